@@ -1,0 +1,38 @@
+//! Seeded generators of movement, and of queries about it.
+//!
+//! [`Thesis`] is uniform and ticks in lockstep; [`Fleet`] is clustered and reports out of step. Both stream their
+//! reports by time and then object, in memory that depends only on the number of objects. A seed gives the same
+//! bits on every platform, and every coordinate is the double that parsing its six decimals gives.
+//!
+//! ```
+//! use sest_workload::Fleet;
+//!
+//! let fleet = Fleet::new().seed(7).objects(100).reports_each(50);
+//! assert_eq!(fleet.reports().count(), 5_000);
+//! for query in fleet.queries(10) {
+//!     assert!(query.at < query.until && query.object < 100);
+//! }
+//! ```
+
+mod axis;
+mod fleet;
+mod query;
+mod random;
+mod thesis;
+
+pub use fleet::Fleet;
+pub use query::Query;
+pub use thesis::Thesis;
+
+/// Where an object is from one tick on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Report {
+    /// Objects are numbered from 0.
+    pub object: u32,
+    /// A plain tick in [`Thesis`]; microseconds since 1970 in [`Fleet`].
+    pub time: i64,
+    /// The x coordinate, or the longitude.
+    pub x: f64,
+    /// The y coordinate, or the latitude.
+    pub y: f64,
+}
