@@ -1,0 +1,110 @@
+//! The handle to an open database.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::store::{Pin, Store, Writer};
+use crate::{Counts, Error, File, Options, Result, Snapshot, WriteTxn};
+
+/// An open database, made by [`Options::open`]. Threads can share it.
+///
+/// Dropping it does what [`close`](Self::close) does.
+pub struct Pager {
+    store: Arc<Store>,
+    closed: bool,
+}
+
+impl Pager {
+    pub(crate) fn open(path: &Path, options: Options) -> Result<Pager> {
+        Ok(Pager { store: Store::open(path, options)?, closed: false })
+    }
+
+    /// Starts reading the latest commit, whichever handle or process made it. Never waits for a
+    /// writer. While the snapshot lives, later commits stay in the WAL.
+    ///
+    /// # Errors
+    /// [`Error::Io`], or whatever opening the file would now fail with.
+    pub fn begin_read(&self) -> Result<Snapshot> {
+        Pin::latest(&self.store).map(Snapshot::new)
+    }
+
+    /// Starts the one write transaction.
+    ///
+    /// # Errors
+    /// [`Error::Locked`] if another is still going after the lock timeout, [`Error::ReadOnly`],
+    /// [`Error::Poisoned`], and as [`begin_read`](Self::begin_read).
+    pub fn begin_write(&self) -> Result<WriteTxn> {
+        Writer::acquire(&self.store).map(WriteTxn::new)
+    }
+
+    /// The size of this file's pages.
+    pub fn page_size(&self) -> u32 {
+        self.store.page_size as u32
+    }
+
+    /// What this handle has read, written and synced since it was opened.
+    pub fn counts(&self) -> Counts {
+        self.store.disk.totals.counts()
+    }
+
+    /// The bytes that the database takes on disk, with its WAL.
+    ///
+    /// # Errors
+    /// [`Error::Io`].
+    pub fn file_bytes(&self) -> Result<u64> {
+        self.store.file_bytes()
+    }
+
+    /// Moves every commit into the database file, cuts that to its page count and removes the WAL.
+    ///
+    /// # Errors
+    /// [`Error::Locked`] if a snapshot of an earlier commit outlasts the lock timeout, and as
+    /// [`begin_write`](Self::begin_write). Nothing is lost by a failure.
+    pub fn checkpoint(&self) -> Result<()> {
+        Writer::acquire(&self.store)?.checkpoint()
+    }
+
+    /// Copies the latest commit to a new file, verifying each page, while writes go on.
+    ///
+    /// # Errors
+    /// [`Error::Io`], also if `to` exists; [`Error::Corrupt`]. A partial copy is removed.
+    pub fn backup(&self, to: &Path) -> Result<()> {
+        Pin::latest(&self.store)?.backup(to)
+    }
+
+    /// Makes a nameless file beside the database, which vanishes when dropped or in a crash.
+    ///
+    /// # Errors
+    /// [`Error::Io`].
+    pub fn scratch_file(&self) -> Result<Box<dyn File>> {
+        let made = self.store.disk.vfs.scratch(&self.store.path);
+        made.map_err(|error| Error::io("make a scratch file beside", &self.store.file.path, error))
+    }
+
+    /// Makes this handle's commits durable, and checkpoints so that the database is one file.
+    ///
+    /// It waits for nobody: while another read-write handle is open, or a transaction is in the
+    /// way, the WAL stays for a later close.
+    ///
+    /// # Errors
+    /// [`Error::Poisoned`], or a failure of the sync or the checkpoint.
+    pub fn close(mut self) -> Result<()> {
+        self.closed = true;
+        self.store.close()
+    }
+}
+
+impl Drop for Pager {
+    fn drop(&mut self) {
+        if !self.closed {
+            let _ = self.store.close();
+        }
+    }
+}
+
+impl fmt::Debug for Pager {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pager").field("path", &self.store.path).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,54 @@
+//! Read transactions.
+
+use std::fmt;
+
+use crate::page::ENVELOPE;
+use crate::store::Pin;
+use crate::{FreePages, Page, PageId, ReadPages, Result};
+
+/// The database as one commit left it, for as long as this lives. Threads can share it.
+pub struct Snapshot(Pin);
+
+impl Snapshot {
+    pub(crate) fn new(pin: Pin) -> Snapshot {
+        Snapshot(pin)
+    }
+
+    /// The page that [`WriteTxn::set_root`](crate::WriteTxn::set_root) last named, or none.
+    pub fn root(&self) -> PageId {
+        self.0.view.meta.root
+    }
+
+    /// The number of the commit; 0 in a new database.
+    pub fn commit_number(&self) -> u64 {
+        self.0.view.meta.commit
+    }
+
+    /// Reads and verifies the free list.
+    ///
+    /// # Errors
+    /// [`Error::Corrupt`](crate::Error::Corrupt) if it is damaged, or a failure to read it.
+    pub fn free_pages(&self) -> Result<FreePages> {
+        FreePages::read(self, &self.0.view.meta)
+    }
+}
+
+impl ReadPages for Snapshot {
+    fn payload_size(&self) -> usize {
+        self.0.store.page_size - ENVELOPE
+    }
+
+    fn page_count(&self) -> u32 {
+        self.0.view.meta.page_count
+    }
+
+    fn read_any(&self, id: PageId) -> Result<Page<'_>> {
+        self.0.store.read(&self.0.view, id)
+    }
+}
+
+impl fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Snapshot").field(&self.0.view.meta).finish()
+    }
+}

@@ -1,0 +1,38 @@
+//! Copying one commit into a database of its own.
+
+use std::path::Path;
+
+use super::Pin;
+use crate::disk::{Batch, Disk, DiskFile};
+use crate::header::Header;
+use crate::{PageId, Result};
+
+impl Pin {
+    pub fn backup(&self, to: &Path) -> Result<()> {
+        // A disk of its own: a failure over there must not stop the database from writing.
+        let disk = Disk::new(self.store.disk.vfs.clone());
+        let copy = disk.create(to, Some(&self.store.path))?;
+        let outcome = self.copy_into(&copy);
+        drop(copy);
+        if outcome.is_err() {
+            let _ = disk.remove(to);
+        }
+        outcome
+    }
+
+    /// Writes the header last, so that a copy cut short is not taken for a database.
+    fn copy_into(&self, copy: &DiskFile) -> Result<()> {
+        let (meta, page_size) = (self.view.meta, self.store.page_size);
+        let (mut batch, mut image) = (Batch::new(), vec![0; page_size]);
+        for id in (1..meta.page_count).map(PageId::new) {
+            self.store.load(&self.view, id, &mut image)?;
+            batch.at(copy, id.offset(page_size))?.extend_from_slice(&image);
+        }
+        batch.flush(copy)?;
+        copy.sync()?;
+        let header = Header::standalone(self.view.header.page_size, copy.disk.vfs.random(), meta);
+        copy.write(&header.image(), 0)?;
+        copy.sync()?;
+        copy.disk.sync_directory(&copy.path)
+    }
+}

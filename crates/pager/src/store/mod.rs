@@ -1,0 +1,50 @@
+//! What the transactions of one handle share, and how handles share the files.
+//!
+//! Handles have no memory in common. Each learns of the others' commits by reading the header and
+//! the WAL, and of their readers and writers by their [`locks`]. Three rules hold it together:
+//!
+//! 1. A reader pins its commit, and a checkpoint never goes past the oldest pin. So every page that
+//!    a reader takes from the database file stays as it is.
+//! 2. A slot of the WAL is reused only once a durable header says that the file holds its commit.
+//!    A reader that finds its frame gone therefore finds the page in the file.
+//! 3. The WAL is durable before a header names it, and removed only after a durable one does not.
+//!
+//! Recovery is no step of its own: opening reads the log as any reader does, and writes nothing.
+
+mod backup;
+mod checkpoint;
+mod locks;
+mod open;
+mod read;
+mod refresh;
+mod state;
+mod writer;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+pub(crate) use read::Pin;
+pub(crate) use state::View;
+pub(crate) use writer::Writer;
+
+use crate::disk::{Disk, DiskFile};
+use crate::pool::Pool;
+use crate::{Access, Options};
+use state::State;
+
+pub(crate) struct Store {
+    pub disk: Arc<Disk>,
+    pub file: DiskFile,
+    /// Where the file really is, whatever links or working directory led to it.
+    pub path: PathBuf,
+    pub options: Options,
+    pub page_size: usize,
+    pub pool: Pool,
+    access: Access,
+    /// Never held across a write or a sync, so that readers do not wait for the writer.
+    state: Mutex<State>,
+    /// Held by this handle's writer. It counts that handle's spills, to name them in the pool.
+    turn: Arc<Mutex<u64>>,
+}

@@ -1,0 +1,174 @@
+//! Catching up with other handles, which on opening is all there is to recovery.
+
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use super::state::{State, View};
+use super::{Store, locks};
+use crate::disk::DiskFile;
+use crate::header::Header;
+use crate::wal::{Found, FrameBytes, Wal};
+use crate::{Error, PageId, Result, page};
+
+/// The caller's pin holds checkpoints back, so the header can change only a few times under it.
+const ATTEMPTS: u32 = 100;
+
+/// Reads the header. A read can overlap a write and see half of each, so damage must persist.
+pub(super) fn read_header(file: &DiskFile) -> Result<Header> {
+    let read = || Header::decode(&file.read_array(0)?, &file.path);
+    for pause in [0, 1, 10, 100] {
+        match read() {
+            Err(Error::Corrupt { .. }) => thread::sleep(Duration::from_micros(100 * pause)),
+            outcome => return outcome,
+        }
+    }
+    read()
+}
+
+/// Why the log could be followed no further.
+enum End {
+    /// The next commit is being made, or the tail is as it was.
+    Known,
+    Open {
+        tail_bytes: FrameBytes,
+        broken_at: Option<u32>,
+    },
+}
+
+impl Store {
+    /// Whether nothing has happened since `view`, at the cost of a read or two and no lock.
+    pub(super) fn is_latest(&self, view: &View) -> Result<bool> {
+        let Some(tail_bytes) = view.tail_bytes else { return Ok(false) };
+        // The tail first: it can move elsewhere only after the header has changed.
+        if let Some(wal) = &view.wal
+            && wal.read_frame(view.tail.slot)? != tail_bytes
+        {
+            return Ok(false);
+        }
+        Ok(self.file.read_array(0)? == view.header.encode())
+    }
+
+    /// Brings `state` to the latest commit. The caller is the writer, or pins the present view.
+    pub(super) fn refresh(&self, state: &mut State) -> Result<()> {
+        let mut header = read_header(&self.file)?;
+        for _ in 0..ATTEMPTS {
+            let outcome = self.catch_up(state, header);
+            // A checkpoint that ended meanwhile explains any failure, and may hide a later commit.
+            let before = std::mem::replace(&mut header, read_header(&self.file)?);
+            if header == before {
+                return outcome;
+            }
+        }
+        Err(locks::locked(&self.file, "a program that keeps changing its header"))
+    }
+
+    fn catch_up(&self, state: &mut State, header: Header) -> Result<()> {
+        if header != state.view.header {
+            self.adopt(state, header)?;
+        }
+        let Some(wal) = state.view.wal.clone() else {
+            return self.mark_current(state, [0; _]);
+        };
+        let mut end = self.follow(state, &wal)?;
+        if let End::Open { broken_at, .. } = end
+            && (broken_at.is_some() || state.unsearched)
+        {
+            // Stays set on failure, so that the damage is found again next time.
+            state.unsearched = true;
+            end = self.search_for_damage(state, &wal, end)?;
+        }
+        state.unsearched = false;
+        match end {
+            End::Open { tail_bytes, .. } => self.mark_current(state, tail_bytes),
+            End::Known if state.view.tail_bytes.is_none() => self.check_sizes(state),
+            End::Known => Ok(()),
+        }
+    }
+
+    fn adopt(&self, state: &mut State, header: Header) -> Result<()> {
+        let known = &state.view;
+        let same_wal = header.salt == known.header.salt;
+        let at_least = if same_wal { known.header.meta.commit } else { known.meta.commit };
+        if (header.id, header.page_size) != (known.header.id, known.header.page_size)
+            || header.meta.commit < at_least
+        {
+            return Err(self.replaced());
+        }
+        let mut wal = known.wal.clone().filter(|_| same_wal);
+        if header.has_wal() && wal.is_none() {
+            wal = Some(Arc::new(Wal::open(&self.disk, &self.path, &header, self.access)?));
+            state.unsearched = true;
+        }
+        state.foreign_header = true;
+        state.apply_header(self, header, wal);
+        Ok(())
+    }
+
+    /// Takes in the commits after the present view.
+    fn follow(&self, state: &mut State, wal: &Wal) -> Result<End> {
+        loop {
+            let View { meta, tail, .. } = *state.view;
+            let tail_bytes = wal.read_frame(tail.slot)?;
+            // In this order: if nobody is making the commit now, whoever wrote those bytes is done.
+            if state.view.tail_bytes == Some(tail_bytes)
+                || locks::is_locked(&self.file, locks::IN_FLIGHT + meta.commit + 1)?
+            {
+                return Ok(End::Known);
+            }
+            match wal.read_commit(&state.log, &meta, tail, &tail_bytes)? {
+                Found::Commit(commit) => state.apply_commit(commit),
+                Found::Nothing => return Ok(End::Open { tail_bytes, broken_at: None }),
+                Found::Break(slot) => return Ok(End::Open { tail_bytes, broken_at: Some(slot) }),
+            }
+            state.foreign_commits = true;
+        }
+    }
+
+    /// Fails if some frame shows that a commit beyond the log's `end` had been durable.
+    fn search_for_damage(&self, state: &mut State, wal: &Wal, end: End) -> Result<End> {
+        let durable = wal.last_durable()?;
+        if durable <= state.view.meta.commit {
+            return Ok(end);
+        }
+        // A live writer may simply have moved on during the search.
+        match self.follow(state, wal)? {
+            End::Open { broken_at, .. } if durable > state.view.meta.commit => {
+                let slot = broken_at.unwrap_or(state.view.tail.slot);
+                Err(wal.damage(slot, state.view.meta.commit + 1, durable)?)
+            }
+            end => Ok(end),
+        }
+    }
+
+    fn mark_current(&self, state: &mut State, tail_bytes: FrameBytes) -> Result<()> {
+        if state.view.tail_bytes != Some(tail_bytes) {
+            self.check_sizes(state)?;
+            state.view_mut().tail_bytes = Some(tail_bytes);
+        }
+        Ok(())
+    }
+
+    /// Checks that the files are as long as the view says, so that its numbers can be relied on.
+    fn check_sizes(&self, state: &State) -> Result<()> {
+        let view = &state.view;
+        let present = (self.file.size()? / self.page_size as u64).max(1);
+        // A checkpoint that was cut short may have shrunk the file for a commit in the log.
+        let too_long = |page_count| u64::from(page_count) > present;
+        if too_long(view.header.meta.page_count)
+            && state.log.commits.iter().all(|commit| too_long(commit.meta.page_count))
+        {
+            return Err(page::past_the_end(PageId::new(present as u32)));
+        }
+        match &view.wal {
+            Some(wal) if view.tail.slot > wal.slot_count()? => {
+                Err(Error::bad_wal(&wal.file.path, "has been cut short"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn replaced(&self) -> Error {
+        Error::Replaced { path: self.file.path.clone() }
+    }
+}

@@ -1,0 +1,171 @@
+//! Being the one writer.
+
+use std::sync::Arc;
+
+use parking_lot::{ArcMutexGuard, RawMutex};
+
+use super::locks::{self, Deadline};
+use super::{Store, View};
+use crate::header::{Header, MAX_COMMIT};
+use crate::wal::{self, Appender, Commit, Link, Wal};
+use crate::{Access, Durability, Error, Lock, Result};
+
+/// The writer's lock, against this handle's threads and against other handles.
+pub(crate) struct Writer {
+    pub store: Arc<Store>,
+    spills: ArcMutexGuard<RawMutex, u64>,
+    /// The lock byte of the commit being made.
+    in_flight: Option<u64>,
+}
+
+impl Writer {
+    pub fn acquire(store: &Arc<Store>) -> Result<Writer> {
+        Writer::begin(store, Deadline::after(store.options.lock_timeout))
+    }
+
+    pub(super) fn begin(store: &Arc<Store>, deadline: Deadline) -> Result<Writer> {
+        if store.access == Access::Read {
+            return Err(Error::ReadOnly);
+        }
+        let Some(spills) = store.turn.try_lock_arc_for(deadline.remaining()) else {
+            return Err(locks::locked(&store.file, locks::ANOTHER_WRITER));
+        };
+        store.disk.ensure_healthy()?;
+        locks::lock_writer(&store.file, deadline)?;
+        let writer = Writer { store: store.clone(), spills, in_flight: None };
+        let mut state = store.state.lock();
+        store.refresh(&mut state)?;
+        state.writing = true;
+        Ok(writer)
+    }
+
+    pub fn view(&self) -> Arc<View> {
+        self.store.state.lock().view.clone()
+    }
+
+    /// A version number for the pool that no commit and no other spill has.
+    pub fn spill_version(&mut self) -> u64 {
+        *self.spills += 1;
+        MAX_COMMIT + *self.spills
+    }
+
+    /// Gets the log ready for the frames of the next commit.
+    pub fn append(&mut self) -> Result<Appender> {
+        self.store.disk.ensure_healthy()?;
+        let view = self.view();
+        let commit = view.meta.commit + 1;
+        if commit >= MAX_COMMIT {
+            return Err(Error::Invalid("the database has used up its commit numbers".into()));
+        }
+        let wal = match view.wal.clone() {
+            Some(wal) => self.take_over().map(|()| wal)?,
+            None => self.start_wal(view.header)?,
+        };
+        if !self.store.file.try_lock(locks::IN_FLIGHT + commit, Lock::Exclusive)? {
+            return Err(locks::locked(&self.store.file, "another program"));
+        }
+        self.in_flight = Some(locks::IN_FLIGHT + commit);
+        let state = self.store.state.lock();
+        Appender::new(wal, &state.log, commit, state.view.tail)
+    }
+
+    /// Shows a finished commit to readers.
+    pub fn publish(&mut self, commit: Commit) {
+        let number = commit.meta.commit;
+        let mut state = self.store.state.lock();
+        state.apply_commit(commit);
+        state.last_own_commit = number;
+        if self.store.options.durability == Durability::Full {
+            state.log.durable = number;
+        }
+        drop(state);
+        self.land();
+    }
+
+    fn land(&mut self) {
+        if let Some(byte) = self.in_flight.take() {
+            self.store.file.unlock(byte);
+        }
+    }
+
+    /// Makes sure that what other handles left is on the disk, before building on it. It is written
+    /// again because a system may go on showing data whose sync failed, and never retry.
+    pub(super) fn take_over(&self) -> Result<()> {
+        let state = self.store.state.lock();
+        let (view, foreign_header) = (state.view.clone(), state.foreign_header);
+        let foreign = state.log.commits.iter().rev();
+        let foreign =
+            foreign.take_while(|c| state.foreign_commits && c.meta.commit > state.log.durable);
+        let runs: Vec<_> = foreign.flat_map(|commit| commit.runs.0.clone()).collect();
+        drop(state);
+
+        if foreign_header {
+            self.write_header(&view.header)?;
+        }
+        if let Some(wal) = view.wal.as_ref().filter(|_| !runs.is_empty()) {
+            runs.into_iter().try_for_each(|run| wal.rewrite(run))?;
+            self.sync_wal(wal)?;
+        }
+        let mut state = self.store.state.lock();
+        (state.foreign_header, state.foreign_commits) = (false, false);
+        Ok(())
+    }
+
+    pub(super) fn sync_wal(&self, wal: &Wal) -> Result<()> {
+        wal.file.sync()?;
+        let mut state = self.store.state.lock();
+        state.log.durable = state.view.meta.commit;
+        Ok(())
+    }
+
+    fn write_header(&self, header: &Header) -> Result<()> {
+        self.store.file.write(&header.image(), 0)?;
+        self.store.disk.totals.checkpointed(1);
+        self.store.file.sync()
+    }
+
+    pub(super) fn install_header(&self, header: Header, wal: Option<Arc<Wal>>) -> Result<()> {
+        self.write_header(&header)?;
+        let mut state = self.store.state.lock();
+        state.apply_header(&self.store, header, wal);
+        state.foreign_header = false;
+        Ok(())
+    }
+
+    /// Starts a WAL under a new salt, which no copy of the file made before now will accept.
+    fn start_wal(&self, header: Header) -> Result<Arc<Wal>> {
+        let store = &self.store;
+        self.remove_unused_wal()?;
+        let header =
+            Header { salt: store.disk.vfs.random().max(1), start: Link::default(), ..header };
+        let wal = Arc::new(Wal::create(&store.disk, &store.path, &header)?);
+        self.install_header(header, Some(wal.clone()))?;
+        Ok(wal)
+    }
+
+    /// Removes the WAL, if there is one, of a database whose header names none.
+    pub(super) fn remove_unused_wal(&self) -> Result<()> {
+        let store = &self.store;
+        // If the database has lost its name, the WAL of that name may be another's.
+        if !store.file.is_at(&store.path)? {
+            return Err(store.replaced());
+        }
+        let path = wal::path_for(&store.path);
+        let Some(unused) = store.disk.open_if_present(&path, Access::Read)? else { return Ok(()) };
+        if !wal::is_wal(&unused)? {
+            return Err(Error::bad_wal(&path, "cannot be made, as another file has its name"));
+        }
+        drop(unused);
+        self.take_over()?;
+        store.disk.remove(&path)?;
+        store.disk.sync_directory(&path)
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        self.land();
+        self.store.state.lock().writing = false;
+        self.store.file.unlock(locks::WRITER);
+    }
+}

@@ -1,0 +1,213 @@
+//! Write transactions.
+//!
+//! Pages are changed in place as far as their numbers go: the WAL keeps the versions apart, so even
+//! a page that snapshots still read can be freed and reused at once. Every page that a transaction
+//! adds to the file is written, so every page of a database has a valid checksum.
+
+mod changes;
+mod free_list;
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+pub use free_list::FreePages;
+
+use crate::header::Meta;
+use crate::page::{self, ENVELOPE};
+use crate::store::{Pin, View, Writer};
+use crate::{Error, Page, PageId, PageKind, ReadPages, Result, Snapshot};
+use changes::Changes;
+
+/// The one transaction that may change the database. Dropping it rolls back.
+///
+/// It reads its own writes, and may be far larger than memory: it keeps some tens of bytes for each
+/// page, and spills the pages themselves to the WAL.
+///
+/// ```
+/// use sest_pager::{Options, PageKind, ReadPages};
+///
+/// const NOTE: PageKind = PageKind::new(12);
+/// # let dir = tempfile::tempdir()?;
+/// # let pager = Options::new().create(true).open(dir.path().join("example.sest"))?;
+/// let mut txn = pager.begin_write()?;
+/// let page = txn.allocate()?;
+/// txn.write(page, NOTE, b"hello")?;
+/// txn.commit()?;
+/// assert!(pager.begin_read()?.read(page, NOTE)?.starts_with(b"hello"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct WriteTxn {
+    // Before `writer`, since a rollback must be over before the lock is released.
+    changes: Changes,
+    writer: Writer,
+    base: Arc<View>,
+    meta: Meta,
+    /// Pages from this number on have no earlier version.
+    first_new: u32,
+    /// Allocated and not yet written.
+    unwritten: BTreeSet<PageId>,
+    /// Free, and not in the list that `meta` leads to.
+    spare: BTreeSet<PageId>,
+    /// The list's first page, which alone may have room, has been taken into `spare`.
+    list_opened: bool,
+}
+
+impl WriteTxn {
+    pub(crate) fn new(writer: Writer) -> WriteTxn {
+        let base = writer.view();
+        WriteTxn {
+            changes: Changes::new(&writer.store),
+            meta: Meta { commit: base.meta.commit + 1, ..base.meta },
+            first_new: base.meta.page_count,
+            unwritten: BTreeSet::new(),
+            spare: BTreeSet::new(),
+            list_opened: false,
+            writer,
+            base,
+        }
+    }
+
+    /// The page from which the user of the pager finds all others, or none.
+    pub fn root(&self) -> PageId {
+        self.meta.root
+    }
+
+    /// Changes the root.
+    pub fn set_root(&mut self, root: PageId) {
+        self.meta.root = root;
+    }
+
+    /// The number that this commit will have: one more than the last.
+    pub fn commit_number(&self) -> u64 {
+        self.meta.commit
+    }
+
+    /// Takes a free page, or adds one to the file. It must be written or freed before the commit.
+    ///
+    /// # Errors
+    /// [`Error::Corrupt`] for a damaged free list; [`Error::Invalid`] past 2³² pages.
+    pub fn allocate(&mut self) -> Result<PageId> {
+        if self.spare.is_empty() {
+            self.open_list_page()?;
+        }
+        let id = match self.spare.pop_first() {
+            Some(id) => id,
+            None if self.meta.page_count == u32::MAX => {
+                return Err(Error::Invalid("the database has as many pages as it can have".into()));
+            }
+            None => {
+                self.meta.page_count += 1;
+                PageId::new(self.meta.page_count - 1)
+            }
+        };
+        self.unwritten.insert(id);
+        Ok(id)
+    }
+
+    /// Replaces a page. The payload is padded with zeros.
+    ///
+    /// # Errors
+    /// [`Error::Corrupt`] if the page is not in use, [`Error::Invalid`] if the payload or the kind
+    /// does not fit, or a failure to spill.
+    pub fn write(&mut self, id: PageId, kind: PageKind, payload: &[u8]) -> Result<()> {
+        self.ensure_in_use(id)?;
+        if payload.len() > self.payload_size() || !kind.is_storable() {
+            let len = payload.len();
+            return Err(Error::Invalid(format!("a page cannot hold {len} bytes of kind {kind}")));
+        }
+        self.changes.write(&mut self.writer, id, kind, payload)?;
+        self.unwritten.remove(&id);
+        Ok(())
+    }
+
+    /// Gives a page back for reuse. Its bytes stay in the file until then.
+    ///
+    /// # Errors
+    /// [`Error::Corrupt`] if the page is not in use, as when two links led to it.
+    pub fn free(&mut self, id: PageId) -> Result<()> {
+        self.ensure_in_use(id)?;
+        if id.get() < self.first_new {
+            self.changes.discard(id);
+        } else if !self.changes.is_spilled(id) {
+            self.changes.write(&mut self.writer, id, PageKind::BLANK, &[])?;
+        }
+        self.unwritten.remove(&id);
+        self.spare.insert(id);
+        Ok(())
+    }
+
+    /// Makes this transaction an empty database, and returns the last commit to refill it from.
+    ///
+    /// Once it is committed, the snapshot dropped and [`Pager::checkpoint`](crate::Pager::checkpoint)
+    /// done, no byte of the old contents is left in the file.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the transaction has changed anything.
+    pub fn restart(&mut self) -> Result<Snapshot> {
+        let untouched = self.meta == Meta { commit: self.meta.commit, ..self.base.meta };
+        if !(untouched && self.changes.is_empty() && self.spare.is_empty()) {
+            return Err(Error::Invalid("only an untouched transaction can be restarted".into()));
+        }
+        let snapshot = Snapshot::new(Pin::latest(&self.writer.store)?);
+        self.meta = Meta::empty(self.meta.commit);
+        self.first_new = self.meta.page_count;
+        Ok(snapshot)
+    }
+
+    /// Makes all the changes visible at once, and as durable as the handle was asked to.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if an allocated page was not written or the root is not in use;
+    /// [`Error::Io`] or [`Error::Poisoned`]. After an I/O failure the commit is not visible, but
+    /// may turn up whole after a crash.
+    pub fn commit(mut self) -> Result<()> {
+        if let Some(id) = self.unwritten.first() {
+            return Err(Error::Invalid(format!("page {id} was allocated and never written")));
+        }
+        if !self.root().is_none() && self.ensure_in_use(self.root()).is_err() {
+            return Err(Error::Invalid(format!("the root, page {}, is not in use", self.root())));
+        }
+        self.store_spare_pages()?;
+        self.changes.commit(&mut self.writer, &self.base, self.meta)?;
+        // The commit stands whatever happens here. A failed write is reported by the next
+        // transaction, and anything else by the checkpoint on closing.
+        let _ = self.writer.checkpoint_if_due();
+        Ok(())
+    }
+
+    fn ensure_in_use(&self, id: PageId) -> Result<()> {
+        if id.get() >= self.meta.page_count {
+            Err(page::past_the_end(id))
+        } else if id.is_none() || self.spare.contains(&id) {
+            Err(Error::corrupt(id, "something links to it, though it is not in use"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl ReadPages for WriteTxn {
+    fn payload_size(&self) -> usize {
+        self.writer.store.page_size - ENVELOPE
+    }
+
+    fn page_count(&self) -> u32 {
+        self.meta.page_count
+    }
+
+    fn read_any(&self, id: PageId) -> Result<Page<'_>> {
+        let store = &self.writer.store;
+        match self.changes.read(store, id)? {
+            Some(page) => Ok(page),
+            None if id.get() < self.first_new => store.read(&self.base, id),
+            None => Err(page::past_the_end(id)),
+        }
+    }
+}
+
+impl fmt::Debug for WriteTxn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("WriteTxn").field(&self.meta).finish()
+    }
+}

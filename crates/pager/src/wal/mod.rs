@@ -1,0 +1,138 @@
+//! The write-ahead log, `<database>-wal`.
+//!
+//! ```text
+//! 0   8    magic          16  u64  database id
+//! 8   u32  version        24  u64  salt
+//! 12  u32  page size      32       slots, each a frame header and a page image
+//! ```
+//!
+//! The log is a linked list of frames. The database header links to the first, and each frame to
+//! the next. A writer takes the lowest free slot, and a checkpoint frees slots at the old end, so
+//! the file is as large as the live log at its longest, and need never be empty to be reused.
+//!
+//! - A frame belongs to the log only if its checksum is right for this salt and slot, and it names
+//!   the checksum of the frame before it.
+//! - A commit is its frames up to one that carries a [`Meta`](crate::header::Meta).
+//! - Each frame names the last commit that was durable when it was written. So a break before that
+//!   commit is damage, and a break after it is a torn tail.
+
+mod append;
+mod frame;
+mod index;
+mod log;
+mod scan;
+mod slots;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use byteorder::{ByteOrder, LE};
+
+pub(crate) use append::Appender;
+pub(crate) use frame::{Frame, FrameBytes, Link};
+pub(crate) use index::Index;
+pub(crate) use log::{Commit, Location, Log};
+pub(crate) use scan::Found;
+
+use crate::disk::{BATCH_BYTES, Disk, DiskFile};
+use crate::header::Header;
+use crate::{Access, Error, FORMAT_VERSION, Result};
+
+const MAGIC: [u8; 8] = *b"SEST\0wal";
+pub(crate) const HEADER_SIZE: usize = 32;
+
+pub(crate) fn path_for(database: &Path) -> PathBuf {
+    let mut name = database.as_os_str().to_owned();
+    name.push("-wal");
+    name.into()
+}
+
+fn encode_header(header: &Header) -> [u8; HEADER_SIZE] {
+    let mut out = [0; HEADER_SIZE];
+    out[..8].copy_from_slice(&MAGIC);
+    LE::write_u32_into(&[FORMAT_VERSION, header.page_size], &mut out[8..16]);
+    LE::write_u64_into(&[header.id, header.salt], &mut out[16..]);
+    out
+}
+
+/// Whether `file` is some database's WAL, or what a crash left of a new one.
+pub(crate) fn is_wal(file: &DiskFile) -> Result<bool> {
+    let start: [u8; HEADER_SIZE] = file.read_array(0)?;
+    let unborn = start == [0; HEADER_SIZE] && file.size()? <= HEADER_SIZE as u64;
+    Ok(unborn || start.starts_with(&MAGIC))
+}
+
+pub(crate) struct Wal {
+    pub file: DiskFile,
+    pub page_size: usize,
+    pub salt: u64,
+}
+
+impl Wal {
+    /// Takes `file` for the log that `header` names, without looking.
+    pub fn assume(file: DiskFile, header: &Header) -> Wal {
+        Wal { file, page_size: header.page_size as usize, salt: header.salt }
+    }
+
+    /// Makes an empty log, durable in name and contents, for `header` to name afterwards.
+    pub fn create(disk: &Arc<Disk>, database: &Path, header: &Header) -> Result<Wal> {
+        let file = disk.create(&path_for(database), Some(database))?;
+        file.write(&encode_header(header), 0)?;
+        file.sync()?;
+        disk.sync_directory(&file.path)?;
+        Ok(Wal::assume(file, header))
+    }
+
+    /// Opens the log that `header` names.
+    pub fn open(disk: &Arc<Disk>, database: &Path, header: &Header, access: Access) -> Result<Wal> {
+        let path = path_for(database);
+        let Some(file) = disk.open_if_present(&path, access)? else {
+            let reason = "is missing, and the database was not closed, so it may lack commits";
+            return Err(Error::bad_wal(&path, reason));
+        };
+        if file.read_array(0)? != encode_header(header) {
+            return Err(Error::bad_wal(&path, "is not the one that this database was last using"));
+        }
+        Ok(Wal::assume(file, header))
+    }
+
+    pub fn slot_size(&self) -> usize {
+        Frame::SIZE + self.page_size
+    }
+
+    pub fn offset(&self, slot: u32) -> u64 {
+        HEADER_SIZE as u64 + u64::from(slot) * self.slot_size() as u64
+    }
+
+    /// How many whole slots the file has.
+    pub fn slot_count(&self) -> Result<u32> {
+        let slots = self.file.size()?.saturating_sub(HEADER_SIZE as u64) / self.slot_size() as u64;
+        Ok(u32::try_from(slots).unwrap_or(u32::MAX))
+    }
+
+    /// How many slots are read or written at once.
+    pub fn batch_slots(&self) -> usize {
+        BATCH_BYTES / self.slot_size()
+    }
+
+    pub fn read_frame(&self, slot: u32) -> Result<FrameBytes> {
+        self.file.read_array(self.offset(slot))
+    }
+
+    /// Returns whether the file reaches to the end of the slot.
+    pub fn read_image(&self, slot: u32, image: &mut [u8]) -> Result<bool> {
+        self.file.read(image, self.offset(slot) + Frame::SIZE as u64)
+    }
+
+    /// Writes slots again as they read, so that the next sync is sure to cover them.
+    pub fn rewrite(&self, slots: Range<u32>) -> Result<()> {
+        for first in slots.clone().step_by(self.batch_slots()) {
+            let count = self.batch_slots().min((slots.end - first) as usize);
+            let mut bytes = vec![0; count * self.slot_size()];
+            self.file.read(&mut bytes, self.offset(first))?;
+            self.file.write(&bytes, self.offset(first))?;
+        }
+        Ok(())
+    }
+}
