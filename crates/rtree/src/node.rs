@@ -1,0 +1,108 @@
+//! A node decoded into memory.
+
+use std::marker::PhantomData;
+
+use sest_pager::{PageId, ReadPages, WriteTxn};
+
+use crate::page::{self, Layout, Link, Slot};
+use crate::{Coord, Entry, Payload, RTree, Rect, Result};
+
+/// One page of a tree, from [`RTree::node`].
+#[derive(Debug, Clone, PartialEq)]
+pub struct Node<C, V, const D: usize> {
+    /// Its height above the leaves, which are at 0.
+    pub level: u8,
+    pub(crate) page: PageId,
+    pub(crate) slots: Vec<Slot<C, D>>,
+    values: PhantomData<V>,
+}
+
+/// What a rectangle in a [`Node`] stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Target<V> {
+    /// In a leaf, the entry's value.
+    Value(V),
+    /// In a branch, the node whose entries it bounds.
+    Child(PageId),
+}
+
+impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
+    /// Decodes one page, for inspection or for a traversal of the caller's own.
+    ///
+    /// Such a traversal must guard itself against damaged links, by checking that each child is one level down
+    /// and is met once.
+    ///
+    /// # Errors
+    ///
+    /// If the page cannot be read, or is not a sound node of a tree of these types.
+    pub fn node(pages: &dyn ReadPages, page: PageId) -> Result<Node<C, V, D>> {
+        Node::read(pages, Link::root(page))
+    }
+}
+
+impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
+    /// Its rectangles, each with a value or a child, in the page's order.
+    pub fn entries(&self) -> impl ExactSizeIterator<Item = Entry<C, Target<V>, D>> + '_ {
+        self.slots.iter().map(|slot| Entry {
+            rect: slot.rect,
+            value: if self.level == 0 {
+                Target::Value(slot.entry().value)
+            } else {
+                Target::Child(slot.child())
+            },
+        })
+    }
+
+    /// The smallest rectangle that contains its entries.
+    pub fn bounds(&self) -> Rect<C, D> {
+        bounds(&self.slots)
+    }
+
+    pub(crate) fn read(pages: &dyn ReadPages, link: Link) -> Result<Self> {
+        let node = Layout::<C, V, D>::read(pages, link)?;
+        let columns = Layout::<C, V, D>::columns(&node);
+        // An insertion adds one more.
+        let mut slots = Vec::with_capacity(node.count + 1);
+        for index in 0..node.count {
+            slots.push(columns.slot(index)?);
+        }
+        Ok(Self { level: node.level, page: link.page, slots, values: PhantomData })
+    }
+
+    /// Writes a new node, and gives the slot that links to it.
+    pub(crate) fn create(
+        txn: &mut WriteTxn,
+        level: u8,
+        slots: Vec<Slot<C, D>>,
+    ) -> Result<Slot<C, D>> {
+        Self { level, page: txn.allocate()?, slots, values: PhantomData }.write(txn)
+    }
+
+    /// Writes it to its page, and gives the slot that links to it.
+    pub(crate) fn write(&self, txn: &mut WriteTxn) -> Result<Slot<C, D>> {
+        txn.write(
+            self.page,
+            page::kind(self.level),
+            &Layout::<C, V, D>::encode(self.level, &self.slots),
+        )?;
+        Ok(Slot { rect: self.bounds(), value: self.page.get().into() })
+    }
+
+    /// The link in one slot of a branch.
+    pub(crate) fn link(&self, index: usize) -> Link {
+        self.slots[index].link(self.level)
+    }
+
+    pub(crate) fn capacity(&self, pages: &dyn ReadPages) -> usize {
+        Layout::<C, V, D>::capacity(pages, self.level)
+    }
+
+    pub(crate) fn min_fill(&self, pages: &dyn ReadPages) -> usize {
+        Layout::<C, V, D>::min_fill(pages, self.level)
+    }
+}
+
+/// The union of one slot or more.
+pub(crate) fn bounds<C: Coord, const D: usize>(slots: &[Slot<C, D>]) -> Rect<C, D> {
+    slots.iter().fold(slots[0].rect, |bounds, slot| bounds.union(&slot.rect))
+}
