@@ -60,10 +60,7 @@ fn slices(rng: &mut Rng, side: u16, periods: u16) -> Vec<Rect<f32, 3>> {
 }
 
 fn packed_reads<const D: usize>(rects: &[Rect<f32, D>], windows: &[Rect<f32, D>]) -> f64 {
-    let reads =
-        mean_search_reads(&File::of(&numbered(rects.iter().copied()), Build::Bulk), windows);
-    println!("{reads}");
-    reads
+    mean_search_reads(&File::of(&numbered(rects.iter().copied()), Build::Bulk), windows)
 }
 
 fn mapped<const D: usize>(
@@ -79,7 +76,7 @@ fn shapes_nodes_like_the_entries() {
     for (side, periods) in [(5, 200), (17, 17), (35, 4)] {
         let reads =
             packed_reads(&tiling(&mut rng, side, periods), &slices(&mut rng, side, periods));
-        assert!(reads < 5.5, "{reads} reads at {side} by {side} by {periods}");
+        assert!(reads < 5.0, "{reads} reads at {side} by {side} by {periods}");
     }
 }
 
@@ -142,5 +139,5 @@ fn points_get_square_nodes_even_on_a_plane() {
         let (x, z) = (unit(&mut rng), 1e6 * unit(&mut rng));
         rect([(x, x + 0.05), (5.0, 5.0), (z, z + 5e4)])
     };
-    assert!(packed_reads(&points, &(0..500).map(&mut window).collect::<Vec<_>>()) < 5.8);
+    assert!(packed_reads(&points, &(0..500).map(&mut window).collect::<Vec<_>>()) < 5.4);
 }
