@@ -103,7 +103,7 @@ impl Header {
         out
     }
 
-    pub fn seal(bytes: &mut [u8]) {
+    pub fn seal(bytes: &mut HeaderBytes) {
         let crc = crc32fast::hash(&bytes[..64]);
         LE::write_u32(&mut bytes[64..], crc);
     }

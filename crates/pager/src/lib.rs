@@ -29,10 +29,13 @@ mod disk;
 mod error;
 mod hash;
 mod header;
+pub mod inspect;
 mod options;
 mod page;
 mod pager;
 mod pool;
+#[cfg(feature = "sim")]
+pub mod sim;
 mod snapshot;
 mod store;
 mod txn;

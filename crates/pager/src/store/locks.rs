@@ -18,7 +18,7 @@ pub(super) const OPEN_TO_READ: u64 = WRITER + 3;
 /// Plus n: exclusive, while commit n is being made. No reader takes it in until then.
 pub(super) const IN_FLIGHT: u64 = 1 << 61;
 /// Plus n: shared, while commit n is being read.
-pub(super) const PINS: u64 = 1 << 62;
+pub(crate) const PINS: u64 = 1 << 62;
 
 /// The end of a wait for other handles.
 #[derive(Clone, Copy)]

@@ -13,7 +13,7 @@
 
 mod backup;
 mod checkpoint;
-mod locks;
+pub(crate) mod locks;
 mod open;
 mod read;
 mod refresh;

@@ -8,7 +8,7 @@ use super::state::{State, View};
 use super::{Store, locks};
 use crate::disk::DiskFile;
 use crate::header::Header;
-use crate::wal::{Found, FrameBytes, Wal};
+use crate::wal::{Found, FrameBytes, Images, Wal};
 use crate::{Error, PageId, Result, page};
 
 /// The caller's pin holds checkpoints back, so the header can change only a few times under it.
@@ -116,7 +116,7 @@ impl Store {
             {
                 return Ok(End::Known);
             }
-            match wal.read_commit(&state.log, &meta, tail, &tail_bytes)? {
+            match wal.read_commit(&state.log, &meta, tail, &tail_bytes, Images::Verify)? {
                 Found::Commit(commit) => state.apply_commit(commit),
                 Found::Nothing => return Ok(End::Open { tail_bytes, broken_at: None }),
                 Found::Break(slot) => return Ok(End::Open { tail_bytes, broken_at: Some(slot) }),

@@ -5,7 +5,7 @@
 //! adds to the file is written, so every page of a database has a valid checksum.
 
 mod changes;
-mod free_list;
+pub(crate) mod free_list;
 
 use std::collections::BTreeSet;
 use std::fmt;

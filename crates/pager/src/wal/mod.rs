@@ -33,10 +33,10 @@ pub(crate) use append::Appender;
 pub(crate) use frame::{Frame, FrameBytes, Link};
 pub(crate) use index::Index;
 pub(crate) use log::{Commit, Location, Log};
-pub(crate) use scan::Found;
+pub(crate) use scan::{Found, Images};
 
 use crate::disk::{BATCH_BYTES, Disk, DiskFile};
-use crate::header::Header;
+use crate::header::{Header, is_page_size};
 use crate::{Access, Error, FORMAT_VERSION, Result};
 
 const MAGIC: [u8; 8] = *b"SEST\0wal";
@@ -48,7 +48,7 @@ pub(crate) fn path_for(database: &Path) -> PathBuf {
     name.into()
 }
 
-fn encode_header(header: &Header) -> [u8; HEADER_SIZE] {
+pub(crate) fn encode_header(header: &Header) -> [u8; HEADER_SIZE] {
     let mut out = [0; HEADER_SIZE];
     out[..8].copy_from_slice(&MAGIC);
     LE::write_u32_into(&[FORMAT_VERSION, header.page_size], &mut out[8..16]);
@@ -73,6 +73,14 @@ impl Wal {
     /// Takes `file` for the log that `header` names, without looking.
     pub fn assume(file: DiskFile, header: &Header) -> Wal {
         Wal { file, page_size: header.page_size as usize, salt: header.salt }
+    }
+
+    /// Takes `file` for the log that it says it is.
+    pub fn as_labelled(file: DiskFile) -> Result<Option<Wal>> {
+        let label: [u8; HEADER_SIZE] = file.read_array(0)?;
+        let (page_size, salt) = (LE::read_u32(&label[12..]), LE::read_u64(&label[24..]));
+        let plausible = label.starts_with(&MAGIC) && is_page_size(page_size);
+        Ok(plausible.then_some(Wal { file, page_size: page_size as usize, salt }))
     }
 
     /// Makes an empty log, durable in name and contents, for `header` to name afterwards.

@@ -17,6 +17,14 @@ pub(crate) enum Found {
     Break(u32),
 }
 
+/// Whether a frame with a bad image breaks the log.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Images {
+    Verify,
+    /// For salvage, in a commit known to have been whole: only that page is lost.
+    Skip,
+}
+
 impl Wal {
     /// Reads the commit after `last`. It would start at `link`, where `first` was read.
     pub fn read_commit(
@@ -25,6 +33,7 @@ impl Wal {
         last: &Meta,
         mut link: Link,
         first: &FrameBytes,
+        images: Images,
     ) -> Result<Found> {
         let follows = |frame: &Frame, link: Link| {
             frame.commit == last.commit + 1 && frame.previous == link.checksum
@@ -40,8 +49,8 @@ impl Wal {
         while let Some(frame) = Frame::decode(&bytes, self.salt, link.slot)
             && follows(&frame, link)
             && free.take(link.slot)
-            && self.read_image(link.slot, &mut image)?
-            && frame.describes(&image)
+            && (images == Images::Skip
+                || self.read_image(link.slot, &mut image)? && frame.describes(&image))
         {
             runs.push(link.slot);
             if !frame.page.is_none() {
