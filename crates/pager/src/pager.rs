@@ -9,15 +9,27 @@ use crate::{Counts, Error, File, Options, Result, Snapshot, WriteTxn};
 
 /// An open database, made by [`Options::open`]. Threads can share it.
 ///
-/// Dropping it does what [`close`](Self::close) does.
+/// Once it and all its transactions are dropped, it is closed as by [`close`](Self::close).
 pub struct Pager {
     store: Arc<Store>,
-    closed: bool,
+    closer: Arc<Closer>,
+}
+
+/// Closes the store when the handle and its transactions, which all hold this, are gone.
+pub(crate) struct Closer(Option<Arc<Store>>);
+
+impl Drop for Closer {
+    fn drop(&mut self) {
+        if let Some(store) = &self.0 {
+            let _ = store.close();
+        }
+    }
 }
 
 impl Pager {
     pub(crate) fn open(path: &Path, options: Options) -> Result<Pager> {
-        Ok(Pager { store: Store::open(path, options)?, closed: false })
+        let store = Store::open(path, options)?;
+        Ok(Pager { closer: Arc::new(Closer(Some(store.clone()))), store })
     }
 
     /// Starts reading the latest commit, whichever handle or process made it. Never waits for a
@@ -26,7 +38,7 @@ impl Pager {
     /// # Errors
     /// [`Error::Io`], or whatever opening the file would now fail with.
     pub fn begin_read(&self) -> Result<Snapshot> {
-        Pin::latest(&self.store).map(Snapshot::new)
+        Ok(Snapshot::new(Pin::latest(&self.store)?, self.closer.clone()))
     }
 
     /// Starts the one write transaction.
@@ -35,7 +47,7 @@ impl Pager {
     /// [`Error::Locked`] if another is still going after the lock timeout, [`Error::ReadOnly`],
     /// [`Error::Poisoned`], and as [`begin_read`](Self::begin_read).
     pub fn begin_write(&self) -> Result<WriteTxn> {
-        Writer::acquire(&self.store).map(WriteTxn::new)
+        Ok(WriteTxn::new(Writer::acquire(&self.store)?, self.closer.clone()))
     }
 
     /// The size of this file's pages.
@@ -89,17 +101,11 @@ impl Pager {
     ///
     /// # Errors
     /// [`Error::Poisoned`], or a failure of the sync or the checkpoint.
-    pub fn close(mut self) -> Result<()> {
-        self.closed = true;
-        self.store.close()
-    }
-}
-
-impl Drop for Pager {
-    fn drop(&mut self) {
-        if !self.closed {
-            let _ = self.store.close();
+    pub fn close(self) -> Result<()> {
+        if let Some(mut last) = Arc::into_inner(self.closer) {
+            last.0 = None;
         }
+        self.store.close()
     }
 }
 

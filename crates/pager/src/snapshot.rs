@@ -1,27 +1,32 @@
 //! Read transactions.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::page::ENVELOPE;
+use crate::pager::Closer;
 use crate::store::Pin;
 use crate::{FreePages, Page, PageId, ReadPages, Result};
 
 /// The database as one commit left it, for as long as this lives. Threads can share it.
-pub struct Snapshot(Pin);
+pub struct Snapshot {
+    pin: Pin,
+    _closer: Arc<Closer>,
+}
 
 impl Snapshot {
-    pub(crate) fn new(pin: Pin) -> Snapshot {
-        Snapshot(pin)
+    pub(crate) fn new(pin: Pin, closer: Arc<Closer>) -> Snapshot {
+        Snapshot { pin, _closer: closer }
     }
 
     /// The page that [`WriteTxn::set_root`](crate::WriteTxn::set_root) last named, or none.
     pub fn root(&self) -> PageId {
-        self.0.view.meta.root
+        self.pin.view.meta.root
     }
 
     /// The number of the commit; 0 in a new database.
     pub fn commit_number(&self) -> u64 {
-        self.0.view.meta.commit
+        self.pin.view.meta.commit
     }
 
     /// Reads and verifies the free list.
@@ -29,26 +34,26 @@ impl Snapshot {
     /// # Errors
     /// [`Error::Corrupt`](crate::Error::Corrupt) if it is damaged, or a failure to read it.
     pub fn free_pages(&self) -> Result<FreePages> {
-        FreePages::read(self, &self.0.view.meta)
+        FreePages::read(self, &self.pin.view.meta)
     }
 }
 
 impl ReadPages for Snapshot {
     fn payload_size(&self) -> usize {
-        self.0.store.page_size - ENVELOPE
+        self.pin.store.page_size - ENVELOPE
     }
 
     fn page_count(&self) -> u32 {
-        self.0.view.meta.page_count
+        self.pin.view.meta.page_count
     }
 
     fn read_any(&self, id: PageId) -> Result<Page<'_>> {
-        self.0.store.read(&self.0.view, id)
+        self.pin.store.read(&self.pin.view, id)
     }
 }
 
 impl fmt::Debug for Snapshot {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Snapshot").field(&self.0.view.meta).finish()
+        f.debug_tuple("Snapshot").field(&self.pin.view.meta).finish()
     }
 }

@@ -112,14 +112,22 @@ fn is_unborn(file: &DiskFile) -> Result<bool> {
     Ok(size == 0 || size == Header::SIZE as u64 && file.read_array(0)? == [0; Header::SIZE])
 }
 
-/// Writes the bare header first, so that a crash leaves a database or a file that [`is_unborn`].
 fn initialize(file: &DiskFile, path: &Path, page_size: u32) -> Result<()> {
     if !is_unborn(file)? {
         return Ok(());
     }
     let header = Header::standalone(page_size, file.disk.vfs.random(), Meta::empty(0));
-    file.write(&header.encode(), 0)?;
-    file.sync()?;
-    file.write(&header.image(), 0)?;
+    write_header(file, &header)?;
     file.disk.sync_directory(path)
+}
+
+/// Writes page 0 durably. A new file grows past the bare header only once that is on the disk, so
+/// a crash leaves a database or a file that [`is_unborn`].
+pub(super) fn write_header(file: &DiskFile, header: &Header) -> Result<()> {
+    if file.size()? <= Header::SIZE as u64 {
+        file.write(&header.encode(), 0)?;
+        file.sync()?;
+    }
+    file.write(&header.image(), 0)?;
+    file.sync()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use parking_lot::{ArcMutexGuard, RawMutex};
 
 use super::locks::{self, Deadline};
-use super::{Store, View};
+use super::{Store, View, open};
 use crate::header::{Header, MAX_COMMIT};
 use crate::wal::{self, Appender, Commit, Link, Wal};
 use crate::{Access, Durability, Error, Lock, Result};
@@ -119,9 +119,8 @@ impl Writer {
     }
 
     fn write_header(&self, header: &Header) -> Result<()> {
-        self.store.file.write(&header.image(), 0)?;
         self.store.disk.totals.checkpointed(1);
-        self.store.file.sync()
+        open::write_header(&self.store.file, header)
     }
 
     pub(super) fn install_header(&self, header: Header, wal: Option<Arc<Wal>>) -> Result<()> {

@@ -15,6 +15,7 @@ pub use free_list::FreePages;
 
 use crate::header::Meta;
 use crate::page::{self, ENVELOPE};
+use crate::pager::Closer;
 use crate::store::{Pin, View, Writer};
 use crate::{Error, Page, PageId, PageKind, ReadPages, Result, Snapshot};
 use changes::Changes;
@@ -38,9 +39,10 @@ use changes::Changes;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct WriteTxn {
-    // Before `writer`, since a rollback must be over before the lock is released.
+    // Dropped in this order: roll back, release the lock, close.
     changes: Changes,
     writer: Writer,
+    closer: Arc<Closer>,
     base: Arc<View>,
     meta: Meta,
     /// Pages from this number on have no earlier version.
@@ -54,7 +56,7 @@ pub struct WriteTxn {
 }
 
 impl WriteTxn {
-    pub(crate) fn new(writer: Writer) -> WriteTxn {
+    pub(crate) fn new(writer: Writer, closer: Arc<Closer>) -> WriteTxn {
         let base = writer.view();
         WriteTxn {
             changes: Changes::new(&writer.store),
@@ -64,6 +66,7 @@ impl WriteTxn {
             spare: BTreeSet::new(),
             list_opened: false,
             writer,
+            closer,
             base,
         }
     }
@@ -149,7 +152,7 @@ impl WriteTxn {
         if !(untouched && self.changes.is_empty() && self.spare.is_empty()) {
             return Err(Error::Invalid("only an untouched transaction can be restarted".into()));
         }
-        let snapshot = Snapshot::new(Pin::latest(&self.writer.store)?);
+        let snapshot = Snapshot::new(Pin::latest(&self.writer.store)?, self.closer.clone());
         self.meta = Meta::empty(self.meta.commit);
         self.first_new = self.meta.page_count;
         Ok(snapshot)

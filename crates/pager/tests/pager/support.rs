@@ -5,15 +5,35 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use fastrand::Rng;
+use sest_pager::sim::SimDisk;
 use sest_pager::{Options, PageId, PageKind, Pager, ReadPages, Result, Snapshot, WriteTxn};
 use tempfile::TempDir;
 
 pub const DATA: PageKind = PageKind::new(12);
 
+/// The layout of a WAL of 1 KiB pages.
+pub const WAL_HEADER: usize = 32;
+pub const FRAME_HEADER: usize = 56;
+pub const SLOT: usize = FRAME_HEADER + 1024;
+
 /// Small pages, a tiny pool and frequent checkpoints, so that short tests reach every path.
 pub fn small() -> Options {
     let options = Options::new().create(true).page_size(1024).cache_bytes(16 << 10);
     options.checkpoint_pages(24).lock_timeout(Duration::ZERO)
+}
+
+pub fn on(disk: &SimDisk) -> Options {
+    small().vfs(disk.vfs())
+}
+
+/// A new simulated disk with these bytes as `db` and, unless they are empty, as `db-wal`.
+pub fn disk_with(db: &[u8], wal: &[u8]) -> SimDisk {
+    let disk = SimDisk::new(99);
+    disk.put("db", db);
+    if !wal.is_empty() {
+        disk.put("db-wal", wal);
+    }
+    disk
 }
 
 pub fn temp_path() -> (TempDir, PathBuf) {
@@ -76,6 +96,18 @@ impl Model {
         Ok(())
     }
 
+    /// Commits `stamp` to the first `pages` pages in use, adding some if there are too few.
+    pub fn commit(&mut self, pager: &Pager, pages: usize, stamp: u64) -> Result<()> {
+        let (mut txn, mut next) = (pager.begin_write()?, self.clone());
+        let mut in_use = self.pages.keys();
+        for _ in 0..pages {
+            let id = in_use.next().map_or_else(|| txn.allocate(), |&id| Ok(id))?;
+            next.put(&mut txn, id, stamp)?;
+        }
+        next.commit = txn.commit_number();
+        txn.commit().map(|()| *self = next)
+    }
+
     /// Restarts the transaction, and copies the pages in use into it.
     pub fn compact(&mut self, txn: &mut WriteTxn) -> Result<()> {
         let old = txn.restart()?;
@@ -94,6 +126,19 @@ impl Model {
             assert!(*pages.read(id, DATA)? == payload(stamp, pages.payload_size()), "page {id}");
         }
         Ok(())
+    }
+
+    pub fn is(&self, snapshot: &Snapshot) -> bool {
+        let holds = |(&id, &stamp)| {
+            snapshot.read(id, DATA).is_ok_and(|page| *page == payload(stamp, page.len()))
+        };
+        (snapshot.commit_number(), snapshot.root()) == (self.commit, self.root)
+            && self.pages.iter().all(holds)
+    }
+
+    /// Opens the database on `disk`, and verifies it.
+    pub fn verify_on(&self, disk: &SimDisk) {
+        self.verify(&on(disk).read_only(true).open("db").unwrap().begin_read().unwrap());
     }
 
     /// The integrity check: the contents, every page's checksum, and no page leaked.
