@@ -214,6 +214,26 @@ fn a_full_disk_loses_nothing_and_work_goes_on_once_there_is_room() {
     );
 }
 
+#[test]
+fn relaxed_commits_are_synced_on_closing_or_else_by_the_next_writer() {
+    for seed in 0..60 {
+        let (disk, mut model) = (SimDisk::new(seed), Model::default());
+        let next = on(&disk).open("db").unwrap();
+        let relaxed = on(&disk).durability(Durability::Relaxed).open("db").unwrap();
+        (1..4).for_each(|stamp| model.commit(&relaxed, 3, stamp).unwrap());
+        if seed % 2 == 0 {
+            relaxed.close().unwrap();
+        } else {
+            // The commits can still be read, but no later sync will save them as they are.
+            disk.fail_at(disk.steps());
+            relaxed.close().unwrap_err();
+            model.commit(&next, 1, 4).unwrap();
+        }
+        disk.reboot();
+        model.verify_on(&disk);
+    }
+}
+
 /// Part of pitfall 12.
 #[test]
 fn short_and_interrupted_io_changes_nothing() {

@@ -1,9 +1,10 @@
 //! Which files are opened, made and changed.
 
+#[cfg(unix)]
 use std::fs;
 
 use sest_pager::sim::SimDisk;
-use sest_pager::{Error, FORMAT_VERSION, Options};
+use sest_pager::{Error, FORMAT_VERSION};
 
 use crate::damage::unclosed;
 use crate::support::*;
@@ -140,7 +141,7 @@ fn the_wal_lies_beside_the_real_file_and_is_as_private() {
     small().open(&path).unwrap();
     fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
     symlink(&path, dir.path().join("link")).unwrap();
-    let pager = Options::new().open(dir.path().join("link")).unwrap();
+    let pager = small().open(dir.path().join("link")).unwrap();
     Model::default().commit(&pager, 1, 1).unwrap();
     assert_eq!(
         fs::metadata(dir.path().join("db-wal")).unwrap().permissions().mode() & 0o777,
