@@ -53,6 +53,11 @@ impl Chain {
     /// A chain of no bytes and no pages.
     pub const EMPTY: Chain = Chain { head: PageId::HEADER, tail: PageId::HEADER, len: 0 };
 
+    /// How many of a chain's bytes each page holds, where a page's payload is `payload_size`.
+    pub const fn bytes_per_page(payload_size: usize) -> usize {
+        payload_size - DATA
+    }
+
     /// The number of bytes.
     pub fn len(&self) -> u64 {
         self.len
@@ -189,6 +194,11 @@ impl Chain {
             return (PageId::HEADER, &[]);
         };
         (PageId::decode(head), &data[..used_of(head).min(data.len())])
+    }
+
+    /// How many pages of its chain come before the one with this payload.
+    pub fn position_of_page(payload: &[u8]) -> u32 {
+        payload.get(..DATA).map_or(0, position_of)
     }
 
     /// The position of the last page of a chain that is not empty, and the bytes on it.
