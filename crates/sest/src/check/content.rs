@@ -1,0 +1,177 @@
+//! That a collection's parts all tell the same history.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::DefaultHashBuilder;
+use sest_pager::ReadPages;
+
+use super::Problems;
+use crate::model::{Entry, Object, Rules, Run, Span};
+use crate::store::catalog::Tally;
+use crate::store::segment::Segment;
+use crate::store::segment::track_page::RowCache;
+use crate::store::{History, TrackReader};
+use crate::{Result, model::row};
+
+/// Returns how many reports were read.
+pub fn check(history: &History, name: &str, pages: &dyn ReadPages, problems: &mut Problems) -> u64 {
+    for segment in history.segments.iter() {
+        check_segment(history, segment, name, pages, problems);
+    }
+    let latest = problems.note(history.all_latest(pages));
+    let (mut tally, mut complete, mut cache) = (Tally::default(), true, RowCache::default());
+    for (object, id) in history.dictionary.objects() {
+        let mut complain = |fault: &str| problems.add(format!("{name}: the object {id:?} {fault}"));
+        if history.dictionary.find(id) != Some(object) {
+            complain("has two numbers");
+        }
+        match check_track(history, object, pages, &mut cache, &mut tally, &mut complain) {
+            Ok(None) => complain("has no reports"),
+            Ok(Some(last)) => {
+                let indexed = |all: &Vec<Entry>| {
+                    all.binary_search_by_key(&object, |e| e.object)
+                        .is_ok_and(|at| same(&all[at], &last))
+                };
+                if !latest.as_ref().is_none_or(indexed) {
+                    complain("has the wrong latest report");
+                }
+            }
+            Err(error) => (complete, ()) = (false, problems.add(error)),
+        }
+    }
+    if latest.is_some_and(|latest| latest.len() > history.dictionary.len()) {
+        problems.add(format!("{name}: there are latest reports of objects that have no id"));
+    }
+    if complete && tally != history.record.tally {
+        let (found, counted) = (tally.total(), history.record.tally.total());
+        problems.add(format!(
+            "{name}: {found} reports and removals are stored, but {counted} are counted"
+        ));
+    }
+    tally.reports
+}
+
+fn same(a: &Entry, b: &Entry) -> bool {
+    (a.time, a.is_removal()) == (b.time, b.is_removal()) && a.rect == b.rect
+}
+
+/// The copies that an object's runs keep of their neighbours are right. Returns its last entry.
+fn check_track(
+    history: &History,
+    object: Object,
+    pages: &dyn ReadPages,
+    cache: &mut RowCache,
+    tally: &mut Tally,
+    complain: &mut impl FnMut(&str),
+) -> Result<Option<Entry>> {
+    let (rules, columns) = (history.rules, history.dictionary.columns().len());
+    let mut reader = TrackReader::new(history, object, Span::ALL);
+    let (mut last, mut expected, mut reached) = (None::<Entry>, None::<Entry>, None::<i64>);
+    while let Some(run) = reader.next(pages, Some(cache))? {
+        let first = &run.entries[0];
+        if first.time < run.span.first && !last.is_some_and(|last| same(&last, first)) {
+            complain("has a run that starts from a report that is not stored");
+        }
+        if let (Some(last), Some(missed)) = (last, reached.map(|reached| reached + 1))
+            && missed < run.span.first
+            && rules.holds(&last, missed)
+        {
+            complain("has ticks for which no run speaks");
+        }
+        if let Some(next) = run.owned().first()
+            && expected.take().is_some_and(|expected| !same(&expected, next))
+        {
+            complain("has a run that moves toward a report that is not stored");
+        }
+        for entry in run.owned() {
+            tally.count(entry);
+            if row::cells(entry.row(run.rows)).any(|(column, _)| usize::from(column.0) >= columns) {
+                complain("has an attribute in a column that has no name");
+            }
+        }
+        last = run.owned().last().copied().or(last);
+        (expected, reached) = (run.entries.get(run.len()).copied(), Some(run.span.last));
+    }
+    if expected.is_some() {
+        complain("has a run that moves toward a report that is not stored");
+    }
+    Ok(last)
+}
+
+/// The tracks and the region logs have the same pieces.
+fn check_segment(
+    history: &History,
+    segment: &Segment,
+    name: &str,
+    pages: &dyn ReadPages,
+    problems: &mut Problems,
+) {
+    let (number, rules) = (segment.owner.segment, history.rules);
+    let mut tracks = Fingerprint { hasher: DefaultHashBuilder::default(), rules, sum: 0 };
+    let (mut logs, mut errors) = (tracks.clone(), Vec::new());
+    let Some(hidden) = problems.note(segment.hidden.spans(pages)) else { return };
+    for id in problems.note(segment.directory.track_pages(pages)).unwrap_or_default() {
+        errors.extend(
+            segment
+                .read_page(pages, id, None, Span::ALL, None, &mut |run| {
+                    tracks.add(run);
+                    history.id(run.object()).map(drop)
+                })
+                .err(),
+        );
+    }
+    let mut outside = false;
+    let mut add = |run: Run<'_>| {
+        let parts = run.span.without(hidden.of(run.object()));
+        for run in parts.filter_map(|part| run.clip(part.intersect(segment.window)?, rules)) {
+            outside |= segment.bounds.union(&run.bounds(rules)) != segment.bounds;
+            logs.add(run);
+        }
+    };
+    let audited = segment.space.audit(pages, rules, &mut add, &mut |error| errors.push(error));
+    errors.extend(audited.err());
+    if errors.is_empty() && (outside || tracks.sum != logs.sum) {
+        problems
+            .add(format!("{name}: the tracks and the region logs of segment {number} disagree"));
+    }
+    errors.into_iter().for_each(|error| problems.add(error));
+}
+
+/// A sum over pieces that depends neither on their order nor on where they are cut.
+#[derive(Clone)]
+struct Fingerprint {
+    hasher: DefaultHashBuilder,
+    rules: Rules,
+    sum: u64,
+}
+
+impl Fingerprint {
+    fn hash(&self, value: impl Hash) -> u64 {
+        self.hasher.hash_one(value)
+    }
+
+    fn add(&mut self, run: Run<'_>) {
+        let bits = |entry: &Entry| entry.rect.edges().map(f64::to_bits);
+        for mut piece in run.pieces(self.rules) {
+            if piece.starts_with_report() {
+                self.sum = self.sum.wrapping_add(self.hash((
+                    run.object(),
+                    piece.from.time,
+                    bits(piece.from),
+                )));
+                // Where a report's own tick is cut off from the rest, it does not look ahead.
+                let Some(rest) =
+                    Span::after(piece.span.first).and_then(|s| s.intersect(piece.span))
+                else {
+                    continue;
+                };
+                piece.span = rest;
+            }
+            let motion = piece.to.map(|to| (piece.from.time, to.time, bits(to)));
+            let edge = |tick: i64| self.hash((run.object(), bits(piece.from), motion, tick));
+            // The cuts between two parts of a piece cancel out.
+            let part = edge(piece.span.last.wrapping_add(1)).wrapping_sub(edge(piece.span.first));
+            self.sum = self.sum.wrapping_add(part);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The integrity check: checksums, structure, who owns each page, and that the copies agree.
+
+mod content;
+pub(crate) mod owners;
+
+use std::collections::HashSet;
+
+use sest_pager::{PageId, ReadPages, Snapshot};
+
+use crate::Error;
+use crate::store::{History, catalog};
+
+/// Past this many problems, the rest are only counted.
+const MOST_PROBLEMS: usize = 10_000;
+
+/// What [`Database::check`](crate::Database::check) found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CheckReport {
+    /// The pages of the file.
+    pub pages: u64,
+    /// The reports that were read.
+    pub reports: u64,
+    /// What is wrong, as sentences; nothing if the database is sound.
+    pub problems: Vec<String>,
+}
+
+/// Sentences, each kept once.
+#[derive(Default)]
+pub(crate) struct Problems {
+    list: Vec<String>,
+    seen: HashSet<String>,
+    untold: u64,
+}
+
+impl Problems {
+    pub fn add(&mut self, problem: impl ToString) {
+        let problem = problem.to_string();
+        if self.list.len() == MOST_PROBLEMS {
+            self.untold += 1;
+        } else if self.seen.insert(problem.clone()) {
+            self.list.push(problem);
+        }
+    }
+
+    /// The value, or else a note of the error.
+    pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
+        result.map_err(|error| self.add(error.into())).ok()
+    }
+
+    pub fn into_list(mut self) -> Vec<String> {
+        self.list.extend((self.untold > 0).then(|| format!("and {} more", self.untold)));
+        self.list
+    }
+}
+
+pub(crate) fn run(snapshot: &Snapshot) -> CheckReport {
+    let mut problems = Problems::default();
+    check_pages(snapshot, &mut problems);
+    let mut reports = 0;
+    for (name, record) in
+        problems.note(catalog::list(snapshot, snapshot.root())).unwrap_or_default()
+    {
+        if let Some(history) = problems.note(History::load(snapshot, record, None)) {
+            reports += content::check(&history, &name, snapshot, &mut problems);
+        }
+    }
+    CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() }
+}
+
+/// Every page has exactly one owner, and passes its checksum unless it is free.
+fn check_pages(snapshot: &Snapshot, problems: &mut Problems) {
+    let free = snapshot.free_pages().map_err(Error::from);
+    let (parts, complete) = owners::list(snapshot, snapshot.root(), free, problems);
+    let mut owners = std::collections::HashMap::new();
+    for (owner, ids) in &parts {
+        for id in ids {
+            if let Some(other) = owners.insert(*id, owner) {
+                problems.add(format!("page {id} belongs both to {other} and to {owner}"));
+            }
+            if id.get() >= snapshot.page_count() {
+                problems.add(format!("page {id} of {owner} lies past the end of the file"));
+            }
+        }
+    }
+    for id in (1..snapshot.page_count()).map(PageId::new) {
+        match owners.get(&id) {
+            Some(owner) if *owner == owners::FREE => {}
+            // Behind a damaged page, others seem to have no owner.
+            None if complete => problems.add(format!("page {id} belongs to nothing")),
+            _ => drop(problems.note(snapshot.read_any(id))),
+        }
+        if problems.untold > 0 {
+            break;
+        }
+    }
+}

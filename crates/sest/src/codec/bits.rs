@@ -1,0 +1,116 @@
+//! Bit-packed values, lowest bit first.
+
+#[inline]
+pub fn zigzag(value: i64) -> u64 {
+    ((value << 1) ^ (value >> 63)) as u64
+}
+
+#[inline]
+pub fn unzigzag(value: u64) -> i64 {
+    (value >> 1) as i64 ^ -((value & 1) as i64)
+}
+
+/// How many bits `value` needs.
+#[inline]
+pub fn width_of(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+/// Appends values to a buffer. The last byte is padded with zeros when it is dropped.
+pub struct BitWriter<'a> {
+    out: &'a mut Vec<u8>,
+    pending: u64,
+    /// How many bits of `pending` are in use: fewer than 64.
+    used: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { out, pending: 0, used: 0 }
+    }
+
+    /// `value` must fit in `width` bits.
+    #[inline]
+    pub fn put(&mut self, value: u64, width: u32) {
+        self.pending |= value << self.used;
+        let free = u64::BITS - self.used;
+        if width < free {
+            self.used += width;
+        } else {
+            self.out.extend_from_slice(&self.pending.to_le_bytes());
+            self.pending = value.unbounded_shr(free);
+            self.used = width - free;
+        }
+    }
+}
+
+impl Drop for BitWriter<'_> {
+    fn drop(&mut self) {
+        self.out.extend_from_slice(&self.pending.to_le_bytes()[..self.used.div_ceil(8) as usize]);
+    }
+}
+
+/// Values of one width, side by side. Bits past the end of the bytes read as zeros.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Packed<'a> {
+    bytes: &'a [u8],
+    start: usize,
+    width: usize,
+    mask: u64,
+}
+
+impl<'a> Packed<'a> {
+    /// The values of `width` bits, at most 64, from bit `start` on.
+    #[inline]
+    pub fn new(bytes: &'a [u8], start: usize, width: u32) -> Self {
+        Self { bytes, start, width: width as usize, mask: !u64::MAX.unbounded_shl(width) }
+    }
+
+    #[inline]
+    pub fn width(&self) -> u32 {
+        self.width as u32
+    }
+
+    /// The bit after the first `count` values.
+    #[inline]
+    pub fn end(&self, count: usize) -> usize {
+        self.start + count * self.width
+    }
+
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> u64 {
+        let bit = self.end(index);
+        match self.bytes.get(bit / 8..bit / 8 + 8).and_then(|word| word.first_chunk()) {
+            Some(word) if self.width <= 56 => (u64::from_le_bytes(*word) >> (bit % 8)) & self.mask,
+            _ => self.get_wide_or_last(bit),
+        }
+    }
+
+    #[cold]
+    fn get_wide_or_last(&self, bit: usize) -> u64 {
+        let mut word = [0; 16];
+        word.iter_mut().zip(self.bytes.iter().skip(bit / 8)).for_each(|(to, from)| *to = *from);
+        (u128::from_le_bytes(word) >> (bit % 8)) as u64 & self.mask
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_of_every_width_come_back_at_every_alignment() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for (width, skip) in (0..=64).flat_map(|width| (0..8).map(move |skip| (width, skip))) {
+            let values: Vec<_> = (0..19).map(|_| rng.u64(..).unbounded_shr(64 - width)).collect();
+            let mut bytes = Vec::new();
+            let mut writer = BitWriter::new(&mut bytes);
+            writer.put(0, skip);
+            values.iter().for_each(|&value| writer.put(value, width));
+            drop(writer);
+            assert_eq!(bytes.len(), (skip + 19 * width).div_ceil(8) as usize);
+            let packed = Packed::new(&bytes, skip as usize, width);
+            assert_eq!((0..19).map(|index| packed.get(index)).collect::<Vec<_>>(), values);
+        }
+    }
+}

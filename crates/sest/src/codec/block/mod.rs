@@ -1,0 +1,63 @@
+//! The block: runs, bit-packed. Track pages, region logs, the head log and the latest-report
+//! index all hold their entries in this one form.
+//!
+//! A block is a header, a table with a row for each run, and a stream of bits.
+//!
+//! The table is stored by column, each as offsets from its least value in as few bits as the
+//! largest needs, so any cell is one load. A run's row has its object, its span and its first
+//! report. That is enough to pass over most runs without touching the stream.
+//!
+//! The stream has the rest of each run, one *lane* after another: the steps between its times,
+//! then those of each coordinate, each lane at the width that this run needs. If any coordinate of
+//! the block has a residual (see `scale`), each coordinate's lane is followed by its residuals.
+//!
+//! Times are divided by their common factor, the *grid*. The ends of spans have a grid of their
+//! own, so that a cut at an odd tick does not widen every step.
+
+mod read;
+mod write;
+
+pub use read::{Block, Slot};
+pub use write::{BlockWriter, Scales};
+
+/// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,
+/// which bounds the work to reach any tick, and the harm of one wide step.
+pub const RUN_REPORTS: usize = 64;
+/// The most runs in a block.
+pub const MOST_RUNS: usize = 1 << 13;
+
+const HAS_RECTANGLES: u8 = 1;
+const HAS_RESIDUALS: u8 = 2;
+
+/// The columns of the table.
+mod column {
+    pub const OBJECT: usize = 0;
+    /// How many reports it has. None means that it is a removal.
+    pub const COUNT: usize = 1;
+    /// From the block's first tick to the run's.
+    pub const FROM: usize = 2;
+    /// From the run's first report to its first tick.
+    pub const LEAD: usize = 3;
+    /// How long the span is; 0 if it ends with the block.
+    pub const LENGTH: usize = 4;
+    pub const TIME_WIDTH: usize = 5;
+    /// This and the next two repeat for each coordinate: its first value, ...
+    pub const START: usize = 6;
+    /// ... the width of its steps, ...
+    pub const WIDTH: usize = 7;
+    /// ... and the width of its residuals.
+    pub const RESIDUAL_WIDTH: usize = 8;
+    pub const PER_COORDINATE: usize = 3;
+    pub const MOST: usize = START + 4 * PER_COORDINATE;
+
+    /// Those that a block with these flags has.
+    pub fn stored(flags: u8) -> impl Iterator<Item = usize> {
+        let is_residual = |column| column >= START && (column - START) % PER_COORDINATE == 2;
+        (0..START + super::coordinates(flags) * PER_COORDINATE)
+            .filter(move |&column| flags & super::HAS_RESIDUALS != 0 || !is_residual(column))
+    }
+}
+
+fn coordinates(flags: u8) -> usize {
+    if flags & HAS_RECTANGLES == 0 { 2 } else { 4 }
+}

@@ -1,0 +1,77 @@
+//! Finding how many items fill a page, when only encoding them tells their size.
+
+/// Fills page after page, guessing each from the one before.
+pub struct Fitter {
+    capacity: usize,
+    guess: usize,
+}
+
+impl Fitter {
+    pub fn new(capacity: usize) -> Self {
+        Self { capacity, guess: capacity / 6 }
+    }
+
+    /// A count from `least` to `most` whose `size` nearly fills the page, or none if even `least`
+    /// is too large. The last call of `size` is for the count returned.
+    pub fn fit(
+        &mut self,
+        least: usize,
+        most: usize,
+        mut size: impl FnMut(usize) -> usize,
+    ) -> Option<usize> {
+        let full_enough = self.capacity - self.capacity / 48;
+        let aim = (self.capacity + full_enough) / 2;
+        // The counts still in question are `low..high`.
+        let (mut low, mut high) = (least, most + 1);
+        let (mut count, mut best) = (self.guess, None);
+        for attempt in 0.. {
+            count = count.clamp(low, high - 1);
+            let bytes = size(count);
+            let scaled = count.max(1).saturating_mul(aim) / bytes.max(1);
+            if bytes > self.capacity {
+                high = count;
+            } else if bytes >= full_enough || count + 1 == high {
+                self.guess = if count < most { scaled } else { self.guess };
+                return Some(count);
+            } else {
+                (low, best) = (count + 1, Some(count));
+            }
+            if low == high {
+                break;
+            }
+            // Sizes grow in steps, which proportions can miss for ever; halving cannot.
+            count = if attempt < 3 { scaled } else { low.midpoint(high.min(4 * low + 4)) };
+        }
+        best.inspect(|&count| {
+            self.guess = count;
+            size(count);
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_count_fits_and_is_full_or_the_largest_that_does() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        let mut fitter = Fitter::new(1000);
+        for _ in 0..500 {
+            let (fixed, each, step) = (rng.usize(..1100), rng.usize(1..40), rng.usize(1..50));
+            let size = |count: usize| fixed + count / step * step * each;
+            let (most, mut last) = (rng.usize(1..2000), 0);
+            let count = fitter.fit(1, most, |count| {
+                last = count;
+                size(count)
+            });
+            match count {
+                None => assert!(size(1) > 1000),
+                Some(count) => {
+                    assert!(count == last && size(count) <= 1000);
+                    assert!(size(count) >= 980 || count == most || size(count + 1) > 1000);
+                }
+            }
+        }
+    }
+}

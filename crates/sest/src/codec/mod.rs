@@ -1,0 +1,40 @@
+//! Lossless encodings. Decoders trust nothing: any bytes give a value or [`Malformed`].
+
+pub mod attributes;
+mod bits;
+pub mod block;
+mod bytes;
+mod fit;
+mod integers;
+pub mod parcel;
+mod scale;
+
+pub use bytes::{Put, Reader};
+pub use fit::Fitter;
+pub use scale::Scale;
+
+use sest_pager::PageId;
+
+use crate::{Error, Result};
+
+/// What is wrong with some bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Malformed(pub &'static str);
+
+pub type Decoded<T> = Result<T, Malformed>;
+
+pub fn ensure(holds: bool, otherwise: &'static str) -> Decoded<()> {
+    if holds { Ok(()) } else { Err(Malformed(otherwise)) }
+}
+
+pub trait OnPage<T> {
+    /// Blames a page for malformed bytes.
+    fn on_page(self, page: PageId) -> Result<T>;
+}
+
+impl<T> OnPage<T> for Decoded<T> {
+    #[inline]
+    fn on_page(self, page: PageId) -> Result<T> {
+        self.map_err(|Malformed(reason)| Error::corrupt(page, reason))
+    }
+}

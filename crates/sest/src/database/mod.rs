@@ -1,0 +1,181 @@
+//! The public handles: a database, its transactions and its collections.
+
+mod collection;
+mod collection_mut;
+mod options;
+mod read;
+mod write;
+
+use std::collections::HashMap;
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use sest_pager::{PageId, Pager, ReadPages};
+
+pub use collection::{Collection, Summary};
+pub use collection_mut::{CollectionMut, Written};
+pub use options::Options;
+pub use read::ReadTransaction;
+pub use write::WriteTransaction;
+
+use crate::store::catalog;
+use crate::store::edit::Editor;
+use crate::store::{History, Sizes};
+use crate::{Cancel, CheckReport, Error, Result, Stats};
+
+/// An open database file. It is `Send + Sync`: share it between threads as it is.
+///
+/// One transaction at a time writes, in this process or another. Any number read, each from the
+/// last commit before it began, and neither side waits for the other.
+pub struct Database {
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    pager: Pager,
+    sizes: Sizes,
+    /// The newest committed state of each collection that this handle has opened.
+    histories: Mutex<HashMap<String, Arc<History>>>,
+}
+
+impl Shared {
+    /// A collection as the commit behind `pages` left it, if it has one of that name.
+    fn history(
+        &self,
+        pages: &dyn ReadPages,
+        root: PageId,
+        name: &str,
+    ) -> Result<Option<Arc<History>>> {
+        let Some(record) = catalog::find(pages, root, name)? else { return Ok(None) };
+        let known = self.histories.lock().get(name).cloned();
+        if known.as_ref().is_some_and(|known| known.record == record) {
+            return Ok(known);
+        }
+        let history = Arc::new(History::load(pages, record, known.as_deref())?);
+        self.remember(name, history.clone());
+        Ok(Some(history))
+    }
+
+    fn remember(&self, name: &str, history: Arc<History>) {
+        let mut histories = self.histories.lock();
+        if histories.get(name).is_none_or(|known| known.record.stamp < history.record.stamp) {
+            let outdated = histories.insert(name.into(), history);
+            // Freeing a state takes time, which readers should not wait for.
+            drop((histories, outdated));
+        }
+    }
+}
+
+fn no_collection(name: &str) -> Error {
+    Error::NoCollection { name: name.into() }
+}
+
+impl Database {
+    /// Opens the database at `path`, and makes it first if there is none.
+    ///
+    /// # Errors
+    /// As [`open`](Self::open), except that the file may be missing.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        Options::new().create(path)
+    }
+
+    /// Opens the database at `path`. None of its history is read.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the file is missing, no database, damaged, or of a newer format.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Options::new().open(path)
+    }
+
+    /// Other ways to open a database.
+    pub fn options() -> Options {
+        Options::new()
+    }
+
+    /// Starts reading the last commit.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the file cannot be read.
+    pub fn begin_read(&self) -> Result<ReadTransaction> {
+        Ok(ReadTransaction::new(self.shared.clone(), self.shared.pager.begin_read()?))
+    }
+
+    /// Starts writing. Nothing is kept unless the transaction is committed.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if another writer outlasts the lock timeout, or the handle is read-only.
+    pub fn begin_write(&self) -> Result<WriteTransaction> {
+        Ok(WriteTransaction::new(self.shared.clone(), self.shared.pager.begin_write()?))
+    }
+
+    /// The size of the file's pages.
+    pub fn page_size(&self) -> u32 {
+        self.shared.pager.page_size()
+    }
+
+    /// The bytes on disk, write-ahead log included.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the system cannot tell.
+    pub fn file_bytes(&self) -> Result<u64> {
+        Ok(self.shared.pager.file_bytes()?)
+    }
+
+    /// What this handle has read, written and synced since it was opened.
+    pub fn stats(&self) -> Stats {
+        Stats(self.shared.pager.counts())
+    }
+
+    /// Rewrites the database as small as it can be, in one transaction, and shrinks the file.
+    /// Afterwards no byte of anything deleted or expired is left in it or its log.
+    ///
+    /// # Errors
+    /// As [`begin_write`](Self::begin_write). It also fails as locked if a reader of an earlier
+    /// commit outlasts the lock timeout: old bytes then remain until it is run again.
+    pub fn compact(&self) -> Result<()> {
+        let Shared { pager, sizes, .. } = &*self.shared;
+        let mut txn = pager.begin_write()?;
+        let old = txn.restart()?;
+        for (name, record) in catalog::list(&old, old.root())? {
+            let history = History::load(&old, record, None)?;
+            Editor::copy_of(&history, &old, &mut txn, *sizes, Cancel::new())?
+                .save(&mut txn, &name)?;
+        }
+        drop(old);
+        txn.commit()?;
+        Ok(pager.checkpoint()?)
+    }
+
+    /// Copies the last commit to a new file, while writes go on.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if `path` exists or cannot be written, or a page is damaged.
+    pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
+        Ok(self.shared.pager.backup(path.as_ref())?)
+    }
+
+    /// Verifies every page of the last commit, and lists all that is wrong.
+    ///
+    /// # Errors
+    /// As [`begin_read`](Self::begin_read). Damage is reported, and is no error.
+    pub fn check(&self) -> Result<CheckReport> {
+        Ok(crate::check::run(&self.shared.pager.begin_read()?))
+    }
+
+    /// Does what dropping does, but tells of a failure: leaves the database as one file.
+    /// While a transaction of this handle lives, that is left to its end.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the disk fails. No commit is lost by that.
+    pub fn close(self) -> Result<()> {
+        Arc::into_inner(self.shared).map_or(Ok(()), |shared| Ok(shared.pager.close()?))
+    }
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Database").field(&self.shared.pager).finish()
+    }
+}

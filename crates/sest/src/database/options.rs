@@ -1,0 +1,114 @@
+//! Ways to open a database.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sest_pager::{Durability, Vfs};
+
+use super::{Database, Shared};
+use crate::Result;
+use crate::store::Sizes;
+
+/// How to open a database.
+///
+/// ```
+/// # let dir = tempfile::tempdir()?;
+/// # let path = dir.path().join("example.sest");
+/// let db = sest::Database::options().page_size(1024).cache_bytes(8 << 20).create(path)?;
+/// assert_eq!(db.page_size(), 1024);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pager: sest_pager::Options,
+    sizes: Sizes,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self { pager: sest_pager::Options::new(), sizes: Sizes::default() }
+    }
+
+    /// The page size of a new file: a power of two from 1,024 to 65,536. The default is 4,096.
+    pub fn page_size(self, bytes: u32) -> Self {
+        Self { pager: self.pager.page_size(bytes), ..self }
+    }
+
+    /// How much memory the buffer pool may take. The default is 64 MiB.
+    pub fn cache_bytes(self, bytes: usize) -> Self {
+        Self { pager: self.pager.cache_bytes(bytes), ..self }
+    }
+
+    /// Reads the file through a memory map, and not the pool. A failing disk, or another program
+    /// that shortens the file, then ends the process instead of giving an error.
+    pub fn memory_map(self, map: bool) -> Self {
+        Self { pager: self.pager.memory_map(map), ..self }
+    }
+
+    /// Never makes or changes a file, and so works on read-only media.
+    pub fn read_only(self, read_only: bool) -> Self {
+        Self { pager: self.pager.read_only(read_only), ..self }
+    }
+
+    /// How long to wait for another writer. The default is 5 seconds.
+    pub fn lock_timeout(self, timeout: Duration) -> Self {
+        Self { pager: self.pager.lock_timeout(timeout), ..self }
+    }
+
+    /// Whether a commit waits for the disk. By default it does.
+    pub fn durability(self, durability: Durability) -> Self {
+        Self { pager: self.pager.durability(durability), ..self }
+    }
+
+    /// Does all I/O through `vfs`, such as a simulated disk.
+    pub fn vfs(self, vfs: Arc<dyn Vfs>) -> Self {
+        Self { pager: self.pager.vfs(vfs), ..self }
+    }
+
+    /// After about how many reports the head log is sealed; 48 bytes of attributes count as one.
+    /// More make seals rarer, and opening and queries of the present slower. The default is 65,536.
+    pub fn head_reports(mut self, reports: u32) -> Self {
+        self.sizes.head = reports.clamp(1, 1 << 24).into();
+        self
+    }
+
+    /// About how many reports the largest segment has, counted as for
+    /// [`head_reports`](Self::head_reports). Imports, merges and large answers take about 150 bytes
+    /// of memory for each. The default is 2,097,152.
+    pub fn segment_reports(mut self, reports: u32) -> Self {
+        self.sizes.segment = reports.clamp(16, 1 << 24).into();
+        self
+    }
+
+    /// Opens the database at `path`, and makes it first if there is none.
+    ///
+    /// # Errors
+    /// As [`Database::create`].
+    pub fn create(&self, path: impl AsRef<Path>) -> Result<Database> {
+        self.connect(path.as_ref(), true)
+    }
+
+    /// Opens the database at `path`.
+    ///
+    /// # Errors
+    /// As [`Database::open`].
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Database> {
+        self.connect(path.as_ref(), false)
+    }
+
+    fn connect(&self, path: &Path, create: bool) -> Result<Database> {
+        let pager = self.pager.clone().create(create).open(path)?;
+        Ok(Database {
+            shared: Arc::new(Shared { pager, sizes: self.sizes, histories: Default::default() }),
+        })
+    }
+}

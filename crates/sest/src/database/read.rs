@@ -1,0 +1,82 @@
+//! Read transactions.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use sest_pager::{Meter, PageId, ReadPages, Snapshot};
+
+use super::{Collection, Shared, no_collection};
+use crate::store::catalog;
+use crate::{Result, Stats, kind};
+
+/// The database as one commit left it.
+///
+/// While it or one of its collections lives, later commits stay in the write-ahead log, so do not
+/// keep one for longer than it is needed.
+pub struct ReadTransaction {
+    pub(super) view: Arc<View>,
+}
+
+/// The snapshot goes first, so that the last one to go does not keep the pager from closing.
+pub(super) struct View {
+    pub snapshot: Snapshot,
+    pub shared: Arc<Shared>,
+}
+
+impl ReadTransaction {
+    pub(super) fn new(shared: Arc<Shared>, snapshot: Snapshot) -> Self {
+        Self { view: Arc::new(View { snapshot, shared }) }
+    }
+
+    /// The names of the collections, sorted.
+    ///
+    /// # Errors
+    /// [`Error::Storage`](crate::Error::Storage) if the catalogue cannot be read.
+    pub fn collection_names(&self) -> Result<Vec<String>> {
+        let snapshot = &self.view.snapshot;
+        Ok(catalog::list(snapshot, snapshot.root())?.into_iter().map(|(name, _)| name).collect())
+    }
+
+    /// Opens a collection. The first time, that reads its ids, its list of segments and its head
+    /// log; after that, only what has changed.
+    ///
+    /// # Errors
+    /// [`Error::NoCollection`](crate::Error::NoCollection), or
+    /// [`Error::Storage`](crate::Error::Storage) if it cannot be read.
+    pub fn collection(&self, name: &str) -> Result<Collection> {
+        let View { snapshot, shared } = &*self.view;
+        let meter = Meter::new(snapshot);
+        let history =
+            shared.history(&meter, snapshot.root(), name)?.ok_or_else(|| no_collection(name))?;
+        Ok(Collection::new(name, self.view.clone(), history, Stats(meter.counts())))
+    }
+
+    /// The bytes of the file by kind of page, most first. It reads every page.
+    ///
+    /// # Errors
+    /// [`Error::Storage`](crate::Error::Storage) if a page cannot be read.
+    pub fn usage(&self) -> Result<Vec<(&'static str, u64)>> {
+        let View { snapshot, shared } = &*self.view;
+        let mut free = snapshot.free_pages()?.free;
+        free.sort_unstable();
+        let mut bytes = BTreeMap::new();
+        for id in (0..snapshot.page_count()).map(PageId::new) {
+            let name = match id {
+                PageId::HEADER => "header",
+                _ if free.binary_search(&id).is_ok() => "free",
+                _ => kind::name(snapshot.read_any(id)?.kind()),
+            };
+            *bytes.entry(name).or_default() += u64::from(shared.pager.page_size());
+        }
+        let mut usage: Vec<_> = bytes.into_iter().collect();
+        usage.sort_by_key(|&(_, bytes)| std::cmp::Reverse(bytes));
+        Ok(usage)
+    }
+}
+
+impl fmt::Debug for ReadTransaction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("ReadTransaction").field(&self.view.snapshot).finish()
+    }
+}

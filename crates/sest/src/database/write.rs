@@ -1,0 +1,185 @@
+//! Write transactions.
+
+use std::fmt;
+use std::sync::Arc;
+
+use sest_pager::{Pager, WriteTxn};
+
+use super::{CollectionMut, Shared, Written, no_collection};
+use crate::error::refuse;
+use crate::model::{Settings, check_name};
+use crate::store::History;
+use crate::store::catalog::{self, Record};
+use crate::store::edit::Editor;
+use crate::store::pending::Pending;
+use crate::{Cancel, Error, Result};
+
+/// The one transaction that writes. [`commit`](Self::commit) keeps all of its changes; dropping it
+/// keeps none.
+///
+/// Refused input leaves it usable. After any other error it can only be dropped.
+pub struct WriteTransaction {
+    pages: Pages,
+    collections: Vec<Open>,
+    cancel: Cancel,
+}
+
+/// The transaction goes first, so that it does not keep the pager from closing.
+pub(super) struct Pages {
+    txn: WriteTxn,
+    shared: Arc<Shared>,
+    /// A change was begun and not finished: it failed, or panicked.
+    broken: bool,
+}
+
+impl Pages {
+    /// Makes a change that must be finished if the transaction is to commit.
+    pub fn change<T>(
+        &mut self,
+        change: impl FnOnce(&mut WriteTxn, &Pager) -> Result<T>,
+    ) -> Result<T> {
+        if std::mem::replace(&mut self.broken, true) {
+            return Err(Error::Aborted);
+        }
+        change(&mut self.txn, &self.shared.pager).inspect(|_| self.broken = false)
+    }
+}
+
+/// A collection that the transaction has opened.
+pub(super) struct Open {
+    pub name: String,
+    pub editor: Editor,
+    pub pending: Pending,
+    pub written: Written,
+    /// Room to encode a report's attributes in.
+    pub row: Vec<u8>,
+}
+
+impl Open {
+    /// Places the pending entries in history.
+    pub fn flush(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        self.pending.drain(&self.editor.cancel.clone(), |batch| {
+            let entries = batch.entries.len() as u64;
+            let replaced = self.editor.insert(txn, batch)?;
+            self.written.added += entries - replaced;
+            self.written.replaced += replaced;
+            Ok(())
+        })
+    }
+}
+
+impl WriteTransaction {
+    pub(super) fn new(shared: Arc<Shared>, txn: WriteTxn) -> Self {
+        Self {
+            pages: Pages { txn, shared, broken: false },
+            collections: Vec::new(),
+            cancel: Cancel::new(),
+        }
+    }
+
+    /// Lets `cancel` stop this transaction's sorting, sealing and merging, and its commit up to the
+    /// moment when that starts to become durable.
+    pub fn cancel_on(&mut self, cancel: Cancel) {
+        self.collections.iter_mut().for_each(|open| open.editor.cancel = cancel.clone());
+        self.cancel = cancel;
+    }
+
+    /// The names of the collections, sorted, with those that this transaction has made.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the catalogue cannot be read.
+    pub fn collection_names(&self) -> Result<Vec<String>> {
+        Ok(self.catalog()?.into_iter().map(|(name, _)| name).collect())
+    }
+
+    fn catalog(&self) -> Result<Vec<(String, Record)>> {
+        catalog::list(&self.pages.txn, self.pages.txn.root())
+    }
+
+    /// Opens a collection.
+    ///
+    /// # Errors
+    /// [`Error::NoCollection`], or [`Error::Storage`] if it cannot be read.
+    pub fn collection(&mut self, name: &str) -> Result<CollectionMut<'_>> {
+        let at = self.find(name)?.ok_or_else(|| no_collection(name))?;
+        Ok(CollectionMut::new(&mut self.pages, &mut self.collections[at]))
+    }
+
+    /// Makes a collection, or opens it if it exists with these settings.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the name or a setting is out of range, or the collection exists with
+    /// another setting, which the message names.
+    pub fn create_collection(
+        &mut self,
+        name: &str,
+        settings: Settings,
+    ) -> Result<CollectionMut<'_>> {
+        check_name("collection", name)?;
+        settings.check()?;
+        if self.find(name)?.is_none() {
+            let last = self.catalog()?.iter().map(|(_, record)| record.number).max();
+            let number = last.map_or(0, |last| last.wrapping_add(1));
+            let at = self.open(name, History::empty(Record::new(number, settings, 0)));
+            let editor = &mut self.collections[at].editor;
+            self.pages.change(|txn, _| editor.save(txn, name))?;
+        }
+        let collection = self.collection(name)?;
+        let mut pairs = collection.settings().describe().into_iter().zip(settings.describe());
+        if let Some(((setting, has), (_, wanted))) = pairs.find(|(has, wanted)| has != wanted) {
+            refuse!(
+                "the {setting} of the collection {name:?} is {has}, and cannot become {wanted}"
+            );
+        }
+        Ok(collection)
+    }
+
+    /// The place of a collection among the open ones, after opening it if need be.
+    fn find(&mut self, name: &str) -> Result<Option<usize>> {
+        if let Some(at) = self.collections.iter().position(|open| open.name == name) {
+            return Ok(Some(at));
+        }
+        let Pages { txn, shared, .. } = &self.pages;
+        let history = shared.history(txn, txn.root(), name)?;
+        Ok(history.map(|history| self.open(name, History::clone(&history))))
+    }
+
+    fn open(&mut self, name: &str, history: History) -> usize {
+        let sizes = self.pages.shared.sizes;
+        self.collections.push(Open {
+            name: name.into(),
+            pending: Pending::new(sizes.segment, history.rules.rectangles),
+            editor: Editor::new(history, &self.pages.txn, sizes, self.cancel.clone()),
+            written: Written::default(),
+            row: Vec::new(),
+        });
+        self.collections.len() - 1
+    }
+
+    /// Keeps all changes. Unless durability is relaxed, they are on the disk when it returns.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] or [`Error::Scratch`] if the disk fails, [`Error::Cancelled`] or
+    /// [`Error::Aborted`]. The database then has all of the changes or, as a rule, none.
+    pub fn commit(mut self) -> Result<()> {
+        self.pages.change(|txn, _| {
+            for open in &mut self.collections {
+                open.flush(txn)?;
+                open.editor.save(txn, &open.name)?;
+            }
+            self.cancel.check()
+        })?;
+        let Pages { txn, shared, .. } = self.pages;
+        txn.commit()?;
+        for open in self.collections {
+            shared.remember(&open.name, Arc::new(open.editor.history));
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for WriteTransaction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("WriteTransaction").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,55 @@
+//! SEST, the SQLite of moving objects: one crash-safe file that keeps where every ship, vehicle,
+//! animal or bounding box has been, and answers who was here then, and who came and went.
+//!
+//! ```
+//! use sest::{Clock, Database, Region, Settings, Space};
+//!
+//! # let dir = tempfile::tempdir()?;
+//! # let path = dir.path().join("harbour.sest");
+//! let db = Database::create(path)?;
+//! let mut txn = db.begin_write()?;
+//! let mut ships = txn.create_collection("ships", Settings::new(Space::Geographic, Clock::Ticks))?;
+//! ships.insert("ferry", 0, (-74.07, 40.64))?;
+//! ships.insert("ferry", 25, (-74.01, 40.70))?;
+//! txn.commit()?;
+//!
+//! let ships = db.begin_read()?.collection("ships")?;
+//! let mut rows = ships.slice(&Region::bbox(-74.05, 40.68, -73.99, 40.72), 30)?;
+//! assert_eq!(rows.next().transpose()?.map(|row| row.id), Some("ferry"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Start at [`Database`]. [`CollectionMut`] changes history, and [`Collection`] asks about it.
+
+// Dependencies point one way: model <- codec <- method <- store <- query <- database.
+mod cancel;
+mod check;
+mod codec;
+mod database;
+mod error;
+pub mod inspect;
+mod kind;
+pub mod limits;
+mod method;
+mod model;
+mod query;
+mod salvage;
+mod stats;
+mod store;
+mod threads;
+
+pub use cancel::Cancel;
+pub use check::CheckReport;
+pub use database::{
+    Collection, CollectionMut, Database, Options, ReadTransaction, Summary, WriteTransaction,
+    Written,
+};
+pub use error::{Error, Result};
+pub use model::{
+    Attributes, Clock, Column, Method, Motion, Period, Point, Rect, Region, Settings, Shape,
+    ShapeKind, Space, Tick, Value, compare_ids,
+};
+pub use query::{Event, EventKind, Position, Report, Rows, Visit};
+pub use salvage::{Salvaged, salvage};
+pub use sest_pager::{Durability, Error as StorageError};
+pub use stats::Stats;

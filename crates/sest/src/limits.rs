@@ -1,0 +1,16 @@
+//! The sizes past which input is refused.
+
+/// The longest object id, in bytes.
+pub const ID_BYTES: usize = 255;
+
+/// The longest name of a collection or an attribute column, in bytes.
+pub const NAME_BYTES: usize = 255;
+
+/// The most attribute columns of one collection.
+pub const COLUMNS: usize = 1000;
+
+/// The most bytes that the attributes of one report take: their text, and up to 11 for each value.
+pub const ATTRIBUTE_BYTES: usize = 64 * 1024;
+
+/// The most objects that one collection holds at a time.
+pub const OBJECTS: usize = 1 << 31;

@@ -1,0 +1,124 @@
+//! Cutting a region's stays into log pages, each of which covers a stretch of time.
+
+use crate::codec::Fitter;
+use crate::codec::block::{BlockWriter, RUN_REPORTS, Scales};
+use crate::model::{Object, Rect, Rules, Run, Span, Tick};
+
+pub struct LogPage {
+    pub block: Vec<u8>,
+    pub bounds: Rect,
+    pub span: Span,
+}
+
+pub struct LogWriter<'a> {
+    rules: Rules,
+    block: BlockWriter,
+    fitter: Fitter,
+    /// The runs of the block that was planned last.
+    runs: Vec<Run<'a>>,
+}
+
+/// What is still to be written of a log.
+struct Backlog<'a, 'b> {
+    /// The snapshot: the stays that hold at the next page's first tick, cut to start there.
+    present: Vec<Run<'a>>,
+    /// The stays that begin later, in that order.
+    coming: &'b [Run<'a>],
+    /// When each later piece begins, in order. A page ends just before one of these.
+    events: &'b [Tick],
+}
+
+impl<'a> LogWriter<'a> {
+    pub fn new(rules: Rules, scales: Scales, capacity: usize) -> Self {
+        let block = BlockWriter::new(rules, scales).for_positions();
+        Self { rules, block, fitter: Fitter::new(capacity), runs: Vec::new() }
+    }
+
+    /// Adds the region's log to `logs`, and two more wherever it gets too crowded to go on.
+    pub fn write_region(&mut self, stays: Vec<Run<'a>>, logs: &mut Vec<Vec<LogPage>>) {
+        let mut regions = vec![stays];
+        while let Some(mut stays) = regions.pop() {
+            stays.sort_by_key(|stay| stay.span.first);
+            let mut events: Vec<_> = stays.iter().flat_map(piece_starts).collect();
+            events.sort_unstable();
+            let mut backlog = Backlog { present: Vec::new(), coming: &stays, events: &events };
+            let mut log = Vec::new();
+            while backlog.advance(self.rules) {
+                match self.next_page(&mut backlog) {
+                    Some(page) => log.push(page),
+                    None => {
+                        regions.extend(backlog.halve());
+                        break;
+                    }
+                }
+            }
+            logs.push(log);
+        }
+    }
+
+    /// None if the snapshot leaves too little room for events.
+    fn next_page(&mut self, backlog: &mut Backlog<'a, '_>) -> Option<LogPage> {
+        let (rules, events) = (self.rules, backlog.events);
+        let taken = self.fitter.fit(0, events.len(), |count| {
+            backlog.runs_before(events.get(count).copied(), rules, &mut self.runs);
+            self.block.plan(&self.runs)
+        })?;
+        let end = events.get(taken).copied();
+        let taken = events.partition_point(|&event| end.is_none_or(|end| event < end));
+        let repeated = backlog.present.iter().filter(|stay| stay.entries[0].time < stay.span.first);
+        if end.is_some() && backlog.present.len() > 1 && repeated.count() > 2 * taken.max(4) {
+            return None;
+        }
+        backlog.events = &events[taken..];
+        let mut block = Vec::new();
+        self.block.write(&mut block);
+        let bounds = self.runs.iter().fold(Rect::NOWHERE, |all, run| all.union(&run.bounds(rules)));
+        let span = self.runs.iter().map(|run| run.span).reduce(Span::hull)?;
+        Some(LogPage { block, bounds, span })
+    }
+}
+
+fn piece_starts<'a>(stay: &Run<'a>) -> impl Iterator<Item = Tick> + use<'a> {
+    let Span { first, last } = stay.span;
+    stay.entries
+        .iter()
+        .map(move |entry| entry.time.max(first))
+        .take_while(move |&time| time <= last)
+}
+
+impl<'a> Backlog<'a, '_> {
+    /// Takes the snapshot at the next event, if there is one.
+    fn advance(&mut self, rules: Rules) -> bool {
+        let Some(&now) = self.events.first() else { return false };
+        self.events = &self.events[self.events.partition_point(|&event| event <= now)..];
+        let begun;
+        (begun, self.coming) =
+            self.coming.split_at(self.coming.partition_point(|stay| stay.span.first <= now));
+        let stays = self.present.iter().chain(begun);
+        self.present = stays.filter_map(|stay| stay.clip(Span::since(now), rules)).collect();
+        true
+    }
+
+    /// The runs of a page that ends before `end`, in the order in which they begin.
+    fn runs_before(&self, end: Option<Tick>, rules: Rules, runs: &mut Vec<Run<'a>>) {
+        let span = end.and_then(Span::before).unwrap_or(Span::ALL);
+        let coming = self.coming.iter().take_while(|stay| stay.span.first <= span.last);
+        let stays = self.present.iter().chain(coming).filter_map(|stay| stay.clip(span, rules));
+        runs.clear();
+        runs.extend(stays.flat_map(|stay| stay.split(RUN_REPORTS, rules)));
+        runs.sort_by_key(|run| run.span.first);
+    }
+
+    /// Two regions that share the snapshot evenly. Objects at one spot are told apart by number.
+    fn halve(&self) -> [Vec<Run<'a>>; 2] {
+        let centres = self.present.iter().map(|stay| stay.entries[0].rect.centre());
+        let spread = centres.fold(Rect::NOWHERE, |all, [x, y]| all.union(&Rect::at(x, y)));
+        let axis = usize::from(spread.ymax - spread.ymin > spread.xmax - spread.xmin);
+        let place = |stay: &Run<'_>| (stay.entries[0].rect.centre()[axis], stay.object());
+        let order = |a: &(f64, Object), b: &(f64, Object)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        let mut places: Vec<_> = self.present.iter().map(place).collect();
+        let border = *places.select_nth_unstable_by(self.present.len() / 2, order).1;
+        let stays = self.present.iter().chain(self.coming);
+        stays.partition(|stay| order(&place(stay), &border).is_lt()).into()
+    }
+}

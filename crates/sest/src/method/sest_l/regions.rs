@@ -1,0 +1,164 @@
+//! Choosing regions: a k-d tree over where objects are at a few instants.
+//!
+//! A region with many objects spends its pages on snapshots; a small one spends them on objects
+//! that cross its borders, and a question needs more of them. A region is halved while the
+//! snapshots that this saves outweigh the crossings that it adds.
+
+use crate::model::{Piece, Rules, Run, Span, Tick, Tracks};
+
+/// How many times its crossings a split must save. Above 1, it favours fewer pages per question.
+const RELUCTANCE: f64 = 1.5;
+/// Below this many objects at a time, a region's pages are nearly all events anyway.
+const FEWEST_OBJECTS: f64 = 16.0;
+/// A log's last page is half empty, so a log should have several.
+const FEWEST_PAGES: f64 = 3.0;
+
+/// An object at one of the instants: where it is, and how far it moves between reports.
+#[derive(Clone, Copy)]
+struct Sighting {
+    at: [f64; 2],
+    step: [f64; 2],
+}
+
+#[derive(Clone, Copy)]
+enum Node {
+    /// The lower side is the next node.
+    Split {
+        axis: usize,
+        border: f64,
+        upper: usize,
+    },
+    Region(usize),
+}
+
+pub struct Regions {
+    nodes: Vec<Node>,
+    /// For each region, from where and up to where it reaches along each axis.
+    cells: Vec<Cell>,
+    /// How many objects and how many pages one sighting stands for.
+    objects_each: f64,
+    pages_each: f64,
+    entries_per_page: f64,
+}
+
+type Cell = [[f64; 2]; 2];
+
+impl Regions {
+    pub fn choose(tracks: &Tracks, times: &[Tick], rules: Rules, capacity: usize) -> Self {
+        let entries = tracks.entries().len();
+        let count = (entries / (8 * tracks.run_count())).clamp(2, 24);
+        let instants: Vec<_> =
+            (0..count).map(|index| times[(2 * index + 1) * times.len() / (2 * count)]).collect();
+        let mut sightings: Vec<_> = tracks.runs().flat_map(|run| sight(run, &instants)).collect();
+        let entries_per_page = capacity as f64 / if rules.rectangles { 10.0 } else { 5.5 };
+        let mut regions = Self {
+            nodes: Vec::new(),
+            cells: Vec::new(),
+            objects_each: 1.0 / count as f64,
+            pages_each: entries as f64 / entries_per_page / sightings.len().max(1) as f64,
+            entries_per_page,
+        };
+        regions.divide(&mut sightings, [[f64::NEG_INFINITY, f64::INFINITY]; 2]);
+        regions
+    }
+
+    fn divide(&mut self, sightings: &mut [Sighting], cell: Cell) {
+        let Some(axis) = self.axis_to_split(sightings) else {
+            self.nodes.push(Node::Region(self.cells.len()));
+            return self.cells.push(cell);
+        };
+        let middle = sightings.len() / 2;
+        sightings.select_nth_unstable_by(middle, |a, b| a.at[axis].total_cmp(&b.at[axis]));
+        let border = sightings[middle].at[axis];
+        let (mut lower, mut upper) = (cell, cell);
+        (lower[axis][1], upper[axis][0]) = (border, border);
+        let node = self.nodes.len();
+        self.nodes.push(Node::Region(0));
+        self.divide(&mut sightings[..middle], lower);
+        self.nodes[node] = Node::Split { axis, border, upper: self.nodes.len() };
+        self.divide(&mut sightings[middle..], upper);
+    }
+
+    fn axis_to_split(&self, sightings: &[Sighting]) -> Option<usize> {
+        let count = sightings.len() as f64;
+        let objects = count * self.objects_each;
+        if objects < FEWEST_OBJECTS {
+            return None;
+        }
+        let mean = |of: &dyn Fn(&Sighting) -> f64| {
+            let sample = sightings.iter().step_by(sightings.len() / 256 + 1);
+            sample.clone().map(of).sum::<f64>() / sample.count() as f64
+        };
+        // Four mean deviations span an even spread, and a stray position hardly moves them.
+        let extents = [0, 1].map(|axis| {
+            let centre = mean(&|sighting| sighting.at[axis]);
+            4.0 * mean(&|sighting| (sighting.at[axis] - centre).abs())
+        });
+        let axis = usize::from(extents[1] > extents[0]);
+        let crossings = mean(&|sighting| (sighting.step[axis] / extents[axis]).min(1.0));
+        let saved = objects / 2.0 / self.entries_per_page;
+        let crowded = saved > 0.18;
+        let pays = saved > RELUCTANCE * crossings && count * self.pages_each > 2.0 * FEWEST_PAGES;
+        (extents[axis] > 0.0 && (crowded || pays)).then_some(axis)
+    }
+
+    fn region_of(&self, at: [f64; 2]) -> usize {
+        let mut node = 0;
+        loop {
+            match self.nodes[node] {
+                Node::Region(region) => return region,
+                Node::Split { axis, border, upper } => {
+                    node = if at[axis] < border { node + 1 } else { upper };
+                }
+            }
+        }
+    }
+
+    fn holds(&self, region: usize, at: [f64; 2]) -> bool {
+        let within = |axis: usize| {
+            let [low, high] = self.cells[region][axis];
+            (low <= at[axis]) & (at[axis] < high)
+        };
+        within(0) & within(1)
+    }
+
+    /// For each region its stays: the runs, without gaps, of pieces that start in it.
+    pub fn stays<'a>(&self, tracks: &'a Tracks, rules: Rules) -> Vec<Vec<Run<'a>>> {
+        let mut stays = vec![Vec::new(); self.cells.len()];
+        for run in tracks.runs() {
+            let pieces = (0..run.entries.len()).filter_map(|at| Some((at, run.piece(at, rules)?)));
+            let mut pieces = pieces.peekable();
+            while let Some((start, first)) = pieces.next() {
+                let region = self.region_of(first.from.rect.centre());
+                let (mut end, mut last) = (start, first);
+                let continues = |last: &Piece<'_>, next: &Piece<'_>| {
+                    last.span.reaches(next.span) && self.holds(region, next.from.rect.centre())
+                };
+                while let Some(next) = pieces.next_if(|(_, next)| continues(&last, next)) {
+                    (end, last) = next;
+                }
+                stays[region].push(Run {
+                    span: Span { first: first.span.first, last: last.span.last },
+                    entries: &run.entries[start..=end + usize::from(last.to.is_some())],
+                    rows: &[],
+                });
+            }
+        }
+        stays
+    }
+}
+
+fn sight<'a>(run: Run<'a>, instants: &'a [Tick]) -> impl Iterator<Item = Sighting> {
+    instants.iter().filter(move |&&instant| run.span.contains(instant)).filter_map(
+        move |&instant| {
+            let index =
+                run.entries.partition_point(|entry| entry.time <= instant).checked_sub(1)?;
+            let entry = Some(&run.entries[index]).filter(|entry| !entry.is_removal())?;
+            let neighbour =
+                run.entries.get(index + 1).unwrap_or(&run.entries[index.saturating_sub(1)]);
+            let at = entry.rect.centre();
+            let other = if neighbour.is_removal() { at } else { neighbour.rect.centre() };
+            Some(Sighting { at, step: [0, 1].map(|axis| (other[axis] - at[axis]).abs()) })
+        },
+    )
+}

@@ -1,0 +1,25 @@
+//! Ids, time, geometry and what they mean together. Nothing here does I/O.
+
+mod area;
+mod id;
+mod piece;
+mod region;
+pub(crate) mod row;
+mod run;
+mod settings;
+mod shape;
+mod time;
+mod tracks;
+
+pub(crate) use area::Area;
+pub use id::compare_ids;
+pub(crate) use id::{Object, check_id, check_name, id_sort_key};
+pub(crate) use piece::Piece;
+pub use region::Region;
+pub use row::{Attributes, Column, Value};
+pub(crate) use run::{Entry, Rules, Run};
+pub use settings::{Clock, Method, Motion, Settings, ShapeKind, Space};
+pub use shape::{Point, Rect, Shape};
+pub use time::{Period, Tick};
+pub(crate) use time::{Span, SpanSet};
+pub(crate) use tracks::Tracks;

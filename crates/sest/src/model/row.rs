@@ -1,0 +1,184 @@
+//! Attributes, and the row form in which they travel beside a report in memory.
+//!
+//! A row is its cells that are not null, by ascending column: a `u16` column, a tag, and the
+//! value (8 bytes, or a `u16` length and text). A store of rows puts a `u32` length before each.
+//! Rows never reach the file; `codec::attributes` turns them into columns.
+
+use std::fmt;
+
+use crate::error::refuse;
+use crate::{Result, limits};
+
+/// The value of an attribute.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value<'a> {
+    /// No value.
+    Null,
+    /// True or false.
+    Bool(bool),
+    /// A whole number.
+    Int(i64),
+    /// Any 64-bit float, bit for bit.
+    Float(f64),
+    /// Text.
+    Text(&'a str),
+}
+
+/// The tags of values, in rows and in the file.
+pub mod tag {
+    pub const NULL: u8 = 0;
+    pub const FALSE: u8 = 1;
+    pub const TRUE: u8 = 2;
+    pub const INT: u8 = 3;
+    pub const FLOAT: u8 = 4;
+    pub const TEXT: u8 = 5;
+}
+
+impl Value<'_> {
+    pub(crate) fn tag(&self) -> u8 {
+        match self {
+            Self::Null => tag::NULL,
+            Self::Bool(false) => tag::FALSE,
+            Self::Bool(true) => tag::TRUE,
+            Self::Int(_) => tag::INT,
+            Self::Float(_) => tag::FLOAT,
+            Self::Text(_) => tag::TEXT,
+        }
+    }
+}
+
+/// Null shows as nothing.
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Null => Ok(()),
+            Self::Bool(value) => value.fmt(f),
+            Self::Int(value) => value.fmt(f),
+            Self::Float(value) => value.fmt(f),
+            Self::Text(value) => value.fmt(f),
+        }
+    }
+}
+
+/// An attribute column of the collection that gave it out.
+/// See [`CollectionMut::column`](crate::CollectionMut::column).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Column(pub(crate) u16);
+
+/// The attributes of one report.
+#[derive(Clone)]
+pub struct Attributes<'a> {
+    pub(crate) columns: &'a [String],
+    pub(crate) row: Box<[u8]>,
+}
+
+impl<'a> Attributes<'a> {
+    /// The value in a column; null if the report has none there, or there is no such column.
+    pub fn get(&self, column: &str) -> Value<'_> {
+        self.iter().find(|&(name, _)| name == column).map_or(Value::Null, |(_, value)| value)
+    }
+
+    /// One value for each of [`Collection::columns`](crate::Collection::columns).
+    pub fn values(&self) -> impl Iterator<Item = Value<'_>> {
+        let mut cells = cells(&self.row).peekable();
+        (0..self.columns.len()).map(move |column| {
+            let cell = cells.next_if(|&(at, _)| usize::from(at.0) == column);
+            cell.map_or(Value::Null, |(_, value)| value)
+        })
+    }
+
+    /// The values that are not null, with the names of their columns.
+    pub fn iter(&self) -> impl Iterator<Item = (&'a str, Value<'_>)> {
+        let columns = self.columns;
+        cells(&self.row)
+            .filter_map(move |(at, value)| Some((columns.get(usize::from(at.0))?.as_str(), value)))
+    }
+}
+
+impl fmt::Debug for Attributes<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}
+
+impl PartialEq for Attributes<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+/// Makes `row` the row of `cells`, which come in any order.
+pub fn encode(row: &mut Vec<u8>, cells: &[(Column, Value<'_>)]) -> Result<()> {
+    if !cells.is_sorted_by(|a, b| a.0 < b.0) {
+        let mut sorted = cells.to_vec();
+        sorted.sort_by_key(|&(column, _)| column);
+        if sorted.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            refuse!("a report has two values for one attribute");
+        }
+        return encode(row, &sorted);
+    }
+    row.clear();
+    for &(column, value) in cells {
+        let text = if let Value::Text(text) = value { text.len() } else { 0 };
+        if text <= limits::ATTRIBUTE_BYTES {
+            push_cell(row, column, value);
+        }
+        if row.len().max(text) > limits::ATTRIBUTE_BYTES {
+            refuse!("a report's attributes take more than {} bytes", limits::ATTRIBUTE_BYTES);
+        }
+    }
+    Ok(())
+}
+
+pub fn push_cell(row: &mut Vec<u8>, column: Column, value: Value<'_>) {
+    if value == Value::Null {
+        return;
+    }
+    row.extend(column.0.to_le_bytes());
+    row.push(value.tag());
+    match value {
+        Value::Null | Value::Bool(_) => {}
+        Value::Int(value) => row.extend(value.to_le_bytes()),
+        Value::Float(value) => row.extend(value.to_le_bytes()),
+        Value::Text(text) => {
+            row.extend((text.len() as u16).to_le_bytes());
+            row.extend(text.as_bytes());
+        }
+    }
+}
+
+pub fn cells(mut row: &[u8]) -> impl Iterator<Item = (Column, Value<'_>)> {
+    fn take<const N: usize>(row: &mut &[u8]) -> Option<[u8; N]> {
+        row.split_off(..N)?.try_into().ok()
+    }
+    std::iter::from_fn(move || {
+        let [low, high, tag] = take(&mut row)?;
+        let value = match tag {
+            tag::INT => Value::Int(i64::from_le_bytes(take(&mut row)?)),
+            tag::FLOAT => Value::Float(f64::from_le_bytes(take(&mut row)?)),
+            tag::TEXT => {
+                let len = usize::from(u16::from_le_bytes(take(&mut row)?));
+                Value::Text(str::from_utf8(row.split_off(..len)?).ok()?)
+            }
+            _ => Value::Bool(tag == tag::TRUE),
+        };
+        Some((Column(u16::from_le_bytes([low, high])), value))
+    })
+}
+
+/// Adds a row to a store, which stays far below 4 GiB, and returns where it starts.
+pub fn store(rows: &mut Vec<u8>, row: &[u8]) -> u32 {
+    let start = rows.len() as u32;
+    rows.extend((row.len() as u32).to_le_bytes());
+    rows.extend_from_slice(row);
+    start
+}
+
+pub fn stored(rows: &[u8], start: u32) -> &[u8] {
+    let row = || {
+        let (len, rest) = rows.get(start as usize..)?.split_first_chunk()?;
+        rest.get(..u32::from_le_bytes(*len) as usize)
+    };
+    row().unwrap_or_default()
+}

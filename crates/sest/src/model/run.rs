@@ -1,0 +1,196 @@
+//! Runs: the form in which history is kept, moved and searched.
+//!
+//! A run says everything about one object for the ticks of its span. It *owns* the entries whose
+//! times lie in the span. So that it can be read alone, it may also *carry* the report before the
+//! span and, under linear motion, *look ahead* to the one after it. Those two are copies without
+//! attributes: other runs own them.
+
+use super::{Object, Piece, Rect, Span, Tick, row};
+
+/// A report or a removal.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub time: Tick,
+    /// A point is a rectangle without extent.
+    pub rect: Rect,
+    pub object: Object,
+    /// Where its attributes start in the rows kept beside it, or one of the two marks.
+    pub row: u32,
+}
+
+impl Entry {
+    pub const NO_ROW: u32 = u32::MAX - 1;
+    pub const REMOVAL: u32 = u32::MAX;
+
+    pub fn report(object: Object, time: Tick, rect: Rect) -> Self {
+        Self { time, rect, object, row: Self::NO_ROW }
+    }
+
+    pub fn removal(object: Object, time: Tick) -> Self {
+        Self { time, rect: Rect::at(0.0, 0.0), object, row: Self::REMOVAL }
+    }
+
+    pub fn is_removal(&self) -> bool {
+        self.row == Self::REMOVAL
+    }
+
+    pub fn has_row(&self) -> bool {
+        self.row < Self::NO_ROW
+    }
+
+    /// Its attributes, out of the rows kept beside it.
+    pub fn row<'a>(&self, rows: &'a [u8]) -> &'a [u8] {
+        if self.has_row() { row::stored(rows, self.row) } else { &[] }
+    }
+
+    pub fn without_row(self) -> Self {
+        Self { row: self.row.max(Self::NO_ROW), ..self }
+    }
+
+    /// The same entry, with its attributes copied from one store of rows to another.
+    #[inline]
+    pub fn moved(self, from: &[u8], to: &mut Vec<u8>) -> Self {
+        if self.has_row() { Self { row: row::store(to, self.row(from)), ..self } } else { self }
+    }
+}
+
+/// The settings that turn entries into positions.
+#[derive(Clone, Copy, Debug)]
+pub struct Rules {
+    pub linear: bool,
+    pub geographic: bool,
+    pub rectangles: bool,
+    pub max_gap: Option<u64>,
+}
+
+impl Rules {
+    /// The last tick at which a report made at `time` can hold.
+    #[inline]
+    pub fn last_valid(&self, time: Tick) -> Tick {
+        self.max_gap.map_or(Tick::MAX, |gap| time.saturating_add_unsigned(gap - 1))
+    }
+
+    /// Whether `entry` puts its object anywhere at `tick`, if nothing follows it until then.
+    pub fn holds(&self, entry: &Entry, tick: Tick) -> bool {
+        !entry.is_removal() && tick <= self.last_valid(entry.time)
+    }
+
+    /// Whether an object moves from one entry to the next, and does not wait and jump.
+    #[inline]
+    pub fn joins(&self, entry: &Entry, next: &Entry) -> bool {
+        self.linear && !next.is_removal() && self.holds(entry, next.time - 1)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Run<'a> {
+    pub span: Span,
+    /// At least one, of one object, in time order.
+    pub entries: &'a [Entry],
+    pub rows: &'a [u8],
+}
+
+impl<'a> Run<'a> {
+    pub fn object(&self) -> Object {
+        self.entries[0].object
+    }
+
+    /// How many entries it has besides one that it looks ahead to: at least one.
+    pub fn len(&self) -> usize {
+        self.entries.len() - usize::from(self.entries[self.entries.len() - 1].time > self.span.last)
+    }
+
+    /// The entries that it owns.
+    pub fn owned(&self) -> &'a [Entry] {
+        &self.entries[usize::from(self.entries[0].time < self.span.first)..self.len()]
+    }
+
+    /// The part within `span`, without ticks of absence at its ends or entries that it has no use for.
+    pub fn clip(&self, span: Span, rules: Rules) -> Option<Self> {
+        let mut span = self.span.intersect(span)?;
+        let count_until = |tick| self.entries.partition_point(|entry| entry.time <= tick);
+        let mut start = count_until(span.first).saturating_sub(1);
+        let mut end = count_until(span.last);
+        let first = &self.entries[start];
+        if first.time < span.first && !rules.holds(first, span.first) {
+            start += 1;
+        }
+        let held = self.entries.get(start..end)?;
+        let (first, last) = (held.first()?, held.last()?);
+        span.first = span.first.max(first.time);
+        span.last =
+            span.last.min(if last.is_removal() { last.time } else { rules.last_valid(last.time) });
+        if span.last > last.time && self.entries.get(end).is_some_and(|to| rules.joins(last, to)) {
+            end += 1;
+        }
+        Some(Self { span, entries: &self.entries[start..end], rows: self.rows })
+    }
+
+    /// Gives the parts outside `holes`, which are sorted and apart.
+    #[inline]
+    pub fn each_part<E>(
+        self,
+        holes: &[Span],
+        rules: Rules,
+        mut found: impl FnMut(Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if holes.is_empty() {
+            return found(self);
+        }
+        self.span.without(holes).filter_map(|part| self.clip(part, rules)).try_for_each(found)
+    }
+
+    /// The piece that starts from one of its entries, unless that has no tick in the span.
+    #[inline]
+    pub fn piece(&self, index: usize, rules: Rules) -> Option<Piece<'a>> {
+        let (from, next) = (&self.entries[index], self.entries.get(index + 1));
+        let last = rules.last_valid(from.time).min(next.map_or(Tick::MAX, |next| next.time - 1));
+        let span = Span::new(from.time.max(self.span.first), last.min(self.span.last))?;
+        let to = next.filter(|next| rules.joins(from, next));
+        (!from.is_removal()).then_some(Piece { span, from, to, geographic: rules.geographic })
+    }
+
+    #[inline]
+    pub fn pieces(self, rules: Rules) -> impl Iterator<Item = Piece<'a>> {
+        (0..self.entries.len()).filter_map(move |index| self.piece(index, rules))
+    }
+
+    /// A rectangle around all of its pieces.
+    pub fn bounds(self, rules: Rules) -> Rect {
+        self.pieces(rules).fold(Rect::NOWHERE, |bounds, piece| bounds.union(&piece.bounds()))
+    }
+
+    /// Splits off the start: a removal alone, or else at most `limit` reports and what they look
+    /// ahead to. Returns it and the rest.
+    pub fn split_front(self, limit: usize, rules: Rules) -> (Self, Option<Self>) {
+        let first = &self.entries[0];
+        let reports = self.entries.iter().take(limit).take_while(|entry| !entry.is_removal());
+        let taken = reports.count().max(1);
+        let Some(next) = self.entries.get(taken).filter(|next| next.time <= self.span.last) else {
+            return (self, None);
+        };
+        let ahead = usize::from(rules.joins(&self.entries[taken - 1], next));
+        let last = if first.is_removal() { first.time } else { next.time - 1 };
+        let front = Self {
+            span: Span { last, ..self.span },
+            entries: &self.entries[..taken + ahead],
+            ..self
+        };
+        let rest = Self {
+            span: Span { first: next.time, ..self.span },
+            entries: &self.entries[taken..],
+            ..self
+        };
+        (front, Some(rest))
+    }
+
+    /// The same ticks as runs that [`split_front`](Self::split_front) would not split.
+    pub fn split(self, limit: usize, rules: Rules) -> impl Iterator<Item = Self> {
+        let mut rest = Some(self);
+        std::iter::from_fn(move || {
+            let front;
+            (front, rest) = rest?.split_front(limit, rules);
+            Some(front)
+        })
+    }
+}

@@ -1,0 +1,253 @@
+//! What is fixed when a collection is made.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Point, Rect, Rules, Shape};
+use crate::error::refuse;
+use crate::{Error, Result};
+
+/// Declares a setting with named values. A value's place in the list is its code in the file.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$about:meta])* $value:ident = $text:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$about])* $value,)+
+        }
+
+        impl $name {
+            /// Every value.
+            pub const ALL: &'static [Self] = &[$(Self::$value),+];
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$value => $text,)+ })
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                match text {
+                    $($text => Ok(Self::$value),)+
+                    _ => refuse!("{text:?} is no {}: choose {}", $what, [$($text),+].join(" or ")),
+                }
+            }
+        }
+    };
+}
+
+choice! {
+    /// What coordinates and distances mean.
+    Space, "space" {
+        /// Euclidean `x` and `y`.
+        Planar = "planar",
+        /// Longitude and latitude in degrees, with distances in metres.
+        Geographic = "geographic",
+    }
+}
+
+choice! {
+    /// What a [`Tick`](crate::Tick) is.
+    Clock, "clock" {
+        /// A plain count, such as frames or simulation steps.
+        Ticks = "ticks",
+        /// Microseconds since 1970-01-01T00:00:00Z.
+        Utc = "utc",
+    }
+}
+
+choice! {
+    /// Which [`Shape`] a collection's reports have.
+    ShapeKind, "shape" {
+        /// [`Shape::Point`].
+        Point = "point",
+        /// [`Shape::Rect`].
+        Rectangle = "rectangle",
+    }
+}
+
+choice! {
+    /// What happens between two reports.
+    Motion, "motion" {
+        /// The object stays where it was until the next report.
+        Step = "step",
+        /// The object moves straight to the next report at constant speed.
+        Linear = "linear",
+    }
+}
+
+choice! {
+    /// How history lies on pages. It never changes an answer.
+    Method, "method" {
+        /// Logs of snapshots and events for regions that are chosen at sealing.
+        SestL = "sest-l",
+    }
+}
+
+/// The settings of a collection.
+///
+/// ```
+/// use sest::{Clock, Motion, Settings, Space};
+///
+/// let ten_minutes = 600_000_000;
+/// let ships = Settings::new(Space::Geographic, Clock::Utc)
+///     .with_motion(Motion::Linear)
+///     .with_max_gap(ten_minutes);
+/// assert_eq!(ships.decimals, None);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What coordinates mean.
+    pub space: Space,
+    /// What a tick is.
+    pub clock: Clock,
+    /// Points or rectangles.
+    pub shape: ShapeKind,
+    /// What happens between two reports.
+    pub motion: Motion,
+    /// For how many ticks a report stays valid; with none, until the next.
+    pub max_gap: Option<u64>,
+    /// To how many decimals coordinates are rounded; with none they come back bit for bit.
+    pub decimals: Option<u8>,
+    /// How history lies on pages.
+    pub method: Method,
+}
+
+impl Settings {
+    /// Points in step motion that are kept exactly and stay valid until the next.
+    pub fn new(space: Space, clock: Clock) -> Self {
+        Self {
+            space,
+            clock,
+            shape: ShapeKind::Point,
+            motion: Motion::Step,
+            max_gap: None,
+            decimals: None,
+            method: Method::SestL,
+        }
+    }
+
+    /// Sets the shape.
+    #[must_use]
+    pub fn with_shape(self, shape: ShapeKind) -> Self {
+        Self { shape, ..self }
+    }
+
+    /// Sets the motion.
+    #[must_use]
+    pub fn with_motion(self, motion: Motion) -> Self {
+        Self { motion, ..self }
+    }
+
+    /// Sets the max gap, which must be at least one tick.
+    #[must_use]
+    pub fn with_max_gap(self, ticks: u64) -> Self {
+        Self { max_gap: Some(ticks), ..self }
+    }
+
+    /// Rounds coordinates on the way in, to at most 12 decimals.
+    #[must_use]
+    pub fn with_decimals(self, decimals: u8) -> Self {
+        Self { decimals: Some(decimals), ..self }
+    }
+
+    /// Sets the access method.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.max_gap == Some(0) {
+            refuse!("the max gap must be at least one tick");
+        }
+        if let Some(decimals @ 13..) = self.decimals {
+            refuse!("decimals must be 0 to 12, not {decimals}");
+        }
+        Ok(())
+    }
+
+    /// Each setting's name and value, for people.
+    pub(crate) fn describe(&self) -> [(&'static str, String); 7] {
+        let or_none = |value: Option<u64>| value.map_or("none".into(), |value| value.to_string());
+        [
+            ("space", self.space.to_string()),
+            ("clock", self.clock.to_string()),
+            ("shape", self.shape.to_string()),
+            ("motion", self.motion.to_string()),
+            ("max gap", or_none(self.max_gap)),
+            ("decimals", or_none(self.decimals.map(u64::from))),
+            ("method", self.method.to_string()),
+        ]
+    }
+
+    pub(crate) fn rules(&self) -> Rules {
+        Rules {
+            linear: self.motion == Motion::Linear,
+            geographic: self.space == Space::Geographic,
+            rectangles: self.shape == ShapeKind::Rectangle,
+            max_gap: self.max_gap,
+        }
+    }
+
+    /// A reported shape as it is stored: checked, wrapped and rounded.
+    pub(crate) fn admit(&self, shape: Shape) -> Result<Rect> {
+        match (self.shape, shape) {
+            (ShapeKind::Point, Shape::Rect(_)) => {
+                refuse!("a collection of points takes no rectangle")
+            }
+            (ShapeKind::Rectangle, Shape::Point(_)) => {
+                refuse!("a collection of rectangles takes no point")
+            }
+            _ => {}
+        }
+        let rect = self.space.admit(shape.bounds())?;
+        Ok(match self.decimals {
+            Some(decimals) => Rect::from_edges(rect.edges().map(|edge| round(edge, decimals))),
+            None => rect,
+        })
+    }
+
+    pub(crate) fn shape_of(&self, rect: Rect) -> Shape {
+        match self.shape {
+            ShapeKind::Point => Shape::Point(Point::new(rect.xmin, rect.ymin)),
+            ShapeKind::Rectangle => Shape::Rect(rect),
+        }
+    }
+}
+
+impl Space {
+    /// Checks a rectangle and wraps its longitudes.
+    pub(crate) fn admit(self, rect: Rect) -> Result<Rect> {
+        if let Some(edge) = rect.edges().iter().find(|edge| !edge.is_finite()) {
+            refuse!("a coordinate must be a finite number, not {edge}");
+        }
+        if rect.ymin > rect.ymax {
+            refuse!("the box's lower edge {} is above its upper edge {}", rect.ymin, rect.ymax);
+        }
+        if self == Self::Planar {
+            if rect.xmin > rect.xmax {
+                refuse!("the box's left edge {} is past its right edge {}", rect.xmin, rect.xmax);
+            }
+            return Ok(rect);
+        }
+        if let Some(latitude) = [rect.ymin, rect.ymax].iter().find(|y| y.abs() > 90.0) {
+            refuse!("the latitude {latitude} is outside -90 to 90");
+        }
+        Ok(rect.wrapped())
+    }
+}
+
+/// Rounds halves away from zero.
+fn round(value: f64, decimals: u8) -> f64 {
+    let factor = 10u64.pow(decimals.into()) as f64;
+    let scaled = value * factor;
+    // From 2^53 on there is no fraction left to drop. Adding zero turns -0 into 0.
+    if scaled.abs() < (1u64 << 53) as f64 { scaled.round() / factor + 0.0 } else { value }
+}

@@ -1,0 +1,198 @@
+//! Copying one collection's readable entries, oldest first, so that later ones replace them.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use sest_pager::{PageId, ReadPages};
+
+use super::names::Names;
+use super::survey::{Found, Survey, follow};
+use crate::check::Problems;
+use crate::codec::OnPage;
+use crate::model::{Object, Run, Span, SpanSet, row};
+use crate::store::segment::Segment;
+use crate::store::segment::track_page::{Owner, RowCache, TrackPage};
+use crate::store::{Patch, head_log};
+use crate::{CollectionMut, Error, Result, kind};
+
+struct Rescue<'a, 't> {
+    survey: &'a Survey<'a>,
+    found: &'a Found,
+    names: Names,
+    target: CollectionMut<'t>,
+    losses: &'a mut Problems,
+    nameless: BTreeSet<Object>,
+    /// A failure of the new database, as opposed to damage in the old one.
+    failure: Option<Error>,
+}
+
+/// Returns how many entries were saved.
+pub fn rescue(
+    survey: &Survey<'_>,
+    found: &Found,
+    target: CollectionMut<'_>,
+    losses: &mut Problems,
+) -> Result<u64> {
+    let names = Names::recover(survey, found);
+    let mut rescue =
+        Rescue { survey, found, names, target, losses, nameless: BTreeSet::new(), failure: None };
+    for (_, name) in rescue.names.columns.iter().collect::<BTreeMap<_, _>>() {
+        rescue.losses.note(rescue.target.column(name));
+    }
+    rescue.segments();
+    rescue.head_log();
+    if let Some(failure) = rescue.failure {
+        return Err(failure);
+    }
+    let saved = rescue.target.seal()?.added;
+    if let (Some(first), count) = (rescue.nameless.first(), rescue.nameless.len()) {
+        rescue.lose(format!(
+            "the ids of {count} objects are lost: they are now like \"lost-{first}\""
+        ));
+    }
+    match found.record.map(|record| record.tally.total()) {
+        Some(stored) if saved < stored => {
+            rescue.lose(format!("{} of {stored} reports and removals are lost", stored - saved));
+        }
+        Some(_) => {}
+        None => {
+            rescue.lose("its count of reports is lost, so more may be missing than is told".into())
+        }
+    }
+    Ok(saved)
+}
+
+impl Rescue<'_, '_> {
+    fn lose(&mut self, what: String) {
+        self.losses.add(format!("{}: {what}", self.found.name));
+    }
+
+    fn segments(&mut self) {
+        let (survey, Found { number, settings, record, .. }) = (self.survey, self.found);
+        let (cells, complete) = survey.cells(record.map(|record| record.segments));
+        let decoded = cells.iter().filter_map(|(key, value)| {
+            Segment::decode(value, settings.rules()).ok().filter(|segment| *key == segment.key())
+        });
+        let known: BTreeMap<Owner, Segment> =
+            decoded.map(|segment| (segment.owner, segment)).collect();
+        let unlisted = survey.tracks.keys().filter(|_| !complete);
+        let owners = known.keys().chain(unlisted).filter(|owner| owner.collection == *number);
+        for owner in owners.collect::<BTreeSet<_>>() {
+            self.segment(*owner, known.get(owner));
+        }
+    }
+
+    fn segment(&mut self, owner: Owner, segment: Option<&Segment>) {
+        let (file, number) = (self.survey.file, owner.segment);
+        let hidden = segment.and_then(|segment| segment.hidden.spans(file).ok());
+        if hidden.is_none() {
+            self.lose(format!(
+                "what was deleted from segment {number} is not known, and may be back"
+            ));
+        }
+        let none = SpanSet::default();
+        let (window, hidden) =
+            (segment.map_or(Span::ALL, |segment| segment.window), hidden.unwrap_or(&none));
+        let pages = self.survey.tracks.get(&owner).map_or(&[][..], Vec::as_slice);
+        if let Some(segment) = segment
+            && !segment.directory.track_pages(file).is_ok_and(|listed| listed.len() == pages.len())
+        {
+            self.lose(format!("some reports of segment {number} may have lost their attributes, or be without the removals that followed them"));
+            let mut errors = Vec::new();
+            let mut copy = |run: Run<'_>| self.copy(run, window, hidden);
+            let read = segment
+                .space
+                .audit(file, segment.rules, &mut copy, &mut |error| errors.push(error));
+            errors.into_iter().chain(read.err()).for_each(|error| self.losses.add(error));
+        }
+        for &id in pages {
+            if self.track_page(id, window, hidden, Some(&mut RowCache::default())).is_err() {
+                self.lose(format!("the attributes of the reports on page {id} are lost"));
+                let read = self.track_page(id, window, hidden, None);
+                self.losses.note(read);
+            }
+        }
+    }
+
+    fn track_page(
+        &mut self,
+        id: PageId,
+        window: Span,
+        hidden: &SpanSet,
+        cache: Option<&mut RowCache>,
+    ) -> Result<()> {
+        let (file, rules) = (self.survey.file, self.found.settings.rules());
+        let page = file.read(id, kind::TRACK)?;
+        TrackPage::parse(id, &page)?.read(file, None, window, rules, cache, &mut |run| {
+            self.copy(run, window, hidden);
+            Ok(())
+        })
+    }
+
+    /// The log is read from its start; if that breaks off, so is each stretch that is left.
+    fn head_log(&mut self) {
+        let (file, found) = (self.survey.file, self.found);
+        let chain = found.record.map(|record| record.head);
+        if let Some(chain) = chain
+            && let Ok(log) = chain.read_all(file, kind::HEAD_LOG)
+        {
+            return self.records(&log, chain.head());
+        }
+        let mut read = HashSet::new();
+        for &(_, id) in &self.survey.head_logs {
+            if let (true, Ok(page)) = (read.insert(id), file.read(id, kind::HEAD_LOG)) {
+                let (stretch, ids) = follow(file, &page, kind::HEAD_LOG);
+                read.extend(ids);
+                self.records(&stretch, id);
+            }
+        }
+    }
+
+    fn records(&mut self, stretch: &[u8], first_page: PageId) {
+        let Found { number, settings, .. } = self.found;
+        for (.., bytes) in
+            head_log::find_records(stretch).filter(|(_, collection, _)| collection == number)
+        {
+            let patch =
+                self.losses.note(Patch::decode(bytes, settings.rules()).on_page(first_page));
+            for run in patch.iter().flat_map(|patch| patch.tracks.runs()) {
+                self.copy(run, Span::ALL, &SpanSet::default());
+            }
+        }
+    }
+
+    /// Copies the entries that a run owns within `window`, and that are not hidden.
+    fn copy(&mut self, run: Run<'_>, window: Span, hidden: &SpanSet) {
+        let (object, hidden) = (run.object(), hidden.of(run.object()));
+        let visible =
+            |time| window.contains(time) && Span::at(time).without(hidden).next().is_some();
+        for entry in run.owned().iter().filter(|entry| visible(entry.time)) {
+            let id = self.names.ids.entry(object).or_insert_with(|| {
+                self.nameless.insert(object);
+                format!("lost-{object}")
+            });
+            let cells = row::cells(entry.row(run.rows)).map(|(column, value)| {
+                let name = self
+                    .names
+                    .columns
+                    .entry(column.0)
+                    .or_insert_with(|| format!("lost-{}", column.0));
+                Ok((self.target.column(name)?, value))
+            });
+            let copied =
+                cells.collect::<Result<Vec<_>>>().and_then(|cells| match entry.is_removal() {
+                    true => self.target.remove(id, entry.time),
+                    false => self.target.insert_with(
+                        id,
+                        entry.time,
+                        self.found.settings.shape_of(entry.rect),
+                        &cells,
+                    ),
+                });
+            match copied {
+                Ok(()) => {}
+                Err(Error::Invalid(why)) => self.lose(format!("a report makes no sense: {why}")),
+                Err(error) => drop(self.failure.get_or_insert(error)),
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Rescuing what is readable of a damaged file.
+//!
+//! Salvage trusts as little structure as it can. It looks at every page, and finds a collection's
+//! pages by the marks that they carry, so one lost page loses what was on it and no more. Reports
+//! whose track page is lost come from the region logs, without their attributes.
+
+mod collection;
+mod names;
+mod survey;
+
+use std::path::Path;
+
+use sest_pager::inspect::RawFile;
+
+use crate::check::Problems;
+use crate::error::refuse;
+use crate::{Database, Result};
+use survey::Survey;
+pub(crate) use survey::follow;
+
+/// What a salvage saved, and what it could not.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Salvaged {
+    /// The reports and removals in the new database.
+    pub reports: u64,
+    /// The damage and what it cost, as sentences; nothing if the file was sound.
+    pub losses: Vec<String>,
+}
+
+/// Copies every readable report of the database at `from` into a new one at `to`.
+///
+/// # Errors
+/// [`Error::Invalid`](crate::Error::Invalid) if `to` exists.
+/// [`Error::Storage`](crate::Error::Storage) if `from` has nothing of a database or is of a newer
+/// format, or `to` cannot be written; it is then removed.
+pub fn salvage(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<Salvaged> {
+    let (file, to) = (RawFile::open(from)?, to.as_ref());
+    if to.symlink_metadata().is_ok() {
+        refuse!("{} exists already: salvage makes a new file", to.display());
+    }
+    let database = Database::options().page_size(file.header().page_size).create(to)?;
+    let salvaged = database.salvage_from(&file);
+    let closed = database.close();
+    salvaged
+        .and_then(|salvaged| closed.map(|()| salvaged))
+        .inspect_err(|_| drop(std::fs::remove_file(to)))
+}
+
+impl Database {
+    /// Adds every readable report of `file` to this database, in one transaction.
+    /// [`salvage`] does this for a new one.
+    ///
+    /// # Errors
+    /// As [`begin_write`](Self::begin_write) and [`commit`](crate::WriteTransaction::commit).
+    pub fn salvage_from(&self, file: &RawFile) -> Result<Salvaged> {
+        let mut losses = Problems::default();
+        let survey = Survey::take(file, &mut losses)?;
+        let (mut txn, mut reports) = (self.begin_write()?, 0);
+        for found in survey.collections(&mut losses) {
+            let target = txn.create_collection(&found.name, found.settings)?;
+            reports += collection::rescue(&survey, &found, target, &mut losses)?;
+        }
+        txn.commit()?;
+        Ok(Salvaged { reports, losses: losses.into_list() })
+    }
+}

@@ -1,0 +1,154 @@
+//! What can be found in a file without trusting its structure.
+
+use std::collections::{BTreeMap, HashSet};
+
+use sest_pager::inspect::{BTreeNode, CellBody, RawFile};
+use sest_pager::{BTree, Chain, PageId, PageKind, ReadPages};
+
+use crate::check::Problems;
+use crate::codec::OnPage;
+use crate::model::{Settings, check_name};
+use crate::store::catalog::Record;
+use crate::store::dictionary::journal::{self, Label, Line};
+use crate::store::segment::track_page::{Owner, TrackPage};
+use crate::{Result, kind};
+
+type KeyValue = (Vec<u8>, Vec<u8>);
+
+/// The sound pages that are not known to be free, by what they are.
+pub struct Survey<'a> {
+    pub file: &'a RawFile,
+    pub tracks: BTreeMap<Owner, Vec<PageId>>,
+    /// By their place in their chains.
+    pub dictionaries: Vec<(u32, PageId, Label)>,
+    pub head_logs: Vec<(u32, PageId)>,
+    leaves: Vec<PageId>,
+}
+
+pub struct Found {
+    pub name: String,
+    pub number: u32,
+    pub settings: Settings,
+    /// None if it was lost with the catalogue.
+    pub record: Option<Record>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn take(file: &'a RawFile, losses: &mut Problems) -> Result<Self> {
+        // This fails only for a newer format, whose pages would be misread.
+        file.read_any(PageId::HEADER)?;
+        file.problems().iter().for_each(|problem| losses.add(problem));
+        let free: HashSet<_> =
+            losses.note(file.free_pages()).into_iter().flat_map(|pages| pages.free).collect();
+        let mut survey = Self {
+            file,
+            tracks: BTreeMap::new(),
+            dictionaries: Vec::new(),
+            head_logs: Vec::new(),
+            leaves: Vec::new(),
+        };
+        for id in (1..file.page_count()).map(PageId::new).filter(|id| !free.contains(id)) {
+            losses.note(survey.sort_page(id));
+        }
+        survey.dictionaries.sort_by_key(|&(position, ..)| position);
+        survey.head_logs.sort_unstable();
+        Ok(survey)
+    }
+
+    fn sort_page(&mut self, id: PageId) -> Result<()> {
+        let page = self.file.read_any(id)?;
+        let position = Chain::position_of_page(&page);
+        match page.kind() {
+            kind::TRACK => {
+                self.tracks.entry(TrackPage::parse(id, &page)?.owner).or_default().push(id)
+            }
+            kind::HEAD_LOG => self.head_logs.push((position, id)),
+            PageKind::BTREE_LEAF => self.leaves.push(id),
+            kind::DICTIONARY => {
+                let mut first = None;
+                let decoded = journal::decode(Chain::decode_page(&page).1, |line| {
+                    first.get_or_insert(line);
+                    Ok(())
+                });
+                if let Some(Line::Label(label)) = first {
+                    self.dictionaries.push((position, id, label));
+                }
+                decoded.on_page(id)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The keys and values of `tree`, and whether they are all there. If they are not, or the tree
+    /// is not known, those of every sound leaf in the file stand in.
+    pub fn cells(&self, tree: Option<BTree>) -> (Vec<KeyValue>, bool) {
+        let scan = |tree: BTree| {
+            tree.scan(self.file, &[]).map(|entry| entry.map(|e| (e.key, e.value))).collect()
+        };
+        if let Some(Ok(cells)) = tree.map(scan) {
+            return (cells, true);
+        }
+        let leaves = self.leaves.iter().filter_map(|&id| BTreeNode::read(self.file, id).ok());
+        let cells = leaves.flat_map(|leaf| leaf.cells).filter_map(|cell| match cell.body {
+            CellBody::Value(value) => Some((cell.key, value)),
+            CellBody::Overflow(chain) => {
+                Some((cell.key, chain.read_all(self.file, PageKind::OVERFLOW).ok()?))
+            }
+            _ => None,
+        });
+        (cells.collect(), false)
+    }
+
+    /// The collections of the catalogue, and those that only their dictionaries bear witness to.
+    pub fn collections(&self, losses: &mut Problems) -> Vec<Found> {
+        let root = self.file.root();
+        let (cells, _) = self.cells((!root.is_none()).then_some(BTree::at(root)));
+        let mut found = BTreeMap::<u32, Found>::new();
+        for (key, value) in cells {
+            let name =
+                String::from_utf8(key).ok().filter(|name| check_name("collection", name).is_ok());
+            let record = Record::decode(&value).ok().filter(|record| record.encode() == value);
+            if let (Some(name), Some(record)) = (name, record)
+                && found.values().all(|other| other.name != name)
+            {
+                let Record { number, settings, .. } = record;
+                found.entry(number).or_insert(Found {
+                    name,
+                    number,
+                    settings,
+                    record: Some(record),
+                });
+            }
+        }
+        for &(_, _, Label { collection: number, settings, .. }) in &self.dictionaries {
+            if !found.contains_key(&number) {
+                let names = (number..=u32::MAX).chain(0..).map(|n| format!("salvaged-{n}"));
+                let mut names =
+                    names.filter(|name| found.values().all(|other| other.name != *name));
+                let name = names.next().unwrap_or_default();
+                losses.add(format!("the name of a collection is lost: it is now {name:?}"));
+                found.insert(number, Found { name, number, settings, record: None });
+            }
+        }
+        found.into_values().collect()
+    }
+}
+
+/// The bytes of a chain from the page with `payload` on, as far as they can be read, and the pages
+/// after that one.
+pub fn follow(pages: &dyn ReadPages, payload: &[u8], kind: PageKind) -> (Vec<u8>, Vec<PageId>) {
+    let (mut next, bytes) = Chain::decode_page(payload);
+    let (mut bytes, mut ids, mut position) =
+        (bytes.to_vec(), Vec::new(), Chain::position_of_page(payload));
+    while let Ok(page) = pages.read(next, kind)
+        && position.checked_add(1) == Some(Chain::position_of_page(&page))
+    {
+        ids.push(next);
+        let more;
+        (next, more) = Chain::decode_page(&page);
+        bytes.extend_from_slice(more);
+        position += 1;
+    }
+    (bytes, ids)
+}

@@ -1,0 +1,143 @@
+//! The catalogue: a B+tree at the pager's root, from each collection's name to its [`Record`].
+
+use sest_pager::{BTree, Chain, PageId, ReadPages};
+
+use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
+use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space};
+use crate::{Error, Result};
+
+/// How many reports and removals there are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub reports: u64,
+    pub removals: u64,
+}
+
+impl Tally {
+    pub fn count(&mut self, entry: &crate::model::Entry) {
+        *if entry.is_removal() { &mut self.removals } else { &mut self.reports } += 1;
+    }
+
+    pub fn total(self) -> u64 {
+        self.reports.saturating_add(self.removals)
+    }
+
+    pub fn change(&mut self, gained: Self, lost: Self) {
+        self.reports = self.reports.saturating_add(gained.reports).saturating_sub(lost.reports);
+        self.removals = self.removals.saturating_add(gained.removals).saturating_sub(lost.removals);
+    }
+}
+
+/// A collection's settings and the roots of its parts.
+///
+/// The stamps are commit numbers. While a part's stamp stays the same it has only grown, so a
+/// reader that holds it in memory needs only what was appended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Record {
+    /// Marks the collection's pages, for salvage.
+    pub number: u32,
+    pub settings: Settings,
+    pub stamp: u64,
+    pub dictionary_stamp: u64,
+    /// Of the segments and the head log together.
+    pub seal_stamp: u64,
+    pub next_segment: u64,
+    pub tally: Tally,
+    pub dictionary: Chain,
+    pub head: Chain,
+    pub segments: BTree,
+    pub latest: BTree,
+}
+
+impl Record {
+    pub fn new(number: u32, settings: Settings, stamp: u64) -> Self {
+        Self {
+            number,
+            settings,
+            stamp,
+            dictionary_stamp: stamp,
+            seal_stamp: stamp,
+            next_segment: 0,
+            tally: Tally::default(),
+            dictionary: Chain::EMPTY,
+            head: Chain::EMPTY,
+            segments: BTree::EMPTY,
+            latest: BTree::EMPTY,
+        }
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        out.put_varint(self.number.into());
+        encode_settings(&mut out, &self.settings);
+        let Tally { reports, removals } = self.tally;
+        let stamps = [self.stamp, self.dictionary_stamp, self.seal_stamp];
+        for number in stamps.into_iter().chain([self.next_segment, reports, removals]) {
+            out.put_varint(number);
+        }
+        out.put_chain(self.dictionary);
+        out.put_chain(self.head);
+        out.put_page(self.segments.root());
+        out.put_page(self.latest.root());
+        out
+    }
+
+    pub fn decode(bytes: &[u8]) -> Decoded<Self> {
+        let reader = &mut Reader(bytes);
+        Ok(Self {
+            number: reader.number()?,
+            settings: decode_settings(reader)?,
+            stamp: reader.varint()?,
+            dictionary_stamp: reader.varint()?,
+            seal_stamp: reader.varint()?,
+            next_segment: reader.varint()?,
+            tally: Tally { reports: reader.varint()?, removals: reader.varint()? },
+            dictionary: reader.chain()?,
+            head: reader.chain()?,
+            segments: BTree::at(reader.page()?),
+            latest: BTree::at(reader.page()?),
+        })
+    }
+}
+
+pub fn encode_settings(out: &mut Vec<u8>, settings: &Settings) {
+    let Settings { space, clock, shape, motion, method, decimals, max_gap } = *settings;
+    out.extend([space as u8, clock as u8, shape as u8, motion as u8, method as u8]);
+    out.push(decimals.unwrap_or(u8::MAX));
+    out.put_varint(max_gap.unwrap_or(0));
+}
+
+pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
+    fn choice<T: Copy>(reader: &mut Reader<'_>, all: &[T]) -> Decoded<T> {
+        all.get(usize::from(reader.byte()?)).copied().ok_or(Malformed("a setting is unknown"))
+    }
+    let settings = Settings {
+        space: choice(reader, Space::ALL)?,
+        clock: choice(reader, Clock::ALL)?,
+        shape: choice(reader, ShapeKind::ALL)?,
+        motion: choice(reader, Motion::ALL)?,
+        method: choice(reader, Method::ALL)?,
+        decimals: Some(reader.byte()?).filter(|&decimals| decimals != u8::MAX),
+        max_gap: Some(reader.varint()?).filter(|&gap| gap != 0),
+    };
+    ensure(settings.check().is_ok(), "a setting is out of range").map(|()| settings)
+}
+
+pub fn find(pages: &dyn ReadPages, root: PageId, name: &str) -> Result<Option<Record>> {
+    let Some(entry) = BTree::at(root).scan(pages, name.as_bytes()).next().transpose()? else {
+        return Ok(None);
+    };
+    (entry.key == name.as_bytes())
+        .then(|| Record::decode(&entry.value).on_page(entry.page))
+        .transpose()
+}
+
+/// Every collection, by name.
+pub fn list(pages: &dyn ReadPages, root: PageId) -> Result<Vec<(String, Record)>> {
+    let decode = |entry: sest_pager::Entry| {
+        let name = String::from_utf8(entry.key)
+            .map_err(|_| Error::corrupt(entry.page, "a collection's name is not UTF-8"))?;
+        Ok((name, Record::decode(&entry.value).on_page(entry.page)?))
+    };
+    BTree::at(root).scan(pages, &[]).map(|entry| decode(entry?)).collect()
+}

@@ -1,0 +1,182 @@
+//! A collection's ids and attribute columns, held in memory and journalled to a page chain.
+//!
+//! Runs know an object by a small number. When an object's last entry goes its number is vacated,
+//! and a later id gets it, so a feed of ever new ids under a rolling expiry stays the same size.
+//!
+//! Snapshots share a dictionary, and a writer copies only the parts that it changes.
+
+mod index;
+pub mod journal;
+
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+use crate::codec::{Decoded, ensure};
+use crate::error::refuse;
+use crate::model::{Column, Object, check_id, check_name, compare_ids, id_sort_key};
+use crate::{Result, limits};
+use index::Index;
+use journal::Change;
+
+const SHELF: usize = 1024;
+
+#[derive(Clone, Copy)]
+struct Name {
+    sort_key: u64,
+    start: u32,
+    end: u32,
+}
+
+/// The ids of [`SHELF`] numbers. A vacant number has an empty one.
+#[derive(Clone, Default)]
+struct Shelf {
+    text: String,
+    names: Vec<Name>,
+}
+
+impl Shelf {
+    fn set(&mut self, index: usize, id: &str) {
+        if index == self.names.len() {
+            let end = self.text.len() as u32;
+            self.names.push(Name { sort_key: 0, start: end, end });
+        }
+        let Name { start, end, .. } = self.names[index];
+        self.text.replace_range(start as usize..end as usize, id);
+        let new_end = start + id.len() as u32;
+        self.names[index] = Name { sort_key: id_sort_key(id), start, end: new_end };
+        for name in &mut self.names[index + 1..] {
+            (name.start, name.end) = (name.start - end + new_end, name.end - end + new_end);
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Dictionary {
+    shelves: Vec<Arc<Shelf>>,
+    /// How many numbers have been given out, vacant ones too.
+    numbers: usize,
+    vacant: BTreeSet<Object>,
+    columns: Arc<Vec<String>>,
+    /// Built by the first look-up of an id, which most queries never make.
+    index: OnceLock<Index>,
+}
+
+impl Dictionary {
+    /// How many objects there are.
+    pub fn len(&self) -> usize {
+        self.numbers - self.vacant.len()
+    }
+
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    #[inline]
+    fn name(&self, object: Object) -> Option<(&Shelf, &Name)> {
+        let shelf = self.shelves.get(object as usize / SHELF)?;
+        Some((shelf, shelf.names.get(object as usize % SHELF)?))
+    }
+
+    #[inline]
+    pub fn id(&self, object: Object) -> Option<&str> {
+        let (shelf, name) = self.name(object)?;
+        shelf.text.get(name.start as usize..name.end as usize).filter(|id| !id.is_empty())
+    }
+
+    /// Every object with its id, by number.
+    pub fn objects(&self) -> impl Iterator<Item = (Object, &str)> {
+        (0..self.numbers as Object).filter_map(|object| Some((object, self.id(object)?)))
+    }
+
+    pub fn find(&self, id: &str) -> Option<Object> {
+        let index = self.index.get_or_init(|| Index::new(self.len(), self.objects()));
+        index.find(id, |object| self.id(object) == Some(id))
+    }
+
+    /// Orders objects as their ids do, wherever two keys differ.
+    #[inline]
+    pub fn sort_key(&self, object: Object) -> u64 {
+        self.name(object).map_or(0, |(_, name)| name.sort_key)
+    }
+
+    /// The order of two objects' ids.
+    #[inline]
+    pub fn compare(&self, a: Object, b: Object) -> Ordering {
+        if a == b {
+            return Ordering::Equal;
+        }
+        let id = |object| self.id(object).unwrap_or_default();
+        self.sort_key(a)
+            .cmp(&self.sort_key(b))
+            .then_with(|| compare_ids(id(a), id(b)).then(a.cmp(&b)))
+    }
+
+    /// The number that a new id gets, and the change that gives it.
+    pub fn admit_id<'a>(&self, id: &'a str) -> Result<(Object, Change<'a>)> {
+        check_id(id)?;
+        Ok(match self.vacant.first() {
+            Some(&object) => (object, Change::Assign(object, id)),
+            None if self.numbers < limits::OBJECTS => (self.numbers as Object, Change::Append(id)),
+            None => refuse!("a collection holds at most {} objects", limits::OBJECTS),
+        })
+    }
+
+    /// The column of a name, and the change that makes it if it is new.
+    pub fn admit_column<'a>(&self, name: &'a str) -> Result<(Column, Option<Change<'a>>)> {
+        check_name("column", name)?;
+        Ok(match self.columns.iter().position(|column| column == name) {
+            Some(index) => (Column(index as u16), None),
+            None if self.columns.len() < limits::COLUMNS => {
+                (Column(self.columns.len() as u16), Some(Change::Column(name)))
+            }
+            None => refuse!("a collection has at most {} attribute columns", limits::COLUMNS),
+        })
+    }
+
+    pub fn apply(&mut self, change: Change<'_>) -> Decoded<()> {
+        match change {
+            Change::Append(id) => {
+                ensure(self.numbers < limits::OBJECTS, "there are too many objects")?;
+                self.numbers += 1;
+                self.set(self.numbers as Object - 1, id);
+            }
+            Change::Assign(object, id) => {
+                ensure((object as usize) < self.numbers, "an object's number was never given")?;
+                self.set(object, id);
+            }
+            Change::Column(name) => {
+                ensure(self.columns.len() < limits::COLUMNS, "there are too many columns")?;
+                Arc::make_mut(&mut self.columns).push(name.into());
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, object: Object, id: &str) {
+        self.shelves.resize_with(self.numbers.div_ceil(SHELF), Arc::default);
+        Arc::make_mut(&mut self.shelves[object as usize / SHELF]).set(object as usize % SHELF, id);
+        if id.is_empty() {
+            self.vacant.insert(object);
+            return;
+        }
+        self.vacant.remove(&object);
+        match self.index.get_mut() {
+            Some(index) if index.len() > 2 * self.numbers + SHELF => self.index = OnceLock::new(),
+            Some(index) => index.insert(id, object),
+            None => {}
+        }
+    }
+
+    /// The fewest changes that make this dictionary from nothing.
+    pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
+        let ids = (0..self.numbers as Object).map(|object| self.id(object).unwrap_or_default());
+        self.columns.iter().map(|name| Change::Column(name)).chain(ids.map(Change::Append))
+    }
+
+    /// About how many bytes those take in the journal.
+    pub fn journal_bytes(&self) -> usize {
+        let ids: usize = self.shelves.iter().map(|shelf| shelf.text.len()).sum();
+        ids + 2 * self.numbers + self.columns.iter().map(|name| name.len() + 3).sum::<usize>()
+    }
+}

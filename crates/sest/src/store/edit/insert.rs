@@ -1,0 +1,126 @@
+//! Placing new entries: current ones, late ones and corrections alike.
+
+use sest_pager::{ReadPages, WriteTxn};
+
+use super::Editor;
+use super::neighbours::{Stored, Stretch};
+use crate::model::{Entry, Span, Tracks};
+use crate::store::catalog::Tally;
+use crate::store::pending::Batch;
+use crate::store::segment::track_page::RowCache;
+use crate::store::{History, Patch, head_log};
+use crate::{Result, kind};
+
+/// Up to this many stored entries between two new ones are copied into one claim with them.
+/// Copying more would rewrite history for a few late reports; fewer would shred it into claims.
+const MOST_ABSORBED: usize = 8;
+
+impl Editor {
+    /// Stores a batch, and returns how many of its entries replaced another.
+    pub fn insert(&mut self, txn: &mut WriteTxn, mut batch: Batch) -> Result<u64> {
+        let repeats = batch.sort();
+        let large = batch.weight() >= self.sizes.head;
+        if large {
+            self.seal_head(txn)?;
+        }
+        let Planner { patch, gained, lost, .. } = Planner::plan(&self.history, txn, &batch)?;
+        drop(batch);
+        self.history.record.tally.change(gained, lost);
+        if large {
+            self.seal(txn, patch)?;
+        } else {
+            self.log(txn, &patch)?;
+        }
+        Ok(repeats + lost.total())
+    }
+
+    fn log(&mut self, txn: &mut WriteTxn, patch: &Patch) -> Result<()> {
+        let History { record, head, rules, .. } = &mut self.history;
+        head.apply(patch, *rules);
+        if head.weight() >= self.sizes.head {
+            return self.seal_head(txn);
+        }
+        record.head.append(txn, kind::HEAD_LOG, &head_log::record(record.number, patch, *rules))?;
+        Ok(())
+    }
+}
+
+struct Planner<'a> {
+    history: &'a History,
+    pages: &'a dyn ReadPages,
+    rows: &'a [u8],
+    cache: RowCache,
+    stretch: Stretch,
+    patch: Patch,
+    gained: Tally,
+    lost: Tally,
+}
+
+impl<'a> Planner<'a> {
+    /// `batch` is sorted.
+    fn plan(history: &'a History, pages: &'a dyn ReadPages, batch: &'a Batch) -> Result<Self> {
+        let objects = batch.entries.chunk_by(|a, b| a.object == b.object);
+        let tracks = Tracks::with_capacity(batch.entries.len() + objects.clone().count());
+        let mut planner = Self {
+            history,
+            pages,
+            rows: &batch.rows,
+            cache: RowCache::default(),
+            stretch: Stretch::default(),
+            patch: Patch { tracks, ..Patch::default() },
+            gained: Tally::default(),
+            lost: Tally::default(),
+        };
+        let mut sealed = history.latest_reader();
+        for mut new in objects {
+            new.iter().for_each(|entry| planner.gained.count(entry));
+            let latest = history.latest(pages, &mut sealed, new[0].object)?;
+            while let Some(first) = new.first() {
+                new = match latest {
+                    Some(latest) if first.time <= latest.time => {
+                        planner.interleave(new, &latest)?
+                    }
+                    _ => planner.append(new, latest),
+                };
+            }
+        }
+        Ok(planner)
+    }
+
+    /// Places entries that are later than all stored ones, which reads nothing. None are left.
+    fn append(&mut self, new: &'a [Entry], latest: Option<Entry>) -> &'a [Entry] {
+        let (rules, changed) =
+            (self.history.rules, Span { first: new[0].time, last: new[new.len() - 1].time });
+        self.stretch.start(latest.filter(|latest| rules.holds(latest, changed.first - 1)));
+        new.iter().for_each(|entry| self.stretch.push(entry, self.rows));
+        self.stretch.finish(new[0].object, changed, None, rules, &mut self.patch);
+        &[]
+    }
+
+    /// Places the first of `new` and those close behind it among the stored, and returns the rest.
+    fn interleave(&mut self, new: &'a [Entry], latest: &Entry) -> Result<&'a [Entry]> {
+        let (rules, first) = (self.history.rules, &new[0]);
+        let reach = rules.last_valid(new[new.len() - 1].time).saturating_add(1).min(latest.time);
+        let cache = (new.len() > 1).then_some(&mut self.cache);
+        let span = Span { first: first.time, last: reach };
+        let mut stored = Stored::open(self.history, self.pages, first.object, span, cache)?;
+        self.stretch.start(stored.before);
+        let mut placed = 0;
+        for entry in new {
+            if placed > 0 && stored.peek(MOST_ABSORBED)?.is_some_and(|far| far.time < entry.time) {
+                break;
+            }
+            while let Some(old) = stored.next_until(entry.time)? {
+                match old.time == entry.time {
+                    true => self.lost.count(&old),
+                    false => self.stretch.push(&old, &stored.rows),
+                }
+            }
+            self.stretch.push(entry, self.rows);
+            placed += 1;
+        }
+        let changed = Span { first: first.time, last: new[placed - 1].time };
+        self.stretch.finish(first.object, changed, stored.peek(0)?, rules, &mut self.patch);
+        Ok(&new[placed..])
+    }
+}

@@ -1,0 +1,123 @@
+//! Merging segments as they come, so that a question needs few of them.
+//!
+//! - A layer is merged into what it overlaps in the layer below once it has a quarter of that
+//!   weight. So the segments at any one tick are logarithmically few.
+//! - Neighbours in a layer are merged once that makes the largest 2.5 times as large, up to the
+//!   size of a segment. So an entry is rewritten only a few times.
+//! - A segment with many hidden spans is rewritten without them.
+
+use std::sync::Arc;
+
+use sest_pager::WriteTxn;
+
+use super::Editor;
+use crate::Result;
+use crate::model::{Span, Tick};
+use crate::store::segment::Segment;
+use crate::store::{Patch, Sizes};
+
+type Segments = Vec<Arc<Segment>>;
+
+enum Step {
+    /// The segments overlap nothing in that layer, and only have to be listed there.
+    Move(Segments, u32),
+    Merge(Segments, u32),
+}
+
+impl Editor {
+    pub(super) fn merge_as_needed(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        // Each step takes away a layer, a segment or hidden spans. Estimates can be off, though.
+        for _ in 0..4 * self.history.segments.len() {
+            match next_step(&self.history.segments, self.sizes) {
+                None => break,
+                Some(Step::Merge(segments, layer)) => self.merge(txn, segments, layer)?,
+                Some(Step::Move(segments, layer)) => segments.iter().try_for_each(|segment| {
+                    self.put_segment(txn, Segment { layer, ..Segment::clone(segment) })
+                })?,
+            }
+        }
+        Ok(())
+    }
+
+    fn merge(&mut self, txn: &mut WriteTxn, mut segments: Segments, layer: u32) -> Result<()> {
+        for window in windows(&segments, self.sizes) {
+            self.cancel.check()?;
+            let tracks = self.history.gather(txn, &segments, &Patch::default(), window)?;
+            for spent in segments.extract_if(.., |segment| segment.window.last <= window.last) {
+                self.drop_segment(txn, &spent)?;
+            }
+            self.add_segment(txn, layer, &tracks)?;
+        }
+        Ok(())
+    }
+}
+
+fn weight(segments: &[Arc<Segment>]) -> u64 {
+    segments.iter().map(|segment| segment.weight()).sum()
+}
+
+/// Cuts all of time into windows in which `segments` have about a segment's weight, or less.
+pub(super) fn windows(segments: &[Arc<Segment>], sizes: Sizes) -> Vec<Span> {
+    let total = weight(segments);
+    // Some slack lets a segment that was sealed a little too large be rewritten as one.
+    let count =
+        if total <= sizes.segment + sizes.segment / 4 { 1 } else { total.div_ceil(sizes.segment) };
+    let mut ticks: Vec<Tick> =
+        segments.iter().flat_map(|segment| segment.profile.ticks()).collect();
+    ticks.sort_unstable();
+    let weight_until = |last| -> u64 {
+        segments.iter().map(|segment| segment.weight_within(Span { first: Tick::MIN, last })).sum()
+    };
+    let cut = |index| {
+        ticks.get(ticks.partition_point(|&tick| weight_until(tick) < total / count * index))
+    };
+    let mut lasts: Vec<_> = (1..count.min(ticks.len() as u64)).filter_map(cut).copied().collect();
+    lasts.push(Tick::MAX);
+    lasts.dedup();
+    let firsts = std::iter::once(Tick::MIN).chain(lasts.iter().map(|last| last.saturating_add(1)));
+    firsts.zip(&lasts).map(|(first, &last)| Span { first, last }).collect()
+}
+
+fn next_step(segments: &[Arc<Segment>], sizes: Sizes) -> Option<Step> {
+    let mut sorted = segments.to_vec();
+    sorted.sort_by_key(|segment| segment.layer);
+    let layers: Vec<_> = sorted.chunk_by(|a, b| a.layer == b.layer).collect();
+    // Anything this small is merged at once: it costs a few pages, and would cost each question one.
+    let trifle = sizes.head / 16;
+    let overlapping = || layers.windows(2).rev().find_map(|pair| sink(pair[1], pair[0], trifle));
+    let neighbouring = || layers.iter().find_map(|layer| join(layer, trifle, sizes.segment));
+    let riddled = || {
+        let riddled = segments.iter().find(|s| s.hidden.count() > trifle.max(s.weight() / 32))?;
+        Some(Step::Merge(vec![riddled.clone()], riddled.layer))
+    };
+    overlapping().or_else(neighbouring).or_else(riddled)
+}
+
+fn sink(upper: &[Arc<Segment>], lower: &[Arc<Segment>], trifle: u64) -> Option<Step> {
+    let (hull, layer) = (upper.iter().map(|s| s.window).reduce(Span::hull)?, lower[0].layer);
+    let mut under: Segments = lower.iter().filter(|s| s.window.overlaps(hull)).cloned().collect();
+    if under.is_empty() {
+        return Some(Step::Move(upper.to_vec(), layer));
+    }
+    (weight(&under) <= trifle.max(4 * weight(upper))).then(|| {
+        under.extend_from_slice(upper);
+        Step::Merge(under, layer)
+    })
+}
+
+/// The longest run of neighbours, among those that start earliest, that is worth merging.
+fn join(layer: &[Arc<Segment>], trifle: u64, most: u64) -> Option<Step> {
+    (0..layer.len()).find_map(|start| {
+        let (mut total, mut largest, mut best) = (0, 0, None);
+        for (end, segment) in layer.iter().enumerate().skip(start) {
+            (total, largest) = (total + segment.weight(), largest.max(segment.weight()));
+            if total > most {
+                break;
+            }
+            if end > start && (total <= trifle || 2 * total >= 5 * largest) {
+                best = Some(end);
+            }
+        }
+        best.map(|end| Step::Merge(layer[start..=end].to_vec(), layer[start].layer))
+    })
+}

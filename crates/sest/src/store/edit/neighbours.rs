@@ -1,0 +1,115 @@
+//! The stored entries around a change, and the claim that the change makes between them.
+
+use std::collections::VecDeque;
+
+use sest_pager::ReadPages;
+
+use crate::Result;
+use crate::model::{Entry, Object, Rules, Run, Span, Tick};
+use crate::store::segment::track_page::RowCache;
+use crate::store::{History, Patch, TrackReader};
+
+/// An object's stored entries from some tick on, read as they are asked for.
+pub struct Stored<'a> {
+    pages: &'a dyn ReadPages,
+    reader: TrackReader<'a>,
+    cache: Option<&'a mut RowCache>,
+    /// The report that holds at the tick before.
+    pub before: Option<Entry>,
+    ahead: VecDeque<Entry>,
+    pub rows: Vec<u8>,
+}
+
+impl<'a> Stored<'a> {
+    pub fn open(
+        history: &'a History,
+        pages: &'a dyn ReadPages,
+        object: Object,
+        span: Span,
+        cache: Option<&'a mut RowCache>,
+    ) -> Result<Self> {
+        let reader =
+            TrackReader::new(history, object, Span { first: span.first.saturating_sub(1), ..span });
+        let mut stored =
+            Self { pages, reader, cache, before: None, ahead: VecDeque::new(), rows: Vec::new() };
+        if let Some(first) = stored.read_run()?.filter(|entry| entry.time < span.first) {
+            stored.before = Some(first.without_row()).filter(|entry| !entry.is_removal());
+            stored.ahead.retain(|entry| entry.time >= span.first);
+        }
+        Ok(stored)
+    }
+
+    /// Queues the next run's own entries, and returns its first, own or not.
+    fn read_run(&mut self) -> Result<Option<Entry>> {
+        if self.ahead.is_empty() {
+            self.rows.clear();
+        }
+        let run = self.reader.next(self.pages, self.cache.as_deref_mut())?;
+        Ok(run.map(|run| {
+            self.ahead
+                .extend(run.owned().iter().map(|entry| entry.moved(run.rows, &mut self.rows)));
+            run.entries[0]
+        }))
+    }
+
+    /// The entry `skip` places after the next.
+    pub fn peek(&mut self, skip: usize) -> Result<Option<Entry>> {
+        while self.ahead.len() <= skip && self.read_run()?.is_some() {}
+        Ok(self.ahead.get(skip).copied())
+    }
+
+    /// Takes the next entry if it is no later than `last`. Its row lasts until the next call.
+    pub fn next_until(&mut self, last: Tick) -> Result<Option<Entry>> {
+        Ok(self.peek(0)?.filter(|entry| entry.time <= last).and_then(|_| self.ahead.pop_front()))
+    }
+}
+
+/// What an object's entries are to be, from the one before some changed ticks to the one after.
+#[derive(Default)]
+pub struct Stretch {
+    entries: Vec<Entry>,
+    rows: Vec<u8>,
+}
+
+impl Stretch {
+    /// `before` is the report that holds just before the first changed tick.
+    pub fn start(&mut self, before: Option<Entry>) {
+        self.entries.clear();
+        self.rows.clear();
+        self.entries.extend(before);
+    }
+
+    #[inline]
+    pub fn push(&mut self, entry: &Entry, rows: &[u8]) {
+        self.entries.push(entry.moved(rows, &mut self.rows));
+    }
+
+    /// Adds to `patch` a claim on every tick at which a position can have changed, and its run.
+    /// `after` is the first entry after `changed`; it need not be given if it is past the max gap.
+    pub fn finish(
+        &mut self,
+        object: Object,
+        changed: Span,
+        after: Option<Entry>,
+        rules: Rules,
+        patch: &mut Patch,
+    ) {
+        // A report's own tick stays its own, so that its attributes need not be copied.
+        let before =
+            self.entries.first().filter(|entry| rules.linear && entry.time < changed.first);
+        let claim = Span {
+            first: before.map_or(changed.first, |before| before.time + 1),
+            last: rules
+                .last_valid(changed.last)
+                .min(after.map_or(Tick::MAX, |after| after.time - 1)),
+        };
+        patch.claims.push(object, claim);
+        self.entries.extend(after.map(Entry::without_row));
+        let run = Run { span: claim, entries: &self.entries, rows: &self.rows };
+        if let Some(run) =
+            Some(run).filter(|run| !run.entries.is_empty()).and_then(|run| run.clip(claim, rules))
+        {
+            patch.tracks.push(run);
+        }
+    }
+}

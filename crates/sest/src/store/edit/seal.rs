@@ -1,0 +1,85 @@
+//! Turning a patch into segments.
+//!
+//! Most patches continue history. Such a one *takes over* from a tick on: the little that the
+//! segments have from there moves into the new segment, which so opens with everyone present, and
+//! their windows are cut. A question about any later tick then needs one segment.
+//!
+//! What a patch has before that tick is late. It becomes a segment in a new top layer, and the
+//! spans that it claims are hidden in the others.
+
+use sest_pager::{Chain, WriteTxn};
+
+use super::Editor;
+use crate::model::{Run, Span, Tick};
+use crate::store::latest::{self, Update};
+use crate::store::segment::Segment;
+use crate::store::{History, Patch};
+use crate::{Result, kind};
+
+impl Editor {
+    pub fn seal_head(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        let History { record, head, .. } = &mut self.history;
+        if head.hull().is_none() {
+            return Ok(());
+        }
+        let patch = std::mem::take(head).to_patch();
+        std::mem::replace(&mut record.head, Chain::EMPTY).free(txn, kind::HEAD_LOG)?;
+        record.seal_stamp = txn.commit_number();
+        self.seal(txn, patch)
+    }
+
+    /// The head must be empty.
+    pub(super) fn seal(&mut self, txn: &mut WriteTxn, patch: Patch) -> Result<()> {
+        self.update_latest(txn, &patch.last_entries().map(Update::Offer).collect::<Vec<_>>())?;
+        let takeover = takeover_tick(&self.history, &patch);
+        let past = takeover.map_or(Some(Span::ALL), Span::before);
+        let segments = self.history.segments.clone();
+        let late = past.map(|past| self.history.gather(txn, &[], &patch, past)).transpose()?;
+        let current =
+            takeover.map(|tick| self.history.gather(txn, &segments, &patch, Span::since(tick)));
+        let (current, Patch { claims, tracks }) = (current.transpose()?, patch);
+        drop(tracks);
+        self.cut_windows(txn, past)?;
+        for segment in self.history.segments.clone().iter() {
+            let mut overruled = Vec::new();
+            for (object, claim) in claims.iter() {
+                if segment.speaks_for(txn, object, claim)? {
+                    overruled.push((object, claim));
+                }
+            }
+            if !overruled.is_empty() {
+                let hidden = segment.hidden.with(txn, &overruled)?;
+                self.put_segment(txn, Segment { hidden, ..Segment::clone(segment) })?;
+            }
+        }
+        let top = segments.iter().map(|segment| segment.layer).max().unwrap_or(0);
+        for (layer, tracks) in [(0, current), (top.saturating_add(1), late)] {
+            tracks.map_or(Ok(()), |tracks| self.add_segment(txn, layer, &tracks))?;
+        }
+        self.merge_as_needed(txn)
+    }
+
+    pub(super) fn update_latest(&mut self, txn: &mut WriteTxn, updates: &[Update]) -> Result<()> {
+        latest::update(&mut self.history.record.latest, txn, self.history.rules, updates)
+    }
+}
+
+/// The earliest start of one of the patch's runs from which taking over is cheap, if that is early
+/// enough for most of them.
+fn takeover_tick(history: &History, patch: &Patch) -> Option<Tick> {
+    // Under linear motion a run starts a tick after a report; cutting at the report keeps the grid.
+    let start =
+        |run: Run<'_>| if history.rules.linear { run.entries[0].time } else { run.span.first };
+    let mut starts: Vec<_> = patch.tracks.runs().map(start).collect();
+    starts.sort_unstable();
+    let weight = patch.tracks.weight();
+    let cheap = |tick: &Tick| {
+        let span = Span::since(*tick);
+        let later = history.segments.iter().filter(|segment| segment.window.overlaps(span));
+        let moved: u64 = later.clone().map(|segment| segment.weight_within(span)).sum();
+        let carried: u64 = later.map(|segment| segment.profile.lasting).sum();
+        moved <= weight / 8 + 2 * starts.len() as u64 && carried <= 2 * weight
+    };
+    let first_cheap = starts.partition_point(|tick| !cheap(tick));
+    starts.get(first_cheap).copied().filter(|_| first_cheap <= starts.len() / 2)
+}

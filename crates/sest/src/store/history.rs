@@ -1,0 +1,193 @@
+//! A collection as one commit left it: the parts that are held in memory.
+
+use std::sync::Arc;
+
+use sest_pager::{Chain, ReadPages};
+
+use super::Patch;
+use super::catalog::Record;
+use super::dictionary::Dictionary;
+use super::head::Head;
+use super::latest::{self, LatestReader};
+use super::segment::Segment;
+use super::segment::track_page::RowCache;
+use crate::codec::OnPage;
+use crate::model::{Area, Entry, Object, Rules, Run, Span, Tracks};
+use crate::{Error, Result, kind};
+
+/// Cheap to copy, and to bring up to a later commit.
+#[derive(Clone)]
+pub struct History {
+    pub record: Record,
+    pub rules: Rules,
+    pub dictionary: Arc<Dictionary>,
+    /// By the start of their windows.
+    pub segments: Arc<Vec<Arc<Segment>>>,
+    pub head: Head,
+}
+
+/// A place where runs are.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    Head,
+    Segment(&'a Segment),
+}
+
+impl History {
+    /// For a record that has no parts yet.
+    pub fn empty(record: Record) -> Self {
+        let rules = record.settings.rules();
+        Self {
+            record,
+            rules,
+            dictionary: Arc::default(),
+            segments: Arc::default(),
+            head: Head::default(),
+        }
+    }
+
+    /// Reads what `record` leads to, except what `known`, of another commit, already has.
+    pub fn load(pages: &dyn ReadPages, record: Record, known: Option<&Self>) -> Result<Self> {
+        let known = known.filter(|known| known.record.stamp <= record.stamp);
+        let mut history = Self::empty(record);
+        let (mut dictionary, mut head) = (Chain::EMPTY, Chain::EMPTY);
+        if let Some(known) =
+            known.filter(|known| known.record.dictionary_stamp == record.dictionary_stamp)
+        {
+            (history.dictionary, dictionary) = (known.dictionary.clone(), known.record.dictionary);
+        }
+        match known.filter(|known| known.record.seal_stamp == record.seal_stamp) {
+            Some(known) => {
+                history.segments = known.segments.clone();
+                (history.head, head) = (known.head.clone(), known.record.head);
+            }
+            None => history.load_segments(pages)?,
+        }
+        if dictionary != record.dictionary {
+            Arc::make_mut(&mut history.dictionary).catch_up(
+                pages,
+                &record.dictionary,
+                &dictionary,
+            )?;
+        }
+        let log = record.head.read_since(pages, kind::HEAD_LOG, &head)?;
+        history.head.replay(&log, history.rules).on_page(record.head.head())?;
+        Ok(history)
+    }
+
+    pub fn load_segments(&mut self, pages: &dyn ReadPages) -> Result<()> {
+        let mut segments = Vec::new();
+        for entry in self.record.segments.scan(pages, &[]) {
+            let entry = entry?;
+            let segment = Segment::decode(&entry.value, self.rules).on_page(entry.page)?;
+            if entry.key != segment.key() || segment.owner.segment >= self.record.next_segment {
+                return Err(Error::corrupt(entry.page, "a segment has the wrong number"));
+            }
+            segments.push(Arc::new(segment));
+        }
+        segments.sort_by_key(|segment| segment.window);
+        self.segments = Arc::new(segments);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn id(&self, object: Object) -> Result<&str> {
+        self.dictionary.id(object).ok_or_else(|| {
+            Error::corrupt(self.record.dictionary.head(), format!("object {object} has no id"))
+        })
+    }
+
+    /// The error for segments whose runs overlap, which only damage brings about.
+    pub fn contradiction(&self) -> Error {
+        Error::corrupt(self.record.segments.root(), "two runs speak for one object at one tick")
+    }
+
+    /// Where anything within `span` may be: the head, then segments by the start of their windows.
+    pub fn sources(&self, span: Span) -> impl Iterator<Item = Source<'_>> {
+        let segments = self.segments.iter().filter(move |segment| segment.window.overlaps(span));
+        let head = self.head.overlaps(span).then_some(Source::Head);
+        head.into_iter().chain(segments.map(|segment| Source::Segment(segment)))
+    }
+
+    /// Gives every visible run that may touch `area`, cut to `span`, in no order.
+    pub fn search(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.sources(span).try_for_each(|source| self.search_in(source, pages, area, span, found))
+    }
+
+    pub fn search_in(
+        &self,
+        source: Source<'_>,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let Source::Segment(segment) = source else {
+            return self.head.search(area, span, self.rules, found);
+        };
+        let overruled = self.head.overlaps(span);
+        segment.search(pages, area, span, &mut |run| {
+            let claims = if overruled { self.head.claims(run.object()) } else { &[] };
+            run.each_part(claims, self.rules, &mut *found)
+        })
+    }
+
+    /// What `segments` show within `span`, attributes too, as `patch` leaves it.
+    pub fn gather(
+        &self,
+        pages: &dyn ReadPages,
+        segments: &[Arc<Segment>],
+        patch: &Patch,
+        span: Span,
+    ) -> Result<Tracks> {
+        let mut parts = Vec::new();
+        for segment in segments {
+            let mut part = Tracks::with_capacity(segment.weight_within(span).min(1 << 22) as usize);
+            segment.scan(pages, span, Some(&mut RowCache::default()), &mut |run| {
+                run.each_part(patch.claims.of(run.object()), self.rules, |run| {
+                    part.precedes(&run).then(|| part.push(run)).ok_or_else(|| self.contradiction())
+                })
+            })?;
+            parts.push(part);
+        }
+        let patched = patch.tracks.runs().filter_map(|run| run.clip(span, self.rules));
+        let runs = parts.iter().flat_map(Tracks::runs).chain(patched).collect();
+        Tracks::merge(runs).ok_or_else(|| self.contradiction())
+    }
+
+    pub fn latest_reader(&self) -> LatestReader {
+        LatestReader::new(self.record.latest, self.rules)
+    }
+
+    /// An object's last entry, without attributes.
+    pub fn latest(
+        &self,
+        pages: &dyn ReadPages,
+        sealed: &mut LatestReader,
+        object: Object,
+    ) -> Result<Option<Entry>> {
+        let unsealed = self.head.timeline(object).and_then(|timeline| timeline.last_entry());
+        // A claim that never ends leaves nothing later in any segment.
+        let last_claim = self.head.claims(object).last();
+        if last_claim.is_some_and(|claim| claim.last == Span::ALL.last) && unsealed.is_some() {
+            return Ok(unsealed);
+        }
+        Ok(sealed.get(pages, object)?.into_iter().chain(unsealed).max_by_key(|entry| entry.time))
+    }
+
+    /// Every object's last entry, without attributes, by object.
+    pub fn all_latest(&self, pages: &dyn ReadPages) -> Result<Vec<Entry>> {
+        let mut entries: Vec<_> = self.head.last_entries().collect();
+        entries.extend(latest::all(self.record.latest, pages, self.rules)?);
+        // The sort is stable, so the head wins a tie.
+        entries.sort_by_key(|entry| (entry.object, std::cmp::Reverse(entry.time)));
+        entries.dedup_by_key(|entry| entry.object);
+        Ok(entries)
+    }
+}

@@ -1,0 +1,41 @@
+//! A collection's history on pages, and how it changes.
+//!
+//! History is runs (see `model::run`). The newest are in the *head*, which is one log on disk and
+//! an index in memory. The rest are in immutable *segments*.
+//!
+//! **Each tick of each object is visible in at most one place.** Every change is a [`Patch`] that
+//! *claims* some spans of some objects and brings the runs that now fill them. The head's claims
+//! hide whatever segments say. When a patch is sealed, the segments that it overrules are cut short
+//! or given *hidden spans*. So segments have no order of precedence: a question is put to each,
+//! and any of them can be merged.
+
+pub mod catalog;
+pub mod dictionary;
+pub mod edit;
+pub mod head;
+pub mod head_log;
+mod history;
+pub mod latest;
+pub mod patch;
+pub mod pending;
+mod reader;
+pub mod segment;
+
+pub use history::{History, Source};
+pub use patch::Patch;
+pub use reader::TrackReader;
+
+/// The sizes at which history moves on, as weights (see `Tracks::weight`).
+#[derive(Clone, Copy, Debug)]
+pub struct Sizes {
+    /// A head that grows past this is sealed.
+    pub head: u64,
+    /// A segment is built in memory, so none is much larger than this.
+    pub segment: u64,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        Self { head: 1 << 16, segment: 1 << 21 }
+    }
+}

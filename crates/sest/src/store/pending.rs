@@ -1,0 +1,241 @@
+//! The entries that a transaction has taken and not yet placed in history.
+//!
+//! When they outgrow a segment they are sorted by time and spilled to a nameless file. They come
+//! back in batches of about a segment each, in time order, so memory is bounded whatever the size
+//! and order of the input. Of two entries for one object and tick, the later stays the later.
+
+use byteorder::{ByteOrder, LittleEndian};
+use sest_pager::{File, Pager};
+
+use crate::model::{Entry, Rect, Tick, row};
+use crate::{Cancel, Error, Result};
+
+const BUFFER_BYTES: usize = 1 << 20;
+
+/// Entries in the order of their arrival, and their attributes.
+#[derive(Default)]
+pub struct Batch {
+    pub entries: Vec<Entry>,
+    pub rows: Vec<u8>,
+}
+
+impl Batch {
+    #[inline]
+    pub fn push(&mut self, mut entry: Entry, attributes: &[u8]) {
+        if !attributes.is_empty() {
+            entry.row = row::store(&mut self.rows, attributes);
+        }
+        self.entries.push(entry);
+    }
+
+    #[inline]
+    pub fn weight(&self) -> u64 {
+        (self.entries.len() + self.rows.len() / size_of::<Entry>()) as u64
+    }
+
+    /// Sorts by object and time, keeps the last of each, and returns how many that replaced.
+    pub fn sort(&mut self) -> u64 {
+        self.group_by_object();
+        for entries in self.entries.chunk_by_mut(|a, b| a.object == b.object) {
+            entries.sort_by_key(|entry| entry.time);
+        }
+        let len = self.entries.len();
+        self.entries.dedup_by(|later, kept| {
+            let same = (later.object, later.time) == (kept.object, kept.time);
+            if same {
+                *kept = *later;
+            }
+            same
+        });
+        (len - self.entries.len()) as u64
+    }
+
+    /// A stable sort; by counting, where numbers are dense enough.
+    fn group_by_object(&mut self) {
+        let numbers = self.entries.iter().map(|entry| entry.object as usize + 1).max().unwrap_or(0);
+        if numbers > self.entries.len() || self.entries.is_sorted_by_key(|entry| entry.object) {
+            return self.entries.sort_by_key(|entry| entry.object);
+        }
+        let mut places = vec![0; numbers];
+        self.entries.iter().for_each(|entry| places[entry.object as usize] += 1);
+        places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+        let mut grouped = vec![Entry::removal(0, 0); self.entries.len()];
+        for entry in &self.entries {
+            grouped[places[entry.object as usize]] = *entry;
+            places[entry.object as usize] += 1;
+        }
+        self.entries = grouped;
+    }
+}
+
+pub struct Pending {
+    batch: Batch,
+    limit: u64,
+    rectangles: bool,
+    spills: Option<Spills>,
+}
+
+impl Pending {
+    pub fn new(limit: u64, rectangles: bool) -> Self {
+        Self { batch: Batch::default(), limit, rectangles, spills: None }
+    }
+
+    #[inline]
+    pub fn push(&mut self, entry: Entry, attributes: &[u8]) {
+        self.batch.push(entry, attributes);
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.batch.weight() >= self.limit
+    }
+
+    pub fn spill(&mut self, pager: &Pager) -> Result<()> {
+        let spills = match &mut self.spills {
+            Some(spills) => spills,
+            None => {
+                self.spills.insert(Spills::new(pager.scratch_file()?, self.limit, self.rectangles))
+            }
+        };
+        spills.write(&mut self.batch).map_err(Error::Scratch)
+    }
+
+    /// Gives everything, in batches that are not empty.
+    pub fn drain(
+        &mut self,
+        cancel: &Cancel,
+        mut found: impl FnMut(Batch) -> Result<()>,
+    ) -> Result<()> {
+        let mut batch = std::mem::take(&mut self.batch);
+        let Some(mut spills) = self.spills.take() else {
+            return if batch.entries.is_empty() { Ok(()) } else { found(batch) };
+        };
+        spills.write(&mut batch).map_err(Error::Scratch)?;
+        drop(batch);
+        for last in spills.batch_ends() {
+            loop {
+                cancel.check()?;
+                let batch = spills.read_until(last).map_err(Error::Scratch)?;
+                if batch.entries.is_empty() {
+                    break;
+                }
+                found(batch)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Stretches of a file, each in time order. An entry is its time, its object, the length of its
+/// attributes (or the mark of a removal), its coordinates, and its attributes.
+struct Spills {
+    file: Box<dyn File>,
+    limit: u64,
+    coordinates: usize,
+    /// What is unread of each stretch, and the time of its next entry, or an earlier one.
+    stretches: Vec<(std::ops::Range<u64>, Tick)>,
+    /// The time of an entry at every `limit / MARKS` of weight.
+    marks: Vec<Tick>,
+    weight: u64,
+}
+
+impl Spills {
+    const MARKS: u64 = 256;
+
+    fn new(file: Box<dyn File>, limit: u64, rectangles: bool) -> Self {
+        let coordinates = if rectangles { 4 } else { 2 };
+        Self { file, limit, coordinates, stretches: Vec::new(), marks: Vec::new(), weight: 0 }
+    }
+
+    fn write(&mut self, batch: &mut Batch) -> std::io::Result<()> {
+        batch.entries.sort_by_key(|entry| entry.time);
+        let start = self.stretches.last().map_or(0, |(bytes, _)| bytes.end);
+        let (mut end, mut buffer) = (start, Vec::new());
+        let between_marks = (self.limit / Self::MARKS + 1) * size_of::<Entry>() as u64;
+        let mut unmarked = 0;
+        for (index, entry) in batch.entries.iter().enumerate() {
+            let row = entry.row(&batch.rows);
+            buffer.extend_from_slice(&entry.time.to_le_bytes());
+            buffer.extend_from_slice(&entry.object.to_le_bytes());
+            let len = if entry.is_removal() { Entry::REMOVAL } else { row.len() as u32 };
+            buffer.extend_from_slice(&len.to_le_bytes());
+            for edge in &entry.rect.edges()[..self.coordinates] {
+                buffer.extend_from_slice(&edge.to_le_bytes());
+            }
+            buffer.extend_from_slice(row);
+            unmarked += (size_of::<Entry>() + row.len()) as u64;
+            while unmarked >= between_marks {
+                self.marks.push(entry.time);
+                unmarked -= between_marks;
+            }
+            if buffer.len() >= BUFFER_BYTES || index + 1 == batch.entries.len() {
+                self.file.write_all_at(&buffer, end)?;
+                end += buffer.len() as u64;
+                buffer.clear();
+            }
+        }
+        self.stretches.push((start..end, Tick::MIN));
+        self.weight += batch.weight();
+        batch.entries.clear();
+        batch.rows.clear();
+        Ok(())
+    }
+
+    /// The last ticks of batches of about equal weight.
+    fn batch_ends(&mut self) -> Vec<Tick> {
+        self.marks.sort_unstable();
+        let batches = self.weight.div_ceil(self.limit) as usize;
+        let ends =
+            (1..batches).filter_map(|batch| self.marks.get(batch * self.marks.len() / batches));
+        ends.copied().chain([Tick::MAX]).collect()
+    }
+
+    /// The unread entries up to `last`, or the earliest spilled of them if they are far too many.
+    fn read_until(&mut self, last: Tick) -> std::io::Result<Batch> {
+        let most = self.limit + self.limit / 4;
+        let mut batch = Batch { entries: Vec::with_capacity(most as usize), rows: Vec::new() };
+        let mut buffer = vec![0; BUFFER_BYTES];
+        for (unread, next) in &mut self.stretches {
+            while !unread.is_empty() && *next <= last && batch.weight() < most {
+                let buffer =
+                    &mut buffer[..(unread.end - unread.start).min(BUFFER_BYTES as u64) as usize];
+                self.file.read_exact_at(buffer, unread.start)?;
+                let mut rest = &buffer[..];
+                while batch.weight() < most
+                    && let Some((entry, row, after)) = decode(rest, self.coordinates)
+                {
+                    *next = entry.time;
+                    if entry.time > last {
+                        break;
+                    }
+                    batch.push(entry, row);
+                    rest = after;
+                }
+                if rest.len() == buffer.len() && *next <= last {
+                    return Err(std::io::ErrorKind::InvalidData.into());
+                }
+                unread.start += (buffer.len() - rest.len()) as u64;
+            }
+        }
+        Ok(batch)
+    }
+}
+
+/// The first entry of `bytes`, its attributes and what follows, unless it is cut short.
+#[inline]
+fn decode(bytes: &[u8], coordinates: usize) -> Option<(Entry, &[u8], &[u8])> {
+    let (fixed, rest) = bytes.split_at_checked(16 + 8 * coordinates)?;
+    let (time, object) = (LittleEndian::read_i64(fixed), LittleEndian::read_u32(&fixed[8..]));
+    let edge = |at: usize| LittleEndian::read_f64(&fixed[16 + 8 * (at & (coordinates - 1))..]);
+    match LittleEndian::read_u32(&fixed[12..]) {
+        Entry::REMOVAL => Some((Entry::removal(object, time), &[], rest)),
+        len => {
+            let (row, rest) = rest.split_at_checked(len as usize)?;
+            Some((
+                Entry::report(object, time, Rect::new(edge(0), edge(1), edge(2), edge(3))),
+                row,
+                rest,
+            ))
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! One object's runs in time order, from wherever they are, a page at a time.
+
+use std::sync::Arc;
+
+use sest_pager::{PageId, ReadPages};
+
+use super::History;
+use super::segment::Segment;
+use super::segment::track_page::RowCache;
+use crate::Result;
+use crate::model::{Object, Run, Span, Tick, Tracks};
+
+pub struct TrackReader<'a> {
+    history: &'a History,
+    object: Object,
+    span: Span,
+    /// The segments that have not been opened. Each is left alone until its window is reached.
+    waiting: &'a [Arc<Segment>],
+    open: Vec<Cursor<'a>>,
+    /// The last tick of the run given last.
+    reached: Option<Tick>,
+}
+
+enum Feed<'a> {
+    Head(std::slice::Iter<'a, Arc<Tracks>>),
+    Segment(&'a Segment, std::vec::IntoIter<PageId>),
+}
+
+struct Cursor<'a> {
+    feed: Feed<'a>,
+    runs: Tracks,
+    next: usize,
+}
+
+impl Cursor<'_> {
+    /// When its next run starts; none if that has to be read first.
+    fn front(&self) -> Option<Tick> {
+        self.runs.get(self.next).map(|run| run.span.first)
+    }
+}
+
+impl<'a> TrackReader<'a> {
+    pub fn new(history: &'a History, object: Object, span: Span) -> Self {
+        let mut reader = Self {
+            history,
+            object,
+            span,
+            waiting: &history.segments,
+            open: Vec::new(),
+            reached: None,
+        };
+        if let Some(timeline) = history.head.timeline(object) {
+            reader.start(Feed::Head(timeline.chunks_within(span).iter()));
+        }
+        reader
+    }
+
+    fn start(&mut self, feed: Feed<'a>) {
+        self.open.push(Cursor { feed, runs: Tracks::default(), next: 0 });
+    }
+
+    /// The next run, cut to the span; with attributes if there is a cache for them.
+    pub fn next(
+        &mut self,
+        pages: &dyn ReadPages,
+        mut cache: Option<&mut RowCache>,
+    ) -> Result<Option<Run<'_>>> {
+        let earliest = loop {
+            let earliest = (0..self.open.len()).min_by_key(|&at| self.open[at].front());
+            let front = earliest.map(|at| self.open[at].front());
+            if let (Some(at), Some(None)) = (earliest, front) {
+                self.refill(at, pages, cache.as_deref_mut())?;
+            } else if !self.open_segment(pages, front.flatten().unwrap_or(self.span.last))? {
+                break earliest;
+            }
+        };
+        let Some(cursor) = earliest.map(|at| &mut self.open[at]) else { return Ok(None) };
+        cursor.next += 1;
+        let run = cursor.runs.get(cursor.next - 1);
+        match run.filter(|run| self.reached.is_none_or(|reached| reached < run.span.first)) {
+            Some(run) => self.reached = Some(run.span.last),
+            None => return Err(self.history.contradiction()),
+        }
+        Ok(run)
+    }
+
+    /// Opens the next segment, if its window starts by `tick`.
+    fn open_segment(&mut self, pages: &dyn ReadPages, tick: Tick) -> Result<bool> {
+        let Some((segment, rest)) =
+            self.waiting.split_first().filter(|(s, _)| s.window.first <= tick)
+        else {
+            return Ok(false);
+        };
+        self.waiting = rest;
+        let ids = segment.pages_of(pages, self.object, self.span)?;
+        if !ids.is_empty() {
+            self.start(Feed::Segment(segment, ids.into_iter()));
+        }
+        Ok(true)
+    }
+
+    /// Reads a cursor's next page or chunk, or drops it if it has none.
+    fn refill(
+        &mut self,
+        at: usize,
+        pages: &dyn ReadPages,
+        cache: Option<&mut RowCache>,
+    ) -> Result<()> {
+        let (history, object, span, rules) =
+            (self.history, self.object, self.span, self.history.rules);
+        let Cursor { feed, runs, next } = &mut self.open[at];
+        runs.clear();
+        *next = 0;
+        let mut keep = |run: Run<'_>| {
+            runs.precedes(&run).then(|| runs.push(run)).ok_or_else(|| history.contradiction())
+        };
+        let read = match feed {
+            Feed::Head(chunks) => chunks.next().map(|chunk| {
+                chunk.runs().filter_map(|run| run.clip(span, rules)).try_for_each(keep)
+            }),
+            Feed::Segment(segment, ids) => ids.next().map(|id| {
+                segment.read_page(pages, id, Some(object), span, cache, &mut |run| {
+                    run.each_part(history.head.claims(object), rules, &mut keep)
+                })
+            }),
+        };
+        if read.transpose()?.is_none() {
+            self.open.swap_remove(at);
+        }
+        Ok(())
+    }
+}

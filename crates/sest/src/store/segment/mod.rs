@@ -1,0 +1,233 @@
+//! Segments: sealed history, stored twice. The tracks have it by object, with attributes, and the
+//! access method has it by place.
+//!
+//! A segment's pages never change. What it *shows* can shrink: its window may be cut at either
+//! end, and spans of single objects may be hidden.
+
+mod directory;
+mod hidden;
+mod profile;
+pub mod track_page;
+
+use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
+
+use crate::codec::block::Scales;
+use crate::codec::{Decoded, OnPage, Put, Reader};
+use crate::method::{Draft, SpaceIndex};
+use crate::model::{Area, Object, Rect, Rules, Run, Span, Tracks};
+use crate::{Cancel, Result, kind};
+pub use directory::{Directory, decode_page as decode_directory_page};
+pub use hidden::{Hidden, decode as decode_hidden};
+pub use profile::Profile;
+use track_page::{Owner, RowCache, TrackPage};
+
+/// Below this many entries, a second thread costs more than it saves.
+const PARALLEL_ENTRIES: usize = 1 << 13;
+
+#[derive(Clone, Debug)]
+pub struct Segment {
+    pub owner: Owner,
+    /// The segments of one layer do not overlap in time. Only merging looks at layers.
+    pub layer: u32,
+    /// It shows nothing outside these ticks.
+    pub window: Span,
+    pub bounds: Rect,
+    pub profile: Profile,
+    /// No object with a higher number is in it.
+    pub last_object: Object,
+    pub directory: Directory,
+    pub attributes: Chain,
+    pub space: SpaceIndex,
+    pub hidden: Hidden,
+    pub rules: Rules,
+}
+
+impl Segment {
+    /// Writes `tracks` as a segment, unless they are empty.
+    pub fn build(
+        txn: &mut WriteTxn,
+        owner: Owner,
+        layer: u32,
+        tracks: &Tracks,
+        rules: Rules,
+        cancel: &Cancel,
+    ) -> Result<Option<Self>> {
+        let (Some(window), Some(last)) = (tracks.hull(), tracks.last()) else { return Ok(None) };
+        let times = profile::sample_times(tracks, window);
+        let (scales, payload) = (Scales::choose(tracks.entries()), txn.payload_size());
+        let mut attributes = Chain::EMPTY;
+        let draft = || Draft::new(tracks, &times, rules, scales, payload, cancel);
+        let mut write_tracks =
+            || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
+        let (draft, fences) = if tracks.entries().len() < PARALLEL_ENTRIES {
+            (draft(), write_tracks())
+        } else {
+            crate::threads::both(draft, write_tracks)
+        };
+        let (draft, directory) = (draft?, Directory::write(txn, fences?)?);
+        Ok(Some(Self {
+            owner,
+            layer,
+            window,
+            bounds: draft.bounds(),
+            profile: Profile::new(tracks, &times),
+            last_object: last.object(),
+            directory,
+            attributes,
+            space: draft.write(txn)?,
+            hidden: Hidden::default(),
+            rules,
+        }))
+    }
+
+    /// Its key in the collection's B+tree of segments.
+    pub fn key(&self) -> [u8; 8] {
+        self.owner.segment.to_be_bytes()
+    }
+
+    pub fn encode(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.owner.encode(&mut out);
+        out.put_varint(self.layer.into());
+        out.put_span(self.window);
+        out.put_rect(self.bounds);
+        self.profile.encode(&mut out);
+        out.put_varint(self.last_object.into());
+        self.directory.encode(&mut out);
+        out.put_chain(self.attributes);
+        self.space.encode(&mut out);
+        self.hidden.encode(&mut out);
+        out
+    }
+
+    pub fn decode(bytes: &[u8], rules: Rules) -> Decoded<Self> {
+        let reader = &mut Reader(bytes);
+        Ok(Self {
+            owner: Owner::decode(reader)?,
+            layer: reader.number()?,
+            window: reader.span()?,
+            bounds: reader.rect()?,
+            profile: Profile::decode(reader)?,
+            last_object: reader.number()?,
+            directory: Directory::decode(reader)?,
+            attributes: reader.chain()?,
+            space: SpaceIndex::decode(reader)?,
+            hidden: Hidden::decode(reader)?,
+            rules,
+        })
+    }
+
+    /// About how much of it lies within `span`; rather too much than too little.
+    pub fn weight_within(&self, span: Span) -> u64 {
+        self.window.intersect(span).map_or(0, |span| self.profile.weight_within(span))
+    }
+
+    pub fn weight(&self) -> u64 {
+        self.weight_within(Span::ALL)
+    }
+
+    /// Gives the visible runs that may touch `area`, cut to `span`.
+    pub fn search(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(span) = self.window.intersect(span).filter(|_| area.may_touch(&self.bounds))
+        else {
+            return Ok(());
+        };
+        let hidden = self.hidden.spans(pages)?;
+        self.space.search(pages, area, span, self.rules, &mut |run| {
+            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+        })
+    }
+
+    /// The track pages that may have something visible of `object` within `span`, in time order.
+    pub fn pages_of(
+        &self,
+        pages: &dyn ReadPages,
+        object: Object,
+        span: Span,
+    ) -> Result<Vec<PageId>> {
+        match self.window.intersect(span).filter(|_| object <= self.last_object) {
+            Some(span) => self.directory.find(pages, (object, span.first), (object, span.last)),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// Gives a track page's visible runs, of one object or of all, cut to `span`. They have their
+    /// attributes if there is a cache for them.
+    pub fn read_page(
+        &self,
+        pages: &dyn ReadPages,
+        id: PageId,
+        object: Option<Object>,
+        span: Span,
+        cache: Option<&mut RowCache>,
+        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(span) = self.window.intersect(span) else { return Ok(()) };
+        let hidden = self.hidden.spans(pages)?;
+        let page = pages.read(id, kind::TRACK)?;
+        let page = TrackPage::parse(id, &page)?;
+        crate::codec::ensure(page.owner == self.owner, "it belongs to another segment")
+            .on_page(id)?;
+        page.read(pages, object, span, self.rules, cache, &mut |run| {
+            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+        })
+    }
+
+    /// Gives every visible run, cut to `span`, by object and time.
+    pub fn scan(
+        &self,
+        pages: &dyn ReadPages,
+        span: Span,
+        mut cache: Option<&mut RowCache>,
+        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if !self.window.overlaps(span) {
+            return Ok(());
+        }
+        let ids = self.directory.track_pages(pages)?;
+        ids.into_iter()
+            .try_for_each(|id| self.read_page(pages, id, None, span, cache.as_deref_mut(), found))
+    }
+
+    /// Whether a stored run of `object` has a tick in `span` that is not yet hidden, even one
+    /// in a gap between its reports.
+    pub fn speaks_for(&self, pages: &dyn ReadPages, object: Object, span: Span) -> Result<bool> {
+        let Some(span) = self.window.intersect(span) else { return Ok(false) };
+        let hidden = self.hidden.spans(pages)?.of(object);
+        for id in self.pages_of(pages, object, span)? {
+            let page = pages.read(id, kind::TRACK)?;
+            let block = TrackPage::parse(id, &page)?.block;
+            for slot in block.slots_of(object) {
+                let shared = block.span_of(slot).on_page(id)?.intersect(span);
+                if shared.is_some_and(|shared| shared.without(hidden).next().is_some()) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Its pages, part by part. Listing a part verifies its structure.
+    pub fn parts(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
+        [
+            ("tracks", self.directory.track_pages(pages)),
+            ("track directory", Ok(self.directory.own_pages())),
+            ("attributes", self.attributes.pages(pages, kind::ATTRIBUTES).map_err(Into::into)),
+            ("regions", self.space.pages(pages)),
+            ("hidden spans", self.hidden.pages(pages)),
+        ]
+    }
+
+    pub fn free(&self, txn: &mut WriteTxn) -> Result<()> {
+        for (_, ids) in self.parts(txn) {
+            ids?.into_iter().try_for_each(|id| txn.free(id))?;
+        }
+        Ok(())
+    }
+}
