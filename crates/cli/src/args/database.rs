@@ -1,0 +1,120 @@
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use sest::{Clock, Database, Options};
+use sest_formats::text::quoted;
+use sest_formats::time;
+
+use crate::failure::{Failure, Result};
+use crate::stats::Cost;
+
+const STORAGE: &str = "Storage";
+
+#[derive(Args)]
+pub struct DatabaseArgs {
+    /// The database file
+    #[arg(value_name = "DB")]
+    pub path: PathBuf,
+    /// End standard error with the pages read and the time taken, as a line of JSON
+    #[arg(long, help_heading = STORAGE)]
+    pub stats: bool,
+    /// How long to wait for another writer
+    #[arg(long, value_name = "D", default_value = "5s", value_parser = timeout, help_heading = STORAGE)]
+    lock_timeout: Duration,
+    /// The size of the buffer pool, in MiB
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..), help_heading = STORAGE)]
+    cache: Option<u32>,
+    /// Read through a memory map instead of the buffer pool
+    #[arg(long, help_heading = STORAGE)]
+    mmap: bool,
+}
+
+impl DatabaseArgs {
+    pub fn options(&self) -> Options {
+        let options = Database::options().lock_timeout(self.lock_timeout).memory_map(self.mmap);
+        match self.cache {
+            Some(mebibytes) => options.cache_bytes((mebibytes as usize).saturating_mul(1 << 20)),
+            None => options,
+        }
+    }
+
+    pub fn open_to_read(&self) -> Result<Database> {
+        Ok(self.options().read_only(true).open(&self.path)?)
+    }
+
+    pub fn open_to_write(&self) -> Result<Database> {
+        Ok(self.options().open(&self.path)?)
+    }
+
+    /// Runs a command that is no query, and then prints its cost if that was asked for.
+    pub fn measure(
+        &self,
+        database: Database,
+        work: impl FnOnce(&Database) -> Result<()>,
+    ) -> Result<()> {
+        let (opening, start) = (database.stats(), Instant::now());
+        work(&database)?;
+        let (stats, elapsed) = (database.stats(), start.elapsed());
+        database.close()?;
+        if self.stats {
+            Cost { stats, elapsed, open_pages_read: opening.pages_read() }.print();
+        }
+        Ok(())
+    }
+}
+
+/// Where a database keeps its write-ahead log while it is open.
+pub fn log_path(database: &Path) -> PathBuf {
+    let mut path = database.as_os_str().to_owned();
+    path.push("-wal");
+    path.into()
+}
+
+fn timeout(text: &str) -> sest_formats::Result<Duration> {
+    Ok(Duration::from_micros(text.parse::<time::Duration>()?.ticks(Clock::Utc)?))
+}
+
+#[derive(Args)]
+pub struct CollectionArgs {
+    #[command(flatten)]
+    pub database: DatabaseArgs,
+    /// Which collection, if the file has several
+    #[arg(long, short, value_name = "NAME")]
+    collection: Option<String>,
+}
+
+impl CollectionArgs {
+    /// Which of the file's collections is meant.
+    pub fn existing(&self, names: Vec<String>) -> Result<String> {
+        let name = self.existing_or_new(names.clone())?;
+        let path = self.database.path.display();
+        match &names[..] {
+            _ if names.contains(&name) => Ok(name),
+            [] => Err(Failure::Failed(format!(
+                "{path} has no collections yet: `sest import` makes one"
+            ))),
+            _ => Err(Failure::Failed(format!(
+                "{path} has no collection {}, only {}",
+                quoted(&name),
+                listed(&names)
+            ))),
+        }
+    }
+
+    pub fn existing_or_new(&self, names: Vec<String>) -> Result<String> {
+        match (&self.collection, &names[..]) {
+            (Some(name), _) | (None, [name]) => Ok(name.clone()),
+            (None, []) => Ok("main".to_owned()),
+            (None, _) => Err(Failure::Usage(format!(
+                "{} has several collections: say --collection with one of {}",
+                self.database.path.display(),
+                listed(&names)
+            ))),
+        }
+    }
+}
+
+fn listed(names: &[String]) -> String {
+    names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,32 @@
+//! Arguments that several commands share.
+
+mod database;
+mod period;
+mod region;
+
+use std::fmt::Display;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+pub use self::database::{CollectionArgs, DatabaseArgs, log_path};
+pub use self::period::{InstantArgs, PeriodArgs, ZoneArgs};
+pub use self::region::RegionArgs;
+
+/// Parses one of `all` by its name, and lists the names in the help.
+pub fn one_of<T>(all: &'static [T]) -> impl TypedValueParser<Value = T>
+where
+    T: Display + Copy + Send + Sync,
+{
+    PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(move |name| {
+        all.iter().copied().find(|value| value.to_string() == name).ok_or("unknown name")
+    })
+}
+
+/// Parses exactly `N` values between commas.
+pub fn list<T, const N: usize>(
+    text: &str,
+    each: impl Fn(&str) -> Result<T, String>,
+) -> Result<[T; N], String> {
+    let values = text.split(',').map(|value| each(value.trim())).collect::<Result<Vec<_>, _>>()?;
+    values.try_into().map_err(|_| format!("it takes {N} values with commas between them"))
+}

@@ -1,0 +1,252 @@
+//! `sest demo`: a tour that needs no input. Each command that it shows is parsed and run as shown.
+
+mod map;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::{Args, Parser};
+use sest::{Clock, Database, Rect, Region, Settings, Space, Tick};
+use sest_formats::text::printable;
+use sest_formats::{Format, time};
+use sest_workload::Fleet;
+
+use self::map::Map;
+use super::{Cli, Command};
+use crate::console::{self, count};
+use crate::failure::{Failure, Result};
+use crate::output::Destination;
+
+const COLLECTION: &str = "demo-fleet";
+const FLEET: Fleet = Fleet::new().objects(1_000).reports_each(360);
+const MINUTE: Tick = 60_000_000;
+/// Degrees of longitude and latitude.
+const WINDOW_SIZE: [f64; 2] = [0.06, 0.05];
+const SHOWN_ROWS: usize = 3;
+
+/// Take a tour that needs no input: store a small fleet and ask it some questions
+#[derive(Args)]
+#[command(after_help = "Example:\n  sest demo")]
+pub struct Demo {
+    /// Where to keep the fleet
+    #[arg(value_name = "DB", default_value = "demo.sest")]
+    path: PathBuf,
+}
+
+impl Demo {
+    pub fn run(self) -> Result<()> {
+        let stored = self.store()?;
+        let scene = Scene::read(&Database::options().read_only(true).open(&self.path)?)?;
+        let tour = Tour::new(&self.path, scene.pages)?;
+        tour.heading("SEST keeps the history of moving objects in one file.")?;
+        tour.line(&format!("{stored}\n{}\n", scene.size))?;
+        for line in &scene.map {
+            tour.line(format!("  {line}").trim_end())?;
+        }
+        let Scene { window, moment, vehicle, .. } = &scene;
+        let [at, soon] =
+            [*moment, moment + 10 * MINUTE].map(|tick| time::display(tick, Clock::Utc));
+        tour.line(&format!("\n  The fleet at {at}, and the box that we ask about."))?;
+
+        let bbox = format!("--bbox {}", console::bbox(*window));
+        let period = format!("--from {at} --to {soon}");
+        tour.ask("Who was in the box at that moment?", "slice", &format!("{bbox} --at {at}"))?;
+        tour.ask(
+            "Who came and went in the next ten minutes?",
+            "events",
+            &format!("{bbox} {period}"),
+        )?;
+        tour.ask(
+            "Who stayed for five minutes or more?",
+            "visits",
+            &format!("{bbox} {period} --min-dwell 5m"),
+        )?;
+        tour.ask(
+            &format!("Where did vehicle {vehicle} go?"),
+            "trajectory",
+            &format!("--id {vehicle}"),
+        )?;
+
+        tour.line("")?;
+        tour.heading("Your turn. The file is yours to keep or delete.")?;
+        tour.suggest("info", "", "what it holds")?;
+        tour.suggest("dump", "--map", "what each of its pages is")?;
+        tour.suggest("latest", "--output now.geojson", "everyone's last position, for a map")?;
+        let import = format!("{} import my.sest positions.csv", tour.program);
+        tour.line(&format!(
+            "\nFor your own data, with its columns and times worked out for you:\n  {import}"
+        ))
+    }
+
+    /// Stores the fleet unless an earlier tour did, and says which. Anyone else's file is left alone.
+    fn store(&self) -> Result<String> {
+        let path = self.path.display();
+        let database = Database::create(&self.path)?;
+        let (mut transaction, start) = (database.begin_write()?, Instant::now());
+        match &transaction.collection_names()?[..] {
+            [] => {}
+            [name] if name == COLLECTION => {
+                return Ok(format!("{path} has the fleet of an earlier tour."));
+            }
+            _ => {
+                return Err(Failure::Failed(format!(
+                    "{path} holds other data: name a new file, as in `sest demo tour.sest`"
+                )));
+            }
+        }
+        let _spinner = console::spinner("Driving around Copenhagen");
+        let mut fleet = transaction
+            .create_collection(COLLECTION, Settings::new(Space::Geographic, Clock::Utc))?;
+        for report in FLEET.reports() {
+            fleet.insert(&report.object.to_string(), report.time, (report.x, report.y))?;
+        }
+        fleet.seal()?;
+        transaction.commit()?;
+        database.close()?;
+        let seconds = start.elapsed().as_secs_f64();
+        Ok(format!(
+            "We drove a fleet around Copenhagen for an hour, and stored it in {path} in {seconds:.2} s."
+        ))
+    }
+}
+
+/// What the tour is about, found in the data so that no answer is empty.
+struct Scene {
+    size: String,
+    pages: u64,
+    moment: Tick,
+    window: Rect,
+    vehicle: String,
+    map: Vec<String>,
+}
+
+impl Scene {
+    fn read(database: &Database) -> Result<Self> {
+        let transaction = database.begin_read()?;
+        let fleet = transaction.collection(COLLECTION)?;
+        let summary = fleet.summary()?;
+        let emptied = || {
+            Failure::Failed("the fleet of an earlier tour was emptied: delete its file".to_owned())
+        };
+        let (first, extent) = summary.first.zip(summary.extent).ok_or_else(emptied)?;
+        let moment = (first / MINUTE).saturating_add(10).saturating_mul(MINUTE);
+
+        let mut map = Map::new(extent);
+        let mut places = Vec::new();
+        for position in fleet.slice(&Region::everywhere(), moment)? {
+            let position = position?;
+            let Rect { xmin: x, ymin: y, .. } = position.shape.bounds();
+            map.plot(x, y);
+            places.push((position.id, x, y));
+        }
+        let around = |x: f64, y: f64| {
+            let ([width, height], round) =
+                (WINDOW_SIZE, |degrees: f64| (degrees * 100.0).round() / 100.0);
+            let (west, south) = (round(x - width / 2.0), round(y - height / 2.0));
+            Rect::new(west, south, round(west + width), round(south + height))
+        };
+        let crowd = |it: Rect| {
+            let is_inside = |(_, x, y): &&(&str, f64, f64)| {
+                (it.xmin..=it.xmax).contains(x) && (it.ymin..=it.ymax).contains(y)
+            };
+            places.iter().filter(is_inside).count()
+        };
+        let busiest = places.iter().max_by_key(|(_, x, y)| crowd(around(*x, *y)));
+        let &(vehicle, x, y) = busiest.ok_or_else(emptied)?;
+
+        let bytes = database.file_bytes()?;
+        let size = format!(
+            "{} of {} take {}: {:.1} bytes each, with the indexes and not a bit lost.",
+            count(summary.reports, "report"),
+            count(summary.objects, "vehicle"),
+            console::bytes(bytes),
+            bytes as f64 / summary.reports as f64
+        );
+        let (pages, window) = (bytes / u64::from(database.page_size()), around(x, y));
+        Ok(Self {
+            size,
+            pages,
+            moment,
+            window,
+            vehicle: vehicle.to_owned(),
+            map: map.lines(window),
+        })
+    }
+}
+
+struct Tour {
+    /// The program as it was started, since it may not be on the path; quoted for a shell, like the file.
+    program: String,
+    file: String,
+    pages: u64,
+    has_styles: bool,
+}
+
+impl Tour {
+    fn new(path: &std::path::Path, pages: u64) -> Result<Self> {
+        let quote = |word: &std::ffi::OsStr| {
+            let word = word.to_str().filter(|word| printable(word) == *word);
+            let quoted = word.and_then(|word| shlex::try_quote(word).ok()).map(Into::into);
+            quoted.ok_or_else(|| Failure::usage("the tour needs a file name that can be typed"))
+        };
+        let program = std::env::args_os().next().and_then(|name| quote(&name).ok());
+        let has_styles = io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+        Ok(Self {
+            program: program.unwrap_or("sest".to_owned()),
+            file: quote(path.as_os_str())?,
+            pages,
+            has_styles,
+        })
+    }
+
+    fn ask(&self, question: &str, query: &str, flags: &str) -> Result<()> {
+        let command = self.command(query, flags);
+        let cli = Cli::try_parse_from(shlex::split(&command).unwrap_or_default())
+            .map_err(Failure::usage)?;
+        let Command::Query(query) = cli.command else {
+            return Err(Failure::usage("the tour shows only queries"));
+        };
+        let mut table = Vec::new();
+        let answer = query.answer(Destination::memory(&mut table, Format::Table))?;
+
+        self.line("")?;
+        self.heading(question)?;
+        self.styled("36", &format!("  $ {command}"))?;
+        for line in String::from_utf8_lossy(&table).lines().take(2 + SHOWN_ROWS) {
+            self.line(&format!("    {line}"))?;
+        }
+        let (rows, read) = (count(answer.rows, "row"), answer.cost.stats.pages_read());
+        let (pages, millis) = (count(self.pages, "page"), answer.cost.elapsed.as_secs_f64() * 1e3);
+        self.styled(
+            "32",
+            &format!("    ... {rows} in all. It read {read} of {pages}, in {millis:.2} ms."),
+        )
+    }
+
+    fn suggest(&self, command: &str, flags: &str, purpose: &str) -> Result<()> {
+        let command = self.command(command, &format!("{flags:width$}", width = 26 - command.len()));
+        self.styled("36", &format!("  $ {command}  # {purpose}"))
+    }
+
+    fn command(&self, command: &str, flags: &str) -> String {
+        format!("{} {command} {} {flags}", self.program, self.file)
+    }
+
+    fn heading(&self, text: &str) -> Result<()> {
+        self.styled("1", text)
+    }
+
+    /// `style` is an ANSI graphic rendition: 1 is bold, 32 green and 36 cyan.
+    fn styled(&self, style: &str, text: &str) -> Result<()> {
+        if self.has_styles {
+            self.line(&format!("\x1b[{style}m{text}\x1b[0m"))
+        } else {
+            self.line(text)
+        }
+    }
+
+    fn line(&self, text: &str) -> Result<()> {
+        Ok(writeln!(io::stdout(), "{text}")?)
+    }
+}

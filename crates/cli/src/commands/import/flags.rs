@@ -1,0 +1,151 @@
+//! The flags that say how to read files, and what to make of them.
+
+use clap::Args;
+use sest::{Clock, Method, Motion, Space};
+use sest_formats::time::{DateOrder, Duration, TimeUnit};
+use sest_formats::{ImportOptions, Keep, ShapeColumns};
+
+use crate::args::{ZoneArgs, list, one_of};
+
+#[derive(Args)]
+pub struct Flags {
+    #[command(flatten)]
+    columns: ColumnFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
+    pub settings: SettingFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Columns (by name or number; usually guessed)")]
+struct ColumnFlags {
+    /// The object's id
+    #[arg(long, value_name = "COLUMN")]
+    id: Option<String>,
+    /// The file's name, less its extension, is the id
+    #[arg(long, conflicts_with = "id")]
+    id_from_file: bool,
+    /// The time, or DATE,TIME if it is in two columns
+    #[arg(long, value_name = "COLUMN")]
+    time: Option<String>,
+    /// The x coordinate, or the longitude
+    #[arg(long, value_name = "COLUMN")]
+    x: Option<String>,
+    /// The y coordinate, or the latitude
+    #[arg(long, value_name = "COLUMN")]
+    y: Option<String>,
+    /// A rectangle, by its corners
+    #[arg(long = "box", value_name = "XMIN,YMIN,XMAX,YMAX", value_parser = four_names, conflicts_with_all = ["x", "y"])]
+    corners: Option<[String; 4]>,
+    /// A rectangle, by its least corner and its size
+    #[arg(long, value_name = "LEFT,TOP,W,H", value_parser = four_names, conflicts_with_all = ["x", "y", "corners"])]
+    box_size: Option<[String; 4]>,
+    /// True in the rows that say that the object is gone, or `none`
+    #[arg(long, value_name = "COLUMN")]
+    removed: Option<String>,
+    /// Names for the first columns of a file with no header
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// The attributes to store, or `none` [default: every other column]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    keep: Option<Vec<String>>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+struct ReadingFlags {
+    /// Times are numbers since 1970, of this unit
+    #[arg(long, value_name = "s|ms|us|ns")]
+    time_unit: Option<TimeUnit>,
+    /// Times follow a pattern, such as %Y%m%d-%H%M
+    #[arg(long, value_name = "STRFTIME", conflicts_with_all = ["time_unit", "day_first", "month_first"])]
+    time_format: Option<String>,
+    #[command(flatten)]
+    zone: ZoneArgs,
+    /// 01/06/2018 is the first of June
+    #[arg(long)]
+    day_first: bool,
+    /// 01/06/2018 is the sixth of January
+    #[arg(long, conflicts_with = "day_first")]
+    month_first: bool,
+    /// The text's encoding, such as windows-1252 [default: UTF-8, or as a byte-order mark says]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Keep the ' before text that a spreadsheet would run
+    #[arg(long)]
+    verbatim: bool,
+    /// Skip and count unreadable rows instead of failing
+    #[arg(long)]
+    skip_bad_rows: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Settings (fixed when the collection is made)")]
+pub struct SettingFlags {
+    /// By default geographic if the columns are named like longitude and latitude
+    #[arg(long, value_parser = one_of(Space::ALL))]
+    space: Option<Space>,
+    /// By default utc if the times are dates or look like Unix times
+    #[arg(long, value_parser = one_of(Clock::ALL))]
+    clock: Option<Clock>,
+    /// Between two reports, stay put (the default) or move in a straight line
+    #[arg(long, value_parser = one_of(Motion::ALL))]
+    motion: Option<Motion>,
+    /// How long a report stays valid: 90s, 10m, 6h, 2d, or a number of ticks [default: for ever]
+    #[arg(long, value_name = "D")]
+    max_gap: Option<Duration>,
+    /// Round coordinates, for a smaller file [default: keep every bit]
+    #[arg(long, value_name = "0..12", value_parser = clap::value_parser!(u8).range(..=12))]
+    decimals: Option<u8>,
+    /// How history is laid out on pages
+    #[arg(long, value_parser = one_of(Method::ALL))]
+    method: Option<Method>,
+    /// Of a new file: a power of two from 1024 to 65536 [default: 4096]
+    #[arg(long, value_name = "BYTES")]
+    pub page_size: Option<u32>,
+}
+
+impl Flags {
+    pub fn into_options(self) -> ImportOptions {
+        let Self { columns, reading, settings } = self;
+        let mut options = ImportOptions::default();
+        options.id = columns.id;
+        options.id_from_file = columns.id_from_file;
+        options.time = columns.time;
+        options.shape = match (columns.corners, columns.box_size, [columns.x, columns.y]) {
+            (Some(names), ..) => ShapeColumns::Corners(names),
+            (_, Some(names), _) => ShapeColumns::CornerAndSize(names),
+            (.., [None, None]) => ShapeColumns::Guessed,
+            (.., names) => ShapeColumns::Point(names),
+        };
+        options.removed = columns.removed;
+        options.columns = columns.columns;
+        options.keep = match columns.keep {
+            None => Keep::Others,
+            Some(names) if names == ["none"] => Keep::Only(Vec::new()),
+            Some(names) => Keep::Only(names),
+        };
+
+        options.time_unit = reading.time_unit;
+        options.time_format = reading.time_format;
+        options.zone = reading.zone.zone();
+        options.date_order = (reading.day_first.then_some(DateOrder::DayFirst))
+            .or(reading.month_first.then_some(DateOrder::MonthFirst));
+        options.encoding = reading.encoding;
+        options.verbatim = reading.verbatim;
+        options.skip_bad_rows = reading.skip_bad_rows;
+
+        options.space = settings.space;
+        options.clock = settings.clock;
+        options.motion = settings.motion;
+        options.max_gap = settings.max_gap;
+        options.decimals = settings.decimals;
+        options.method = settings.method;
+        options
+    }
+}
+
+fn four_names(text: &str) -> Result<[String; 4], String> {
+    list(text, |name| Ok(name.to_owned()))
+}

@@ -1,0 +1,129 @@
+//! `sest import`: all of the files or nothing, down to the database itself if this made it.
+
+mod flags;
+mod report;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use sest::{Database, Options};
+use sest_formats::{ImportOptions, Input};
+
+use crate::args::{CollectionArgs, DatabaseArgs, log_path};
+use crate::console;
+use crate::failure::{Failure, Result};
+use crate::interrupt::Interrupt;
+
+/// Add CSV files to a database, making it if it is missing: all their rows, or none
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  sest import harbour.sest ships.csv
+  sest import buses.sest monday.csv tuesday.csv --motion linear --max-gap 5m --timezone Europe/London
+  sest import boats.sest log.csv --id Boat --time When --x East --y North --keep none
+  sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h --max-gap 1
+  gzip -dc ships.csv.gz | sest import harbour.sest -")]
+pub struct Import {
+    #[command(flatten)]
+    target: CollectionArgs,
+    /// The files, with their rows in any order. `-` is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: flags::Flags,
+}
+
+impl Import {
+    pub fn run(self) -> Result<()> {
+        let Self { target, files, flags } = self;
+        let inputs = inputs(files)?;
+        let page_size = flags.settings.page_size;
+        let path = &target.database.path;
+        let is_new = path.symlink_metadata().is_err();
+        // Waiting for another writer may simply be killed. Making a file may not.
+        let interrupt = is_new.then(Interrupt::catch).transpose()?;
+        let outcome = open(&target.database, page_size).and_then(|database| {
+            let options = flags.into_options();
+            target
+                .database
+                .measure(database, |database| import(database, &target, inputs, options, interrupt))
+        });
+        if is_new && outcome.is_err() {
+            remove_if_empty(path);
+        }
+        outcome
+    }
+}
+
+fn open(args: &DatabaseArgs, page_size: Option<u32>) -> Result<Database> {
+    let database =
+        page_size.into_iter().fold(args.options(), Options::page_size).create(&args.path)?;
+    let (path, size) = (args.path.display(), database.page_size());
+    match page_size {
+        Some(asked) if asked != size => {
+            Err(Failure::Failed(format!("the page size of {path} is {size}, not {asked}")))
+        }
+        _ => Ok(database),
+    }
+}
+
+fn inputs(files: Vec<PathBuf>) -> Result<Vec<Input>> {
+    let is_stdin = |path: &PathBuf| path == Path::new("-");
+    if files.iter().filter(|path| is_stdin(path)).count() > 1 {
+        return Err(Failure::usage("standard input (-) can be read only once"));
+    }
+    // A misspelt last file should not cost the time that the others take.
+    for path in files.iter().filter(|path| !is_stdin(path)) {
+        let name = path.display();
+        let file = path
+            .metadata()
+            .map_err(|error| Failure::Failed(format!("cannot read {name}: {error}")))?;
+        if file.is_dir() {
+            let files = path.join("*.csv");
+            return Err(Failure::Failed(format!(
+                "{name} is a folder: name its files, as in {}",
+                files.display()
+            )));
+        }
+    }
+    Ok(files
+        .into_iter()
+        .map(|path| if is_stdin(&path) { Input::stdin() } else { Input::path(path) })
+        .collect())
+}
+
+fn import(
+    database: &Database,
+    target: &CollectionArgs,
+    inputs: Vec<Input>,
+    options: ImportOptions,
+    interrupt: Option<Interrupt>,
+) -> Result<()> {
+    let bar = console::spinner("Importing");
+    let transaction = database.begin_write()?;
+    let interrupt = interrupt.map_or_else(Interrupt::catch, Ok)?;
+    let (summary, name) = interrupt.commit(transaction, |transaction| {
+        let name = target.existing_or_new(transaction.collection_names()?)?;
+        let import = sest_formats::Import::new(options)
+            .cancel_on(interrupt.cancel())
+            .on_progress(|progress| report::show(&bar, progress));
+        Ok((import.run(transaction, &name, inputs)?, name))
+    })?;
+    drop(bar);
+    report::summarise(&summary, &name);
+    Ok(())
+}
+
+/// Removes the file under the write lock, so that it cannot take another process's first commit
+/// with it. Failing that, an empty database stays behind, which does no harm.
+fn remove_if_empty(path: &Path) {
+    if let Ok(database) = Database::options().lock_timeout(Duration::ZERO).open(path)
+        && let Ok(transaction) = database.begin_write()
+        && transaction.collection_names().is_ok_and(|names| names.is_empty())
+    {
+        let _ = fs::remove_file(log_path(path));
+        let _ = fs::remove_file(path);
+    }
+}

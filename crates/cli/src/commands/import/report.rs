@@ -1,0 +1,74 @@
+//! What an import says while it runs, and when it is done.
+
+use indicatif::ProgressBar;
+use sest_formats::text::quoted;
+use sest_formats::{FileSummary, Progress, Summary};
+
+use crate::console::{self, count, say};
+
+pub fn show(bar: &ProgressBar, progress: Progress) {
+    match progress {
+        Progress::Reading { rows, bytes, total_bytes, .. } => {
+            if let (Some(total), None) = (total_bytes, bar.length()) {
+                console::show_share(bar, total);
+            }
+            bar.set_position(bytes);
+            bar.set_message(count(rows, "row"));
+        }
+        _ => {
+            console::show_spinner(bar);
+            bar.set_message("Indexing");
+        }
+    }
+}
+
+pub fn summarise(summary: &Summary, collection: &str) {
+    let is_alike = |a: &FileSummary, b: &FileSummary| {
+        (&a.roles, &a.attributes, &a.notes) == (&b.roles, &b.attributes, &b.notes)
+    };
+    for files in summary.files.chunk_by(is_alike) {
+        describe(files);
+    }
+    say(format_args!("Collection {}: {}", quoted(collection), console::settings(summary.settings)));
+
+    let total = |each: fn(&FileSummary) -> u64| summary.files.iter().map(each).sum::<u64>();
+    let (without_position, bad) =
+        (total(|file| file.without_position), total(|file| file.bad_rows));
+    if without_position > 0 {
+        say(format_args!("Skipped {} with no position.", count(without_position, "row")));
+    }
+    if bad > 0 {
+        say(format_args!("Skipped {}, such as:", count(bad, "bad row")));
+        let examples = summary.files.iter().flat_map(|file| &file.first_bad_rows);
+        examples.take(5).for_each(|row| say(format_args!("  {row}")));
+    }
+    let stored = count(total(FileSummary::stored), "row");
+    match summary.replaced {
+        0 => say(format_args!("Stored {stored}.")),
+        replaced => say(format_args!(
+            "Stored {stored}: {}, and {} that replaced one with the same id and time.",
+            count(summary.added, "new report"),
+            indicatif::HumanCount(replaced)
+        )),
+    }
+}
+
+/// Says once how a run of files that are alike was read.
+fn describe(files: &[FileSummary]) {
+    let [file, others @ ..] = files else { return };
+    let rows = count(files.iter().map(|file| file.rows).sum(), "row");
+    match others.len() as u64 {
+        0 => say(format_args!("Read {rows} from {}", file.name)),
+        more => say(format_args!(
+            "Read {rows} from {} and {} like it",
+            file.name,
+            count(more, "more file")
+        )),
+    }
+    let mut lines = file.roles.clone();
+    let attributes =
+        if file.attributes.is_empty() { "none".to_owned() } else { file.attributes.join(", ") };
+    lines.push(("attributes", attributes));
+    lines.extend(file.notes.iter().map(|note| ("note", note.clone())));
+    console::aligned(&lines).for_each(say);
+}

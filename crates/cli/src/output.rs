@@ -1,0 +1,150 @@
+//! Where an answer goes, and in which format.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use sest_formats::{Format, Schema, Writer};
+
+use crate::args::{log_path, one_of};
+use crate::failure::{Failure, Result};
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// By default a table on a terminal, and CSV when piped
+    #[arg(long, value_parser = one_of(Format::ALL))]
+    format: Option<Format>,
+    /// Write to a file, in the format of its extension
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// In CSV, put no ' before text that a spreadsheet would run
+    #[arg(long)]
+    verbatim: bool,
+}
+
+impl OutputArgs {
+    /// `database` is the file that the output must not overwrite.
+    pub fn destination(&self, database: Option<&Path>) -> Result<Destination<'_>> {
+        let Some(path) = self.output.as_deref().filter(|path| *path != Path::new("-")) else {
+            return Ok(Destination {
+                target: Target::Stdout,
+                format: self.format,
+                verbatim: self.verbatim,
+            });
+        };
+        if database.is_some_and(|database| is_part_of(path, database)) {
+            return Err(Failure::Usage(format!(
+                "{} is the database: name another --output",
+                path.display()
+            )));
+        }
+        let format = self.format.or_else(|| Format::of_path(path));
+        if format.is_none() && path.extension().is_some() {
+            let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+            return Err(Failure::Usage(format!(
+                "the extension of {} is not a known format: say --format with one of {}",
+                path.display(),
+                names.join(", ")
+            )));
+        }
+        Ok(Destination { target: Target::File(path), format, verbatim: self.verbatim })
+    }
+}
+
+/// Whether a path leads to a database or to its log.
+fn is_part_of(path: &Path, database: &Path) -> bool {
+    let Ok(database) = database.canonicalize() else { return false };
+    [log_path(&database), database].iter().any(|part| is_same_file(path, part))
+}
+
+#[cfg(unix)]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+#[cfg(not(unix))]
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| a == b)
+}
+
+/// A file is made only once there is an answer to write, and removed if that breaks off.
+pub struct Destination<'a> {
+    target: Target<'a>,
+    format: Option<Format>,
+    verbatim: bool,
+}
+
+enum Target<'a> {
+    Stdout,
+    File(&'a Path),
+    Memory(&'a mut Vec<u8>),
+}
+
+pub type RowWriter<'a> = Writer<&'a mut dyn Write>;
+
+impl<'a> Destination<'a> {
+    pub fn memory(bytes: &'a mut Vec<u8>, format: Format) -> Self {
+        Self { target: Target::Memory(bytes), format: Some(format), verbatim: false }
+    }
+
+    /// The format that the user asked for, by name or by extension.
+    pub fn asked_format(&self) -> Option<Format> {
+        self.format
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(self.target, Target::Stdout) && io::stdout().is_terminal()
+    }
+
+    pub fn file(&self) -> Option<&'a Path> {
+        if let Target::File(path) = self.target { Some(path) } else { None }
+    }
+
+    pub fn write_rows<T>(
+        self,
+        schema: Schema,
+        rows: impl FnOnce(&mut RowWriter<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let format =
+            self.format.unwrap_or(if self.is_terminal() { Format::Table } else { Format::Csv });
+        let verbatim = self.verbatim;
+        self.write_text(|out| {
+            let mut writer = if verbatim {
+                Writer::verbatim(out, format, schema)
+            } else {
+                Writer::new(out, format, schema)
+            };
+            let outcome = rows(&mut writer)?;
+            writer.finish()?;
+            Ok(outcome)
+        })
+    }
+
+    pub fn write_text<T>(self, text: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+        let buffered = |out: &mut dyn Write| {
+            let mut out = BufWriter::new(out);
+            let outcome = text(&mut out)?;
+            out.flush()?;
+            Ok(outcome)
+        };
+        match self.target {
+            Target::Stdout => buffered(&mut io::stdout().lock()),
+            Target::Memory(bytes) => buffered(bytes),
+            Target::File(path) => {
+                let mut file = File::create(path).map_err(|error| {
+                    Failure::Failed(format!("cannot write {}: {error}", path.display()))
+                })?;
+                buffered(&mut file).inspect_err(|_| {
+                    if path.symlink_metadata().is_ok_and(|file| file.is_file()) {
+                        // The first failure is the one to report.
+                        let _ = fs::remove_file(path);
+                    }
+                })
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! The whole command, run as a user runs it.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers are test code too")]
+
+mod files;
+mod import;
+mod queries;
+mod support;
+mod tour;

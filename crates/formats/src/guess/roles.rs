@@ -1,0 +1,242 @@
+//! The names that we know, for each role that a column can have.
+
+use super::name::Name;
+
+pub(super) struct Role {
+    /// What a message calls it.
+    pub noun: &'static str,
+    /// How a user settles it.
+    pub flag: &'static str,
+    /// The first tier with a match decides; within a tier, the earlier name.
+    tiers: &'static [Tier],
+}
+
+enum Tier {
+    Whole(&'static [&'static str]),
+    /// Names that end so, unless they have one of the second list's words.
+    Ending(&'static [&'static str], &'static [&'static str]),
+}
+
+use Tier::{Ending, Whole};
+
+const WELL_KNOWN_IDS: &[&str] = &[
+    "mmsi",
+    "icao24",
+    "individuallocalidentifier",
+    "vehicleid",
+    "deviceid",
+    "trajectoryid",
+    "trajid",
+    "trackid",
+    "vesselid",
+    "shipid",
+    "aircraftid",
+    "animalid",
+    "individualid",
+    "taxiid",
+    "busid",
+    "trackerid",
+    "imei",
+    "taglocalidentifier",
+    "objectid",
+    "uid",
+];
+/// An id of one of these is the row's, or another object's.
+const NOT_THE_OBJECT: &[&str] = &[
+    "row",
+    "record",
+    "event",
+    "message",
+    "msg",
+    "point",
+    "position",
+    "fix",
+    "report",
+    "frame",
+    "lead",
+    "leader",
+    "preceding",
+    "following",
+    "parent",
+    "next",
+    "previous",
+    "prev",
+    "class",
+    "type",
+    "category",
+    "stop",
+    "route",
+    "lane",
+    "road",
+];
+
+const FIX_TIMES: &[&str] = &[
+    "fixtime",
+    "basedatetime",
+    "gpstime",
+    "positiontime",
+    "timestamp",
+    "datetime",
+    "time",
+    "t",
+    "ts",
+    "recordedattime",
+    "recordedat",
+    "devicetime",
+];
+/// A time of one of these is not when the position was taken.
+const RECEIVED: &[&str] = &[
+    "received",
+    "receive",
+    "receipt",
+    "reception",
+    "recv",
+    "rx",
+    "server",
+    "feed",
+    "header",
+    "created",
+    "inserted",
+    "insert",
+    "ingest",
+    "ingestion",
+    "updated",
+    "upload",
+    "processed",
+];
+/// A time of one of these is not the row's at all.
+const OTHER_TIMES: &[&str] = &[
+    "eta",
+    "arrival",
+    "departure",
+    "start",
+    "end",
+    "birth",
+    "travel",
+    "dwell",
+    "wait",
+    "delta",
+    "scheduled",
+    "expiry",
+    "deploy",
+];
+
+pub(super) const ID: Role = Role {
+    noun: "id",
+    flag: "--id COLUMN, or --id-from-file for a file of one object",
+    tiers: &[
+        Whole(WELL_KNOWN_IDS),
+        Ending(WELL_KNOWN_IDS, NOT_THE_OBJECT),
+        Whole(&["id"]),
+        Ending(&["id"], NOT_THE_OBJECT),
+    ],
+};
+
+pub(super) const TIME: Role = Role {
+    noun: "time",
+    flag: "--time COLUMN",
+    tiers: &[
+        Whole(FIX_TIMES),
+        Ending(&["fixtime", "timestamp", "datetime"], OTHER_TIMES),
+        Whole(&["date", "epoch", "unixtime", "tick", "frame", "timestep", "step"]),
+        Ending(&["time", "date", "ts", "frameid"], OTHER_TIMES),
+    ],
+};
+
+pub(super) const DATE: Role = Role {
+    noun: "date",
+    flag: "--time DATE,TIME",
+    tiers: &[Whole(&["date", "day"]), Ending(&["date"], OTHER_TIMES)],
+};
+
+pub(super) const HOUR: Role = Role {
+    noun: "time of day",
+    flag: "--time DATE,TIME",
+    tiers: &[Whole(&["time", "timeofday", "hour"]), Ending(&["time"], OTHER_TIMES)],
+};
+
+const LONGITUDES: &[&str] = &["longitude", "lon", "lng", "long"];
+const LATITUDES: &[&str] = &["latitude", "lat"];
+
+pub(super) const LON_LAT: [Role; 2] = [
+    Role {
+        noun: "longitude",
+        flag: "--x COLUMN",
+        tiers: &[Whole(LONGITUDES), Ending(LONGITUDES, &[])],
+    },
+    Role {
+        noun: "latitude",
+        flag: "--y COLUMN",
+        tiers: &[Whole(LATITUDES), Ending(LATITUDES, &[])],
+    },
+];
+
+/// An x of one of these is not a place.
+const NOT_A_PLACE: &[&str] = &[
+    "v",
+    "vel",
+    "velocity",
+    "speed",
+    "a",
+    "acc",
+    "accel",
+    "acceleration",
+    "gyro",
+    "mag",
+    "size",
+    "delta",
+];
+
+pub(super) const X_Y: [Role; 2] = [
+    Role {
+        noun: "x",
+        flag: "--x COLUMN",
+        tiers: &[Whole(&["x", "easting"]), Ending(&["x", "easting"], NOT_A_PLACE)],
+    },
+    Role {
+        noun: "y",
+        flag: "--y COLUMN",
+        tiers: &[Whole(&["y", "northing"]), Ending(&["y", "northing"], NOT_A_PLACE)],
+    },
+];
+
+const BOX: &str = "--box XMIN,YMIN,XMAX,YMAX";
+
+pub(super) const CORNERS: [Role; 4] = [
+    Role { noun: "xmin", flag: BOX, tiers: &[Whole(&["xmin", "minx"]), Ending(&["xmin"], &[])] },
+    Role { noun: "ymin", flag: BOX, tiers: &[Whole(&["ymin", "miny"]), Ending(&["ymin"], &[])] },
+    Role { noun: "xmax", flag: BOX, tiers: &[Whole(&["xmax", "maxx"]), Ending(&["xmax"], &[])] },
+    Role { noun: "ymax", flag: BOX, tiers: &[Whole(&["ymax", "maxy"]), Ending(&["ymax"], &[])] },
+];
+
+pub(super) const REMOVED: Role =
+    Role { noun: "removal", flag: "--removed COLUMN", tiers: &[Whole(&["removed"])] };
+
+impl Role {
+    /// How well a name fits: the less, the better. A time of receipt is the last resort.
+    pub fn rank(&self, name: &Name) -> Option<Rank> {
+        self.tiers.iter().enumerate().find_map(|(tier, names)| {
+            let place = match names {
+                Whole(names) => names.iter().position(|known| name.key() == *known),
+                Ending(names, but) => names
+                    .iter()
+                    .position(|known| name.ends_with(known))
+                    .filter(|_| !name.has_any_word(but)),
+            }?;
+            Some(Rank { is_receipt: name.has_any_word(RECEIVED), tier, place })
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Rank {
+    is_receipt: bool,
+    tier: usize,
+    place: usize,
+}
+
+impl Rank {
+    pub fn is_first_tier(self) -> bool {
+        self.tier == 0
+    }
+}

@@ -1,0 +1,134 @@
+//! Typed reports on their way from the reading thread to the engine, with no allocation per row.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use sest::{CollectionMut, Settings, Shape, Tick, Value};
+
+use crate::{BadRow, Error, Result};
+
+const ROWS: usize = 4_096;
+const BYTES: usize = 256 << 10;
+
+/// What the batches of one file share.
+#[derive(Debug)]
+pub(super) struct FileInfo {
+    pub name: String,
+    pub settings: Settings,
+    /// The attributes' names in the collection.
+    pub attributes: Vec<String>,
+}
+
+pub(super) struct Batch {
+    pub file: Arc<FileInfo>,
+    /// The ids and the text values, end to end.
+    text: String,
+    entries: Vec<Entry>,
+    /// One for each attribute of each report. A removal has none.
+    values: Vec<Held>,
+}
+
+struct Entry {
+    id: Range<usize>,
+    time: Tick,
+    /// None for a removal.
+    shape: Option<Shape>,
+    line: u64,
+}
+
+enum Held {
+    Text(Range<usize>),
+    Plain(Value<'static>),
+}
+
+impl Batch {
+    pub fn new(file: Arc<FileInfo>) -> Self {
+        Self { file, text: String::new(), entries: Vec::with_capacity(ROWS), values: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.len() >= ROWS || self.text.len() + size_of_val(&self.values[..]) >= BYTES
+    }
+
+    pub fn push_removal(&mut self, line: u64, id: &str, time: Tick) {
+        let id = self.hold(id);
+        self.entries.push(Entry { id, time, shape: None, line });
+    }
+
+    pub fn push_report<'a>(
+        &mut self,
+        line: u64,
+        (id, time, shape): (&str, Tick, Shape),
+        attributes: impl Iterator<Item = Value<'a>>,
+    ) {
+        let id = self.hold(id);
+        self.entries.push(Entry { id, time, shape: Some(shape), line });
+        for value in attributes {
+            let held = match value {
+                Value::Text(text) => Held::Text(self.hold(text)),
+                Value::Bool(value) => Held::Plain(Value::Bool(value)),
+                Value::Int(value) => Held::Plain(Value::Int(value)),
+                Value::Float(value) => Held::Plain(Value::Float(value)),
+                _ => Held::Plain(Value::Null),
+            };
+            self.values.push(held);
+        }
+    }
+
+    fn hold(&mut self, text: &str) -> Range<usize> {
+        self.text.push_str(text);
+        self.text.len() - text.len()..self.text.len()
+    }
+
+    /// Gives each row to the engine, and those that it refuses to `on_refusal`.
+    pub fn store(
+        &self,
+        collection: &mut CollectionMut<'_>,
+        mut on_refusal: impl FnMut(BadRow) -> Result<()>,
+    ) -> Result<()> {
+        let mut attributes = Vec::new();
+        for name in &self.file.attributes {
+            attributes.push((
+                collection.column(name).map_err(|error| self.bad_column(error))?,
+                Value::Null,
+            ));
+        }
+        let mut values = self.values.iter().map(|held| match held {
+            Held::Text(range) => Value::Text(&self.text[range.clone()]),
+            Held::Plain(value) => *value,
+        });
+        for entry in &self.entries {
+            let id = &self.text[entry.id.clone()];
+            let stored = match entry.shape {
+                Some(shape) => {
+                    attributes.iter_mut().zip(&mut values).for_each(|(slot, value)| slot.1 = value);
+                    collection.insert_with(id, entry.time, shape, &attributes)
+                }
+                None => collection.remove(id, entry.time),
+            };
+            match stored {
+                Err(sest::Error::Invalid(reason)) => {
+                    on_refusal(BadRow {
+                        file: self.file.name.clone(),
+                        line: entry.line,
+                        cell: None,
+                        reason,
+                    })?;
+                }
+                other => other?,
+            }
+        }
+        Ok(())
+    }
+
+    fn bad_column(&self, error: sest::Error) -> Error {
+        let sest::Error::Invalid(why) = error else { return error.into() };
+        let reason =
+            format!("has a column that cannot be stored: {why}; choose the attributes with --keep");
+        Error::File { file: self.file.name.clone(), reason }
+    }
+}

@@ -1,0 +1,177 @@
+//! Turns a row of text into a report, a removal, or the reason why it is neither.
+
+use sest::{Point, Rect, Shape, Space, Tick, limits};
+
+use super::batch::Batch;
+use crate::guess::{Coordinates, Plan};
+use crate::read::Row;
+use crate::time::{TimeReader, Zone};
+use crate::{BadRow, number};
+
+/// AIS sends this latitude when it has none.
+const AIS_NO_LATITUDE: f64 = 91.0;
+
+pub(super) enum Outcome {
+    Stored,
+    NoPosition,
+}
+
+pub(super) struct Converter<'a> {
+    file: &'a str,
+    plan: &'a Plan,
+    /// The id of every row, if no column has it.
+    file_id: &'a str,
+    times: TimeReader,
+    joined: String,
+}
+
+type Result<T> = std::result::Result<T, Box<BadRow>>;
+
+impl<'a> Converter<'a> {
+    pub fn new(file: &'a str, file_id: &'a str, plan: &'a Plan, zone: Zone) -> Self {
+        let times = TimeReader::new(plan.time_form.clone(), zone);
+        Self { file, plan, file_id, times, joined: String::new() }
+    }
+
+    pub fn convert(&mut self, row: &Row, batch: &mut Batch) -> Result<Outcome> {
+        if let Some(flaw) = &row.flaw {
+            return Err(self.bad(row, flaw.column, &flaw.reason));
+        }
+        if self.is_removal(row)? {
+            batch.push_removal(row.line, self.id(row)?, self.time(row)?);
+            return Ok(Outcome::Stored);
+        }
+        let Some(shape) = self.shape(row)? else { return Ok(Outcome::NoPosition) };
+        let report = (self.id(row)?, self.time(row)?, shape);
+        let attributes = self.plan.columns.attributes.iter();
+        batch.push_report(
+            row.line,
+            report,
+            attributes.map(|column| number::attribute(row.cell(*column))),
+        );
+        Ok(Outcome::Stored)
+    }
+
+    fn is_removal(&self, row: &Row) -> Result<bool> {
+        let Some(column) = self.plan.columns.removed else { return Ok(false) };
+        let is_one_of =
+            |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(row.cell(column)));
+        if is_one_of(&["false", "", "0", "no", "f", "n", "na", "null"]) {
+            Ok(false)
+        } else if is_one_of(&["true", "1", "yes", "t", "y"]) {
+            Ok(true)
+        } else {
+            let reason = "is neither true nor false; if the column does not mark removals, say --removed none";
+            Err(self.bad(row, Some(column), reason))
+        }
+    }
+
+    fn id<'r>(&self, row: &'r Row) -> Result<&'r str>
+    where
+        'a: 'r,
+    {
+        let column = self.plan.columns.id;
+        let id = column.map_or(self.file_id, |column| row.cell(column));
+        if !(1..=limits::ID_BYTES).contains(&id.len()) {
+            let reason = format!("is not an id, which has 1 to {} bytes", limits::ID_BYTES);
+            return Err(self.bad(row, column, &reason));
+        }
+        Ok(id)
+    }
+
+    fn time(&mut self, row: &Row) -> Result<Tick> {
+        let columns = self.plan.columns.time;
+        self.times.read(columns.text(row, &mut self.joined)).map_err(|why| {
+            let mut bad =
+                self.bad(row, Some(columns.first), &format!("{why}{}", TimeReader::way_out(&why)));
+            if let (Some((_, value)), Some(_)) = (&mut bad.cell, columns.second) {
+                value.clone_from(&self.joined);
+            }
+            bad
+        })
+    }
+
+    /// None if the row says that it has no position.
+    fn shape(&self, row: &Row) -> Result<Option<Shape>> {
+        let coordinates = self.plan.columns.coordinates;
+        let columns = coordinates.columns();
+        let mut values = [0.0; 4];
+        let mut is_missing = false;
+        for (index, (value, column)) in values.iter_mut().zip(columns).enumerate() {
+            match self.coordinate(row, *column, index % 2)? {
+                Some(number) => *value = number,
+                None => is_missing = true,
+            }
+        }
+        let [x, y, c, d] = values;
+        if is_missing || self.is_geographic() && y == AIS_NO_LATITUDE {
+            return Ok(None);
+        }
+        if self.is_geographic() && y.abs() > 90.0 {
+            let hint = if y.abs() <= 180.0 {
+                "are longitude and latitude swapped? Say which is which with --x and --y"
+            } else {
+                "if these are not degrees, say --space planar"
+            };
+            let reason = format!("is not a latitude, which lies in -90 to 90; {hint}");
+            return Err(self.bad(row, Some(columns[1]), &reason));
+        }
+        Ok(Some(match coordinates {
+            Coordinates::Point(_) => Point::new(x, y).into(),
+            Coordinates::Corners(_) => Rect::new(x, y, c, d).into(),
+            Coordinates::CornerAndSize(_) => Rect::new(x, y, x + c, y + d).into(),
+        }))
+    }
+
+    fn coordinate(&self, row: &Row, column: usize, axis: usize) -> Result<Option<f64>> {
+        let cell = row.cell(column);
+        match number::float(cell).or_else(|| self.written_by_hand(cell, axis)) {
+            Some(number) if f64::is_finite(number) => Ok(Some(number)),
+            Some(_) => Err(self.bad(row, Some(column), "is not a finite number")),
+            None if ["", "na", "null"]
+                .iter()
+                .any(|none| none.eq_ignore_ascii_case(cell.trim())) =>
+            {
+                Ok(None)
+            }
+            None if cell.contains(',') => {
+                Err(self.bad(row, Some(column), "has a comma that may mark decimals or thousands"))
+            }
+            None => Err(self.bad(row, Some(column), "is not a number")),
+        }
+    }
+
+    /// Reads a typographic minus, a decimal comma, and degrees like `52.5°N`.
+    #[cold]
+    fn written_by_hand(&self, cell: &str, axis: usize) -> Option<f64> {
+        let text = cell.trim().replace('\u{2212}', "-");
+        if !self.is_geographic() {
+            let is_ambiguous = number::may_have_thousands(&text) && !self.plan.has_decimal_commas;
+            return text.replace(',', ".").parse().ok().filter(|_| !is_ambiguous);
+        }
+        let [positive, negative] = [['E', 'W'], ['N', 'S']][axis];
+        let number = text.trim_matches([positive, negative, '°', ' ']);
+        let degrees: f64 = number.replace(',', ".").parse().ok()?;
+        let letters = |text: &str| text.matches([positive, negative]).count();
+        match letters(&text) - letters(number) {
+            0 => Some(degrees),
+            1 if !number.starts_with('-') => {
+                Some(if text.contains(negative) { -degrees } else { degrees })
+            }
+            _ => None,
+        }
+    }
+
+    fn is_geographic(&self) -> bool {
+        self.plan.settings.space == Space::Geographic
+    }
+
+    #[cold]
+    fn bad(&self, row: &Row, column: Option<usize>, reason: &str) -> Box<BadRow> {
+        let cell = |column: usize| {
+            Some((self.plan.columns.names.get(column)?.clone(), row.cell(column).to_owned()))
+        };
+        let (file, reason) = (self.file.to_owned(), reason.to_owned());
+        Box::new(BadRow { file, line: row.line, cell: column.and_then(cell), reason })
+    }
+}

@@ -1,0 +1,142 @@
+//! Imports files into a collection.
+//!
+//! One thread reads and parses, and sends batches of reports through a short queue to the caller's
+//! thread, which stores them. So both run at once, in bounded memory. The reading thread is never
+//! waited for after a failure or a cancellation, because it may be blocked on a silent pipe; it ends
+//! when it next has something to send.
+
+mod batch;
+mod convert;
+mod reader;
+mod summary;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use sest::{Cancel, Settings, WriteTransaction};
+
+use self::batch::Batch;
+use self::reader::{Message, Reader};
+pub use self::summary::{FileSummary, Progress, Summary};
+use crate::{Error, ImportOptions, Input, Result, guess};
+
+/// Enough to ride out the engine's pauses, at some megabytes.
+const QUEUED_BATCHES: usize = 32;
+/// How soon a cancellation is noticed while the input is silent.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// An import of files into one collection. See the [crate's example](crate).
+#[must_use]
+pub struct Import<'a> {
+    options: ImportOptions,
+    cancel: Cancel,
+    on_progress: Box<dyn FnMut(Progress) + 'a>,
+}
+
+impl<'a> Import<'a> {
+    /// An import with these options.
+    pub fn new(options: ImportOptions) -> Self {
+        Self { options, cancel: Cancel::new(), on_progress: Box::new(|_| {}) }
+    }
+
+    /// Gives up when `cancel` says so, even while waiting for input. Give the transaction the same
+    /// one, to interrupt the sealing too.
+    pub fn cancel_on(self, cancel: Cancel) -> Self {
+        Self { cancel, ..self }
+    }
+
+    /// Reports progress many times a second, on the caller's thread.
+    pub fn on_progress(self, on_progress: impl FnMut(Progress) + 'a) -> Self {
+        Self { on_progress: Box::new(on_progress), ..self }
+    }
+
+    /// Stores the files' rows in `collection`, which is made if it is missing, and seals them.
+    /// The caller commits.
+    ///
+    /// # Errors
+    ///
+    /// If a file or a row cannot be read, an option contradicts the collection, a new collection
+    /// would be empty, or the engine fails. Some rows may then be in the transaction: drop it.
+    pub fn run(
+        mut self,
+        transaction: &mut WriteTransaction,
+        collection: &str,
+        inputs: impl IntoIterator<Item = Input>,
+    ) -> Result<Summary> {
+        let existing = self.existing_settings(transaction, collection)?;
+        let inputs: Vec<_> = inputs.into_iter().collect();
+        let total_bytes = inputs.iter().map(Input::length).sum();
+        let bytes = Arc::new(AtomicU64::new(0));
+        let (sender, messages) = mpsc::sync_channel(QUEUED_BATCHES);
+        Reader::new(self.options.clone(), existing, bytes.clone(), sender).spawn(inputs)?;
+
+        let mut files = Vec::new();
+        let mut refused = FileSummary::default();
+        let (mut settings, mut rows) = (existing, 0);
+        while let Some(message) = self.receive(&messages)? {
+            match message {
+                Message::Batch(batch) => {
+                    settings = Some(batch.file.settings);
+                    self.store(&batch, transaction, collection, &mut refused)?;
+                    rows += batch.len() as u64;
+                    let bytes = bytes.load(Ordering::Relaxed);
+                    (self.on_progress)(Progress::Reading { rows, bytes, total_bytes });
+                }
+                Message::EndOfFile(file) => files.push(file.merged(std::mem::take(&mut refused))),
+            }
+        }
+        let is_in_vain = existing.is_none() && files.iter().all(|file| file.stored() == 0);
+        let Some(settings) = settings.filter(|_| !is_in_vain) else {
+            return Err(summary::nothing_stored(&files));
+        };
+        (self.on_progress)(Progress::Sealing);
+        let written = transaction.collection(collection)?.seal()?;
+        Ok(Summary { files, settings, added: written.added, replaced: written.replaced })
+    }
+
+    fn existing_settings(
+        &self,
+        transaction: &mut WriteTransaction,
+        name: &str,
+    ) -> Result<Option<Settings>> {
+        if !transaction.collection_names()?.iter().any(|existing| existing == name) {
+            return Ok(None);
+        }
+        let settings = transaction.collection(name)?.settings();
+        // The engine names the setting that differs.
+        transaction.create_collection(name, guess::asked_for(&self.options, settings)?)?;
+        Ok(Some(settings))
+    }
+
+    /// The next message, or none after the last file.
+    fn receive(&self, messages: &Receiver<Result<Option<Message>>>) -> Result<Option<Message>> {
+        loop {
+            let received = messages.recv_timeout(PATIENCE);
+            if self.cancel.is_cancelled() {
+                return Err(sest::Error::Cancelled.into());
+            }
+            match received {
+                Ok(message) => return message,
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::Invalid(
+                        "reading stopped before the input's end".to_owned(),
+                    ));
+                }
+            }
+        }
+    }
+
+    fn store(
+        &self,
+        batch: &Batch,
+        transaction: &mut WriteTransaction,
+        name: &str,
+        refused: &mut FileSummary,
+    ) -> Result<()> {
+        let mut collection = transaction.create_collection(name, batch.file.settings)?;
+        batch.store(&mut collection, |row| refused.skip_or_fail(row, self.options.skip_bad_rows))
+    }
+}

@@ -1,0 +1,135 @@
+//! The reading thread: plans each file, then sends its rows as batches.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::mpsc::SyncSender;
+use std::thread;
+
+use sest::Settings;
+
+use super::FileSummary;
+use super::batch::{Batch, FileInfo};
+use super::convert::{Converter, Outcome};
+use crate::error::FileError;
+use crate::guess::{self, Plan};
+use crate::read::{Row, Source};
+use crate::text::free_name;
+use crate::write::shape_names;
+use crate::{Error, ImportOptions, Input, Result};
+
+pub(super) enum Message {
+    Batch(Batch),
+    EndOfFile(FileSummary),
+}
+
+pub(super) struct Reader {
+    options: ImportOptions,
+    /// The collection's. For a new one, the first file that has a report decides them.
+    settings: Option<Settings>,
+    progress: Arc<AtomicU64>,
+    /// The last thing sent is `Ok(None)` or an error, so a panic cannot pass for the end.
+    sender: SyncSender<Result<Option<Message>>>,
+}
+
+impl Reader {
+    pub fn new(
+        options: ImportOptions,
+        settings: Option<Settings>,
+        progress: Arc<AtomicU64>,
+        sender: SyncSender<Result<Option<Message>>>,
+    ) -> Self {
+        Self { options, settings, progress, sender }
+    }
+
+    pub fn spawn(mut self, inputs: Vec<Input>) -> Result<()> {
+        let read_all = move || {
+            let outcome = inputs.into_iter().try_for_each(|input| self.read_file(input));
+            // If nobody listens, the import has ended already.
+            let _ = self.sender.send(outcome.map(|()| None));
+        };
+        match thread::Builder::new().name("sest-import".to_owned()).spawn(read_all) {
+            Ok(_) => Ok(()),
+            Err(error) => Err(FileError::Io(error).in_file("the input")),
+        }
+    }
+
+    fn read_file(&mut self, input: Input) -> Result<()> {
+        let name = input.name().to_owned();
+        let in_file = |error: FileError| error.in_file(&name);
+        let file_id = input.stem().unwrap_or_default();
+        if self.options.id_from_file && file_id.is_empty() {
+            return Err(in_file(FileError::Refused("has no name to take an id from".to_owned())));
+        }
+        let mut bytes = input.open(self.progress.clone()).map_err(|error| in_file(error.into()))?;
+        let plan = Plan::make(&mut bytes, &self.options, self.settings).map_err(in_file)?;
+        bytes.begin_last_pass();
+        let mut source = guess::open(&mut bytes, &self.options).map_err(in_file)?;
+
+        let attributes = attribute_names(&plan);
+        let mut summary = FileSummary::new(&name, &plan, &attributes, source.notes());
+        let mut converter = Converter::new(&name, &file_id, &plan, self.options.zone.clone());
+        let mut batch = Batch::new(Arc::new(FileInfo {
+            name: name.clone(),
+            settings: plan.settings,
+            attributes,
+        }));
+        let outcome = self.read_rows(&mut *source, &mut converter, &mut batch, &mut summary);
+        // Also before an error, so that of two bad rows the first is reported.
+        self.flush(&mut batch)?;
+        outcome?;
+        self.send(Message::EndOfFile(summary))
+    }
+
+    fn read_rows(
+        &mut self,
+        source: &mut dyn Source,
+        converter: &mut Converter<'_>,
+        batch: &mut Batch,
+        summary: &mut FileSummary,
+    ) -> Result<()> {
+        let mut row = Row::default();
+        while source.read(&mut row).map_err(|error| error.in_file(&summary.name))? {
+            summary.rows += 1;
+            match converter.convert(&row, batch) {
+                Ok(Outcome::Stored) if batch.is_full() => self.flush(batch)?,
+                Ok(Outcome::Stored) => {}
+                Ok(Outcome::NoPosition) => summary.without_position += 1,
+                Err(bad) => summary.skip_or_fail(*bad, self.options.skip_bad_rows)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self, batch: &mut Batch) -> Result<()> {
+        if batch.len() == 0 {
+            return Ok(());
+        }
+        self.settings = Some(batch.file.settings);
+        let empty = Batch::new(batch.file.clone());
+        self.send(Message::Batch(std::mem::replace(batch, empty)))
+    }
+
+    fn send(&self, message: Message) -> Result<()> {
+        self.sender.send(Ok(Some(message))).map_err(|_| Error::Engine(sest::Error::Cancelled))
+    }
+}
+
+/// The attributes' names in the collection: no two alike, and none like an output column.
+fn attribute_names(plan: &Plan) -> Vec<String> {
+    let shape = shape_names(plan.settings.space, plan.settings.shape);
+    let output = ["id", "time", "removed"].iter().chain(shape);
+    let mut taken: HashSet<String> = output.map(|name| (*name).to_owned()).collect();
+    let written = || plan.columns.attributes.iter().map(|column| &plan.columns.names[*column]);
+    let originals: HashSet<_> = written().map(|name| name.to_lowercase()).collect();
+    written()
+        .map(|name| {
+            let free = free_name(name, |candidate| {
+                let key = candidate.to_lowercase();
+                taken.contains(&key) || candidate != name && originals.contains(&key)
+            });
+            taken.insert(free.to_lowercase());
+            free
+        })
+        .collect()
+}

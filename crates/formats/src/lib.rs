@@ -1,0 +1,63 @@
+//! Reads users' files into a SEST database, and writes its answers for their tools.
+//!
+//! ```
+//! use sest::{Database, Region, Report};
+//! use sest_formats::{Format, Import, ImportOptions, Input, Record, Writer};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let database = Database::create(folder.path().join("harbour.sest"))?;
+//! let file = "MMSI,BaseDateTime,LAT,LON\n367000140,30/06/2020 12:00,40.64,-74.07\n";
+//!
+//! let mut transaction = database.begin_write()?;
+//! let input = Input::stream("ships.csv", file.as_bytes());
+//! Import::new(ImportOptions::default()).run(&mut transaction, "ships", [input])?;
+//! transaction.commit()?;
+//!
+//! let transaction = database.begin_read()?;
+//! let ships = transaction.collection("ships")?;
+//! let mut csv = Vec::new();
+//! let mut writer = Writer::new(&mut csv, Format::Csv, Report::schema(&ships));
+//! for report in ships.latest(&Region::everywhere())? {
+//!     writer.write(&report?)?;
+//! }
+//! writer.finish()?;
+//! assert_eq!(csv, b"id,time,lon,lat\n367000140,2020-06-30T12:00:00Z,-74.07,40.64\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A file comes in through four stages, of which only the first knows its format:
+//!
+//! ```text
+//! read      bytes -> rows of named cells
+//! guess     which column is what, and how its times are written
+//! import    rows -> batches of typed reports, on a thread of their own
+//!           batches -> a collection, on the caller's thread
+//! ```
+//!
+//! An answer goes out as a [`Schema`] and rows of [`Cell`]s, which one encoder per [`Format`] turns into bytes.
+
+mod error;
+mod guess;
+mod import;
+mod number;
+mod options;
+mod read;
+pub mod text;
+pub mod time;
+mod write;
+
+pub use error::{BadRow, Error, Result};
+pub use import::{FileSummary, Import, Progress, Summary};
+pub use options::{ImportOptions, Keep, ShapeColumns};
+pub use read::Input;
+pub use write::{Cell, Format, Record, Schema, Writer};
+
+/// What a file may hold at most. The engine's own limits, on ids and attributes, are in [`sest::limits`].
+pub mod limits {
+    /// Bytes in one row of text, with the line breaks inside its quoted cells.
+    pub const LINE_BYTES: usize = 16 << 20;
+    /// Cells in one row.
+    pub const CELLS: usize = 16_384;
+    /// Lines of titles and comments above a header.
+    pub const LINES_ABOVE_HEADER: usize = 1_000;
+}

@@ -1,0 +1,87 @@
+use sest::{Clock, Method, Motion, Space};
+
+use crate::time::{DateOrder, Duration, TimeUnit, Zone};
+
+/// What the user says about an import. Whatever is left out is guessed from each file.
+///
+/// A column is named as in the file, whatever its case and punctuation, or by its number from 1.
+///
+/// ```
+/// let mut options = sest_formats::ImportOptions::default();
+/// options.id = Some("Boat".into());
+/// options.max_gap = Some("10m".parse()?);
+/// # Ok::<(), sest_formats::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ImportOptions {
+    /// The column of ids.
+    pub id: Option<String>,
+    /// Takes the file's name, less its extension, as the id of all its rows.
+    pub id_from_file: bool,
+    /// The column of times, or `DATE,TIME` for two columns.
+    pub time: Option<String>,
+    /// The columns of coordinates.
+    pub shape: ShapeColumns,
+    /// The column that is true in the rows that are removals, or `none`.
+    pub removed: Option<String>,
+    /// Names for the first columns of a file with no header.
+    pub columns: Option<Vec<String>>,
+    /// The attributes to store.
+    pub keep: Keep,
+
+    /// Times are numbers of this unit since 1970.
+    pub time_unit: Option<TimeUnit>,
+    /// Times follow this `strftime` pattern.
+    pub time_format: Option<String>,
+    /// The zone of times that name none.
+    pub zone: Zone,
+    /// Whether 01/06/2018 is in June or in January.
+    pub date_order: Option<DateOrder>,
+
+    /// The encoding of text with no byte-order mark, by its WHATWG label. UTF-8 if none.
+    pub encoding: Option<String>,
+    /// Leaves the `'` before a cell that a spreadsheet would run.
+    pub verbatim: bool,
+    /// Skips and counts unreadable rows instead of failing.
+    pub skip_bad_rows: bool,
+
+    /// The collection's space. Like the settings below, it must agree with an existing collection.
+    pub space: Option<Space>,
+    /// The collection's clock.
+    pub clock: Option<Clock>,
+    /// What happens between two reports.
+    pub motion: Option<Motion>,
+    /// How long a report stays valid.
+    pub max_gap: Option<Duration>,
+    /// The decimals that coordinates are rounded to.
+    pub decimals: Option<u8>,
+    /// How history is laid out on pages.
+    pub method: Option<Method>,
+}
+
+/// Which columns hold the coordinates.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShapeColumns {
+    /// Whichever their names suggest.
+    #[default]
+    Guessed,
+    /// A point's x and y. One that is left out is guessed.
+    Point([Option<String>; 2]),
+    /// A rectangle's xmin, ymin, xmax and ymax.
+    Corners([String; 4]),
+    /// A rectangle's xmin, ymin, width and height.
+    CornerAndSize([String; 4]),
+}
+
+/// Which columns are stored as attributes.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// Every column that has no other role.
+    #[default]
+    Others,
+    /// Just these, which may be none.
+    Only(Vec<String>),
+}

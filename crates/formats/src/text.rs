@@ -1,0 +1,56 @@
+//! Keeping a user's text as text, in terminals and in spreadsheets.
+
+use std::borrow::Cow;
+
+/// Escapes what a terminal would obey: control characters, and those that reorder a line.
+///
+/// ```
+/// assert_eq!(sest_formats::text::printable("a\tb\x1b[31m"), r"a\tb\u{1b}[31m");
+/// ```
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let is_obeyed =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_obeyed) {
+        return Cow::Borrowed(text);
+    }
+    let mut escaped = String::new();
+    for c in text.chars() {
+        if is_obeyed(c) { escaped.extend(c.escape_default()) } else { escaped.push(c) }
+    }
+    Cow::Owned(escaped)
+}
+
+/// A value as a message shows it: in quotes, printable and short.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("\"{}...\"", printable(&text[..end])),
+        None => format!("\"{}\"", printable(text)),
+    }
+}
+
+/// Whether a spreadsheet would run this cell, once any guards before it were gone. Guarding what
+/// already looks guarded is what lets [`is_guarded`] undo it exactly.
+fn starts_like_formula(text: &str) -> bool {
+    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
+/// Whether a CSV cell needs a leading `'`.
+pub(crate) fn needs_guard(text: &str) -> bool {
+    starts_like_formula(text) && !text.parse::<f64>().is_ok_and(f64::is_finite)
+}
+
+/// Whether a CSV cell's first character is a guard rather than its own.
+pub(crate) fn is_guarded(text: &str) -> bool {
+    text.starts_with('\'') && starts_like_formula(text)
+}
+
+/// `name` if it is free, else the first free one of `name_1`, `name_2` and so on.
+pub(crate) fn free_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut candidate = name.to_owned();
+    let mut suffix = 0;
+    while is_taken(&candidate) {
+        suffix += 1;
+        candidate = format!("{name}_{suffix}");
+    }
+    candidate
+}

@@ -1,0 +1,178 @@
+//! Times and durations as people write them.
+//!
+//! A time on a `utc` clock becomes microseconds since 1970; finer digits are dropped.
+
+mod calendar;
+mod duration;
+mod reader;
+
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use sest::{Clock, Tick};
+
+pub(crate) use calendar::{Calendar, is_time_of_day};
+pub use duration::Duration;
+pub(crate) use reader::{TimeForm, TimeReader};
+
+use crate::number::Decimal;
+use crate::text::quoted;
+use crate::{Error, Result};
+
+const SECOND: i64 = 1_000_000;
+
+/// Reads the time of a question: a whole number on a `ticks` clock; on `utc` a date, a date and
+/// time (in `zone` if it names none), or Unix seconds.
+///
+/// ```
+/// use sest_formats::time::{self, Zone};
+///
+/// let vienna: Zone = "Europe/Vienna".parse()?;
+/// let tick = time::parse("2018-03-25 03:30", sest::Clock::Utc, &vienna)?;
+/// assert_eq!(time::display(tick, sest::Clock::Utc).to_string(), "2018-03-25T01:30:00Z");
+/// # Ok::<(), sest_formats::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Invalid`] if it is no time on that clock, or could be two.
+pub fn parse(text: &str, clock: Clock, zone: &Zone) -> Result<Tick> {
+    let order = Calendar::parse(text.trim()).and_then(|calendar| calendar.order());
+    let form = match clock {
+        Clock::Utc => {
+            TimeForm::Utc { unit: Some(TimeUnit::Seconds), unit_is_guessed: false, order }
+        }
+        _ => TimeForm::Ticks,
+    };
+    TimeReader::new(form, zone.clone())
+        .read(text)
+        .map_err(|why| Error::Invalid(format!("{} {why}", quoted(text))))
+}
+
+/// Prints a time. On a `utc` clock that is RFC 3339 in UTC, or Unix seconds past the year 9999.
+pub fn display(tick: Tick, clock: Clock) -> impl fmt::Display {
+    Printed { tick, clock }
+}
+
+struct Printed {
+    tick: Tick,
+    clock: Clock,
+}
+
+impl fmt::Display for Printed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.clock, Timestamp::from_microsecond(self.tick)) {
+            (Clock::Utc, Ok(timestamp)) => write!(f, "{timestamp}"),
+            (Clock::Utc, Err(_)) => {
+                write!(f, "{}.{:06}", self.tick / SECOND, (self.tick % SECOND).abs())
+            }
+            _ => write!(f, "{}", self.tick),
+        }
+    }
+}
+
+/// The zone of times that name none. It is parsed from `Europe/Vienna` or `+02:00`; the default is UTC.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Zone(TimeZone);
+
+impl Default for Zone {
+    fn default() -> Self {
+        Self(TimeZone::UTC)
+    }
+}
+
+impl FromStr for Zone {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match calendar::offset(text) {
+            Some(offset) => Ok(Self(TimeZone::fixed(offset))),
+            None => TimeZone::get(text).map(Self).map_err(|_| {
+                let text = quoted(text);
+                Error::Invalid(format!("{text} is not a time zone such as Europe/Vienna or +02:00"))
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Zone {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.iana_name() {
+            Some(name) => f.write_str(name),
+            None => write!(f, "UTC{}", self.0.to_offset(Timestamp::UNIX_EPOCH)),
+        }
+    }
+}
+
+/// Which of the first two numbers in 01/06/2018 is the day.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DateOrder {
+    /// 1 June.
+    DayFirst,
+    /// January 6.
+    MonthFirst,
+}
+
+impl fmt::Display for DateOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::DayFirst => "day first",
+            Self::MonthFirst => "month first",
+        })
+    }
+}
+
+/// What a number since 1970 counts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeUnit {
+    /// Parsed from `s`.
+    Seconds,
+    /// Parsed from `ms`.
+    Milliseconds,
+    /// Parsed from `us`.
+    Microseconds,
+    /// Parsed from `ns`.
+    Nanoseconds,
+}
+
+impl TimeUnit {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Seconds, Self::Milliseconds, Self::Microseconds, Self::Nanoseconds];
+
+    /// The Unix times from the start of 1990 to the end of 2100, in microseconds.
+    const OUR_AGE: std::ops::Range<Tick> = 631_152_000 * SECOND..4_133_980_800 * SECOND;
+
+    fn to_micros(self, number: Decimal) -> Option<Tick> {
+        number.shifted(6 - 3 * self as i32).floor()
+    }
+
+    /// The unit in which a number is a time of our age. There is at most one.
+    pub(crate) fn suggested_by(number: Decimal) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|unit| unit.to_micros(number).is_some_and(|tick| Self::OUR_AGE.contains(&tick)))
+    }
+}
+
+impl FromStr for TimeUnit {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "s" => Ok(Self::Seconds),
+            "ms" => Ok(Self::Milliseconds),
+            "us" => Ok(Self::Microseconds),
+            "ns" => Ok(Self::Nanoseconds),
+            _ => Err(Error::Invalid(format!("{} is not one of s, ms, us and ns", quoted(text)))),
+        }
+    }
+}
+
+impl fmt::Display for TimeUnit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["seconds", "milliseconds", "microseconds", "nanoseconds"][*self as usize])
+    }
+}

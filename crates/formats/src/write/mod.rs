@@ -1,0 +1,248 @@
+//! Writes an answer: a [`Schema`], then rows of [`Cell`]s. A format is an [`Encoder`].
+
+mod csv;
+mod json;
+mod record;
+mod table;
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+use std::str::FromStr;
+
+use sest::{Clock, Shape, Tick, Value};
+
+pub(crate) use self::record::shape_names;
+pub use self::record::{Record, Schema};
+use crate::number::FloatText;
+use crate::text::quoted;
+use crate::{Error, time};
+
+/// How much is gathered before it is written.
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// A way to write an answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Aligned columns, for people.
+    Table,
+    /// RFC 4180 with a header, and line feeds for line ends.
+    Csv,
+    /// One array of objects.
+    Json,
+    /// An object to a line.
+    JsonLines,
+    /// An RFC 7946 collection with a feature for each row.
+    GeoJson,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[Self::Table, Self::Csv, Self::Json, Self::JsonLines, Self::GeoJson];
+
+    /// What `--format` calls it.
+    pub fn name(self) -> &'static str {
+        self.names().0
+    }
+
+    fn names(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Table => ("table", &["txt"]),
+            Self::Csv => ("csv", &["csv"]),
+            Self::Json => ("json", &["json"]),
+            Self::JsonLines => ("jsonl", &["jsonl", "ndjson"]),
+            Self::GeoJson => ("geojson", &["geojson"]),
+        }
+    }
+
+    /// The format that a file's extension stands for.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Self::ALL.iter().copied().find(|format| format.names().1.contains(&extension.as_str()))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|format| format.name() == text).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|format| format.name()).collect();
+            Error::Invalid(format!(
+                "{} is not one of the formats {}",
+                quoted(text),
+                names.join(", ")
+            ))
+        })
+    }
+}
+
+/// One value of a row.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Cell<'a> {
+    /// An id, a word, a count or an attribute.
+    Value(Value<'a>),
+    /// A time on the schema's clock, or none.
+    Time(Option<Tick>),
+    /// All the columns of the schema's shape. A removal has none.
+    Shape(Option<Shape>),
+}
+
+impl<'a> From<&'a str> for Cell<'a> {
+    fn from(text: &'a str) -> Self {
+        Self::Value(Value::Text(text))
+    }
+}
+
+impl From<u64> for Cell<'_> {
+    fn from(count: u64) -> Self {
+        Self::Value(count.try_into().map_or(Value::Float(count as f64), Value::Int))
+    }
+}
+
+/// Appends a format's bytes to `out`. A row has one cell for each of the schema's fields.
+trait Encoder {
+    fn begin(&mut self, out: &mut Vec<u8>);
+    fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>);
+    fn end(&mut self, out: &mut Vec<u8>);
+}
+
+/// Writes rows in a format, in bounded memory. It buffers, and must be [finished](Self::finish).
+///
+/// ```
+/// use sest_formats::{Format, Schema, Writer};
+///
+/// let mut text = Vec::new();
+/// let schema = Schema::new(sest::Clock::Ticks).column("id").column("count");
+/// let mut writer = Writer::new(&mut text, Format::JsonLines, schema);
+/// writer.write_cells(["007".into(), 3.into()])?;
+/// writer.finish()?;
+/// assert_eq!(text, b"{\"id\":\"007\",\"count\":3}\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Writer<W: Write> {
+    out: W,
+    buffer: Vec<u8>,
+    encoder: Box<dyn Encoder>,
+    schema: Schema,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts an answer. In CSV, text that a spreadsheet would run gets a leading `'`.
+    pub fn new(out: W, format: Format, schema: Schema) -> Self {
+        Self::with_guards(out, format, schema, true)
+    }
+
+    /// Starts an answer whose text is written as it is.
+    pub fn verbatim(out: W, format: Format, schema: Schema) -> Self {
+        Self::with_guards(out, format, schema, false)
+    }
+
+    fn with_guards(out: W, format: Format, schema: Schema, guards: bool) -> Self {
+        let mut encoder: Box<dyn Encoder> = match format {
+            Format::Table => Box::new(table::Table::new(&schema)),
+            Format::Csv => Box::new(csv::Csv::new(&schema, guards)),
+            Format::Json => Box::new(json::Json::new(&schema, json::Layout::Array)),
+            Format::JsonLines => Box::new(json::Json::new(&schema, json::Layout::Lines)),
+            Format::GeoJson => Box::new(json::Json::new(&schema, json::Layout::Features)),
+        };
+        let mut buffer = Vec::new();
+        encoder.begin(&mut buffer);
+        Self { out, buffer, encoder, schema }
+    }
+
+    /// Writes one of the engine's answers, under the schema that [`Record::schema`] gave.
+    ///
+    /// # Errors
+    ///
+    /// The output's own, here and in the other methods.
+    pub fn write(&mut self, record: &impl Record) -> io::Result<()> {
+        self.encoder.row(&mut record.cells(&self.schema), &mut self.buffer);
+        self.drain()
+    }
+
+    /// Writes a row with one cell for each column that was added to the schema.
+    pub fn write_cells<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
+        self.encoder.row(&mut cells.into_iter(), &mut self.buffer);
+        self.drain()
+    }
+
+    /// Ends the answer, and flushes.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.encoder.end(&mut self.buffer);
+        self.out.write_all(&self.buffer)?;
+        self.out.flush()
+    }
+
+    fn drain(&mut self) -> io::Result<()> {
+        if self.buffer.len() >= BUFFER_BYTES {
+            self.out.write_all(&self.buffer)?;
+            self.buffer.clear();
+        }
+        Ok(())
+    }
+}
+
+/// The value of one flat column, as the text formats need it.
+#[derive(Clone, Copy)]
+enum Scalar<'a> {
+    Null,
+    Text(&'a str),
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Coordinate(f64),
+    Utc(Tick),
+}
+
+impl Scalar<'_> {
+    /// Appends its plain text.
+    fn print(self, out: &mut Vec<u8>) {
+        let mut put = |text: &str| out.extend_from_slice(text.as_bytes());
+        match self {
+            Self::Null => {}
+            Self::Text(text) => put(text),
+            Self::Bool(value) => put(if value { "true" } else { "false" }),
+            Self::Int(value) => put(itoa::Buffer::new().format(value)),
+            Self::Float(value) => put(FloatText::new().float(value)),
+            Self::Coordinate(value) => put(FloatText::new().coordinate(value)),
+            // Writing to memory cannot fail.
+            Self::Utc(tick) => drop(write!(out, "{}", time::display(tick, Clock::Utc))),
+        }
+    }
+}
+
+/// Spreads cells over a schema's flat columns.
+#[derive(Clone, Copy)]
+struct Flattener {
+    clock: Clock,
+    shape_columns: usize,
+}
+
+impl Flattener {
+    fn spread<'a>(self, cell: Cell<'a>, mut each: impl FnMut(Scalar<'a>)) {
+        match cell {
+            Cell::Value(Value::Text(text)) => each(Scalar::Text(text)),
+            Cell::Value(Value::Bool(value)) => each(Scalar::Bool(value)),
+            Cell::Value(Value::Int(value)) => each(Scalar::Int(value)),
+            Cell::Value(Value::Float(value)) => each(Scalar::Float(value)),
+            Cell::Value(_) | Cell::Time(None) => each(Scalar::Null),
+            Cell::Time(Some(tick)) if self.clock == Clock::Utc => each(Scalar::Utc(tick)),
+            Cell::Time(Some(tick)) => each(Scalar::Int(tick)),
+            Cell::Shape(None) => (0..self.shape_columns).for_each(|_| each(Scalar::Null)),
+            Cell::Shape(Some(shape)) => {
+                let bounds = shape.bounds();
+                let corners = [bounds.xmin, bounds.ymin, bounds.xmax, bounds.ymax];
+                corners.into_iter().take(self.shape_columns).map(Scalar::Coordinate).for_each(each);
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The columns of each of the engine's answers.
+
+use std::ops::Range;
+
+use sest::{
+    Clock, Collection, Event, EventKind, Position, Report, Settings, ShapeKind, Space, Value, Visit,
+};
+
+use super::{Cell, Flattener};
+use crate::text::free_name;
+
+/// The columns that hold a shape.
+pub(crate) fn shape_names(space: Space, shape: ShapeKind) -> &'static [&'static str] {
+    match (shape, space) {
+        (ShapeKind::Rectangle, _) => &["xmin", "ymin", "xmax", "ymax"],
+        (_, Space::Geographic) => &["lon", "lat"],
+        _ => &["x", "y"],
+    }
+}
+
+/// An answer's columns, no two with the same name.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Schema {
+    names: Vec<String>,
+    /// The columns that one [`Cell::Shape`] fills.
+    pub(super) shape: Range<usize>,
+    clock: Clock,
+    marks_removals: bool,
+}
+
+impl Schema {
+    /// No columns yet. Times will be on this clock.
+    pub fn new(clock: Clock) -> Self {
+        Self { names: Vec::new(), shape: 0..0, clock, marks_removals: false }
+    }
+
+    /// Adds a column. A name that is taken gets the suffix `_1`.
+    pub fn column(mut self, name: &str) -> Self {
+        self.names.push(free_name(name, |name| self.names.iter().any(|taken| taken == name)));
+        self
+    }
+
+    /// Adds the columns of a collection's shape. A schema has at most one shape.
+    pub fn shape(self, settings: Settings) -> Self {
+        let first = self.names.len();
+        let with = shape_names(settings.space, settings.shape)
+            .iter()
+            .fold(self, |it, name| it.column(name));
+        Self { shape: first..with.names.len(), ..with }
+    }
+
+    /// The columns' names.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub(super) fn flattener(&self) -> Flattener {
+        Flattener { clock: self.clock, shape_columns: self.shape.len() }
+    }
+}
+
+/// A row of an answer.
+pub trait Record {
+    /// The columns of such rows from this collection.
+    fn schema(collection: &Collection) -> Schema;
+
+    /// Its cells, under that schema.
+    fn cells(&self, schema: &Schema) -> impl Iterator<Item = Cell<'_>>;
+}
+
+fn starting_with_id(collection: &Collection) -> Schema {
+    Schema::new(collection.settings().clock).column("id")
+}
+
+/// An id alone.
+impl Record for &str {
+    fn schema(collection: &Collection) -> Schema {
+        starting_with_id(collection)
+    }
+
+    fn cells(&self, _: &Schema) -> impl Iterator<Item = Cell<'_>> {
+        [(*self).into()].into_iter()
+    }
+}
+
+impl Record for Position<'_> {
+    fn schema(collection: &Collection) -> Schema {
+        starting_with_id(collection).shape(collection.settings())
+    }
+
+    fn cells(&self, _: &Schema) -> impl Iterator<Item = Cell<'_>> {
+        [self.id.into(), Cell::Shape(Some(self.shape))].into_iter()
+    }
+}
+
+impl Record for Visit<'_> {
+    fn schema(collection: &Collection) -> Schema {
+        starting_with_id(collection).column("from").column("until")
+    }
+
+    fn cells(&self, _: &Schema) -> impl Iterator<Item = Cell<'_>> {
+        [self.id.into(), Cell::Time(Some(self.from)), Cell::Time(self.until)].into_iter()
+    }
+}
+
+impl Record for Event<'_> {
+    fn schema(collection: &Collection) -> Schema {
+        starting_with_id(collection).column("time").column("event")
+    }
+
+    fn cells(&self, _: &Schema) -> impl Iterator<Item = Cell<'_>> {
+        let kind = match self.kind {
+            EventKind::Enter => "enter",
+            EventKind::Leave => "leave",
+            _ => "move",
+        };
+        [self.id.into(), Cell::Time(Some(self.time)), kind.into()].into_iter()
+    }
+}
+
+impl Schema {
+    /// The columns of reports among which there is no removal, such as those of `latest`.
+    pub fn of_present_reports(collection: &Collection) -> Self {
+        Self::of_reports(collection, false)
+    }
+
+    fn of_reports(collection: &Collection, marks_removals: bool) -> Self {
+        let mut schema = starting_with_id(collection).column("time").shape(collection.settings());
+        if marks_removals {
+            schema = Self { marks_removals, ..schema.column("removed") };
+        }
+        collection.columns().iter().fold(schema, |schema, name| schema.column(name))
+    }
+}
+
+impl Record for Report<'_> {
+    fn schema(collection: &Collection) -> Schema {
+        Schema::of_reports(collection, collection.has_removals())
+    }
+
+    fn cells(&self, schema: &Schema) -> impl Iterator<Item = Cell<'_>> {
+        let removed = schema.marks_removals.then_some(Value::Bool(self.shape.is_none()));
+        let values = removed.into_iter().chain(self.attributes.values()).map(Cell::Value);
+        [self.id.into(), Cell::Time(Some(self.time)), Cell::Shape(self.shape)]
+            .into_iter()
+            .chain(values)
+    }
+}

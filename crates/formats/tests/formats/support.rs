@@ -1,0 +1,75 @@
+use std::io::Cursor;
+
+use sest::{Database, Durability, Region, Report};
+use sest_formats::{Format, Import, ImportOptions, Input, Record, Summary, Writer};
+use tempfile::TempDir;
+
+pub const NAME: &str = "main";
+
+pub struct Store {
+    pub database: Database,
+    _folder: TempDir,
+}
+
+impl Store {
+    pub fn new() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let options = Database::options().durability(Durability::Relaxed);
+        Self { database: options.create(folder.path().join("db.sest")).unwrap(), _folder: folder }
+    }
+
+    pub fn import(
+        &self,
+        file: impl AsRef<[u8]>,
+        options: ImportOptions,
+    ) -> Result<Summary, String> {
+        let input = Input::stream("a.csv", Cursor::new(file.as_ref().to_vec()));
+        let mut transaction = self.database.begin_write().unwrap();
+        let summary = Import::new(options).run(&mut transaction, NAME, [input]);
+        let summary = summary.map_err(|error| error.to_string())?;
+        transaction.commit().unwrap();
+        Ok(summary)
+    }
+
+    pub fn export(&self, format: Format) -> String {
+        let transaction = self.database.begin_read().unwrap();
+        let collection = transaction.collection(NAME).unwrap();
+        let mut text = Vec::new();
+        let mut writer = Writer::new(&mut text, format, Report::schema(&collection));
+        for report in collection.reports(&Region::everywhere(), ..).unwrap() {
+            writer.write(&report.unwrap()).unwrap();
+        }
+        writer.finish().unwrap();
+        String::from_utf8(text).unwrap()
+    }
+}
+
+pub fn options(change: impl FnOnce(&mut ImportOptions)) -> ImportOptions {
+    let mut options = ImportOptions::default();
+    change(&mut options);
+    options
+}
+
+/// What a file comes back as, in CSV.
+#[track_caller]
+pub fn read_with(file: impl AsRef<[u8]>, options: ImportOptions) -> String {
+    let store = Store::new();
+    store.import(file, options).unwrap();
+    store.export(Format::Csv)
+}
+
+#[track_caller]
+pub fn read(file: impl AsRef<[u8]>) -> String {
+    read_with(file, ImportOptions::default())
+}
+
+#[track_caller]
+pub fn assert_refused_with(file: impl AsRef<[u8]>, options: ImportOptions, words: &[&str]) {
+    let message = Store::new().import(file, options).unwrap_err();
+    assert!(words.iter().all(|word| message.contains(word)), "{message}");
+}
+
+#[track_caller]
+pub fn assert_refused(file: impl AsRef<[u8]>, words: &[&str]) {
+    assert_refused_with(file, ImportOptions::default(), words);
+}
