@@ -1,0 +1,16 @@
+//! A brute-force model of SEST, random histories to run on both, and the comparison of the two.
+//!
+//! The model shares no code with the engine: it keeps reports in maps, and answers by working out
+//! where every object is at every tick. A disagreement panics.
+
+mod compare;
+mod dice;
+mod model;
+mod script;
+mod world;
+
+pub use compare::{compare_everything, compare_queries, stored};
+pub use dice::{Dice, seeds};
+pub use model::{Cell, Model, Stored, Zone};
+pub use script::{Change, run_script};
+pub use world::World;

@@ -1,0 +1,263 @@
+//! The meaning of every answer, spelled out tick by tick.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use sest::{EventKind, Motion, Rect, Region, Settings, Space, Tick, Value};
+
+/// An attribute's value that owns its text, and compares floats bit for bit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Cell {
+    /// [`Value::Bool`].
+    Bool(bool),
+    /// [`Value::Int`].
+    Int(i64),
+    /// The bits of a [`Value::Float`].
+    Float(u64),
+    /// [`Value::Text`].
+    Text(String),
+}
+
+impl Cell {
+    /// As the engine takes it.
+    pub fn value(&self) -> Value<'_> {
+        match self {
+            Self::Bool(value) => Value::Bool(*value),
+            Self::Int(value) => Value::Int(*value),
+            Self::Float(bits) => Value::Float(f64::from_bits(*bits)),
+            Self::Text(text) => Value::Text(text),
+        }
+    }
+
+    pub(crate) fn of(value: Value<'_>) -> Self {
+        match value {
+            Value::Bool(value) => Self::Bool(value),
+            Value::Int(value) => Self::Int(value),
+            Value::Float(value) => Self::Float(value.to_bits()),
+            Value::Text(text) => Self::Text(text.into()),
+            other => panic!("{other:?} is no cell"),
+        }
+    }
+}
+
+/// A report, or a removal if it has no shape.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stored {
+    /// A point is a rectangle without extent.
+    pub shape: Option<Rect>,
+    /// The attributes that are not null.
+    pub attributes: BTreeMap<String, Cell>,
+}
+
+/// A region, in a form that the model can test.
+#[derive(Clone, Debug)]
+pub enum Zone {
+    /// All of space.
+    Everywhere,
+    /// A box.
+    Box(Rect),
+}
+
+impl Zone {
+    /// As the engine takes it.
+    pub fn region(&self) -> Region {
+        match self {
+            Self::Everywhere => Region::everywhere(),
+            Self::Box(rect) => Region::from(*rect),
+        }
+    }
+}
+
+/// One collection.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// Its settings.
+    pub settings: Settings,
+    /// Each object's entries. None is without any.
+    pub objects: BTreeMap<String, BTreeMap<Tick, Stored>>,
+}
+
+pub(crate) fn wrap(longitude: f64) -> f64 {
+    match longitude {
+        _ if longitude > 180.0 => wrap(longitude - 360.0),
+        _ if longitude < -180.0 => wrap(longitude + 360.0),
+        _ => longitude,
+    }
+}
+
+/// The stretches of `x` that a rectangle covers: two if it crosses the antimeridian.
+pub(crate) fn stretches(rect: &Rect) -> Vec<(f64, f64)> {
+    if rect.xmin <= rect.xmax {
+        vec![(rect.xmin, rect.xmax)]
+    } else {
+        vec![(rect.xmin, 180.0), (-180.0, rect.xmax)]
+    }
+}
+
+impl Model {
+    /// An empty collection.
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, objects: BTreeMap::new() }
+    }
+
+    pub(crate) fn geographic(&self) -> bool {
+        self.settings.space == Space::Geographic
+    }
+
+    /// The ids, in the order of answers.
+    pub fn ids(&self) -> Vec<&str> {
+        let number = |id: &str| id.parse::<u128>().ok().filter(|number| number.to_string() == id);
+        let mut ids: Vec<_> = self.objects.keys().map(String::as_str).collect();
+        ids.sort_by_key(|id| number(id).unwrap_or(u128::MAX));
+        ids
+    }
+
+    /// Stores an entry, and says whether it replaced one.
+    pub fn insert(&mut self, id: &str, time: Tick, mut stored: Stored) -> bool {
+        if let Some(rect) = &mut stored.shape {
+            if self.geographic() {
+                (rect.xmin, rect.xmax) = (wrap(rect.xmin), wrap(rect.xmax));
+            }
+            if let Some(factor) = self.settings.decimals.map(|decimals| 10f64.powi(decimals.into()))
+            {
+                for edge in [&mut rect.xmin, &mut rect.ymin, &mut rect.xmax, &mut rect.ymax] {
+                    *edge = (*edge * factor).round() / factor;
+                }
+            }
+        }
+        self.objects.entry(id.into()).or_default().insert(time, stored).is_some()
+    }
+
+    fn retain(&mut self, mut keep: impl FnMut(&str, Tick) -> bool) -> u64 {
+        let before = self.len();
+        self.objects.iter_mut().for_each(|(id, entries)| entries.retain(|&time, _| keep(id, time)));
+        self.objects.retain(|_, entries| !entries.is_empty());
+        before - self.len()
+    }
+
+    /// How many reports and removals there are.
+    pub fn len(&self) -> u64 {
+        self.objects.values().map(|entries| entries.len() as u64).sum()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.objects.is_empty()
+    }
+
+    /// Returns how many entries went.
+    pub fn delete(&mut self, id: &str, period: &RangeInclusive<Tick>) -> u64 {
+        self.retain(|other, time| other != id || !period.contains(&time))
+    }
+
+    /// Returns how many entries went.
+    pub fn expire(&mut self, before: Tick) -> u64 {
+        let old = self.clone();
+        let holding =
+            |id: &str| old.position(id, before).and(old.objects[id].range(..=before).next_back());
+        self.retain(|id, time| time >= before || holding(id).is_some_and(|(&last, _)| last == time))
+    }
+
+    /// Where an object is.
+    pub fn position(&self, id: &str, tick: Tick) -> Option<Rect> {
+        let entries = self.objects.get(id)?;
+        let (&time, last) = entries.range(..=tick).next_back()?;
+        let (a, gap) = (last.shape?, self.settings.max_gap);
+        if gap.is_some_and(|gap| tick.abs_diff(time) >= gap) {
+            return None;
+        }
+        let next = entries.range(time..).nth(1).and_then(|(&time, next)| Some((time, next.shape?)));
+        let joined = |&(next, _): &(Tick, Rect)| gap.is_none_or(|gap| next.abs_diff(time) <= gap);
+        let Some((next, b)) =
+            next.filter(joined).filter(|_| self.settings.motion == Motion::Linear)
+        else {
+            return Some(a);
+        };
+        let between =
+            |a: f64, b: f64| a + (b - a) * tick.abs_diff(time) as f64 / next.abs_diff(time) as f64;
+        let across = |a: f64, b: f64| match b - a {
+            _ if !self.geographic() => between(a, b),
+            step if step > 180.0 => wrap(between(a, b - 360.0)),
+            step if step < -180.0 => wrap(between(a, b + 360.0)),
+            _ => between(a, b),
+        };
+        Some(Rect::new(
+            across(a.xmin, b.xmin),
+            between(a.ymin, b.ymin),
+            across(a.xmax, b.xmax),
+            between(a.ymax, b.ymax),
+        ))
+    }
+
+    /// Whether a shape is inside a zone.
+    pub fn holds(&self, zone: &Zone, shape: &Rect) -> bool {
+        match zone {
+            Zone::Everywhere => true,
+            Zone::Box(rect) => self.touch(rect, shape),
+        }
+    }
+
+    pub(crate) fn touch(&self, a: &Rect, b: &Rect) -> bool {
+        let seam =
+            |a: (f64, f64), b: (f64, f64)| self.geographic() && a.1 == 180.0 && b.0 == -180.0;
+        let meet =
+            |a: (f64, f64), b: (f64, f64)| (a.0 <= b.1 && b.0 <= a.1) || seam(a, b) || seam(b, a);
+        let along = stretches(a).into_iter().any(|a| stretches(b).into_iter().any(|b| meet(a, b)));
+        along && a.ymin <= b.ymax && b.ymin <= a.ymax
+    }
+
+    /// Whether an object is inside a zone.
+    pub fn inside(&self, id: &str, zone: &Zone, tick: Tick) -> bool {
+        self.position(id, tick).is_some_and(|shape| self.holds(zone, &shape))
+    }
+
+    /// Each visit's id, first tick, and first tick after.
+    pub fn visits(
+        &self,
+        zone: &Zone,
+        ticks: &RangeInclusive<Tick>,
+    ) -> Vec<(&str, Tick, Option<Tick>)> {
+        let of = |id| {
+            spans(ticks, |tick| self.inside(id, zone, tick))
+                .into_iter()
+                .map(move |s| (id, s.0, s.1))
+        };
+        self.ids().into_iter().flat_map(of).collect()
+    }
+
+    /// Each event, moves too.
+    pub fn events(
+        &self,
+        zone: &Zone,
+        ticks: &RangeInclusive<Tick>,
+    ) -> Vec<(&str, Tick, EventKind)> {
+        let (ids, mut events) = (self.ids(), Vec::new());
+        for (tick, &id) in ticks.clone().flat_map(|tick| ids.iter().map(move |id| (tick, id))) {
+            let was = tick.checked_sub(1).is_some_and(|before| self.inside(id, zone, before));
+            let kind = match (was, self.inside(id, zone, tick)) {
+                (false, true) => EventKind::Enter,
+                (true, false) => EventKind::Leave,
+                (true, true) if self.objects[id].contains_key(&tick) => EventKind::Move,
+                _ => continue,
+            };
+            events.push((id, tick, kind));
+        }
+        events
+    }
+}
+
+/// The longest spans of `ticks` in which something holds: the first tick, and the first after.
+pub(crate) fn spans(
+    ticks: &RangeInclusive<Tick>,
+    holds: impl Fn(Tick) -> bool,
+) -> Vec<(Tick, Option<Tick>)> {
+    let mut spans: Vec<(Tick, Option<Tick>)> = Vec::new();
+    for tick in ticks.clone() {
+        match (spans.last_mut().filter(|span| span.1.is_none()), holds(tick)) {
+            (None, true) => spans.push((tick, None)),
+            (Some(open), false) => open.1 = Some(tick),
+            _ => {}
+        }
+    }
+    spans
+}

@@ -1,0 +1,172 @@
+//! The kind of history that one test draws: its settings, its objects, its place and its time.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use sest::{Clock, Method, Motion, Options, Period, Rect, Settings, ShapeKind, Space, Tick};
+
+use crate::model::wrap;
+use crate::{Cell, Dice, Stored, Zone};
+
+/// How many ticks the reports of a world span.
+const TICKS: i64 = 160;
+const LONGEST_GAP: i64 = 40;
+
+/// What the changes and questions of one test are drawn from.
+#[derive(Clone, Debug)]
+pub struct World {
+    /// The collection's settings.
+    pub settings: Settings,
+    /// Small pages, heads and segments, so that little data meets every structure.
+    pub options: Options,
+    objects: usize,
+    start: Tick,
+    /// Most times are multiples of this, which the codec makes use of.
+    grid: i64,
+    /// The corner of the 16 by 16 square that things happen in.
+    corner: [f64; 2],
+    attributes: bool,
+    /// Where a live feed has got to, counted from `start`.
+    now: i64,
+}
+
+impl World {
+    /// Draws a world.
+    pub fn draw(dice: &mut Dice) -> Self {
+        let space = dice.pick(Space::ALL);
+        let mut settings = Settings::new(space, Clock::Ticks)
+            .with_shape(dice.pick(&[ShapeKind::Point, ShapeKind::Point, ShapeKind::Rectangle]))
+            .with_motion(dice.pick(Motion::ALL))
+            .with_method(dice.pick(Method::ALL));
+        settings.max_gap =
+            dice.pick(&[None, None, None, Some(1), Some(6), Some(LONGEST_GAP as u64)]);
+        settings.decimals = dice.one_in(8).then_some(1);
+        let options = Options::new()
+            .page_size(1024)
+            .cache_bytes(dice.pick(&[1 << 20, 16 << 10]))
+            .head_reports(dice.pick(&[60, 8, 400]))
+            .segment_reports(dice.pick(&[300, 40, 5000]));
+        let corners: &[[f64; 2]] = match space {
+            Space::Geographic => &[[4.0, 50.0], [172.0, -8.0], [172.0, 74.0]],
+            _ => &[[0.0, 0.0], [-8.0, 4e6]],
+        };
+        Self {
+            settings,
+            options,
+            objects: dice.pick(&[6, 1, 25, 25, 220]),
+            start: dice.pick(&[0, -70, 1_700_000_000_000_000, Tick::MIN, Tick::MAX - TICKS]),
+            grid: dice.pick(&[1, 1, 4]),
+            corner: dice.pick(corners),
+            attributes: dice.one_in(2),
+            now: 0,
+        }
+    }
+
+    /// The same world with at most this many objects.
+    pub fn with_at_most(self, objects: usize) -> Self {
+        Self { objects: self.objects.min(objects), ..self }
+    }
+
+    /// The same place and time, for a second collection.
+    pub fn neighbour(&self, dice: &mut Dice) -> Self {
+        let settings = Settings::new(self.settings.space, self.settings.clock);
+        let other = Self::draw(dice).settings;
+        let mut settings = settings.with_shape(other.shape).with_motion(other.motion);
+        settings.max_gap = other.max_gap;
+        Self { settings, now: 0, ..self.clone() }
+    }
+
+    /// Every tick at which anything can change, and one more on each side.
+    pub fn ticks(&self) -> RangeInclusive<Tick> {
+        self.start.saturating_sub(1)..=self.start.saturating_add(TICKS + LONGEST_GAP + 1)
+    }
+
+    /// Numbers and text, long and short.
+    pub fn id(&self, dice: &mut Dice) -> String {
+        match dice.below(self.objects) {
+            4 => "é".repeat(127),
+            number if number % 3 == 0 => number.to_string(),
+            number if number % 3 == 1 => format!("0{number}"),
+            number => format!("vehicle-{number}"),
+        }
+    }
+
+    /// Any tick.
+    pub fn tick(&self, dice: &mut Dice) -> Tick {
+        let tick = dice.within(0, TICKS);
+        self.start + if dice.one_in(10) { tick } else { tick - tick % self.grid }
+    }
+
+    /// The time of a report of a live feed, which creeps forward.
+    pub fn current_tick(&mut self, dice: &mut Dice) -> Tick {
+        if dice.one_in(self.objects.div_ceil(2)) {
+            self.now = (self.now + self.grid) % TICKS;
+        }
+        self.start + self.now
+    }
+
+    /// A period, and the ticks that the model must look at for it.
+    pub fn period(&self, dice: &mut Dice) -> (Period, RangeInclusive<Tick>) {
+        let (a, b) = (self.tick(dice), self.tick(dice));
+        let (from, to) = match dice.below(6) {
+            0 => (None, None),
+            1 => (Some(a), None),
+            2 => (None, Some(a)),
+            3 => (Some(a), Some(a)),
+            _ => (Some(a.min(b)), Some(a.max(b))),
+        };
+        let all = self.ticks();
+        (Period::new(from, to), from.unwrap_or(*all.start())..=to.unwrap_or(*all.end()))
+    }
+
+    /// Mostly round numbers, so that borders are hit; some with decimals, some with every bit.
+    pub fn point(&self, dice: &mut Dice) -> [f64; 2] {
+        self.corner.map(|corner| {
+            let fraction = match dice.below(12) {
+                10 => dice.below(100) as f64 / 100.0,
+                11 => dice.below(97) as f64 / 97.0,
+                _ => 0.0,
+            };
+            corner + (dice.below(17) as f64 + fraction).min(16.0)
+        })
+    }
+
+    fn rect(&self, dice: &mut Dice, longest: usize) -> Rect {
+        let [x, y] = self.point(dice);
+        let top = (y + dice.below(longest + 1) as f64).min(self.corner[1] + 16.0);
+        Rect::new(x, y, x + dice.below(longest + 1) as f64, top)
+    }
+
+    /// A region.
+    pub fn zone(&self, dice: &mut Dice) -> Zone {
+        let mut rect = self.rect(dice, 10);
+        if self.settings.space == Space::Geographic {
+            (rect.xmin, rect.xmax) = (wrap(rect.xmin), wrap(rect.xmax));
+        }
+        if dice.one_in(6) { Zone::Everywhere } else { Zone::Box(rect) }
+    }
+
+    /// A report or a removal.
+    pub fn entry(&self, dice: &mut Dice) -> Stored {
+        let mut attributes = BTreeMap::new();
+        if dice.one_in(15) {
+            return Stored { shape: None, attributes };
+        }
+        for _ in 0..if self.attributes { dice.below(4) } else { 0 } {
+            attributes.insert(format!("column {}", dice.below(5)), cell(dice));
+        }
+        let longest = if self.settings.shape == ShapeKind::Point { 0 } else { 3 };
+        Stored { shape: Some(self.rect(dice, longest)), attributes }
+    }
+}
+
+fn cell(dice: &mut Dice) -> Cell {
+    match dice.below(6) {
+        0 => Cell::Bool(dice.one_in(2)),
+        1 => Cell::Int(dice.pick(&[0, 7, -300, i64::MIN, i64::MAX])),
+        2 => Cell::Float((dice.below(200) as f64 / 10.0).to_bits()),
+        3 => Cell::Float(dice.pick(&[-0.0, f64::NAN, f64::INFINITY, 1e-300]).to_bits()),
+        4 => Cell::Text(dice.pick(&["", "moored", "Tromsø"]).into()),
+        _ => Cell::Text(dice.below(250).to_string().repeat(dice.pick(&[1, 1, 1, 700]))),
+    }
+}

@@ -1,0 +1,17 @@
+//! Every query equals the brute-force model, whatever has been done to the database.
+//!
+//! `SEST_SEEDS=500..2000` runs other seeds, or more.
+
+use sest::Durability;
+use sest_tests::{Dice, run_script, seeds};
+
+#[test]
+fn random_histories_answer_as_the_model_does() {
+    for seed in seeds(0..48) {
+        println!("seed {seed}");
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("model.sest");
+        run_script(&mut Dice::seeded(seed), 40, &path, |o| o.durability(Durability::Relaxed))
+            .unwrap();
+    }
+}
