@@ -20,7 +20,7 @@ pub enum Query {
     #[command(after_help = "\
 Examples:
   sest slice harbour.sest --bbox -74.06,40.64,-73.99,40.72 --at 2020-06-30T00:30:00Z
-  sest slice harbour.sest --at '2020-06-29 20:30' --timezone America/New_York --output ships.geojson")]
+  sest slice harbour.sest --at '2020-06-29 20:30' --timezone America/New_York -o ships.geojson")]
     Slice {
         #[command(flatten)]
         region: RegionArgs,
@@ -32,7 +32,7 @@ Examples:
     /// Who was in a region at some time of a period
     #[command(after_help = "\
 Example:
-  sest interval harbour.sest --bbox -74.06,40.64,-73.99,40.72 --from 2020-06-30 --to 2020-06-30T00:10Z")]
+  sest interval harbour.sest --bbox -74.06,40.64,-73.99,40.72 --from 2020-06-30 --to 2020-07-01")]
     Interval {
         #[command(flatten)]
         region: RegionArgs,
@@ -115,7 +115,7 @@ Example:
     #[command(after_help = "\
 Examples:
   sest export harbour.sest --output all.csv
-  sest export harbour.sest --bbox -74.06,40.64,-73.99,40.72 --to 2020-06-30T00:10Z --format geojson")]
+  sest export harbour.sest --bbox -74.06,40.64,-73.99,40.72 --to 2020-07-01 --format geojson")]
     Export {
         #[command(flatten)]
         region: RegionArgs,

@@ -111,6 +111,22 @@ fn a_second_writer_waits_only_as_long_as_it_is_told_and_readers_do_not() {
 
 #[cfg(unix)]
 #[test]
+fn a_full_disk_leaves_everything_as_it_was() {
+    let folder = Folder::with_tracks();
+    folder.ok("generate thesis --objects 5000 --ticks 20 --output big.csv");
+    let before = (folder.files(), folder.read("db.sest"));
+    for (database, blocks) in [("new.sest", 0), ("new.sest", 100), ("db.sest", 100)] {
+        let script = format!("trap '' XFSZ; ulimit -f {blocks}; \"$0\" import {database} big.csv");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_sest")]).current_dir(folder.path(""));
+        assert_eq!(shell.output().unwrap().status.code(), Some(1));
+        assert_eq!(folder.files(), before.0);
+        assert!(folder.read("db.sest") == before.1);
+    }
+}
+
+#[cfg(unix)]
+#[test]
 fn a_signal_leaves_everything_as_it_was() {
     use std::os::unix::process::ExitStatusExt;
 

@@ -23,6 +23,8 @@ pub(super) struct Converter<'a> {
     file_id: &'a str,
     times: TimeReader,
     joined: String,
+    /// How many reports there were so far, and the sum of their x.
+    sum: (u64, f64),
 }
 
 type Result<T> = std::result::Result<T, Box<BadRow>>;
@@ -30,7 +32,7 @@ type Result<T> = std::result::Result<T, Box<BadRow>>;
 impl<'a> Converter<'a> {
     pub fn new(file: &'a str, file_id: &'a str, plan: &'a Plan, zone: Zone) -> Self {
         let times = TimeReader::new(plan.time_form.clone(), zone);
-        Self { file, plan, file_id, times, joined: String::new() }
+        Self { file, plan, file_id, times, joined: String::new(), sum: (0, 0.0) }
     }
 
     pub fn convert(&mut self, row: &Row, batch: &mut Batch) -> Result<Outcome> {
@@ -43,6 +45,9 @@ impl<'a> Converter<'a> {
         }
         let Some(shape) = self.shape(row)? else { return Ok(Outcome::NoPosition) };
         let report = (self.id(row)?, self.time(row)?, shape);
+        if self.is_total(report.0, shape.bounds().xmin) {
+            return Err(self.bad(row, self.plan.columns.id, "marks the sum of the rows above"));
+        }
         let attributes = self.plan.columns.attributes.iter();
         batch.push_report(
             row.line,
@@ -50,6 +55,17 @@ impl<'a> Converter<'a> {
             attributes.map(|column| number::attribute(row.cell(*column))),
         );
         Ok(Outcome::Stored)
+    }
+
+    /// Whether this is a spreadsheet's row of totals, which could otherwise pass for a report.
+    fn is_total(&mut self, id: &str, x: f64) -> bool {
+        let (rows, sum) = self.sum;
+        self.sum = (rows + 1, sum + x);
+        (x - sum).abs() < 1e-6 * sum.abs()
+            && rows > 1
+            && ["total", "totals", "grand total", "sum"]
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(id))
     }
 
     fn is_removal(&self, row: &Row) -> Result<bool> {
@@ -125,6 +141,10 @@ impl<'a> Converter<'a> {
 
     fn coordinate(&self, row: &Row, column: usize, axis: usize) -> Result<Option<f64>> {
         let cell = row.cell(column);
+        if self.plan.has_decimal_commas && !self.is_geographic() && cell.contains('.') {
+            let reason = "has a point, though the file marks its decimals with commas";
+            return Err(self.bad(row, Some(column), reason));
+        }
         match number::float(cell).or_else(|| self.written_by_hand(cell, axis)) {
             Some(number) if f64::is_finite(number) => Ok(Some(number)),
             Some(_) => Err(self.bad(row, Some(column), "is not a finite number")),

@@ -55,7 +55,9 @@ impl fmt::Display for NoTime {
             Self::Unknown => f.write_str("is not a time such as 2020-06-30T12:00:00Z"),
             Self::NotTicks => f.write_str("is not a whole number, and the clock counts ticks"),
             Self::FractionOfTick => f.write_str("is not a whole number of ticks"),
-            Self::OutOfRange => f.write_str("is beyond the range of times"),
+            Self::OutOfRange => {
+                f.write_str("is beyond the range of times, in the unit that it is read in")
+            }
             Self::NoSuchDate(None) => f.write_str("is not in the calendar"),
             Self::NoSuchDate(Some(order)) => write!(f, "is not in the calendar when read {order}"),
             Self::NeedsOrder => f.write_str("could be day first or month first, unlike YYYY-MM-DD"),

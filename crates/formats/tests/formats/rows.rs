@@ -54,6 +54,9 @@ fn rows_that_could_be_misread_are_refused() {
     ] {
         assert_refused(format!("id,t,x,y\na,1,1,1\n{row}\n"), &["line 3", words]);
     }
+    assert_refused("id;t;x;y\na;1;1.234;1\na;2;12,5;1\n", &["line 2", "point"]);
+    assert_refused("id,t,x,y\na,1,1.5,1\nb,2,2,1\nTotal,3,3.5,2\n", &["line 4", "sum"]);
+    assert!(read("id,t,x,y\na,1,1.5,1\nb,2,2,1\nTotal,3,9,2\n").contains("Total,3,9,2"));
     assert_refused("id,t,lon,lat\na,1,37.77,-122.42\n", &["latitude", "swapped"]);
     assert_refused(
         "id,t,xmin,ymin,xmax,ymax\na,1,0,0,1,1\na,2,5,0,1,1\na,x,0,0,1,1\n",

@@ -21,9 +21,9 @@ use crate::interrupt::Interrupt;
 #[command(after_help = "\
 Examples:
   sest import harbour.sest ships.csv
-  sest import buses.sest monday.csv tuesday.csv --motion linear --max-gap 5m --timezone Europe/London
+  sest import buses.sest mon.csv tue.csv --motion linear --max-gap 5m --timezone Europe/London
   sest import boats.sest log.csv --id Boat --time When --x East --y North --keep none
-  sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h --max-gap 1
+  sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h
   gzip -dc ships.csv.gz | sest import harbour.sest -")]
 pub struct Import {
     #[command(flatten)]
@@ -50,8 +50,8 @@ impl Import {
                 .database
                 .measure(database, |database| import(database, &target, inputs, options, interrupt))
         });
-        if is_new && outcome.is_err() {
-            remove_if_empty(path);
+        if outcome.is_err() {
+            tidy_up(path, is_new);
         }
         outcome
     }
@@ -116,13 +116,20 @@ fn import(
     Ok(())
 }
 
-/// Removes the file under the write lock, so that it cannot take another process's first commit
-/// with it. Failing that, an empty database stays behind, which does no harm.
-fn remove_if_empty(path: &Path) {
-    if let Ok(database) = Database::options().lock_timeout(Duration::ZERO).open(path)
-        && let Ok(transaction) = database.begin_write()
-        && transaction.collection_names().is_ok_and(|names| names.is_empty())
-    {
+/// After a failure. It takes a fresh handle, since one whose disk has failed writes no more, and
+/// closing that one folds a leftover log away. What cannot be tidied does no harm.
+fn tidy_up(path: &Path, is_new: bool) {
+    let database = Database::options().lock_timeout(Duration::ZERO).open(path);
+    if !is_new {
+        return;
+    }
+    // Held during the removal, so that it cannot take another process's first commit with it.
+    let lock = database.as_ref().map(Database::begin_write);
+    let is_empty = match &lock {
+        Ok(Ok(transaction)) => transaction.collection_names().is_ok_and(|names| names.is_empty()),
+        _ => path.metadata().is_ok_and(|file| file.len() == 0),
+    };
+    if is_empty {
         let _ = fs::remove_file(log_path(path));
         let _ = fs::remove_file(path);
     }
