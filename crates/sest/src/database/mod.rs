@@ -33,6 +33,13 @@ pub struct Database {
     shared: Arc<Shared>,
 }
 
+const _: () = {
+    const fn shared<T: Send + Sync>() {}
+    shared::<Database>();
+    shared::<ReadTransaction>();
+    shared::<Collection>();
+};
+
 struct Shared {
     pager: Pager,
     sizes: Sizes,
