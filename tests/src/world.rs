@@ -62,6 +62,17 @@ impl World {
         }
     }
 
+    /// A world whose questions are about the square from 0 to 16, from tick 0 on.
+    pub fn at_origin(settings: Settings) -> Self {
+        Self {
+            settings,
+            objects: 25,
+            start: 0,
+            corner: [0.0; 2],
+            ..Self::draw(&mut Dice::seeded(0))
+        }
+    }
+
     /// The same world with at most this many objects.
     pub fn with_at_most(self, objects: usize) -> Self {
         Self { objects: self.objects.min(objects), ..self }

@@ -90,7 +90,7 @@ impl PageKind {
 
     /// The name of one of the pager's own kinds.
     pub fn name(self) -> Option<&'static str> {
-        let names = ["header", "free-list", "btree-branch", "btree-leaf", "overflow", "blank"];
+        let names = ["header", "free_list", "btree_branch", "btree_leaf", "overflow", "blank"];
         names.get(usize::from(self.0)).copied()
     }
 

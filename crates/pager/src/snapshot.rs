@@ -36,6 +36,14 @@ impl Snapshot {
     pub fn free_pages(&self) -> Result<FreePages> {
         FreePages::read(self, &self.pin.view.meta)
     }
+
+    /// Verifies a page as the file has it now, whatever the pool holds.
+    ///
+    /// # Errors
+    /// As [`ReadPages::read_any`].
+    pub fn verify(&self, id: PageId) -> Result<()> {
+        self.pin.store.verify(&self.pin.view, id)
+    }
 }
 
 impl ReadPages for Snapshot {

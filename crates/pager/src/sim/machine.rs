@@ -59,6 +59,8 @@ pub(super) struct Machine {
     pub history: Vec<Step>,
     pub reads: u64,
     pub faults: Faults,
+    /// The disk as it was before each step, if that is being kept.
+    pub moments: Option<Vec<Machine>>,
     pub crashed: bool,
     pub capacity: u64,
     pub short_io: bool,
@@ -85,6 +87,7 @@ impl Machine {
             history: Vec::new(),
             reads: 0,
             faults: Faults::default(),
+            moments: None,
             crashed: false,
             capacity: 1 << 30,
             short_io: false,
@@ -123,6 +126,10 @@ impl Machine {
             return Err(ErrorKind::ReadOnlyFilesystem.into());
         }
         let number = self.history.len() as u64;
+        if let Some(mut moments) = self.moments.take() {
+            moments.push(self.fork(number));
+            self.moments = Some(moments);
+        }
         self.history.push(step);
         self.crashed = self.faults.crash_at == Some(number);
         let is_sync = matches!(step, Step::Sync | Step::SyncDirectory);

@@ -79,6 +79,15 @@ impl SimDisk {
         SimDisk(Arc::new(Mutex::new(self.0.lock().fork(seed))))
     }
 
+    /// Does `work`, and returns a [`fork`](Self::fork) from before each of its steps. Rebooting
+    /// one is a crash at that step, without running the work again.
+    pub fn moments_of<T>(&self, work: impl FnOnce() -> T) -> (T, Vec<SimDisk>) {
+        self.0.lock().moments = Some(Vec::new());
+        let outcome = work();
+        let moments = self.0.lock().moments.take().unwrap_or_default();
+        (outcome, moments.into_iter().map(|fork| SimDisk(Arc::new(Mutex::new(fork)))).collect())
+    }
+
     /// How many steps there have been, which is the number of the next.
     pub fn steps(&self) -> u64 {
         self.0.lock().history.len() as u64

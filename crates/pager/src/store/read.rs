@@ -86,6 +86,19 @@ impl Store {
         Ok(page)
     }
 
+    pub fn verify(&self, view: &View, id: PageId) -> Result<()> {
+        if id == PageId::HEADER {
+            return read_header(&self.file).map(drop);
+        }
+        if id.get() >= view.meta.page_count {
+            return Err(page::past_the_end(id));
+        }
+        let mut image = vec![0; self.page_size];
+        self.load(view, id, &mut image)?;
+        self.disk.totals.read(&Page::borrowed(id, &image, true));
+        Ok(())
+    }
+
     /// Takes a page from the pool, or has `load` fill in a verified image for it.
     #[inline]
     pub fn cached(

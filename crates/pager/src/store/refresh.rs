@@ -8,7 +8,7 @@ use super::state::{State, View};
 use super::{Store, locks};
 use crate::disk::DiskFile;
 use crate::header::Header;
-use crate::wal::{Found, FrameBytes, Images, Wal};
+use crate::wal::{Found, Frame, FrameBytes, Images, Wal};
 use crate::{Error, PageId, Result, page};
 
 /// The caller's pin holds checkpoints back, so the header can change only a few times under it.
@@ -34,6 +34,14 @@ enum End {
         tail_bytes: FrameBytes,
         broken_at: Option<u32>,
     },
+}
+
+/// Whether a later commit has a frame where the one after the tail would go. Then the tail may
+/// look like the log's end only because its write was lost or wiped.
+fn goes_on(state: &State, wal: &Wal) -> Result<bool> {
+    let Some(slot) = state.log.free.lowest_but(state.view.tail.slot) else { return Ok(false) };
+    let frame = Frame::decode(&wal.read_frame(slot)?, wal.salt, slot);
+    Ok(frame.is_some_and(|frame| frame.commit > state.view.meta.commit))
 }
 
 impl Store {
@@ -72,7 +80,7 @@ impl Store {
         };
         let mut end = self.follow(state, &wal)?;
         if let End::Open { broken_at, .. } = end
-            && (broken_at.is_some() || state.unsearched)
+            && (broken_at.is_some() || state.unsearched || goes_on(state, &wal)?)
         {
             // Stays set on failure, so that the damage is found again next time.
             state.unsearched = true;

@@ -34,6 +34,8 @@ impl Writer {
         locks::lock_writer(&store.file, deadline)?;
         let writer = Writer { store: store.clone(), spills, in_flight: None };
         let mut state = store.state.lock();
+        // A writer is about to overwrite the tail, so it does not go by its looking as it did.
+        state.view_mut().tail_bytes = None;
         store.refresh(&mut state)?;
         state.writing = true;
         Ok(writer)

@@ -15,6 +15,10 @@ impl FreeSlots {
         self.0.keys().next().copied()
     }
 
+    pub fn lowest_but(&self, taken: u32) -> Option<u32> {
+        self.0.iter().flat_map(|(&start, &end)| start..end).find(|&slot| slot != taken)
+    }
+
     /// Marks `slot` as used. Returns false if it already was.
     pub fn take(&mut self, slot: u32) -> bool {
         let Some((&start, &end)) =

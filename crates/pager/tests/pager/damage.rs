@@ -86,6 +86,25 @@ fn a_handle_that_was_already_open_finds_damage_too() {
 }
 
 #[test]
+fn a_handle_that_was_already_open_does_not_take_a_wiped_frame_for_the_end() {
+    for (pages, wiped_commit) in [(1, 2), (1, 3), (3, 2), (3, 3)] {
+        let disk = SimDisk::new(0);
+        let (writer, mut model) = (on(&disk).open("db").unwrap(), Model::default());
+        model.commit(&writer, pages, 1).unwrap();
+        let other = on(&disk).open("db").unwrap();
+        (2..5).for_each(|stamp| model.commit(&writer, pages, stamp).unwrap());
+        let (mut wal, slot) = (disk.get("db-wal").unwrap(), (wiped_commit - 1) * pages);
+        wal[WAL_HEADER + slot * SLOT..][..FRAME_HEADER].fill(0);
+        disk.put("db-wal", &wal);
+        // The very slot that it saw empty tells a reader nothing new.
+        assert_eq!(other.begin_read().is_ok(), wiped_commit == 2);
+        let error = other.begin_write().unwrap_err().to_string();
+        assert!(error.contains(&format!("frame {slot}")), "{error}");
+        assert!(matches!(other.begin_read(), Err(Error::BadWal { .. })));
+    }
+}
+
+#[test]
 fn a_checkpoint_does_not_copy_a_damaged_frame() {
     let disk = SimDisk::new(0);
     let pager = on(&disk).open("db").unwrap();

@@ -69,6 +69,12 @@ impl Options {
         Self { pager: self.pager.durability(durability), ..self }
     }
 
+    /// How many pages the write-ahead log holds before a commit moves them into the file. The
+    /// default is 1,000.
+    pub fn checkpoint_pages(self, pages: u32) -> Self {
+        Self { pager: self.pager.checkpoint_pages(pages), ..self }
+    }
+
     /// Does all I/O through `vfs`, such as a simulated disk.
     pub fn vfs(self, vfs: Arc<dyn Vfs>) -> Self {
         Self { pager: self.pager.vfs(vfs), ..self }

@@ -43,6 +43,8 @@ pub struct Record {
     pub seal_stamp: u64,
     pub next_segment: u64,
     pub tally: Tally,
+    /// An object's number has gone to a second id, so salvage cannot trust an earlier one.
+    pub numbers_reused: bool,
     pub dictionary: Chain,
     pub head: Chain,
     pub segments: BTree,
@@ -59,6 +61,7 @@ impl Record {
             seal_stamp: stamp,
             next_segment: 0,
             tally: Tally::default(),
+            numbers_reused: false,
             dictionary: Chain::EMPTY,
             head: Chain::EMPTY,
             segments: BTree::EMPTY,
@@ -75,6 +78,7 @@ impl Record {
         for number in stamps.into_iter().chain([self.next_segment, reports, removals]) {
             out.put_varint(number);
         }
+        out.push(self.numbers_reused.into());
         out.put_chain(self.dictionary);
         out.put_chain(self.head);
         out.put_page(self.segments.root());
@@ -92,6 +96,7 @@ impl Record {
             seal_stamp: reader.varint()?,
             next_segment: reader.varint()?,
             tally: Tally { reports: reader.varint()?, removals: reader.varint()? },
+            numbers_reused: reader.byte()? != 0,
             dictionary: reader.chain()?,
             head: reader.chain()?,
             segments: BTree::at(reader.page()?),

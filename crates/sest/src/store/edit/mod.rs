@@ -37,6 +37,8 @@ impl Editor {
 
     pub fn change_dictionary(&mut self, change: Change<'_>) -> Result<()> {
         self.journal.add(change);
+        self.history.record.numbers_reused |=
+            matches!(change, Change::Assign(_, id) if !id.is_empty());
         let applied = Arc::make_mut(&mut self.history.dictionary).apply(change);
         applied.on_page(self.history.record.dictionary.head())
     }
