@@ -6,11 +6,15 @@
 mod compare;
 mod dice;
 mod model;
+mod power;
 mod script;
+mod story;
 mod world;
 
 pub use compare::{compare_everything, compare_queries, stored};
 pub use dice::{Dice, seeds};
 pub use model::{Cell, Model, Stored, Zone};
+pub use power::{CrashPoints, DB, PowerCuts, WAL};
 pub use script::{Change, run_script};
+pub use story::{Act, Player, Story, Verdict};
 pub use world::World;

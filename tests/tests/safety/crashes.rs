@@ -1,0 +1,66 @@
+//! A power cut at any step leaves the last acknowledged commit, or the one in flight.
+
+use sest::Durability;
+use sest_pager::sim::{SimDisk, Step};
+use sest_tests::{CrashPoints, DB, Dice, Player, PowerCuts, Story, Verdict, seeds};
+
+const PHASES: [&str; 10] = [
+    "checkpoint",
+    "closing",
+    "commit",
+    "compaction",
+    "creation",
+    "deletion or expiry",
+    "merge",
+    "recovery",
+    "rollback",
+    "seal",
+];
+
+fn cut_stories(durability: Durability, usual: std::ops::Range<u64>, least: u64) -> CrashPoints {
+    let mut points = CrashPoints::new();
+    for seed in seeds(usual) {
+        let dice = &mut Dice::seeded(seed);
+        let story = &Story::seeded(seed, 10);
+        let mut cuts = PowerCuts { story, durability, dice, points: &mut points };
+        cuts.run(&SimDisk::new(seed)).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
+    }
+    let total: u64 = points.values().sum();
+    println!("{durability:?}: {total} crash points: {points:?}");
+    assert!(total >= least, "only {total} crash points");
+    points
+}
+
+#[test]
+fn a_power_cut_loses_no_acknowledged_commit() {
+    let points = cut_stories(Durability::Full, 0..24, 5000);
+    assert_eq!(points.keys().copied().collect::<Vec<_>>(), PHASES);
+    assert!(points.values().all(|&count| count >= 10), "{points:?}");
+}
+
+#[test]
+fn relaxed_durability_loses_only_whole_commits_since_the_last_close() {
+    cut_stories(Durability::Relaxed, 40..50, 1000);
+}
+
+/// Cuts the power throughout a story in which one sync only pretends.
+fn without_sync(story: &Story, step: u64, seed: u64) -> Verdict {
+    let (disk, dice, points) = (SimDisk::new(0), &mut Dice::seeded(seed), &mut CrashPoints::new());
+    disk.drop_syncs(step..step + 1);
+    PowerCuts { story, durability: Durability::Full, dice, points }.run(&disk)
+}
+
+#[test]
+fn the_harness_fails_when_a_sync_is_left_out() {
+    let (story, disk) = (&crate::support::short_story(), SimDisk::new(0));
+    let mut player = Player::new(story, story.options.clone().vfs(disk.vfs()), DB);
+    (0..story.acts.len()).for_each(|state| player.play(state).unwrap());
+    let is_sync = |(_, step): &(u64, Step)| matches!(step, Step::Sync | Step::SyncDirectory);
+    let syncs: Vec<_> = (0..).zip(disk.history()).filter(is_sync).collect();
+    let caught = |step| (0..30).any(|seed| without_sync(story, step, seed).is_err());
+    let missed: Vec<_> = syncs.iter().map(|sync| sync.0).filter(|&step| !caught(step)).collect();
+    println!("{} syncs left out, {} of them unnoticed", syncs.len(), missed.len());
+    assert!(syncs.len() >= 20 && !caught(disk.steps()));
+    // The second sync of a new file covers only the spare copy of its header.
+    assert_eq!(missed, [syncs[1].0]);
+}
