@@ -5,16 +5,20 @@
 
 mod compare;
 mod dice;
+mod exercise;
 mod model;
 mod power;
+mod sample;
 mod script;
 mod story;
 mod world;
 
 pub use compare::{compare_everything, compare_queries, stored};
 pub use dice::{Dice, seeds};
+pub use exercise::{ask_everything, exercise, inspect, rescue};
 pub use model::{Cell, Model, Stored, Zone};
 pub use power::{CrashPoints, DB, PowerCuts, WAL};
+pub use sample::{PAGE, Sample, contents, disk_with, open};
 pub use script::{Change, run_script};
 pub use story::{Act, Player, Story, Verdict};
 pub use world::World;

@@ -104,7 +104,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn io(action: &'static str, path: &Path, error: io::Error) -> Error {
+    /// Reports that the system failed to do `action`, a verb, to the file at `path`.
+    pub fn io(action: &'static str, path: &Path, error: io::Error) -> Error {
         Error::Io { action, path: path.to_owned(), error }
     }
 

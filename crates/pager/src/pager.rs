@@ -77,12 +77,12 @@ impl Pager {
         Writer::acquire(&self.store)?.checkpoint()
     }
 
-    /// Copies the latest commit to a new file, verifying each page, while writes go on.
+    /// Copies the latest commit to a new file, verifying each page in use, while writes go on.
     ///
     /// # Errors
     /// [`Error::Io`], also if `to` exists; [`Error::Corrupt`]. A partial copy is removed.
     pub fn backup(&self, to: &Path) -> Result<()> {
-        Pin::latest(&self.store)?.backup(to)
+        self.begin_read()?.backup(to)
     }
 
     /// Makes a nameless file beside the database, which vanishes when dropped or in a crash.

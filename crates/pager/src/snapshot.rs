@@ -1,6 +1,7 @@
 //! Read transactions.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::page::ENVELOPE;
@@ -35,6 +36,12 @@ impl Snapshot {
     /// [`Error::Corrupt`](crate::Error::Corrupt) if it is damaged, or a failure to read it.
     pub fn free_pages(&self) -> Result<FreePages> {
         FreePages::read(self, &self.pin.view.meta)
+    }
+
+    pub(crate) fn backup(&self, to: &Path) -> Result<()> {
+        let mut free = self.free_pages()?.free;
+        free.sort_unstable();
+        self.pin.backup(to, &free)
     }
 
     /// Verifies a page as the file has it now, whatever the pool holds.

@@ -2,6 +2,13 @@
 //!
 //! `SEST_SEEDS=0..2000` runs more stories, and `--nocapture` shows the counts.
 
+mod backup;
+mod check;
 mod crashes;
+mod damage;
+mod erasure;
 mod failures;
+mod limits;
+mod processes;
+mod salvage;
 mod support;

@@ -1,7 +1,25 @@
 //! What the tests share.
 
-use sest::{Clock, Rect, Settings, Space};
-use sest_tests::{Act, Change, Stored, Story, World};
+use sest::{Clock, Method, Rect, Settings, Space};
+use sest_tests::{Act, Change, Sample, Stored, Story, World, inspect};
+
+/// A database of each access method, with commits in its WAL.
+pub fn samples() -> impl Iterator<Item = Sample> {
+    Method::ALL.iter().copied().map(Sample::full)
+}
+
+pub fn closed_samples() -> impl Iterator<Item = Sample> {
+    samples().map(Sample::closed)
+}
+
+/// The number and kind of each page that is not free, from the header on.
+pub fn pages_in_use(sample: &Sample) -> Vec<(usize, &'static str)> {
+    let map = inspect(&sample.disk()).unwrap().map();
+    map.iter()
+        .filter(|page| page.kind != "free")
+        .map(|page| (page.page as usize, page.kind))
+        .collect()
+}
 
 pub fn planar() -> Settings {
     Settings::new(Space::Planar, Clock::Ticks)

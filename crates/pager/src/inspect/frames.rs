@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::RawFile;
 use crate::wal::{self, Found, Frame, Images, Wal};
-use crate::{Access, PageId, PageKind, Result, page};
+use crate::{Access, Error, PageId, PageKind, Result, page};
 
 /// What a slot of the WAL holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -98,6 +98,10 @@ impl RawFile {
             self.wal = file.map(|file| Wal::assume(file, &self.header));
             self.problems.extend(Wal::open(disk, &path, &self.header, Access::Read).err());
         } else if let Some(file) = file {
+            if self.header_lost {
+                let reason = "cannot be followed without the header, so its commits may be lost";
+                self.problems.push(Error::bad_wal(&file.path, reason));
+            }
             self.wal = Wal::as_labelled(file)?;
         }
         Ok(())

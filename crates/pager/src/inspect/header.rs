@@ -53,28 +53,41 @@ impl HeaderInfo {
     }
 }
 
-pub(super) fn recover(file: &DiskFile, problems: &mut Vec<Error>) -> Result<(Header, HeaderInfo)> {
-    let described =
-        |bytes: &HeaderBytes, header| (header, HeaderInfo::new(Header::version(bytes), &header));
+/// Also returns whether both copies are lost, so that the header is a guess.
+pub(super) fn recover(
+    file: &DiskFile,
+    problems: &mut Vec<Error>,
+) -> Result<(Header, HeaderInfo, bool)> {
+    let described = |bytes: &HeaderBytes, header, lost| {
+        (header, HeaderInfo::new(Header::version(bytes), &header), lost)
+    };
     let (main, spare) = (file.read_array(0)?, file.read_array(SPARE_OFFSET as u64)?);
     let problem = match Header::decode(&main, &file.path) {
-        Ok(header) => return Ok(described(&main, header)),
+        Ok(header) => return Ok(described(&main, header, false)),
         Err(problem) => problem,
     };
     if let Ok(header) = Header::decode(&spare, &file.path) {
         problems
             .push(Error::corrupt(PageId::HEADER, "only the spare copy of the header is intact"));
-        return Ok(described(&spare, header));
+        return Ok(described(&spare, header, false));
     }
     let claimed = main.starts_with(&MAGIC).then(|| Header::fields(&main).page_size);
     let claimed = claimed.map(|size| if is_page_size(size) { size } else { 4096 });
     let Some(page_size) = probe_page_size(file)?.or(claimed) else { return Err(problem) };
     problems.push(match problem {
         Error::NewerFormat { .. } => problem,
-        _ => Error::corrupt(PageId::HEADER, "both copies of the header are lost"),
+        _ => lost(),
     });
     let page_count = file.size()?.div_ceil(page_size.into()).clamp(1, u32::MAX.into()) as u32;
-    Ok(described(&main, Header::standalone(page_size, 0, Meta { page_count, ..Meta::empty(0) })))
+    Ok(described(
+        &main,
+        Header::standalone(page_size, 0, Meta { page_count, ..Meta::empty(0) }),
+        true,
+    ))
+}
+
+pub(super) fn lost() -> Error {
+    Error::corrupt(PageId::HEADER, "both copies of the header are lost")
 }
 
 /// The page size at which some page has the right checksum.

@@ -45,6 +45,7 @@ pub struct RawFile {
     file: DiskFile,
     info: HeaderInfo,
     header: Header,
+    header_lost: bool,
     wal: Option<Wal>,
     log: Log,
     index: Index,
@@ -102,10 +103,20 @@ impl RawFile {
 
     fn survey(file: DiskFile) -> Result<RawFile> {
         let mut problems = Vec::new();
-        let (header, info) = header::recover(&file, &mut problems)?;
+        let (header, info, header_lost) = header::recover(&file, &mut problems)?;
         let (log, index, meta) = (Log::after(header.meta.commit), Index::default(), header.meta);
-        let mut raw =
-            RawFile { file, info, header, wal: None, log, index, meta, page_count: 1, problems };
+        let mut raw = RawFile {
+            file,
+            info,
+            header,
+            header_lost,
+            wal: None,
+            log,
+            index,
+            meta,
+            page_count: 1,
+            problems,
+        };
         if let Err(problem) = raw.open_wal().and_then(|()| raw.follow_wal()) {
             raw.problems.push(problem);
         }
@@ -148,6 +159,9 @@ impl RawFile {
 
     /// As [`Snapshot::free_pages`](crate::Snapshot::free_pages).
     pub fn free_pages(&self) -> Result<FreePages> {
+        if self.header_lost {
+            return Err(header::lost());
+        }
         FreePages::read(self, &self.meta)
     }
 

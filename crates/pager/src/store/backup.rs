@@ -5,14 +5,16 @@ use std::path::Path;
 use super::Pin;
 use crate::disk::{Batch, Disk, DiskFile};
 use crate::header::Header;
-use crate::{PageId, Result};
+use crate::{PageId, PageKind, Result, page};
 
 impl Pin {
-    pub fn backup(&self, to: &Path) -> Result<()> {
+    /// The `free` pages, which are sorted, are not read: neither their damage nor their old
+    /// contents go into the copy.
+    pub fn backup(&self, to: &Path, free: &[PageId]) -> Result<()> {
         // A disk of its own: a failure over there must not stop the database from writing.
         let disk = Disk::new(self.store.disk.vfs.clone());
         let copy = disk.create(to, Some(&self.store.path))?;
-        let outcome = self.copy_into(&copy);
+        let outcome = self.copy_into(&copy, free);
         drop(copy);
         if outcome.is_err() {
             let _ = disk.remove(to);
@@ -21,11 +23,16 @@ impl Pin {
     }
 
     /// Writes the header last, so that a copy cut short is not taken for a database.
-    fn copy_into(&self, copy: &DiskFile) -> Result<()> {
+    fn copy_into(&self, copy: &DiskFile, free: &[PageId]) -> Result<()> {
         let (meta, page_size) = (self.view.meta, self.store.page_size);
         let (mut batch, mut image) = (Batch::new(), vec![0; page_size]);
         for id in (1..meta.page_count).map(PageId::new) {
-            self.store.load(&self.view, id, &mut image)?;
+            if free.binary_search(&id).is_ok() {
+                page::compose(&mut image, PageKind::BLANK, &[]);
+                page::seal(id, &mut image);
+            } else {
+                self.store.load(&self.view, id, &mut image)?;
+            }
             batch.at(copy, id.offset(page_size))?.extend_from_slice(&image);
         }
         batch.flush(copy)?;

@@ -6,6 +6,7 @@ use hashbrown::DefaultHashBuilder;
 use sest_pager::ReadPages;
 
 use super::Problems;
+use crate::codec::{OnPage, ensure};
 use crate::model::{Entry, Object, Rules, Run, Span};
 use crate::store::catalog::Tally;
 use crate::store::segment::Segment;
@@ -110,11 +111,17 @@ fn check_segment(
     let mut tracks = Fingerprint { hasher: DefaultHashBuilder::default(), rules, sum: 0 };
     let (mut logs, mut errors) = (tracks.clone(), Vec::new());
     let Some(hidden) = problems.note(segment.hidden.spans(pages)) else { return };
-    for id in problems.note(segment.directory.track_pages(pages)).unwrap_or_default() {
+    let Some(track_pages) = problems.note(segment.directory.track_pages(pages)) else { return };
+    for id in track_pages {
         errors.extend(
             segment
                 .read_page(pages, id, None, Span::ALL, None, &mut |run| {
                     tracks.add(run);
+                    let (object, span) = (run.object(), run.span);
+                    let found =
+                        segment.pages_of(pages, object, Span::at(span.first))?.contains(&id)
+                            && segment.pages_of(pages, object, Span::at(span.last))?.contains(&id);
+                    ensure(found, "its directory does not lead to all of its runs").on_page(id)?;
                     history.id(run.object()).map(drop)
                 })
                 .err(),

@@ -68,7 +68,7 @@ pub(crate) fn run(snapshot: &Snapshot) -> CheckReport {
     CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() }
 }
 
-/// Every page has exactly one owner, and passes its checksum unless it is free.
+/// Every page has exactly one owner, and on disk passes its checksum unless it is free.
 fn check_pages(snapshot: &Snapshot, problems: &mut Problems) {
     let free = snapshot.free_pages().map_err(Error::from);
     let (parts, complete) = owners::list(snapshot, snapshot.root(), free, problems);
@@ -83,12 +83,12 @@ fn check_pages(snapshot: &Snapshot, problems: &mut Problems) {
             }
         }
     }
-    for id in (1..snapshot.page_count()).map(PageId::new) {
+    for id in (0..snapshot.page_count()).map(PageId::new) {
         match owners.get(&id) {
             Some(owner) if *owner == owners::FREE => {}
             // Behind a damaged page, others seem to have no owner.
             None if complete => problems.add(format!("page {id} belongs to nothing")),
-            _ => drop(problems.note(snapshot.read_any(id))),
+            _ => drop(problems.note(snapshot.verify(id))),
         }
         if problems.untold > 0 {
             break;

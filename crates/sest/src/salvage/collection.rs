@@ -1,6 +1,7 @@
 //! Copying one collection's readable entries, oldest first, so that later ones replace them.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::fmt::Display;
 
 use sest_pager::{PageId, ReadPages};
 
@@ -8,7 +9,7 @@ use super::names::Names;
 use super::survey::{Found, Survey, follow};
 use crate::check::Problems;
 use crate::codec::OnPage;
-use crate::model::{Object, Run, Span, SpanSet, row};
+use crate::model::{Run, Span, SpanSet, row};
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::{Owner, RowCache, TrackPage};
 use crate::store::{Patch, head_log};
@@ -20,7 +21,6 @@ struct Rescue<'a, 't> {
     names: Names,
     target: CollectionMut<'t>,
     losses: &'a mut Problems,
-    nameless: BTreeSet<Object>,
     /// A failure of the new database, as opposed to damage in the old one.
     failure: Option<Error>,
 }
@@ -33,9 +33,8 @@ pub fn rescue(
     losses: &mut Problems,
 ) -> Result<u64> {
     let names = Names::recover(survey, found);
-    let mut rescue =
-        Rescue { survey, found, names, target, losses, nameless: BTreeSet::new(), failure: None };
-    for (_, name) in rescue.names.columns.iter().collect::<BTreeMap<_, _>>() {
+    let mut rescue = Rescue { survey, found, names, target, losses, failure: None };
+    for name in rescue.names.columns() {
         rescue.losses.note(rescue.target.column(name));
     }
     rescue.segments();
@@ -44,26 +43,36 @@ pub fn rescue(
         return Err(failure);
     }
     let saved = rescue.target.seal()?.added;
-    if let (Some(first), count) = (rescue.nameless.first(), rescue.nameless.len()) {
-        rescue.lose(format!(
-            "the ids of {count} objects are lost: they are now like \"lost-{first}\""
-        ));
-    }
-    match found.record.map(|record| record.tally.total()) {
-        Some(stored) if saved < stored => {
-            rescue.lose(format!("{} of {stored} reports and removals are lost", stored - saved));
-        }
-        Some(_) => {}
-        None => {
-            rescue.lose("its count of reports is lost, so more may be missing than is told".into())
-        }
-    }
+    rescue.sum_up(saved);
     Ok(saved)
 }
 
 impl Rescue<'_, '_> {
-    fn lose(&mut self, what: String) {
+    fn lose(&mut self, what: impl Display) {
         self.losses.add(format!("{}: {what}", self.found.name));
+    }
+
+    fn sum_up(&mut self, saved: u64) {
+        if let (Some(first), count) = (self.names.invented.first(), self.names.invented.len()) {
+            self.lose(format!("the ids of {count} objects are lost: they are now like {first:?}"));
+        }
+        if self.names.doubtful {
+            self.lose("an object may have the id of one that was deleted or expired before it");
+        }
+        match self.found.record.map(|record| record.tally.total()) {
+            Some(stored) if saved < stored => {
+                self.lose(format!("{} of {stored} reports and removals are lost", stored - saved));
+            }
+            Some(_) => {}
+            None => self.lose("its count of reports is lost, so some may be missing untold"),
+        }
+    }
+
+    /// Old entries may have come along, and they may also make up for lost ones in the count.
+    fn doubt(&mut self, why: impl Display) {
+        self.lose(format!(
+            "{why}: replaced or deleted reports may be back, and others may be missing"
+        ));
     }
 
     fn segments(&mut self) {
@@ -76,8 +85,10 @@ impl Rescue<'_, '_> {
             decoded.map(|segment| (segment.owner, segment)).collect();
         let unlisted = survey.tracks.keys().filter(|_| !complete);
         let owners = known.keys().chain(unlisted).filter(|owner| owner.collection == *number);
+        // A record from a leaf that was given up may lead to pages that are now another's.
+        let trusted = complete || !survey.has_stale_pages;
         for owner in owners.collect::<BTreeSet<_>>() {
-            self.segment(*owner, known.get(owner));
+            self.segment(*owner, known.get(owner).filter(|_| trusted));
         }
     }
 
@@ -85,9 +96,7 @@ impl Rescue<'_, '_> {
         let (file, number) = (self.survey.file, owner.segment);
         let hidden = segment.and_then(|segment| segment.hidden.spans(file).ok());
         if hidden.is_none() {
-            self.lose(format!(
-                "what was deleted from segment {number} is not known, and may be back"
-            ));
+            self.doubt("it is not known what some segments still showed");
         }
         let none = SpanSet::default();
         let (window, hidden) =
@@ -96,7 +105,9 @@ impl Rescue<'_, '_> {
         if let Some(segment) = segment
             && !segment.directory.track_pages(file).is_ok_and(|listed| listed.len() == pages.len())
         {
-            self.lose(format!("some reports of segment {number} may have lost their attributes, or be without the removals that followed them"));
+            self.lose(format!(
+                "segment {number} is filled in from its region logs, which have neither attributes nor removals"
+            ));
             let mut errors = Vec::new();
             let mut copy = |run: Run<'_>| self.copy(run, window, hidden);
             let read = segment
@@ -137,6 +148,7 @@ impl Rescue<'_, '_> {
         {
             return self.records(&log, chain.head());
         }
+        self.doubt("its head log may lack commits");
         let mut read = HashSet::new();
         for &(_, id) in &self.survey.head_logs {
             if let (true, Ok(page)) = (read.insert(id), file.read(id, kind::HEAD_LOG)) {
@@ -166,28 +178,16 @@ impl Rescue<'_, '_> {
         let visible =
             |time| window.contains(time) && Span::at(time).without(hidden).next().is_some();
         for entry in run.owned().iter().filter(|entry| visible(entry.time)) {
-            let id = self.names.ids.entry(object).or_insert_with(|| {
-                self.nameless.insert(object);
-                format!("lost-{object}")
-            });
             let cells = row::cells(entry.row(run.rows)).map(|(column, value)| {
-                let name = self
-                    .names
-                    .columns
-                    .entry(column.0)
-                    .or_insert_with(|| format!("lost-{}", column.0));
-                Ok((self.target.column(name)?, value))
+                Ok((self.target.column(self.names.column(column.0))?, value))
             });
-            let copied =
-                cells.collect::<Result<Vec<_>>>().and_then(|cells| match entry.is_removal() {
+            let copied = cells.collect::<Result<Vec<_>>>().and_then(|cells| {
+                let (id, shape) = (self.names.id(object), self.found.settings.shape_of(entry.rect));
+                match entry.is_removal() {
                     true => self.target.remove(id, entry.time),
-                    false => self.target.insert_with(
-                        id,
-                        entry.time,
-                        self.found.settings.shape_of(entry.rect),
-                        &cells,
-                    ),
-                });
+                    false => self.target.insert_with(id, entry.time, shape, &cells),
+                }
+            });
             match copied {
                 Ok(()) => {}
                 Err(Error::Invalid(why)) => self.lose(format!("a report makes no sense: {why}")),

@@ -11,6 +11,7 @@ mod survey;
 use std::path::Path;
 
 use sest_pager::inspect::RawFile;
+use sest_pager::{OsVfs, Vfs};
 
 use crate::check::Problems;
 use crate::error::refuse;
@@ -35,16 +36,31 @@ pub struct Salvaged {
 /// [`Error::Storage`](crate::Error::Storage) if `from` has nothing of a database or is of a newer
 /// format, or `to` cannot be written; it is then removed.
 pub fn salvage(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<Salvaged> {
-    let (file, to) = (RawFile::open(from)?, to.as_ref());
-    if to.symlink_metadata().is_ok() {
-        refuse!("{} exists already: salvage makes a new file", to.display());
+    let (file, to) = (RawFile::open(&from)?, to.as_ref());
+    // Made first, so that it is as private as the original.
+    match OsVfs.create(to, Some(from.as_ref())) {
+        Ok(_) => {}
+        Err(_) if to.symlink_metadata().is_ok() => {
+            refuse!("{} exists already: salvage makes a new file", to.display())
+        }
+        Err(error) => return Err(sest_pager::Error::io("create", to, error).into()),
     }
-    let database = Database::options().page_size(file.header().page_size).create(to)?;
-    let salvaged = database.salvage_from(&file);
-    let closed = database.close();
-    salvaged
-        .and_then(|salvaged| closed.map(|()| salvaged))
-        .inspect_err(|_| drop(std::fs::remove_file(to)))
+    let salvage = || {
+        let database = Database::options().page_size(file.header().page_size).create(to)?;
+        let salvaged = database.salvage_from(&file)?;
+        database.close().map(|()| salvaged)
+    };
+    salvage().inspect_err(|_| discard(to))
+}
+
+/// Removes a new database, and the WAL that a failed write may have left beside it.
+fn discard(path: &Path) {
+    if RawFile::open(path).is_ok_and(|file| file.header().salt != 0) {
+        let mut wal = path.as_os_str().to_owned();
+        wal.push("-wal");
+        let _ = OsVfs.remove(wal.as_ref());
+    }
+    let _ = OsVfs.remove(path);
 }
 
 impl Database {

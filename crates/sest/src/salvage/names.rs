@@ -1,18 +1,33 @@
 //! What is left of a collection's dictionary.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use sest_pager::{Chain, ReadPages};
+use sest_pager::{Chain, PageId, ReadPages};
 
 use super::survey::{Found, Survey};
 use crate::kind;
 use crate::model::Object;
 use crate::store::dictionary::journal::{self, Change, Line};
 
+const LOST: &str = "lost";
+
+/// A name for something that has lost its own.
+pub fn stand_in(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
+    let others = (2u64..).map(|copy| format!("{prefix}-{number}-{copy}"));
+    let mut names = [format!("{prefix}-{number}")].into_iter().chain(others);
+    names.find(|name| !is_taken(name)).unwrap_or_default()
+}
+
 #[derive(Default)]
 pub struct Names {
-    pub ids: HashMap<Object, String>,
-    pub columns: HashMap<u16, String>,
+    ids: HashMap<Object, String>,
+    columns: BTreeMap<u16, String>,
+    /// The ids and columns that begin as stand-ins do.
+    taken: HashSet<String>,
+    /// The stand-ins that objects were given.
+    pub invented: Vec<String>,
+    /// A lost page may have given an object's number to another id.
+    pub doubtful: bool,
 }
 
 impl Names {
@@ -22,15 +37,40 @@ impl Names {
             .and_then(|record| record.dictionary.pages(survey.file, kind::DICTIONARY).ok());
         let labelled =
             survey.dictionaries.iter().filter(|(.., label)| label.collection == found.number);
-        let mut names = Self::default();
+        let (mut names, mut next, mut linked) = (Self::default(), None, true);
         for id in chain.unwrap_or_else(|| labelled.map(|&(_, id, _)| id).collect()) {
             if let Ok(page) = survey.file.read(id, kind::DICTIONARY) {
-                names.read_page(Chain::decode_page(&page).1);
+                let (after, bytes) = Chain::decode_page(&page);
+                linked &= next.replace(after).is_none_or(|next| next == id);
+                names.read_page(bytes);
             }
         }
+        let whole = linked && next.is_none_or(PageId::is_none);
+        let reused = found.record.is_none_or(|record| record.numbers_reused);
+        names.doubtful = reused && (!whole || found.record.is_none() && survey.has_stale_pages);
         names.ids.retain(|_, id| !id.is_empty());
         names.columns.retain(|_, name| !name.is_empty());
+        let all = names.ids.values().chain(names.columns.values());
+        names.taken = all.filter(|name| name.starts_with(LOST)).cloned().collect();
         names
+    }
+
+    /// The names of the columns that have kept theirs, in order.
+    pub fn columns(&self) -> impl Iterator<Item = &String> {
+        self.columns.values()
+    }
+
+    pub fn id(&mut self, object: Object) -> &str {
+        self.ids.entry(object).or_insert_with(|| {
+            let id = stand_in(LOST, object, |id| self.taken.contains(id));
+            self.invented.push(id.clone());
+            id
+        })
+    }
+
+    pub fn column(&mut self, number: u16) -> &str {
+        let invent = || stand_in(LOST, number.into(), |name| self.taken.contains(name));
+        self.columns.entry(number).or_insert_with(invent)
     }
 
     fn read_page(&mut self, bytes: &[u8]) {

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, HashSet};
 use sest_pager::inspect::{BTreeNode, CellBody, RawFile};
 use sest_pager::{BTree, Chain, PageId, PageKind, ReadPages};
 
+use super::names::stand_in;
 use crate::check::Problems;
 use crate::codec::OnPage;
-use crate::model::{Settings, check_name};
+use crate::model::{Clock, Settings, ShapeKind, Space, check_name};
 use crate::store::catalog::Record;
 use crate::store::dictionary::journal::{self, Label, Line};
 use crate::store::segment::track_page::{Owner, TrackPage};
@@ -18,6 +19,8 @@ type KeyValue = (Vec<u8>, Vec<u8>);
 /// The sound pages that are not known to be free, by what they are.
 pub struct Survey<'a> {
     pub file: &'a RawFile,
+    /// Without the free list, pages that were given up long ago are among them.
+    pub has_stale_pages: bool,
     pub tracks: BTreeMap<Owner, Vec<PageId>>,
     /// By their place in their chains.
     pub dictionaries: Vec<(u32, PageId, Label)>,
@@ -38,10 +41,12 @@ impl<'a> Survey<'a> {
         // This fails only for a newer format, whose pages would be misread.
         file.read_any(PageId::HEADER)?;
         file.problems().iter().for_each(|problem| losses.add(problem));
-        let free: HashSet<_> =
-            losses.note(file.free_pages()).into_iter().flat_map(|pages| pages.free).collect();
+        let free = losses.note(file.free_pages());
+        let has_stale_pages = free.is_none();
+        let free: HashSet<_> = free.into_iter().flat_map(|pages| pages.free).collect();
         let mut survey = Self {
             file,
+            has_stale_pages,
             tracks: BTreeMap::new(),
             dictionaries: Vec::new(),
             head_logs: Vec::new(),
@@ -100,10 +105,11 @@ impl<'a> Survey<'a> {
         (cells.collect(), false)
     }
 
-    /// The collections of the catalogue, and those that only their dictionaries bear witness to.
+    /// The collections of the catalogue, and those that only their own pages bear witness to.
     pub fn collections(&self, losses: &mut Problems) -> Vec<Found> {
         let root = self.file.root();
-        let (cells, _) = self.cells((!root.is_none()).then_some(BTree::at(root)));
+        let is_new = root.is_none() && self.file.page_count() == 1 && !self.has_stale_pages;
+        let (cells, complete) = self.cells((is_new || !root.is_none()).then_some(BTree::at(root)));
         let mut found = BTreeMap::<u32, Found>::new();
         for (key, value) in cells {
             let name =
@@ -121,17 +127,34 @@ impl<'a> Survey<'a> {
                 });
             }
         }
-        for &(_, _, Label { collection: number, settings, .. }) in &self.dictionaries {
+        if !complete {
+            losses.add("the catalogue is damaged, so whole collections may be missing");
+            self.add_unlisted(&mut found, losses);
+        }
+        found.into_values().collect()
+    }
+
+    fn add_unlisted(&self, found: &mut BTreeMap<u32, Found>, losses: &mut Problems) {
+        let labelled = self.dictionaries.iter().map(|(.., l)| (l.collection, l.settings, "name"));
+        let guessed = self.tracks.iter().filter_map(|(owner, ids)| {
+            Some((owner.collection, self.guess_settings(ids[0])?, "name and settings"))
+        });
+        for (number, settings, lost) in labelled.chain(guessed) {
             if !found.contains_key(&number) {
-                let names = (number..=u32::MAX).chain(0..).map(|n| format!("salvaged-{n}"));
-                let mut names =
-                    names.filter(|name| found.values().all(|other| other.name != *name));
-                let name = names.next().unwrap_or_default();
-                losses.add(format!("the name of a collection is lost: it is now {name:?}"));
+                let is_taken = |name: &str| found.values().any(|other| other.name == name);
+                let name = stand_in("salvaged", number, is_taken);
+                losses.add(format!("a collection has lost its {lost}: it is now {name:?}"));
                 found.insert(number, Found { name, number, settings, record: None });
             }
         }
-        found.into_values().collect()
+    }
+
+    /// Settings that keep the numbers of a track page as they are.
+    fn guess_settings(&self, id: PageId) -> Option<Settings> {
+        let page = self.file.read(id, kind::TRACK).ok()?;
+        let rectangles = TrackPage::parse(id, &page).ok()?.block.widest_rules().rectangles;
+        let shape = if rectangles { ShapeKind::Rectangle } else { ShapeKind::Point };
+        Some(Settings::new(Space::Planar, Clock::Ticks).with_shape(shape))
     }
 }
 

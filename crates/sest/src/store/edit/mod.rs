@@ -64,6 +64,8 @@ impl Editor {
     /// Writes `tracks` as a new segment of `layer`, unless they are empty.
     fn add_segment(&mut self, txn: &mut WriteTxn, layer: u32, tracks: &Tracks) -> Result<()> {
         let record = &mut self.history.record;
+        // Ids go before their reports, so that a file that has lost its end can be salvaged.
+        self.journal.append_to(&mut record.dictionary, txn)?;
         let owner = Owner { collection: record.number, segment: record.next_segment };
         record.next_segment = record.next_segment.saturating_add(1);
         match Segment::build(txn, owner, layer, tracks, self.history.rules, &self.cancel)? {

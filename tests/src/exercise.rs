@@ -1,0 +1,128 @@
+//! Doing everything to a file that may hold anything. Errors are fine; a panic or a hang is not.
+
+use std::collections::BTreeMap;
+
+use sest::inspect::Inspector;
+use sest::{Collection, Database, Options, Rect, Region, Result, Rows, Salvaged, Tick};
+use sest_pager::inspect::RawFile;
+use sest_pager::sim::SimDisk;
+
+use crate::{Change, DB, Model, Stored, contents, open};
+
+/// Looks inside the database on a simulated disk.
+pub fn inspect(disk: &SimDisk) -> Result<Inspector> {
+    Ok(Inspector::of(RawFile::open_in(disk.vfs(), DB)?))
+}
+
+/// Salvages into a new database, which must pass its check. Returns the account and the contents.
+pub fn rescue(disk: &SimDisk) -> Result<(Salvaged, BTreeMap<String, Model>)> {
+    let new = Options::new().page_size(1024).vfs(SimDisk::new(0).vfs()).create(DB)?;
+    let salvaged = new.salvage_from(&RawFile::open_in(disk.vfs(), DB)?)?;
+    assert_eq!(new.check().expect("the new file opens").problems, [""; 0]);
+    let saved = contents(&new).expect("the new file reads");
+    assert_eq!(salvaged.reports, saved.values().map(Model::len).sum::<u64>());
+    Ok((salvaged, saved))
+}
+
+/// Dumps, salvages, checks, queries, changes and compacts it. Returns whether it passed its check,
+/// in which case all of that must work, and its answers must agree with each other.
+pub fn exercise(disk: &SimDisk) -> bool {
+    if let Ok(inspector) = inspect(disk) {
+        drop((inspector.header(), inspector.wal()));
+        inspector.map().iter().take(200).for_each(|page| drop(inspector.page(page.page)));
+    }
+    drop(rescue(disk));
+    let Ok(database) = open(disk) else { return false };
+    if !database.check().is_ok_and(|report| report.problems.is_empty()) {
+        drop((ask_everything(&database), change(&database), database.compact()));
+        return false;
+    }
+    let trusted = || -> Result<()> {
+        ask_everything(&database)?;
+        compare_with_itself(&database)?;
+        let expected = change(&database)?;
+        assert_eq!(database.check()?.problems, [""; 0]);
+        database.compact()?;
+        assert_eq!(database.check()?.problems, [""; 0]);
+        assert!(contents(&database)? == expected, "changes and compaction went wrong");
+        Ok(())
+    };
+    match trusted() {
+        // Such as a file that has used up its commit numbers.
+        Ok(()) | Err(sest::Error::Storage(sest::StorageError::Invalid(_))) => true,
+        Err(error) => panic!("a file that passed its check fails: {error}"),
+    }
+}
+
+/// Puts each query to each collection, even after one fails. Returns the first error.
+pub fn ask_everything(database: &Database) -> Result<()> {
+    let txn = database.begin_read()?;
+    let ask = |name: String| ask_collection(&txn.collection(&name)?).into_iter().collect();
+    let outcomes: Vec<Result<()>> = txn.collection_names()?.into_iter().map(ask).collect();
+    outcomes.into_iter().chain([txn.usage().map(drop)]).collect()
+}
+
+fn ask_collection(collection: &Collection) -> Vec<Result<()>> {
+    let (all, window) = (&Region::everywhere(), &Region::bbox(2.0, 3.0, 11.0, 9.5));
+    vec![
+        collection.summary().map(drop),
+        drain(collection.slice(all, 8)),
+        drain(collection.position("01", 21)),
+        drain(collection.interval(window, 3..=40)),
+        drain(collection.visits(window, ..)),
+        drain(collection.events_with_moves(window, 10..)),
+        drain(collection.trajectory("01", ..)),
+        drain(collection.latest(all)),
+        drain(collection.reports(window, ..=22)),
+    ]
+}
+
+/// Reads all rows, and checks that none follows an error.
+fn drain<T>(rows: Result<Rows<'_, T>>) -> Result<()> {
+    let mut rows = rows?;
+    let outcome = rows.try_for_each(|row| row.map(drop));
+    assert!(rows.next().is_none());
+    outcome
+}
+
+/// The index of places finds the objects that the tracks say are present.
+fn compare_with_itself(database: &Database) -> Result<()> {
+    for (name, model) in contents(database)? {
+        let collection = database.begin_read()?.collection(&name)?;
+        let times = model.objects.values().flat_map(|entries| entries.keys());
+        for &tick in times.step_by(model.len() as usize / 8 + 1) {
+            let mut present = model.ids();
+            present.retain(|id| model.position(id, tick).is_some());
+            let found = collection.slice(&Region::everywhere(), tick)?.map(|row| Ok(row?.id));
+            let mut found = found.collect::<Result<Vec<_>>>()?;
+            [&mut found, &mut present].into_iter().for_each(|ids| ids.sort_unstable());
+            assert_eq!(found, present, "{name} at {tick}");
+        }
+    }
+    Ok(())
+}
+
+/// Makes each kind of change to each collection. Returns what they should then hold.
+fn change(database: &Database) -> Result<BTreeMap<String, Model>> {
+    let report = |id: &str, time: Tick| {
+        let shape = Some(Rect::new(4.0, 5.0, 4.0, 5.0));
+        Change::Insert(id.into(), time, Stored { shape, attributes: BTreeMap::new() })
+    };
+    let changes = [
+        report("01", 6),
+        report("0", 150),
+        report("new", 10),
+        Change::Delete("0".into(), (8..=21).into(), 8..=21),
+        Change::Expire(4),
+    ];
+    let mut expected = contents(database).unwrap_or_default();
+    let mut txn = database.begin_write()?;
+    for name in txn.collection_names()? {
+        let mut collection = txn.collection(&name)?;
+        for change in &changes {
+            change.apply(&mut collection)?;
+            expected.entry(name.clone()).and_modify(|model| _ = change.apply_to_model(model));
+        }
+    }
+    txn.commit().map(|()| expected)
+}

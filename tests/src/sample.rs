@@ -1,0 +1,203 @@
+//! Databases with known contents, to damage, to start fuzzing from, and to keep as fixtures.
+//!
+//! Nothing here is random. Released fixtures are compared with these contents, so the recipe may
+//! gain variants but must not change.
+
+use std::collections::BTreeMap;
+
+use sest::{
+    Clock, Database, Error, Method, Motion, Options, Rect, Result, Settings, ShapeKind, Space, Tick,
+};
+use sest_pager::sim::SimDisk;
+
+use crate::{Cell, Change, DB, Dice, Model, Stored, WAL, World, compare_queries, stored};
+
+/// The size of a sample's pages.
+pub const PAGE: usize = 1024;
+
+/// A database of several collections whose last commits are still in its WAL.
+#[derive(Clone)]
+pub struct Sample {
+    /// The database file.
+    pub file: Vec<u8>,
+    /// Its WAL; empty if there is none.
+    pub wal: Vec<u8>,
+    /// What each collection holds.
+    pub models: BTreeMap<String, Model>,
+}
+
+/// A disk with these files. An empty `wal` is left out.
+pub fn disk_with(file: &[u8], wal: &[u8]) -> SimDisk {
+    let disk = SimDisk::new(0);
+    disk.put(DB, file);
+    if !wal.is_empty() {
+        disk.put(WAL, wal);
+    }
+    disk
+}
+
+/// Opens the database on a simulated disk.
+pub fn open(disk: &SimDisk) -> Result<Database> {
+    Options::new().vfs(disk.vfs()).open(DB)
+}
+
+/// What each collection of a database stores.
+pub fn contents(database: &Database) -> Result<BTreeMap<String, Model>> {
+    let txn = database.begin_read()?;
+    let read = |name: String| stored(&txn.collection(&name)?).map(|model| (name, model));
+    txn.collection_names()?.into_iter().map(read).collect()
+}
+
+impl Sample {
+    /// One with every kind of page that `method` uses.
+    pub fn full(method: Method) -> Self {
+        let mut author = Author::new(method);
+        let (main, planar) = ("main", author.planar());
+        author.commit(main, planar, &[reports(0..31, 0..85), vec![Change::Seal]].concat());
+        author.add_other_kinds(8);
+        for letter in ["a", "b", "c"] {
+            author.commit(&letter.repeat(255), planar, &[]);
+        }
+        author.revise(main, planar);
+        author.finish(main, planar, 31)
+    }
+
+    /// One of few pages, which is quick to read through.
+    pub fn small(method: Method) -> Self {
+        let mut author = Author::new(method);
+        let (main, planar) = ("main", author.planar());
+        author.commit(main, planar, &[reports(0..4, 0..24), vec![Change::Seal]].concat());
+        author.add_other_kinds(2);
+        author.revise(main, planar);
+        author.finish(main, planar, 3)
+    }
+
+    /// The same after a clean close.
+    pub fn closed(self) -> Self {
+        let disk = self.disk();
+        open(&disk).and_then(Database::close).expect("a sample closes");
+        Self { file: disk.get(DB).expect("it is there"), wal: Vec::new(), ..self }
+    }
+
+    /// A disk with its files.
+    pub fn disk(&self) -> SimDisk {
+        disk_with(&self.file, &self.wal)
+    }
+
+    /// Asks each collection of a copy each query once. A wrong answer panics.
+    pub fn question(&self, copy: &Database, dice: &mut Dice) -> Result<()> {
+        let txn = copy.begin_read()?;
+        self.models.iter().try_for_each(|(name, model)| {
+            compare_queries(&txn.collection(name)?, model, &World::at_origin(model.settings), dice)
+        })
+    }
+}
+
+struct Author {
+    method: Method,
+    disk: SimDisk,
+    database: Database,
+    models: BTreeMap<String, Model>,
+}
+
+impl Author {
+    fn new(method: Method) -> Self {
+        let disk = SimDisk::new(0);
+        let database = Options::new().page_size(PAGE as u32).vfs(disk.vfs()).create(DB);
+        Self { method, disk, database: database.expect("it is made"), models: BTreeMap::new() }
+    }
+
+    fn planar(&self) -> Settings {
+        Settings::new(Space::Planar, Clock::Ticks).with_method(self.method)
+    }
+
+    /// Between them these have each other value of each setting.
+    fn add_other_kinds(&mut self, objects: u64) {
+        let ships = Settings::new(Space::Geographic, Clock::Utc).with_method(self.method);
+        let ships = ships.with_motion(Motion::Linear).with_max_gap(6).with_decimals(2);
+        let boxes = self.planar().with_shape(ShapeKind::Rectangle);
+        for (name, settings) in [("ships", ships), ("boxes", boxes)] {
+            let mut changes = [reports(0..objects, 0..9), reports(0..objects, 20..24)].concat();
+            changes.push(Change::Seal);
+            changes.extend(reports(0..2, 24..26));
+            self.commit(name, settings, &changes);
+        }
+    }
+
+    /// Corrects, deletes and expires, and gives the number of a deleted object to a new one.
+    fn revise(&mut self, name: &str, settings: Settings) {
+        let correction = Change::Insert(id(1), 9, entry(2, 50));
+        let deletion = Change::Delete(id(2), (12..=14).into(), 12..=14);
+        let erasure = Change::Delete(id(3), (..).into(), Tick::MIN..=Tick::MAX);
+        self.commit(name, settings, &[correction, deletion, erasure, Change::Expire(2)]);
+        self.commit(name, settings, &[reports(40..41, 30..33), vec![Change::Seal]].concat());
+    }
+
+    /// Checkpoints, and leaves some commits in the head log and the WAL.
+    fn finish(mut self, name: &str, settings: Settings, objects: u64) -> Sample {
+        self.database.close().expect("it closes");
+        self.database = open(&self.disk).expect("it opens");
+        for time in 100..104 {
+            self.commit(name, settings, &reports(0..objects, time..time + 1));
+        }
+        self.commit(name, settings, &[Change::Insert(id(0), 7, entry(5, 60))]);
+        let [file, wal] = [DB, WAL].map(|path| self.disk.get(path).expect("it is there"));
+        Sample { file, wal, models: self.models }
+    }
+
+    fn commit(&mut self, name: &str, settings: Settings, changes: &[Change]) {
+        let mut txn = self.database.begin_write().expect("it is free");
+        let mut collection = match txn.create_collection(name, settings) {
+            // A method need not take every kind of collection.
+            Err(Error::Invalid(_)) if name != "main" => return,
+            made => made.expect("it is made"),
+        };
+        let model = self.models.entry(name.into()).or_insert_with(|| Model::new(settings));
+        for mut change in changes.iter().cloned() {
+            if let Change::Insert(.., Stored { shape: Some(rect), .. }) = &mut change
+                && settings.shape == ShapeKind::Rectangle
+            {
+                (rect.xmax, rect.ymax) = (rect.xmin + 1.5, rect.ymin + 0.25);
+            }
+            change.apply_to_model(model);
+            change.apply(&mut collection).expect("it is taken");
+        }
+        txn.commit().expect("it commits");
+    }
+}
+
+fn reports(objects: std::ops::Range<u64>, times: std::ops::Range<Tick>) -> Vec<Change> {
+    let of = |n| times.clone().map(move |time| Change::Insert(id(n), time, entry(n, time)));
+    objects.flat_map(of).collect()
+}
+
+/// The first 25 are those that a [`World`] asks about.
+fn id(object: u64) -> String {
+    match object {
+        4 => "é".repeat(127),
+        25..40 => format!("{object:x>250}"),
+        _ if object.is_multiple_of(3) => object.to_string(),
+        _ if object % 3 == 1 => format!("0{object}"),
+        _ => format!("vehicle-{object}"),
+    }
+}
+
+/// Most coordinates use every bit, so that few reports fill many pages.
+fn entry(object: u64, time: Tick) -> Stored {
+    let noise = (object << 16 | time as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let noise = (noise ^ noise >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11;
+    let [x, y] = [noise % 9973, noise / 9973 % 9973].map(|n| n as f64 / 623.0);
+    let shape = match (object, time) {
+        (_, 5) if object % 4 == 1 => None,
+        (0, _) => Some(Rect::new(x.floor(), y.floor(), x.floor(), y.floor())),
+        _ => Some(Rect::new(x, y, x, y)),
+    };
+    let cells = [
+        ("moored", Cell::Bool(time % 2 == 0)),
+        ("crew", Cell::Int(time - 7)),
+        ("speed", Cell::Float(x.to_bits())),
+        ("port", Cell::Text(["Tromsø", "Valparaíso", ""][noise as usize % 3].into())),
+    ];
+    let cells = cells.into_iter().filter(|_| shape.is_some() && object % 8 == 1 && time % 3 != 0);
+    Stored { shape, attributes: cells.map(|(name, cell)| (name.into(), cell)).collect() }
+}
