@@ -87,6 +87,10 @@ enum Target<'a> {
 pub type RowWriter<'a> = Writer<&'a mut dyn Write>;
 
 impl<'a> Destination<'a> {
+    pub fn stdout() -> Self {
+        Self { target: Target::Stdout, format: None, verbatim: false }
+    }
+
     pub fn memory(bytes: &'a mut Vec<u8>, format: Format) -> Self {
         Self { target: Target::Memory(bytes), format: Some(format), verbatim: false }
     }
@@ -111,6 +115,10 @@ impl<'a> Destination<'a> {
     ) -> Result<T> {
         let format =
             self.format.unwrap_or(if self.is_terminal() { Format::Table } else { Format::Csv });
+        format.check(&schema).map_err(Failure::usage)?;
+        if format == Format::Parquet && self.is_terminal() {
+            return Err(Failure::usage("parquet is not for a terminal: say --output FILE"));
+        }
         let verbatim = self.verbatim;
         self.write_text(|out| {
             let mut writer = if verbatim {

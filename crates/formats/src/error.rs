@@ -42,17 +42,19 @@ pub enum Error {
 pub struct BadRow {
     /// The file's name.
     pub file: String,
-    /// Where the row starts, as an editor counts.
+    /// Where the row starts, as an editor counts. In Parquet or a table, its number from 1.
     pub line: u64,
     /// The column's name and the cell's text, if one cell is to blame.
     pub cell: Option<(String, String)>,
     /// What is wrong with the cell, or else with the row.
     pub reason: String,
+    /// What `line` counts.
+    pub(crate) unit: &'static str,
 }
 
 impl fmt::Display for BadRow {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, line {}", self.file, self.line)?;
+        write!(f, "{}, {} {}", self.file, self.unit, self.line)?;
         match &self.cell {
             Some((column, value)) => {
                 write!(f, ", column {}: {} {}", quoted(column), quoted(value), self.reason)
@@ -61,6 +63,10 @@ impl fmt::Display for BadRow {
         }
     }
 }
+
+/// Completes a sentence about some text.
+pub(crate) const NOT_UTF_8: &str =
+    "is not UTF-8; name the file's encoding, as in --encoding windows-1251";
 
 /// Why a file cannot be imported, in the layers that do not know its name.
 #[derive(Debug)]

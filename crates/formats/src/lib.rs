@@ -28,7 +28,7 @@
 //! A file comes in through four stages, of which only the first knows its format:
 //!
 //! ```text
-//! read      bytes -> rows of named cells
+//! read      bytes -> out of their archive and their encoding -> rows of named cells
 //! guess     which column is what, and how its times are written
 //! import    rows -> batches of typed reports, on a thread of their own
 //!           batches -> a collection, on the caller's thread
@@ -37,27 +37,41 @@
 //! An answer goes out as a [`Schema`] and rows of [`Cell`]s, which one encoder per [`Format`] turns into bytes.
 
 mod error;
+mod geometry;
 mod guess;
 mod import;
 mod number;
 mod options;
 mod read;
+mod stamp;
 pub mod text;
 pub mod time;
 mod write;
 
 pub use error::{BadRow, Error, Result};
-pub use import::{FileSummary, Import, Progress, Summary};
+pub use import::{FileSummary, Import, Preview, Progress, Summary};
 pub use options::{ImportOptions, Keep, ShapeColumns};
-pub use read::Input;
+pub use read::{Input, Row};
 pub use write::{Cell, Format, Record, Schema, Writer};
 
 /// What a file may hold at most. The engine's own limits, on ids and attributes, are in [`sest::limits`].
 pub mod limits {
-    /// Bytes in one row of text, with the line breaks inside its quoted cells.
+    /// Bytes in one row of text, with the line breaks inside its quoted cells; or in one text of XML.
     pub const LINE_BYTES: usize = 16 << 20;
     /// Cells in one row.
     pub const CELLS: usize = 16_384;
     /// Lines of titles and comments above a header.
     pub const LINES_ABOVE_HEADER: usize = 1_000;
+    /// Bytes in one record of JSON, which may be a feature with a whole track.
+    pub const RECORD_BYTES: usize = 64 << 20;
+    /// Bytes in the name of a member of JSON, with the names of those around it.
+    pub const KEY_BYTES: usize = 4_096;
+    /// Levels of nesting in a record of JSON, in XML, and in the schema of Parquet.
+    pub const DEPTH: usize = 64;
+    /// Wrappers, one within another: gzip, zstd and zip.
+    pub const WRAPPERS: usize = 3;
+    /// How many times its own size an input may unpack to, once past [`FREELY_UNPACKED_BYTES`].
+    pub const EXPANSION: u64 = 500;
+    /// What any input may unpack to.
+    pub const FREELY_UNPACKED_BYTES: u64 = 32 << 20;
 }

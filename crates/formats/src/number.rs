@@ -62,6 +62,32 @@ pub(crate) fn attribute(cell: &str) -> Value<'_> {
     }
 }
 
+/// The value of a cell that its format calls a number. It is still text if it is none, or if it is
+/// digits that an integer would not give back.
+pub(crate) fn typed(cell: &str) -> Value<'_> {
+    let digits = cell.strip_prefix('-').unwrap_or(cell);
+    if !digits.bytes().all(|c| c.is_ascii_digit()) {
+        return float(cell).map_or(Value::Text(cell), Value::Float);
+    }
+    let is_padded = digits.len() > 1 && digits.starts_with('0');
+    cell.parse().ok().filter(|_| !is_padded).map_or(Value::Text(cell), Value::Int)
+}
+
+/// The value of an attribute cell in a file that marks decimals with commas.
+pub(crate) fn with_decimal_comma(cell: &str) -> Value<'_> {
+    let swap = |c| match c {
+        ',' => '.',
+        '.' => ',',
+        other => other,
+    };
+    let swapped: String = cell.chars().map(swap).collect();
+    match attribute(&swapped) {
+        Value::Float(value) => Value::Float(value),
+        _ if may_have_thousands(&swapped) => Value::Text(cell),
+        _ => attribute(cell),
+    }
+}
+
 /// The same as `text.parse().ok()`, but quicker for a few plain digits.
 #[inline]
 pub(crate) fn float(text: &str) -> Option<f64> {

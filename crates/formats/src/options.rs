@@ -39,7 +39,7 @@ pub struct ImportOptions {
     /// Whether 01/06/2018 is in June or in January.
     pub date_order: Option<DateOrder>,
 
-    /// The encoding of text with no byte-order mark, by its WHATWG label. UTF-8 if none.
+    /// The encoding of text with no byte-order mark, by its WHATWG label. If none, UTF-8 or Windows-1252.
     pub encoding: Option<String>,
     /// Leaves the `'` before a cell that a spreadsheet would run.
     pub verbatim: bool,
@@ -73,6 +73,8 @@ pub enum ShapeColumns {
     Corners([String; 4]),
     /// A rectangle's xmin, ymin, width and height.
     CornerAndSize([String; 4]),
+    /// One column of points or polygons, as WKT, WKB or GeoJSON.
+    Geometry(String),
 }
 
 /// Which columns are stored as attributes.

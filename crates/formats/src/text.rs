@@ -28,6 +28,21 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+/// How many names a message lists.
+pub(crate) const LISTED: usize = 20;
+
+pub(crate) fn listed(names: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let mut names = names.into_iter();
+    let shown: Vec<_> = names.by_ref().take(LISTED).map(|name| quoted(name.as_ref())).collect();
+    shown.join(", ") + if names.next().is_some() { " and more" } else { "" }
+}
+
+/// Line breaks of any kind, as an editor counts them.
+pub(crate) fn count_lines(text: &[u8]) -> u64 {
+    let breaks = memchr::memchr2_iter(b'\n', b'\r', text);
+    breaks.filter(|at| !text[*at..].starts_with(b"\r\n")).count() as u64
+}
+
 /// Whether a spreadsheet would run this cell, once any guards before it were gone. Guarding what
 /// already looks guarded is what lets [`is_guarded`] undo it exactly.
 fn starts_like_formula(text: &str) -> bool {

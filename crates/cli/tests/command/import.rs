@@ -53,6 +53,26 @@ fn a_failure_leaves_everything_as_it_was() {
 }
 
 #[test]
+fn a_dry_run_shows_the_first_rows_and_writes_nothing() {
+    let folder = Folder::with_tracks();
+    let rows: String = (0..30)
+        .map(|tick| format!("{{\"id\":\"c\",\"t\":{tick},\"lon\":1,\"lat\":2}}\n"))
+        .collect();
+    folder.write("c.jsonl", rows);
+    let before = (folder.files(), folder.read("db.sest"));
+    for (database, start) in
+        [("new.sest", "id,time,lon,lat\nc,0,1,2\n"), ("db.sest", "id,time,x,y\n")]
+    {
+        let command = format!("import {database} c.jsonl --dry-run");
+        let out = folder.ends(0, &command, &["lat\n", "30 rows would be stored"]).out;
+        assert!(out.starts_with(start) && out.lines().count() == 11, "{out}");
+    }
+    folder.ends(1, "import db.sest c.jsonl --dry-run --motion linear", &["contradicts"]);
+    folder.ends(2, "export db.sest --output out.gpx", &["gpx holds only"]);
+    assert_eq!((folder.files(), folder.read("db.sest")), before);
+}
+
+#[test]
 fn files_may_be_named_for_their_objects() {
     let folder = Folder::new();
     folder.write("car 1.csv", "t,x,y\n1,2,3\n");

@@ -4,14 +4,15 @@ use std::collections::HashSet;
 
 use sest::{ShapeKind, Space, limits};
 
+use super::header::Header;
 use super::name::Name;
-use super::roles::{self, Rank, Role};
+use super::position::Coordinates;
+use super::roles;
 use crate::error::{FileError, refuse};
 use crate::number::Decimal;
-use crate::read::Row;
+use crate::read::{Declared, Row};
 use crate::text::quoted;
 use crate::time::{Calendar, TimeUnit, is_time_of_day};
-use crate::write::shape_names;
 use crate::{ImportOptions, Keep, ShapeColumns};
 
 /// Which column is what.
@@ -22,8 +23,9 @@ pub(crate) struct Columns {
     pub id: Option<usize>,
     pub time: TimeColumns,
     pub coordinates: Coordinates,
-    /// What the coordinates' names suggest.
+    /// What the file suggests, and whether that is merely from the size of its coordinates.
     pub space: Space,
+    pub space_is_by_size: bool,
     pub removed: Option<usize>,
     pub attributes: Vec<usize>,
 }
@@ -45,35 +47,16 @@ impl TimeColumns {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Coordinates {
-    Point([usize; 2]),
-    Corners([usize; 4]),
-    CornerAndSize([usize; 4]),
-}
-
-impl Coordinates {
-    pub fn columns(&self) -> &[usize] {
-        match self {
-            Self::Point(columns) => columns,
-            Self::Corners(columns) | Self::CornerAndSize(columns) => columns,
-        }
-    }
-
-    pub fn kind(&self) -> ShapeKind {
-        if matches!(self, Self::Point(_)) { ShapeKind::Point } else { ShapeKind::Rectangle }
-    }
-}
-
 impl Columns {
     /// `shape` is the collection's, if it exists.
     pub(super) fn choose(
         names: &[String],
         sample: &[Row],
+        declared: Declared,
         options: &ImportOptions,
         shape: Option<ShapeKind>,
     ) -> Result<Self, FileError> {
-        let mut header = Header::new(names, sample);
+        let mut header = Header::new(names, sample, declared);
         for wanted in flagged(options) {
             if let Some(column) = header.look_up(wanted) {
                 header.is_taken[column] = true;
@@ -81,12 +64,7 @@ impl Columns {
         }
         let coordinates = header.coordinates(&options.shape, shape)?;
         let time = header.time(options.time.as_deref())?;
-        let id = match &options.id {
-            _ if options.id_from_file => None,
-            Some(name) => Some(header.named(name)?),
-            None if header.exported.is_some() => Some(header.take(0)),
-            None => Some(header.guess(&roles::ID)?),
-        };
+        let id = header.id(options)?;
         let removed = match options.removed.as_deref() {
             Some("none") => None,
             Some(name) => Some(header.named(name)?),
@@ -109,14 +87,23 @@ impl Columns {
             ));
         }
 
-        let is_angle = |column: &usize| {
-            let name = &header.bare[*column];
-            roles::LON_LAT.iter().any(|role| role.rank(name).is_some())
-                || name.has_any_word(&["lon", "lng", "longitude", "lat", "latitude"])
-        };
-        let is_geographic = coordinates.columns()[..2].iter().all(is_angle);
-        let space = if is_geographic { Space::Geographic } else { Space::Planar };
-        Ok(Self { names: names.to_vec(), id, time, coordinates, space, removed, attributes })
+        let stated = header.stated_space(coordinates, options.shape != ShapeColumns::Guessed);
+        let space = stated.unwrap_or_else(|| header.likely_space(coordinates.columns()[0]));
+        let (names, space_is_by_size) = (names.to_vec(), stated.is_none());
+        Ok(Self { names, id, time, coordinates, space, space_is_by_size, removed, attributes })
+    }
+
+    /// Takes in the columns that have turned up since the roles were given.
+    pub fn admit(&mut self, names: &[String], options: &ImportOptions) {
+        for (column, name) in names.iter().enumerate().skip(self.names.len()) {
+            let marks_removals = roles::REMOVED.rank(&Name::without_unit(name)).is_some();
+            if marks_removals && self.removed.is_none() && options.removed.is_none() {
+                self.removed = Some(column);
+            } else if options.keep == Keep::Others {
+                self.attributes.push(column);
+            }
+            self.names.push(name.clone());
+        }
     }
 }
 
@@ -124,6 +111,7 @@ impl Columns {
 fn flagged(options: &ImportOptions) -> impl Iterator<Item = &String> {
     let coordinates: Vec<_> = match &options.shape {
         ShapeColumns::Guessed => Vec::new(),
+        ShapeColumns::Geometry(name) => vec![name],
         ShapeColumns::Point(names) => names.iter().flatten().collect(),
         ShapeColumns::Corners(names) | ShapeColumns::CornerAndSize(names) => names.iter().collect(),
     };
@@ -132,88 +120,32 @@ fn flagged(options: &ImportOptions) -> impl Iterator<Item = &String> {
 
 /// How many of id, time and coordinates these names would supply.
 pub(super) fn recognised(names: &[String], options: &ImportOptions) -> usize {
-    let header = Header::new(names, &[]);
+    let header = Header::new(names, &[], Declared::default());
     let mut columns: HashSet<_> =
         flagged(options).filter_map(|name| header.by_name(name)).collect();
     let roles = [&roles::ID, &roles::TIME].into_iter();
     let roles = roles.chain(&roles::LON_LAT).chain(&roles::X_Y).chain(&roles::CORNERS);
     columns.extend(roles.filter_map(|role| header.candidates(role).first().copied()));
-    columns.len()
+    // A geometry stands for two coordinates.
+    let has_geometry = header.has(&roles::GEOMETRY);
+    columns.len() + if has_geometry && !columns.is_empty() { 2 } else { 0 }
 }
 
-struct Header<'a> {
-    names: &'a [String],
-    bare: Vec<Name>,
-    is_taken: Vec<bool>,
-    sample: &'a [Row],
-    /// The shape, if the file looks like our own export.
-    exported: Option<ShapeKind>,
-}
-
-impl<'a> Header<'a> {
-    fn new(names: &'a [String], sample: &'a [Row]) -> Self {
-        let bare = names.iter().map(|name| Name::without_unit(name)).collect();
-        let exported = exported_shape(names, sample);
-        Self { names, bare, is_taken: vec![false; names.len()], sample, exported }
-    }
-
-    fn coordinates(
-        &mut self,
-        asked: &ShapeColumns,
-        shape: Option<ShapeKind>,
-    ) -> Result<Coordinates, FileError> {
-        let has_corners = roles::CORNERS.iter().all(|role| self.has(role));
-        Ok(match (asked, self.exported) {
-            (ShapeColumns::Point(names), _) => self.point(names)?,
-            (ShapeColumns::Corners(names), _) => {
-                Coordinates::Corners(four(|i| self.named(&names[i]))?)
-            }
-            (ShapeColumns::CornerAndSize(names), _) => {
-                Coordinates::CornerAndSize(four(|i| self.named(&names[i]))?)
-            }
-            (_, Some(ShapeKind::Point)) => Coordinates::Point([2, 3].map(|i| self.take(i))),
-            _ if has_corners && !(shape == Some(ShapeKind::Point) && self.has_point()) => {
-                Coordinates::Corners(four(|i| self.guess(&roles::CORNERS[i]))?)
-            }
-            _ => self.point(&[None, None])?,
+impl Header<'_> {
+    /// None if the id is the file's name.
+    fn id(&mut self, options: &ImportOptions) -> Result<Option<usize>, FileError> {
+        let Declared { has_no_ids, is_one_object, .. } = self.declared;
+        Ok(match (&options.id, self.own("id")) {
+            _ if options.id_from_file => None,
+            (Some(name), _) => Some(self.named(name)?),
+            (None, Some(column)) => Some(self.take(column)),
+            _ if has_no_ids || is_one_object && !self.has(&roles::ID) => None,
+            _ => Some(self.guess(&roles::ID)?),
         })
     }
 
-    fn has_point(&self) -> bool {
-        [&roles::LON_LAT, &roles::X_Y].iter().any(|pair| pair.iter().all(|role| self.has(role)))
-    }
-
-    fn point(&mut self, asked: &[Option<String>; 2]) -> Result<Coordinates, FileError> {
-        // Whole names win over last parts, and then degrees over x and y.
-        let fit = |pair: &[Role; 2]| {
-            let ranks =
-                || (0..2).filter(|i| asked[*i].is_none()).filter_map(|i| self.best(&pair[i]));
-            (ranks().count(), ranks().all(Rank::is_first_tier))
-        };
-        let is_planar = fit(&roles::X_Y) > fit(&roles::LON_LAT);
-        let is_on_roads = ["road", "fraction"].iter().all(|name| self.by_name(name).is_some());
-        if is_on_roads
-            && fit(&roles::X_Y).max(fit(&roles::LON_LAT)) < (2, true)
-            && *asked == [None, None]
-        {
-            return refuse(format!(
-                "has positions on roads, which this version does not store; to store coordinates, say --x and --y. {}",
-                self.list()
-            ));
-        }
-        let pair = if is_planar { &roles::X_Y } else { &roles::LON_LAT };
-        let mut axis = |i: usize| match &asked[i] {
-            Some(name) => self.named(name),
-            None if self.has(&pair[i]) => self.guess(&pair[i]),
-            None => refuse(format!(
-                "has no columns that are known as a position: name them with --x and --y, or --box. {}",
-                self.list()
-            )),
-        };
-        Ok(Coordinates::Point([axis(0)?, axis(1)?]))
-    }
-
     fn time(&mut self, asked: Option<&str>) -> Result<TimeColumns, FileError> {
+        let known = self.declared.time.or(self.own("time"));
         let first = match asked {
             Some(both) if both.contains(',') && self.look_up(both).is_none() => {
                 let (date, time) = both.split_once(',').unwrap_or_default();
@@ -223,8 +155,10 @@ impl<'a> Header<'a> {
                 });
             }
             Some(name) => self.named(name)?,
-            None if self.exported.is_some() => self.take(1),
-            None => self.guess(&roles::TIME)?,
+            None => match known {
+                Some(column) => self.take(column),
+                None => self.guess(&roles::TIME)?,
+            },
         };
         let is_date = |text| Calendar::parse(text).is_some_and(|date| !date.has_time());
         let text = self.first_value(first);
@@ -232,7 +166,7 @@ impl<'a> Header<'a> {
             return Ok(TimeColumns { first: self.guess(&roles::DATE)?, second: Some(first) });
         }
         let alone = TimeColumns { first, second: None };
-        if asked.is_some() || self.exported.is_some() {
+        if asked.is_some() || known.is_some() {
             return Ok(alone);
         }
         // A date beside an hour: either alone would silently merge reports.
@@ -261,106 +195,4 @@ impl<'a> Header<'a> {
             self.list()
         ))
     }
-
-    fn first_value(&self, column: usize) -> &'a str {
-        self.sample.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty()).unwrap_or("")
-    }
-
-    fn ranks(&self, role: &Role) -> impl Iterator<Item = (usize, Rank)> {
-        let free = (0..self.names.len()).filter(|column| !self.is_taken[*column]);
-        free.filter_map(|column| Some((column, role.rank(&self.bare[column])?)))
-    }
-
-    fn best(&self, role: &Role) -> Option<Rank> {
-        self.ranks(role).map(|(_, rank)| rank).min()
-    }
-
-    fn has(&self, role: &Role) -> bool {
-        self.best(role).is_some()
-    }
-
-    /// The free columns that fit a role best.
-    fn candidates(&self, role: &Role) -> Vec<usize> {
-        let best = self.best(role);
-        self.ranks(role).filter(|(_, rank)| Some(*rank) == best).map(|(column, _)| column).collect()
-    }
-
-    fn guess(&mut self, role: &Role) -> Result<usize, FileError> {
-        let Role { noun, flag, .. } = role;
-        let trouble = match self.candidates(role)[..] {
-            [column] => return Ok(self.take(column)),
-            [] => format!("has no column that is known as the {noun}"),
-            [a, b, ..] => {
-                format!(
-                    "may have the {noun} in {} or in {}",
-                    quoted(&self.names[a]),
-                    quoted(&self.names[b])
-                )
-            }
-        };
-        refuse(format!("{trouble}: say {flag}. {}", self.list()))
-    }
-
-    fn named(&mut self, wanted: &str) -> Result<usize, FileError> {
-        match self.look_up(wanted) {
-            Some(column) => Ok(self.take(column)),
-            None => refuse(format!("has no one column {}. {}", quoted(wanted), self.list())),
-        }
-    }
-
-    fn look_up(&self, wanted: &str) -> Option<usize> {
-        let by_number = || wanted.parse::<usize>().ok()?.checked_sub(1);
-        self.by_name(wanted).or_else(|| by_number().filter(|column| *column < self.names.len()))
-    }
-
-    /// The one column with this name: exactly, else loosely, else as its last part.
-    fn by_name(&self, wanted: &str) -> Option<usize> {
-        let loose = Name::literal(wanted);
-        let is_word = loose.key().contains(char::is_alphabetic);
-        let tests: [&dyn Fn(&str) -> bool; 3] = [
-            &|name| name == wanted,
-            &|name| is_word && Name::literal(name).key() == loose.key(),
-            &|name| is_word && Name::literal(name).ends_with(loose.key()),
-        ];
-        tests.iter().find_map(|fits| {
-            let mut found = (0..self.names.len()).filter(|column| fits(&self.names[*column]));
-            found.next().map(|column| found.next().is_none().then_some(column))
-        })?
-    }
-
-    fn take(&mut self, column: usize) -> usize {
-        self.is_taken[column] = true;
-        column
-    }
-
-    fn list(&self) -> String {
-        const SHOWN: usize = 100;
-        let names: Vec<_> = self.names.iter().take(SHOWN).map(|name| quoted(name)).collect();
-        let more = if self.names.len() > SHOWN { " and more" } else { "" };
-        let is_data = self.names.iter().any(|name| name.parse::<f64>().is_ok_and(f64::is_finite));
-        let hint = if is_data { ". If it has no header, name them with --columns" } else { "" };
-        format!("Its columns are {}{more}{hint}", names.join(", "))
-    }
-}
-
-fn four(
-    mut column: impl FnMut(usize) -> Result<usize, FileError>,
-) -> Result<[usize; 4], FileError> {
-    Ok([column(0)?, column(1)?, column(2)?, column(3)?])
-}
-
-/// Our own export starts `id,time,SHAPE`, and must come back so even if an attribute has a name
-/// like `mmsi`. Another file with that start is told apart by its `id` numbering the rows.
-fn exported_shape(names: &[String], sample: &[Row]) -> Option<ShapeKind> {
-    let [id, time, rest @ ..] = names else { return None };
-    let mut ids = HashSet::new();
-    let mut numbers_rows =
-        || sample.iter().all(|row| row.cell(0).parse::<u64>().is_ok_and(|id| ids.insert(id)));
-    let starts_with = |shape: &[&str]| rest.get(..shape.len()).is_some_and(|start| start == shape);
-    let shape = [ShapeKind::Point, ShapeKind::Rectangle].into_iter().find(|shape| {
-        [Space::Planar, Space::Geographic]
-            .iter()
-            .any(|space| starts_with(shape_names(*space, *shape)))
-    });
-    shape.filter(|_| id == "id" && time == "time" && !numbers_rows())
 }

@@ -5,22 +5,27 @@
 //! the flag that settles it.
 
 mod columns;
+mod header;
 mod name;
+mod position;
 mod roles;
 mod times;
 
-use sest::Settings;
+use sest::{Settings, ShapeKind, Space};
 
-pub(crate) use self::columns::{Columns, Coordinates, TimeColumns};
+pub(crate) use self::columns::{Columns, TimeColumns};
+pub(crate) use self::position::Coordinates;
 use crate::ImportOptions;
 use crate::error::{FileError, refuse};
 use crate::number::may_have_thousands;
-use crate::read::{self, Rewindable, Row, Source};
+use crate::read::{self, Content, Declared, Row, Source};
 use crate::time::TimeForm;
 
 /// How many rows, of at most how many bytes in all, tell what a column holds.
 const SAMPLE_ROWS: usize = 1_000;
 const SAMPLE_BYTES: usize = 4 << 20;
+/// How many more rows may be searched for a column that those lack, where rows name their own cells.
+const SEARCHED_ROWS: usize = 1_000_000;
 
 /// How to read one file.
 pub(crate) struct Plan {
@@ -31,50 +36,115 @@ pub(crate) struct Plan {
     /// Whether the first rows show that a comma in a coordinate marks its decimals.
     pub has_decimal_commas: bool,
     pub settings: Settings,
+    pub declared: Declared,
+    /// What the user should know about the guesses.
+    pub notes: Vec<String>,
 }
 
 impl Plan {
     /// Reads as much of the file as it takes. `existing` are the settings of the collection that it
-    /// goes into, if there is one yet; the options agree with them.
+    /// goes into, if there is one yet; the options agree with them. None if it has nothing at all.
     pub fn make(
-        bytes: &mut Rewindable,
+        content: &mut Content<'_>,
         options: &ImportOptions,
         existing: Option<Settings>,
-    ) -> Result<Self, FileError> {
-        let mut source = open(bytes, options)?;
+    ) -> Result<Option<Self>, FileError> {
+        let mut source = open(content, options)?;
         let sample = sample(&mut *source)?;
+        if source.columns().is_empty() {
+            return Ok(None);
+        }
         let shape = existing.map(|settings| settings.shape);
-        let columns = Columns::choose(source.columns(), &sample, options, shape)?;
+        let columns = choose_columns(&mut *source, &sample, options, shape)?;
+        let declared = source.declared();
         drop(source);
 
         let found = columns.coordinates.kind();
         if let Some(shape) = shape.filter(|shape| *shape != found) {
             return refuse(format!("has {found}s, but the collection's shape is {shape}"));
         }
-        let space =
-            existing.map(|settings| settings.space).or(options.space).unwrap_or(columns.space);
-        let clock = existing.map(|settings| settings.clock).or(options.clock);
+        let given_space = existing.map(|settings| settings.space).or(options.space);
+        let space = given_space.unwrap_or(columns.space);
+        let stated_clock = declared.stamp.map(|settings| settings.clock).or(declared.clock);
+        let clock = existing.map(|settings| settings.clock).or(options.clock).or(stated_clock);
         let (time_form, time_description) =
-            times::survey(&mut *open(bytes, options)?, columns.time, options, space, clock)?;
-        let settings = match existing {
-            Some(settings) => settings,
-            None => asked_for(options, Settings::new(space, time_form.clock()).with_shape(found))
-                .or_else(|error| refuse(format!("cannot be imported: {error}")))?,
-        };
-        let has_decimal_commas = sample.iter().any(|row| {
-            let mut cells = columns.coordinates.columns().iter().map(|column| row.cell(*column));
-            cells.any(|cell| cell.contains(',') && !may_have_thousands(cell))
-        });
-        Ok(Self { columns, time_form, time_description, has_decimal_commas, settings })
+            times::survey(&mut *open(content, options)?, columns.time, options, space, clock)?;
+        let base = stated(declared, Settings::new(space, time_form.clock()).with_shape(found));
+        let settings = existing
+            .map_or_else(|| asked_for(options, base), Ok)
+            .or_else(|error| refuse(format!("cannot be imported: {error}")))?;
+
+        let mut notes = Vec::new();
+        if columns.space_is_by_size && given_space.is_none() && space == Space::Geographic {
+            notes
+                .push("its geometries are taken as degrees; if not, say --space planar".to_owned());
+        }
+        if matches!(columns.coordinates, Coordinates::Geometry(_, ShapeKind::Rectangle)) {
+            notes.push("each polygon is stored as the rectangle around it".to_owned());
+        }
+        let has_decimal_commas = has_decimal_commas(&sample, columns.coordinates, space);
+        Ok(Some(Self {
+            columns,
+            time_form,
+            time_description,
+            has_decimal_commas,
+            settings,
+            declared,
+            notes,
+        }))
+    }
+
+    /// What a row's `line` counts.
+    pub fn line_unit(&self) -> &'static str {
+        if self.declared.has_no_lines { "row" } else { "line" }
     }
 }
 
 /// Starts reading a file, taking for its header the line with the most names that we know.
 pub(crate) fn open<'a>(
-    bytes: &'a mut Rewindable,
-    options: &ImportOptions,
+    content: &'a mut Content<'_>,
+    options: &'a ImportOptions,
 ) -> Result<Box<dyn Source + 'a>, FileError> {
-    read::open(bytes, options, &|names| columns::recognised(names, options))
+    read::open(content, options, Box::new(|names| columns::recognised(names, options)))
+}
+
+fn choose_columns(
+    source: &mut dyn Source,
+    sample: &[Row],
+    options: &ImportOptions,
+    shape: Option<ShapeKind>,
+) -> Result<Columns, FileError> {
+    let choose = |source: &dyn Source| {
+        Columns::choose(source.columns(), sample, source.declared(), options, shape)
+    };
+    let first = choose(source);
+    if first.is_ok() || !source.declared().is_open_ended {
+        return first;
+    }
+    let (mut row, mut searched) = (Row::default(), 0);
+    while searched < SEARCHED_ROWS && source.read(&mut row)? {
+        searched += 1;
+    }
+    choose(source)
+}
+
+/// `found`, with what the file says about its other settings.
+fn stated(declared: Declared, found: Settings) -> Settings {
+    let mut settings = found.with_motion(declared.motion.unwrap_or(found.motion));
+    if let Some(stamp) = declared.stamp {
+        (settings.motion, settings.decimals) = (stamp.motion, stamp.decimals);
+        settings.max_gap = stamp.max_gap.filter(|_| stamp.clock == found.clock);
+    }
+    settings
+}
+
+/// Degrees have no thousands.
+fn has_decimal_commas(sample: &[Row], coordinates: Coordinates, space: Space) -> bool {
+    let is_decimal = |cell: &str| {
+        cell.contains(',') && (space == Space::Geographic || !may_have_thousands(cell))
+    };
+    let columns = coordinates.columns();
+    columns.len() > 1 && sample.iter().any(|row| columns.iter().any(|it| is_decimal(row.cell(*it))))
 }
 
 /// `base`, with every setting that the user named put in its place.
@@ -94,12 +164,21 @@ pub(crate) fn asked_for(options: &ImportOptions, base: Settings) -> crate::Resul
 fn sample(source: &mut dyn Source) -> Result<Vec<Row>, FileError> {
     let (mut rows, mut row) = (Vec::new(), Row::default());
     let (mut seen, mut bytes) = (0, 0);
+    let mut first_flaw = None;
     while seen < SAMPLE_ROWS && bytes < SAMPLE_BYTES && source.read(&mut row)? {
         seen += 1;
         if row.flaw.is_none() {
             bytes += row.bytes();
             rows.push(row.clone());
+        } else if first_flaw.is_none() {
+            first_flaw = row.flaw.take().map(|flaw| (row.line, flaw));
         }
     }
-    Ok(rows)
+    // With no good row, the columns are missing because of what is wrong with the others.
+    match first_flaw.filter(|_| rows.is_empty() && source.declared().is_open_ended) {
+        Some((line, flaw)) if flaw.column.is_none() => {
+            refuse(format!("cannot be read in line {line}: {}", flaw.reason))
+        }
+        _ => Ok(rows),
+    }
 }

@@ -75,6 +75,7 @@ const FIX_TIMES: &[&str] = &[
     "basedatetime",
     "gpstime",
     "positiontime",
+    "timeposition",
     "timestamp",
     "datetime",
     "time",
@@ -208,6 +209,12 @@ pub(super) const CORNERS: [Role; 4] = [
     Role { noun: "xmax", flag: BOX, tiers: &[Whole(&["xmax", "maxx"]), Ending(&["xmax"], &[])] },
     Role { noun: "ymax", flag: BOX, tiers: &[Whole(&["ymax", "maxy"]), Ending(&["ymax"], &[])] },
 ];
+
+pub(super) const GEOMETRY: Role = Role {
+    noun: "geometry",
+    flag: "--geometry COLUMN",
+    tiers: &[Ending(&["geometry", "geom", "wkt", "wkb"], &[])],
+};
 
 pub(super) const REMOVED: Role =
     Role { noun: "removal", flag: "--removed COLUMN", tiers: &[Whole(&["removed"])] };

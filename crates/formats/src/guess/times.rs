@@ -37,6 +37,7 @@ pub(super) fn survey(
             seen.add(columns.text(&row, &mut joined).trim(), row.line);
         }
     }
+    seen.order = seen.order.or(usual_order(source.columns()));
     if let (None, Some((line, date))) = (seen.order, &seen.unordered) {
         return refuse(format!(
             "has dates that could be day first or month first, such as {} in line {line}: say --day-first or --month-first",
@@ -44,6 +45,13 @@ pub(super) fn survey(
         ));
     }
     Ok(seen.conclude(options, space, says_utc || clock == Some(Clock::Utc)))
+}
+
+/// The Danish Maritime Authority publishes a file for each day, so on twelve days of each month no
+/// row settles its order. But its header is like no other.
+fn usual_order(columns: &[String]) -> Option<DateOrder> {
+    let danish = ["Timestamp", "Type of mobile", "MMSI"];
+    columns.get(..danish.len()).filter(|start| *start == danish).map(|_| DateOrder::DayFirst)
 }
 
 #[derive(Default)]

@@ -11,9 +11,10 @@ const ROWS: usize = 4_096;
 const BYTES: usize = 256 << 10;
 
 /// What the batches of one file share.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct FileInfo {
     pub name: String,
+    pub line_unit: &'static str,
     pub settings: Settings,
     /// The attributes' names in the collection.
     pub attributes: Vec<String>,
@@ -84,6 +85,23 @@ impl Batch {
         self.text.len() - text.len()..self.text.len()
     }
 
+    fn values(&self) -> impl Iterator<Item = Value<'_>> {
+        self.values.iter().map(|held| match held {
+            Held::Text(range) => Value::Text(&self.text[range.clone()]),
+            Held::Plain(value) => *value,
+        })
+    }
+
+    /// Each row's id, time, shape and attributes. A removal has neither of the last two.
+    pub fn rows(&self) -> impl Iterator<Item = (&str, Tick, Option<Shape>, Vec<Value<'_>>)> {
+        let mut values = self.values();
+        self.entries.iter().map(move |entry| {
+            let count = entry.shape.map_or(0, |_| self.file.attributes.len());
+            let attributes = values.by_ref().take(count).collect();
+            (&self.text[entry.id.clone()], entry.time, entry.shape, attributes)
+        })
+    }
+
     /// Gives each row to the engine, and those that it refuses to `on_refusal`.
     pub fn store(
         &self,
@@ -97,10 +115,7 @@ impl Batch {
                 Value::Null,
             ));
         }
-        let mut values = self.values.iter().map(|held| match held {
-            Held::Text(range) => Value::Text(&self.text[range.clone()]),
-            Held::Plain(value) => *value,
-        });
+        let mut values = self.values();
         for entry in &self.entries {
             let id = &self.text[entry.id.clone()];
             let stored = match entry.shape {
@@ -117,6 +132,7 @@ impl Batch {
                         line: entry.line,
                         cell: None,
                         reason,
+                        unit: self.file.line_unit,
                     })?;
                 }
                 other => other?,

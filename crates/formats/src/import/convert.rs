@@ -1,12 +1,12 @@
 //! Turns a row of text into a report, a removal, or the reason why it is neither.
 
-use sest::{Point, Rect, Shape, Space, Tick, limits};
+use sest::{Point, Rect, Shape, ShapeKind, Space, Tick, limits};
 
 use super::batch::Batch;
 use crate::guess::{Coordinates, Plan};
-use crate::read::Row;
+use crate::read::{Kind, Row};
 use crate::time::{TimeReader, Zone};
-use crate::{BadRow, number};
+use crate::{BadRow, geometry, number};
 
 /// AIS sends this latitude when it has none.
 const AIS_NO_LATITUDE: f64 = 91.0;
@@ -14,11 +14,12 @@ const AIS_NO_LATITUDE: f64 = 91.0;
 pub(super) enum Outcome {
     Stored,
     NoPosition,
+    NoTime,
 }
 
 pub(super) struct Converter<'a> {
     file: &'a str,
-    plan: &'a Plan,
+    pub plan: Plan,
     /// The id of every row, if no column has it.
     file_id: &'a str,
     times: TimeReader,
@@ -30,7 +31,7 @@ pub(super) struct Converter<'a> {
 type Result<T> = std::result::Result<T, Box<BadRow>>;
 
 impl<'a> Converter<'a> {
-    pub fn new(file: &'a str, file_id: &'a str, plan: &'a Plan, zone: Zone) -> Self {
+    pub fn new(file: &'a str, file_id: &'a str, plan: Plan, zone: Zone) -> Self {
         let times = TimeReader::new(plan.time_form.clone(), zone);
         Self { file, plan, file_id, times, joined: String::new(), sum: (0, 0.0) }
     }
@@ -38,6 +39,9 @@ impl<'a> Converter<'a> {
     pub fn convert(&mut self, row: &Row, batch: &mut Batch) -> Result<Outcome> {
         if let Some(flaw) = &row.flaw {
             return Err(self.bad(row, flaw.column, &flaw.reason));
+        }
+        if self.plan.declared.time.is_some() && row.cell(self.plan.columns.time.first).is_empty() {
+            return Ok(Outcome::NoTime);
         }
         if self.is_removal(row)? {
             batch.push_removal(row.line, self.id(row)?, self.time(row)?);
@@ -48,12 +52,13 @@ impl<'a> Converter<'a> {
         if self.is_total(report.0, shape.bounds().xmin) {
             return Err(self.bad(row, self.plan.columns.id, "marks the sum of the rows above"));
         }
-        let attributes = self.plan.columns.attributes.iter();
-        batch.push_report(
-            row.line,
-            report,
-            attributes.map(|column| number::attribute(row.cell(*column))),
-        );
+        let value = |column: &usize| match row.kind(*column) {
+            Kind::Untyped if self.plan.has_decimal_commas => {
+                number::with_decimal_comma(row.cell(*column))
+            }
+            _ => row.value(*column),
+        };
+        batch.push_report(row.line, report, self.plan.columns.attributes.iter().map(value));
         Ok(Outcome::Stored)
     }
 
@@ -110,6 +115,9 @@ impl<'a> Converter<'a> {
     /// None if the row says that it has no position.
     fn shape(&self, row: &Row) -> Result<Option<Shape>> {
         let coordinates = self.plan.columns.coordinates;
+        if let Coordinates::Geometry([column], kind) = coordinates {
+            return self.geometry(row, column, kind);
+        }
         let columns = coordinates.columns();
         let mut values = [0.0; 4];
         let mut is_missing = false;
@@ -133,10 +141,35 @@ impl<'a> Converter<'a> {
             return Err(self.bad(row, Some(columns[1]), &reason));
         }
         Ok(Some(match coordinates {
-            Coordinates::Point(_) => Point::new(x, y).into(),
             Coordinates::Corners(_) => Rect::new(x, y, c, d).into(),
             Coordinates::CornerAndSize(_) => Rect::new(x, y, x + c, y + d).into(),
+            _ => Point::new(x, y).into(),
         }))
+    }
+
+    fn geometry(&self, row: &Row, column: usize, kind: ShapeKind) -> Result<Option<Shape>> {
+        let bad = |reason| Err(self.bad(row, Some(column), reason));
+        let shape = match geometry::parse(row.cell(column)) {
+            Ok(Some(shape)) => shape,
+            Err(_) if !says_none(row.cell(column)) => {
+                return bad("is neither a point nor a polygon");
+            }
+            _ => return Ok(None),
+        };
+        let (is_point, rect) = (matches!(shape, Shape::Point(_)), shape.bounds());
+        if self.is_geographic() && is_point && rect.ymin == AIS_NO_LATITUDE {
+            Ok(None)
+        } else if self.is_geographic() && rect.ymin.abs().max(rect.ymax.abs()) > 90.0 {
+            bad(
+                "has a latitude outside -90 to 90; are longitude and latitude swapped? If these are not degrees, say --space planar",
+            )
+        } else if kind == ShapeKind::Rectangle {
+            Ok(Some(rect.into()))
+        } else if is_point {
+            Ok(Some(shape))
+        } else {
+            bad("is a polygon, but the collection holds points")
+        }
     }
 
     fn coordinate(&self, row: &Row, column: usize, axis: usize) -> Result<Option<f64>> {
@@ -148,12 +181,7 @@ impl<'a> Converter<'a> {
         match number::float(cell).or_else(|| self.written_by_hand(cell, axis)) {
             Some(number) if f64::is_finite(number) => Ok(Some(number)),
             Some(_) => Err(self.bad(row, Some(column), "is not a finite number")),
-            None if ["", "na", "null"]
-                .iter()
-                .any(|none| none.eq_ignore_ascii_case(cell.trim())) =>
-            {
-                Ok(None)
-            }
+            None if says_none(cell) => Ok(None),
             None if cell.contains(',') => {
                 Err(self.bad(row, Some(column), "has a comma that may mark decimals or thousands"))
             }
@@ -192,6 +220,11 @@ impl<'a> Converter<'a> {
             Some((self.plan.columns.names.get(column)?.clone(), row.cell(column).to_owned()))
         };
         let (file, reason) = (self.file.to_owned(), reason.to_owned());
-        Box::new(BadRow { file, line: row.line, cell: column.and_then(cell), reason })
+        let unit = self.plan.line_unit();
+        Box::new(BadRow { file, line: row.line, cell: column.and_then(cell), reason, unit })
     }
+}
+
+fn says_none(cell: &str) -> bool {
+    ["", "na", "null"].iter().any(|none| none.eq_ignore_ascii_case(cell.trim()))
 }

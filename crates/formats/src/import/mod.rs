@@ -7,6 +7,7 @@
 
 mod batch;
 mod convert;
+mod preview;
 mod reader;
 mod summary;
 
@@ -18,6 +19,7 @@ use std::time::Duration;
 use sest::{Cancel, Settings, WriteTransaction};
 
 use self::batch::Batch;
+pub use self::preview::Preview;
 use self::reader::{Message, Reader};
 pub use self::summary::{FileSummary, Progress, Summary};
 use crate::{Error, ImportOptions, Input, Result, guess};
@@ -66,6 +68,47 @@ impl<'a> Import<'a> {
         inputs: impl IntoIterator<Item = Input>,
     ) -> Result<Summary> {
         let existing = self.existing_settings(transaction, collection)?;
+        let skips = self.options.skip_bad_rows;
+        let (files, settings) = self.read(existing, inputs, |batch, refused| {
+            let mut collection = transaction.create_collection(collection, batch.file.settings)?;
+            batch.store(&mut collection, |row| refused.skip_or_fail(row, skips))
+        })?;
+        (self.on_progress)(Progress::Sealing);
+        let written = transaction.collection(collection)?.seal()?;
+        Ok(Summary { files, settings, added: written.added, replaced: written.replaced })
+    }
+
+    /// Reads the files as [`run`](Self::run) would, and stores nothing. `existing` are the settings
+    /// of the collection that they would go into, if there is one.
+    ///
+    /// # Errors
+    ///
+    /// Those of `run`, but for the engine's own checks of each report.
+    pub fn preview(
+        mut self,
+        existing: Option<Settings>,
+        inputs: impl IntoIterator<Item = Input>,
+    ) -> Result<Preview> {
+        if let Some(settings) = existing
+            && guess::asked_for(&self.options, settings)? != settings
+        {
+            return Err(Error::Invalid("a setting contradicts the collection's".to_owned()));
+        }
+        let mut first = None;
+        let (files, settings) = self.read(existing, inputs, |batch, _| {
+            first.get_or_insert(batch);
+            Ok(())
+        })?;
+        Ok(Preview { files, settings, first })
+    }
+
+    /// Gives `take` each batch, with the place to count the rows that it refuses.
+    fn read(
+        &mut self,
+        existing: Option<Settings>,
+        inputs: impl IntoIterator<Item = Input>,
+        mut take: impl FnMut(Batch, &mut FileSummary) -> Result<()>,
+    ) -> Result<(Vec<FileSummary>, Settings)> {
         let inputs: Vec<_> = inputs.into_iter().collect();
         let total_bytes = inputs.iter().map(Input::length).sum();
         let bytes = Arc::new(AtomicU64::new(0));
@@ -79,8 +122,8 @@ impl<'a> Import<'a> {
             match message {
                 Message::Batch(batch) => {
                     settings = Some(batch.file.settings);
-                    self.store(&batch, transaction, collection, &mut refused)?;
                     rows += batch.len() as u64;
+                    take(batch, &mut refused)?;
                     let bytes = bytes.load(Ordering::Relaxed);
                     (self.on_progress)(Progress::Reading { rows, bytes, total_bytes });
                 }
@@ -88,12 +131,10 @@ impl<'a> Import<'a> {
             }
         }
         let is_in_vain = existing.is_none() && files.iter().all(|file| file.stored() == 0);
-        let Some(settings) = settings.filter(|_| !is_in_vain) else {
-            return Err(summary::nothing_stored(&files));
-        };
-        (self.on_progress)(Progress::Sealing);
-        let written = transaction.collection(collection)?.seal()?;
-        Ok(Summary { files, settings, added: written.added, replaced: written.replaced })
+        match settings.filter(|_| !is_in_vain) {
+            Some(settings) => Ok((files, settings)),
+            None => Err(summary::nothing_stored(&files)),
+        }
     }
 
     fn existing_settings(
@@ -127,16 +168,5 @@ impl<'a> Import<'a> {
                 }
             }
         }
-    }
-
-    fn store(
-        &self,
-        batch: &Batch,
-        transaction: &mut WriteTransaction,
-        name: &str,
-        refused: &mut FileSummary,
-    ) -> Result<()> {
-        let mut collection = transaction.create_collection(name, batch.file.settings)?;
-        batch.store(&mut collection, |row| refused.skip_or_fail(row, self.options.skip_bad_rows))
     }
 }

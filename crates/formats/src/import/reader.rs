@@ -13,7 +13,7 @@ use super::batch::{Batch, FileInfo};
 use super::convert::{Converter, Outcome};
 use crate::error::FileError;
 use crate::guess::{self, Plan};
-use crate::read::{Row, Source};
+use crate::read::{Opened, Row, Source};
 use crate::text::free_name;
 use crate::write::shape_names;
 use crate::{Error, ImportOptions, Input, Result};
@@ -44,7 +44,9 @@ impl Reader {
 
     pub fn spawn(mut self, inputs: Vec<Input>) -> Result<()> {
         let read_all = move || {
-            let outcome = inputs.into_iter().try_for_each(|input| self.read_file(input));
+            let outcome = inputs.into_iter().try_for_each(|input| {
+                input.open(self.progress.clone(), &mut |file| self.read_file(file))
+            });
             // If nobody listens, the import has ended already.
             let _ = self.sender.send(outcome.map(|()| None));
         };
@@ -54,30 +56,33 @@ impl Reader {
         }
     }
 
-    fn read_file(&mut self, input: Input) -> Result<()> {
-        let name = input.name().to_owned();
-        let in_file = |error: FileError| error.in_file(&name);
-        let file_id = input.stem().unwrap_or_default();
-        if self.options.id_from_file && file_id.is_empty() {
-            return Err(in_file(FileError::Refused("has no name to take an id from".to_owned())));
+    fn read_file(&mut self, file: Opened<'_>) -> Result<()> {
+        let Opened { label, mut content } = file;
+        let options = self.options.clone();
+        let in_file = |error: FileError| error.in_file(&label.name);
+        let mut summary = FileSummary::new(&label.name, label.notes);
+        let Some(plan) = Plan::make(&mut content, &options, self.settings).map_err(in_file)? else {
+            return self.send(Message::EndOfFile(summary));
+        };
+        if plan.columns.id.is_none() && label.stem.is_empty() {
+            let reason = "has no name to take an id from: import it as a file, or say --id COLUMN";
+            return Err(in_file(FileError::Refused(reason.to_owned())));
         }
-        let mut bytes = input.open(self.progress.clone()).map_err(|error| in_file(error.into()))?;
-        let plan = Plan::make(&mut bytes, &self.options, self.settings).map_err(in_file)?;
-        bytes.begin_last_pass();
-        let mut source = guess::open(&mut bytes, &self.options).map_err(in_file)?;
+        content.begin_last_pass();
+        let mut source = guess::open(&mut content, &options).map_err(in_file)?;
 
-        let attributes = attribute_names(&plan);
-        let mut summary = FileSummary::new(&name, &plan, &attributes, source.notes());
-        let mut converter = Converter::new(&name, &file_id, &plan, self.options.zone.clone());
         let mut batch = Batch::new(Arc::new(FileInfo {
-            name: name.clone(),
+            name: label.name.clone(),
+            line_unit: plan.line_unit(),
             settings: plan.settings,
-            attributes,
+            attributes: attribute_names(&plan, &[]),
         }));
+        let mut converter = Converter::new(&label.name, &label.stem, plan, options.zone.clone());
         let outcome = self.read_rows(&mut *source, &mut converter, &mut batch, &mut summary);
         // Also before an error, so that of two bad rows the first is reported.
         self.flush(&mut batch)?;
         outcome?;
+        summary.describe(&converter.plan, &batch.file.attributes, source.notes());
         self.send(Message::EndOfFile(summary))
     }
 
@@ -90,13 +95,29 @@ impl Reader {
     ) -> Result<()> {
         let mut row = Row::default();
         while source.read(&mut row).map_err(|error| error.in_file(&summary.name))? {
+            if row.cells().len() > converter.plan.columns.names.len() {
+                self.admit(source.columns(), &mut converter.plan, batch)?;
+            }
             summary.rows += 1;
             match converter.convert(&row, batch) {
                 Ok(Outcome::Stored) if batch.is_full() => self.flush(batch)?,
                 Ok(Outcome::Stored) => {}
                 Ok(Outcome::NoPosition) => summary.without_position += 1,
+                Ok(Outcome::NoTime) => summary.without_time += 1,
                 Err(bad) => summary.skip_or_fail(*bad, self.options.skip_bad_rows)?,
             }
+        }
+        Ok(())
+    }
+
+    /// Starts a new batch if the file has gained attributes.
+    #[cold]
+    fn admit(&mut self, names: &[String], plan: &mut Plan, batch: &mut Batch) -> Result<()> {
+        plan.columns.admit(names, &self.options);
+        if plan.columns.attributes.len() > batch.file.attributes.len() {
+            self.flush(batch)?;
+            let attributes = attribute_names(plan, &batch.file.attributes);
+            *batch = Batch::new(Arc::new(FileInfo { attributes, ..FileInfo::clone(&batch.file) }));
         }
         Ok(())
     }
@@ -115,21 +136,22 @@ impl Reader {
     }
 }
 
-/// The attributes' names in the collection: no two alike, and none like an output column.
-fn attribute_names(plan: &Plan) -> Vec<String> {
+/// The attributes' names in the collection: no two alike, and none like an output column. The first
+/// ones may have been `given` already.
+fn attribute_names(plan: &Plan, given: &[String]) -> Vec<String> {
     let shape = shape_names(plan.settings.space, plan.settings.shape);
-    let output = ["id", "time", "removed"].iter().chain(shape);
-    let mut taken: HashSet<String> = output.map(|name| (*name).to_owned()).collect();
+    let output = ["id", "time", "removed"].iter().chain(shape).copied();
+    let mut taken: HashSet<String> =
+        output.chain(given.iter().map(String::as_str)).map(str::to_lowercase).collect();
     let written = || plan.columns.attributes.iter().map(|column| &plan.columns.names[*column]);
     let originals: HashSet<_> = written().map(|name| name.to_lowercase()).collect();
-    written()
-        .map(|name| {
-            let free = free_name(name, |candidate| {
-                let key = candidate.to_lowercase();
-                taken.contains(&key) || candidate != name && originals.contains(&key)
-            });
-            taken.insert(free.to_lowercase());
-            free
-        })
-        .collect()
+    let new = written().skip(given.len()).map(|name| {
+        let free = free_name(name, |candidate| {
+            let key = candidate.to_lowercase();
+            taken.contains(&key) || candidate != name && originals.contains(&key)
+        });
+        taken.insert(free.to_lowercase());
+        free
+    });
+    given.iter().cloned().chain(new).collect()
 }

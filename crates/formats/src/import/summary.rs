@@ -31,7 +31,7 @@ pub enum Progress {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Summary {
-    /// One for each input, in order.
+    /// One for each input, or for each file in it if it is an archive, in order.
     pub files: Vec<FileSummary>,
     /// The collection's settings.
     pub settings: Settings,
@@ -57,6 +57,8 @@ pub struct FileSummary {
     pub rows: u64,
     /// Of those, the ones skipped for saying "no position".
     pub without_position: u64,
+    /// Of those, the points of tracks that were skipped for having no time.
+    pub without_time: u64,
     /// Of those, the ones skipped for being unreadable.
     pub bad_rows: u64,
     /// The first few of the unreadable ones.
@@ -64,7 +66,11 @@ pub struct FileSummary {
 }
 
 impl FileSummary {
-    pub(super) fn new(name: &str, plan: &Plan, attributes: &[String], notes: Vec<String>) -> Self {
+    pub(super) fn new(name: &str, notes: Vec<String>) -> Self {
+        Self { name: name.to_owned(), notes, ..Self::default() }
+    }
+
+    pub(super) fn describe(&mut self, plan: &Plan, attributes: &[String], notes: Vec<String>) {
         let columns = &plan.columns;
         let named = |column: usize| columns.names[column].clone();
         let time_of_day =
@@ -77,25 +83,21 @@ impl FileSummary {
             ),
         ];
         let axes = match columns.coordinates {
-            Coordinates::CornerAndSize(_) => &["xmin", "ymin", "width", "height"],
+            Coordinates::CornerAndSize(_) => &["xmin", "ymin", "width", "height"][..],
+            Coordinates::Geometry(..) => &["shape"],
             _ => shape_names(plan.settings.space, plan.settings.shape),
         };
         roles.extend(
             axes.iter().copied().zip(columns.coordinates.columns().iter().copied().map(named)),
         );
         roles.extend(columns.removed.map(|column| ("removed", named(column))));
-        Self {
-            name: name.to_owned(),
-            roles,
-            attributes: attributes.to_vec(),
-            notes,
-            ..Self::default()
-        }
+        (self.roles, self.attributes) = (roles, attributes.to_vec());
+        self.notes.extend(notes.into_iter().chain(plan.notes.iter().cloned()));
     }
 
     /// The rows that went into the collection.
     pub fn stored(&self) -> u64 {
-        self.rows - self.without_position - self.bad_rows
+        self.rows - self.without_position - self.without_time - self.bad_rows
     }
 
     pub(super) fn skip_or_fail(&mut self, row: BadRow, skip: bool) -> Result<()> {
@@ -128,8 +130,14 @@ pub(super) fn nothing_stored(files: &[FileSummary]) -> Error {
     let rows: u64 = files.iter().map(|file| file.rows).sum();
     let reason = match files.iter().find_map(|file| file.first_bad_rows.first()) {
         Some(bad) => format!("has no row that can be stored. The first bad one is {bad}"),
+        None if rows > 0 && files.iter().any(|file| file.without_time > 0) => {
+            format!("has no track point with a time and a position: all {rows} were skipped")
+        }
         None if rows > 0 => format!("has no row with a position: all {rows} were skipped"),
-        None => "has no rows of data".to_owned(),
+        None => {
+            let notes = files.iter().flat_map(|file| &file.notes).take(EXAMPLES);
+            notes.fold("has no rows of data".to_owned(), |reason, note| format!("{reason}; {note}"))
+        }
     };
     Error::File { file: what.to_owned(), reason }
 }

@@ -1,53 +1,97 @@
-//! Files and streams, read from the start as often as guessing needs.
+//! What a caller hands in, and the files that turn out to be in it.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
-use tempfile::SpooledTempFile;
+use super::Row;
+use super::bytes::{Rewindable, Unpacker};
+use super::table::Table;
+use crate::Result;
+use crate::error::FileError;
 
-/// How much of a stream is kept in memory. More goes to a temporary file that has no name.
-const SPOOL_BYTES: usize = 4 << 20;
-
-/// A file or a stream to import. It is opened when its turn comes.
+/// A file, a stream or a table to import. It is opened when its turn comes.
 pub struct Input {
-    name: String,
+    label: Label,
     origin: Origin,
 }
 
 enum Origin {
     Path(PathBuf),
     Stream(Box<dyn Read + Send>),
-    Stdin,
+    Table(Table),
+}
+
+/// What is known of a file from outside.
+pub(crate) struct Label {
+    pub name: String,
+    /// The name less its folder and extensions. Empty if it has no name of its own.
+    pub stem: String,
+    pub notes: Vec<String>,
+}
+
+/// One file, with its wrappers taken off.
+pub(crate) struct Opened<'a> {
+    pub label: Label,
+    pub content: Content<'a>,
+}
+
+pub(crate) enum Content<'a> {
+    Text(Rewindable<'a>),
+    Parquet(Rewindable<'a>),
+    Table(Table),
 }
 
 impl Input {
     /// A file, or a named pipe.
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        Self { name: path.display().to_string(), origin: Origin::Path(path) }
+        Self { label: Label::of_file(&path.to_string_lossy()), origin: Origin::Path(path) }
     }
 
     /// Any bytes, under the file name that messages will give them.
     pub fn stream(name: impl Into<String>, bytes: impl Read + Send + 'static) -> Self {
-        Self { name: name.into(), origin: Origin::Stream(Box::new(bytes)) }
+        Self { label: Label::of_file(&name.into()), origin: Origin::Stream(Box::new(bytes)) }
     }
 
     /// Standard input.
     pub fn stdin() -> Self {
-        Self { name: "standard input".to_owned(), origin: Origin::Stdin }
+        let mut input = Self::stream("standard input", io::stdin());
+        input.label.stem.clear();
+        input
     }
 
-    pub(crate) fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The file's name less its folder and extension.
-    pub(crate) fn stem(&self) -> Option<String> {
-        let stem = Path::new(&self.name).file_stem()?.to_str()?;
-        (!matches!(self.origin, Origin::Stdin)).then(|| stem.to_owned())
+    /// Rows of typed cells, whose columns get their roles as a file's do. `next` fills an empty row
+    /// with a cell for each column, or gives false at the end. It runs on another thread.
+    ///
+    /// ```
+    /// use sest::Value;
+    /// use sest_formats::{Import, ImportOptions, Input};
+    ///
+    /// let mut seconds = 0..3;
+    /// let columns = ["mmsi", "timestamp", "lon", "lat"].map(String::from).into();
+    /// let input = Input::table("a data frame", columns, move |row| {
+    ///     let Some(second) = seconds.next() else { return Ok(false) };
+    ///     row.push(Value::Int(367000140));
+    ///     row.push_utc(second * 1_000_000);
+    ///     row.push(Value::Float(-74.07));
+    ///     row.push(Value::Float(40.64));
+    ///     Ok(true)
+    /// });
+    /// let preview = Import::new(ImportOptions::default()).preview(None, [input])?;
+    /// assert_eq!(preview.files[0].rows, 3);
+    /// assert_eq!(preview.settings.clock, sest::Clock::Utc);
+    /// # Ok::<(), sest_formats::Error>(())
+    /// ```
+    pub fn table(
+        name: impl Into<String>,
+        columns: Vec<String>,
+        next: impl FnMut(&mut Row) -> io::Result<bool> + Send + 'static,
+    ) -> Self {
+        let origin = Origin::Table(Table::new(columns, Box::new(next)));
+        Self { label: Label::of_file(&name.into()), origin }
     }
 
     /// Its length, if that is known beforehand.
@@ -56,72 +100,49 @@ impl Input {
         path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len())
     }
 
-    /// Opens it. The last pass adds the bytes that it reads to `progress`.
-    pub(crate) fn open(self, progress: Arc<AtomicU64>) -> io::Result<Rewindable> {
+    /// Gives `each` its file, or each file of its archive. The bytes that are read for good are
+    /// added to `progress`.
+    pub(crate) fn open(
+        self,
+        progress: Arc<AtomicU64>,
+        each: &mut dyn FnMut(Opened<'_>) -> Result<()>,
+    ) -> Result<()> {
         let is_file = self.length().is_some();
-        let bytes = match self.origin {
-            Origin::Path(path) if is_file => Bytes::File(File::open(path)?),
-            Origin::Path(path) => Bytes::stream(Box::new(File::open(path)?)),
-            Origin::Stream(stream) => Bytes::stream(stream),
-            Origin::Stdin => Bytes::stream(Box::new(io::stdin())),
-        };
-        Ok(Rewindable { bytes, is_last_pass: false, progress })
-    }
-}
-
-/// An open input. A stream keeps what it has given, until the last pass begins.
-pub(crate) struct Rewindable {
-    bytes: Bytes,
-    is_last_pass: bool,
-    progress: Arc<AtomicU64>,
-}
-
-enum Bytes {
-    File(File),
-    Stream { seen: SpooledTempFile, rest: Box<dyn Read + Send> },
-}
-
-impl Bytes {
-    fn stream(rest: Box<dyn Read + Send>) -> Self {
-        Self::Stream { seen: SpooledTempFile::new(SPOOL_BYTES), rest }
-    }
-}
-
-impl Rewindable {
-    pub fn rewind(&mut self) -> io::Result<()> {
-        match &mut self.bytes {
-            Bytes::File(file) => file.rewind(),
-            Bytes::Stream { seen, .. } => seen.rewind(),
-        }
-    }
-
-    /// Promises that the next rewind is the last.
-    pub fn begin_last_pass(&mut self) {
-        self.is_last_pass = true;
-    }
-}
-
-impl Read for Rewindable {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = match &mut self.bytes {
-            Bytes::File(file) => file.read(buffer)?,
-            Bytes::Stream { seen, rest } => match seen.read(buffer)? {
-                0 if !buffer.is_empty() => {
-                    let count = rest.read(buffer)?;
-                    if count == 0 {
-                        // A terminal would wait for a second end of file.
-                        *rest = Box::new(io::empty());
-                    } else if !self.is_last_pass {
-                        seen.write_all(&buffer[..count])?;
-                    }
-                    count
-                }
-                count => count,
+        let Self { label, origin } = self;
+        let unpacker = Unpacker::new(progress.clone());
+        let bytes = match origin {
+            Origin::Table(table) => return each(Opened { label, content: Content::Table(table) }),
+            Origin::Stream(stream) => Rewindable::stream(stream, progress),
+            Origin::Path(path) => match File::open(path) {
+                Ok(file) if is_file => Rewindable::file(file, progress),
+                Ok(pipe) => Rewindable::stream(pipe, progress),
+                Err(error) => return Err(FileError::Io(error).in_file(&label.name)),
             },
         };
-        if self.is_last_pass {
-            self.progress.fetch_add(count as u64, Ordering::Relaxed);
+        unpacker.unpack(bytes, label, 0, each)
+    }
+}
+
+impl Label {
+    pub(super) fn of_file(name: &str) -> Self {
+        let mut path = Path::new(name);
+        let is_wrapper = |it: &std::ffi::OsStr| {
+            ["gz", "zst", "zstd"].iter().any(|end| it.eq_ignore_ascii_case(end))
+        };
+        if path.extension().is_some_and(is_wrapper) {
+            path = Path::new(path.file_stem().unwrap_or_default());
         }
-        Ok(count)
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self { name: name.to_owned(), stem, notes: Vec::new() }
+    }
+}
+
+impl Content<'_> {
+    /// Promises that it is opened just once more.
+    pub fn begin_last_pass(&mut self) {
+        match self {
+            Self::Text(bytes) | Self::Parquet(bytes) => bytes.begin_last_pass(),
+            Self::Table(table) => table.begin_last_pass(),
+        }
     }
 }

@@ -1,9 +1,13 @@
 //! JSON, JSON Lines and GeoJSON, a row to a line. Ids are always strings. JSON has no NaN or
 //! infinity, so such an attribute is null.
 
-use sest::{Rect, Shape};
+use sest::{Point, Settings, Shape};
 
 use super::{Cell, Encoder, Flattener, Scalar, Schema};
+use crate::geometry::rings;
+use crate::stamp;
+
+pub(super) const END_OF_FEATURES: &[u8] = b"\n]}\n";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Layout {
@@ -18,6 +22,7 @@ pub(super) struct Json {
     /// `"name":` for each member of a row's object.
     keys: Vec<Vec<u8>>,
     flattener: Flattener,
+    stamp: Option<Settings>,
     has_rows: bool,
 }
 
@@ -26,13 +31,13 @@ impl Json {
         let is_member =
             |column: &usize| layout != Layout::Features || !schema.shape.contains(column);
         let key = |column: usize| {
-            let mut key = Vec::new();
-            value(Scalar::Text(&schema.names()[column]), &mut key);
-            key.push(b':');
-            key
+            let mut text = Vec::new();
+            key(&schema.names()[column], &mut text);
+            text
         };
         let keys = (0..schema.names().len()).filter(is_member).map(key).collect();
-        Self { layout, keys, flattener: schema.flattener(), has_rows: false }
+        let (flattener, stamp) = (schema.flattener(), schema.of_reports_with());
+        Self { layout, keys, flattener, stamp, has_rows: false }
     }
 
     /// Appends a row's object, and gives the shape if that is left out of it.
@@ -62,18 +67,17 @@ impl Json {
 
 impl Encoder for Json {
     fn begin(&mut self, out: &mut Vec<u8>) {
-        out.extend_from_slice(match self.layout {
-            Layout::Array => b"[",
-            Layout::Lines => b"",
-            Layout::Features => br#"{"type":"FeatureCollection","features":["#,
-        });
+        match self.layout {
+            Layout::Array => out.push(b'['),
+            Layout::Lines => {}
+            Layout::Features => begin_features(self.stamp, out),
+        }
     }
 
     fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
         if self.layout != Layout::Lines {
-            out.extend_from_slice(if self.has_rows { b",\n" } else { b"\n" });
+            next_line(&mut self.has_rows, out);
         }
-        self.has_rows = true;
         if self.layout == Layout::Features {
             out.extend_from_slice(br#"{"type":"Feature","properties":"#);
         }
@@ -93,12 +97,32 @@ impl Encoder for Json {
         out.extend_from_slice(match self.layout {
             Layout::Array => b"\n]\n",
             Layout::Lines => b"",
-            Layout::Features => b"\n]}\n",
+            Layout::Features => END_OF_FEATURES,
         });
     }
 }
 
-fn value(scalar: Scalar<'_>, out: &mut Vec<u8>) {
+pub(super) fn begin_features(settings: Option<Settings>, out: &mut Vec<u8>) {
+    out.extend_from_slice(br#"{"type":"FeatureCollection","#);
+    if let Some(settings) = settings {
+        key(stamp::KEY, out);
+        out.extend_from_slice(stamp::write(settings).as_bytes());
+        out.push(b',');
+    }
+    out.extend_from_slice(br#""features":["#);
+}
+
+/// Starts the line of an array's next item.
+pub(super) fn next_line(has_items: &mut bool, out: &mut Vec<u8>) {
+    out.extend_from_slice(if std::mem::replace(has_items, true) { b",\n" } else { b"\n" });
+}
+
+pub(super) fn key(name: &str, out: &mut Vec<u8>) {
+    value(Scalar::Text(name), out);
+    out.push(b':');
+}
+
+pub(super) fn value(scalar: Scalar<'_>, out: &mut Vec<u8>) {
     match scalar {
         Scalar::Null => out.extend_from_slice(b"null"),
         Scalar::Float(value) if !value.is_finite() => out.extend_from_slice(b"null"),
@@ -115,33 +139,33 @@ fn value(scalar: Scalar<'_>, out: &mut Vec<u8>) {
 
 fn geometry(shape: Option<Shape>, out: &mut Vec<u8>) {
     let Some(shape) = shape else { return out.extend_from_slice(b"null") };
-    let Rect { xmin, ymin, xmax, ymax, .. } = shape.bounds();
-    // The outer ring runs anticlockwise (RFC 7946, 3.1.6).
-    let polygon = |[west, east]: [f64; 2], out: &mut Vec<u8>| {
-        let ring = [[west, ymin], [east, ymin], [east, ymax], [west, ymax], [west, ymin]];
-        list([ring], out, |ring, out| list(ring, out, position));
-    };
-    if matches!(shape, Shape::Point(_)) {
+    let polygon =
+        |ring, out: &mut Vec<u8>| list([ring], out, |ring, out| list(ring, out, position));
+    if let Shape::Point(Point { x, y }) = shape {
         out.extend_from_slice(br#"{"type":"Point","coordinates":"#);
-        position([xmin, ymin], out);
-    } else if xmin <= xmax {
+        position([x, y], out);
+    } else if let [ring] = rings(shape.bounds())[..] {
         out.extend_from_slice(br#"{"type":"Polygon","coordinates":"#);
-        polygon([xmin, xmax], out);
+        polygon(ring, out);
     } else {
-        // Cut at the antimeridian (3.1.9).
         out.extend_from_slice(br#"{"type":"MultiPolygon","coordinates":"#);
-        list([[xmin, 180.0], [-180.0, xmax]], out, polygon);
+        list(rings(shape.bounds()), out, polygon);
     }
     out.push(b'}');
 }
 
-fn position(xy: [f64; 2], out: &mut Vec<u8>) {
+pub(super) fn position(xy: [f64; 2], out: &mut Vec<u8>) {
     list(xy, out, |value, out| Scalar::Coordinate(value).print(out));
 }
 
-fn list<T, const N: usize>(items: [T; N], out: &mut Vec<u8>, each: impl Fn(T, &mut Vec<u8>)) {
+pub(super) fn list<T>(
+    items: impl IntoIterator<Item = T>,
+    out: &mut Vec<u8>,
+    each: impl Fn(T, &mut Vec<u8>),
+) {
+    out.push(b'[');
     for (index, item) in items.into_iter().enumerate() {
-        out.push(if index == 0 { b'[' } else { b',' });
+        out.extend((index > 0).then_some(b','));
         each(item, out);
     }
     out.push(b']');

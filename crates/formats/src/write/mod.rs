@@ -1,88 +1,27 @@
-//! Writes an answer: a [`Schema`], then rows of [`Cell`]s. A format is an [`Encoder`].
+//! Writes an answer: a [`Schema`], then rows of [`Cell`]s. A format of text is an [`Encoder`].
 
 mod csv;
+mod format;
 mod json;
+mod parquet;
 mod record;
 mod table;
+mod tracks;
 
-use std::fmt;
 use std::io::{self, Write};
-use std::path::Path;
-use std::str::FromStr;
 
 use sest::{Clock, Shape, Tick, Value};
 
+pub use self::format::Format;
+use self::parquet::Parquet;
 pub(crate) use self::record::shape_names;
 pub use self::record::{Record, Schema};
+use self::tracks::{Gpx, Lines, MovingFeatures, Tracks};
 use crate::number::FloatText;
-use crate::text::quoted;
-use crate::{Error, time};
+use crate::time;
 
 /// How much is gathered before it is written.
 const BUFFER_BYTES: usize = 64 << 10;
-
-/// A way to write an answer.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Aligned columns, for people.
-    Table,
-    /// RFC 4180 with a header, and line feeds for line ends.
-    Csv,
-    /// One array of objects.
-    Json,
-    /// An object to a line.
-    JsonLines,
-    /// An RFC 7946 collection with a feature for each row.
-    GeoJson,
-}
-
-impl Format {
-    /// Every format.
-    pub const ALL: &[Self] = &[Self::Table, Self::Csv, Self::Json, Self::JsonLines, Self::GeoJson];
-
-    /// What `--format` calls it.
-    pub fn name(self) -> &'static str {
-        self.names().0
-    }
-
-    fn names(self) -> (&'static str, &'static [&'static str]) {
-        match self {
-            Self::Table => ("table", &["txt"]),
-            Self::Csv => ("csv", &["csv"]),
-            Self::Json => ("json", &["json"]),
-            Self::JsonLines => ("jsonl", &["jsonl", "ndjson"]),
-            Self::GeoJson => ("geojson", &["geojson"]),
-        }
-    }
-
-    /// The format that a file's extension stands for.
-    pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
-        Self::ALL.iter().copied().find(|format| format.names().1.contains(&extension.as_str()))
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        Self::ALL.iter().copied().find(|format| format.name() == text).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|format| format.name()).collect();
-            Error::Invalid(format!(
-                "{} is not one of the formats {}",
-                quoted(text),
-                names.join(", ")
-            ))
-        })
-    }
-}
 
 /// One value of a row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -131,8 +70,56 @@ trait Encoder {
 pub struct Writer<W: Write> {
     out: W,
     buffer: Vec<u8>,
-    encoder: Box<dyn Encoder>,
+    body: Body,
     schema: Schema,
+}
+
+enum Body {
+    Text(Box<dyn Encoder>),
+    Parquet(Box<Parquet>),
+    /// Why the format cannot hold the schema.
+    Unfit(String),
+}
+
+impl Body {
+    fn new(format: Format, schema: &Schema, guards: bool) -> Self {
+        if let Err(error) = format.check(schema) {
+            return Self::Unfit(error.to_string());
+        }
+        Self::Text(match (format, schema.of_reports_with()) {
+            (Format::Parquet, _) => return Self::Parquet(Box::new(Parquet::new(schema))),
+            (Format::Table, _) => Box::new(table::Table::new(schema)),
+            (Format::Csv, _) => Box::new(csv::Csv::new(schema, guards)),
+            (Format::Json, _) => Box::new(json::Json::new(schema, json::Layout::Array)),
+            (Format::JsonLines, _) => Box::new(json::Json::new(schema, json::Layout::Lines)),
+            (Format::GeoJson, _) | (_, None) => {
+                Box::new(json::Json::new(schema, json::Layout::Features))
+            }
+            (Format::GeoJsonLines | Format::GeoJsonTrips, Some(settings)) => {
+                Box::new(Tracks::new(Lines::new(format == Format::GeoJsonTrips), schema, settings))
+            }
+            (Format::MfJson, Some(settings)) => {
+                Box::new(Tracks::new(MovingFeatures::default(), schema, settings))
+            }
+            (Format::Gpx, Some(settings)) => Box::new(Tracks::new(Gpx, schema, settings)),
+        })
+    }
+
+    fn row(
+        &mut self,
+        schema: &Schema,
+        cells: &mut dyn Iterator<Item = Cell<'_>>,
+        out: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        match self {
+            Self::Text(encoder) => encoder.row(cells, out),
+            Self::Parquet(parquet) => parquet.row(schema, cells)?,
+            Self::Unfit(why) => {
+                return Err(io::Error::new(io::ErrorKind::InvalidInput, why.clone()));
+            }
+        }
+        Ok(())
+    }
 }
 
 impl<W: Write> Writer<W> {
@@ -147,37 +134,36 @@ impl<W: Write> Writer<W> {
     }
 
     fn with_guards(out: W, format: Format, schema: Schema, guards: bool) -> Self {
-        let mut encoder: Box<dyn Encoder> = match format {
-            Format::Table => Box::new(table::Table::new(&schema)),
-            Format::Csv => Box::new(csv::Csv::new(&schema, guards)),
-            Format::Json => Box::new(json::Json::new(&schema, json::Layout::Array)),
-            Format::JsonLines => Box::new(json::Json::new(&schema, json::Layout::Lines)),
-            Format::GeoJson => Box::new(json::Json::new(&schema, json::Layout::Features)),
-        };
-        let mut buffer = Vec::new();
-        encoder.begin(&mut buffer);
-        Self { out, buffer, encoder, schema }
+        let (mut body, mut buffer) = (Body::new(format, &schema, guards), Vec::new());
+        if let Body::Text(encoder) = &mut body {
+            encoder.begin(&mut buffer);
+        }
+        Self { out, buffer, body, schema }
     }
 
     /// Writes one of the engine's answers, under the schema that [`Record::schema`] gave.
     ///
     /// # Errors
     ///
-    /// The output's own, here and in the other methods.
+    /// Here and in the other methods: the output's own, or that of [`Format::check`].
     pub fn write(&mut self, record: &impl Record) -> io::Result<()> {
-        self.encoder.row(&mut record.cells(&self.schema), &mut self.buffer);
+        self.body.row(&self.schema, &mut record.cells(&self.schema), &mut self.buffer)?;
         self.drain()
     }
 
     /// Writes a row with one cell for each column that was added to the schema.
     pub fn write_cells<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
-        self.encoder.row(&mut cells.into_iter(), &mut self.buffer);
+        self.body.row(&self.schema, &mut cells.into_iter(), &mut self.buffer)?;
         self.drain()
     }
 
     /// Ends the answer, and flushes.
     pub fn finish(mut self) -> io::Result<()> {
-        self.encoder.end(&mut self.buffer);
+        match self.body {
+            Body::Text(mut encoder) => encoder.end(&mut self.buffer),
+            Body::Parquet(parquet) => parquet.finish(&self.schema, &mut self.out)?,
+            Body::Unfit(why) => return Err(io::Error::new(io::ErrorKind::InvalidInput, why)),
+        }
         self.out.write_all(&self.buffer)?;
         self.out.flush()
     }

@@ -25,14 +25,16 @@ pub struct Schema {
     names: Vec<String>,
     /// The columns that one [`Cell::Shape`] fills.
     pub(super) shape: Range<usize>,
+    /// Those of the collection whose shape it has.
+    pub(super) settings: Option<Settings>,
     clock: Clock,
-    marks_removals: bool,
+    pub(super) marks_removals: bool,
 }
 
 impl Schema {
     /// No columns yet. Times will be on this clock.
     pub fn new(clock: Clock) -> Self {
-        Self { names: Vec::new(), shape: 0..0, clock, marks_removals: false }
+        Self { names: Vec::new(), shape: 0..0, settings: None, clock, marks_removals: false }
     }
 
     /// Adds a column. A name that is taken gets the suffix `_1`.
@@ -47,12 +49,27 @@ impl Schema {
         let with = shape_names(settings.space, settings.shape)
             .iter()
             .fold(self, |it, name| it.column(name));
-        Self { shape: first..with.names.len(), ..with }
+        Self { shape: first..with.names.len(), settings: Some(settings), ..with }
     }
 
     /// The columns' names.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// Which of those columns one [`Cell::Shape`] fills. Every other cell fills one.
+    pub fn shape_columns(&self) -> Range<usize> {
+        self.shape.clone()
+    }
+
+    /// The clock of each [`Cell::Time`].
+    pub fn clock(&self) -> Clock {
+        self.clock
+    }
+
+    /// The collection's settings, if the rows are reports: an id, a time and a shape.
+    pub(super) fn of_reports_with(&self) -> Option<Settings> {
+        self.settings.filter(|_| self.shape.start == 2 && self.names[..2] == ["id", "time"])
     }
 
     pub(super) fn flattener(&self) -> Flattener {
@@ -126,11 +143,19 @@ impl Schema {
     }
 
     fn of_reports(collection: &Collection, marks_removals: bool) -> Self {
-        let mut schema = starting_with_id(collection).column("time").shape(collection.settings());
+        Self::with_attributes(collection.settings(), marks_removals, collection.columns())
+    }
+
+    pub(crate) fn with_attributes<'a>(
+        settings: Settings,
+        marks_removals: bool,
+        attributes: impl IntoIterator<Item = &'a String>,
+    ) -> Self {
+        let mut schema = Self::new(settings.clock).column("id").column("time").shape(settings);
         if marks_removals {
             schema = Self { marks_removals, ..schema.column("removed") };
         }
-        collection.columns().iter().fold(schema, |schema, name| schema.column(name))
+        attributes.into_iter().fold(schema, |schema, name| schema.column(name))
     }
 }
 

@@ -30,6 +30,10 @@ fn columns_are_known_by_their_names() {
             "id,feed_timestamp,v.trip.trip_id,v.vehicle.id,v.timestamp,v.position.latitude,v.position.longitude",
             "v.vehicle.id,v.timestamp,v.position.longitude,v.position.latitude geographic",
         ),
+        (
+            "time,icao24,lat,lon,velocity,callsign,lastposupdate,lastcontact",
+            "icao24,time,lon,lat geographic",
+        ),
         ("id,time,lon,lat,mmsi", "mmsi,time,lon,lat geographic"),
         (
             "boat_id,Time (UTC),GPSLatitude,Longitude [deg]",

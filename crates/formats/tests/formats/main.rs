@@ -2,7 +2,13 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers are test code too")]
 
 mod columns;
+mod geojson;
+mod gpx;
+mod json;
+mod parquet_files;
+mod round_trips;
 mod rows;
 mod support;
 mod times;
+mod wrappers;
 mod writing;

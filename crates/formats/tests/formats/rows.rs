@@ -18,10 +18,58 @@ fn the_ways_of_saving_a_table_give_one_result() {
     }
     let utf16: Vec<u8> =
         format!("\u{feff}{wanted}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(read(utf16), wanted);
+    assert_eq!(read(&utf16), wanted);
+    assert_eq!(read(&utf16[2..]), wanted);
     let legacy = b"id,t,x,y,note\na,1,1.5,-2,Troms\xf8\nb,2,3,4,\n";
-    assert_refused(legacy, &["line 2", "note", "--encoding"]);
-    assert_eq!(read_with(legacy, options(|o| o.encoding = Some("windows-1252".into()))), wanted);
+    assert_eq!(read(legacy), wanted);
+    assert_noted(legacy, "windows-1252");
+}
+
+#[test]
+fn the_first_letter_past_ascii_settles_the_encoding_however_late() {
+    let rows: String = (0..40_000).map(|tick| format!("a,{tick},1,1\n")).collect();
+    let file = |last: &[u8]| [b"id,t,x,y\n", rows.as_bytes(), last].concat();
+    assert!(read(file(b"K\xe4fer,1,1,1\n")).contains("Käfer"));
+    assert!(read(file("Käfer,1,1,1\n".as_bytes())).contains("Käfer"));
+    assert_refused(file(b"K\xc3\xa4fer,1,1,1\nK\xe4fer,1,1,1\n"), &["line 40003", "--encoding"]);
+
+    let cyrillic = b"id,t,x,y\n\xc2\xee\xeb\xe3\xe0,1,1,1\n";
+    assert_refused(cyrillic, &["line 2", "--encoding"]);
+    let named = read_with(cyrillic, options(|o| o.encoding = Some("windows-1251".into())));
+    assert!(named.contains("Волга"));
+}
+
+#[test]
+fn decimal_commas_hold_for_attributes_too() {
+    assert_eq!(
+        read("id;t;lon;lat;speed;load;version\na;1;13,405;52,520;3,5;1.234;2.5\n"),
+        "id,time,lon,lat,speed,load,version\na,1,13.405,52.52,3.5,1.234,2.5\n"
+    );
+    let store = Store::new();
+    store.import("id;t;x;y;speed;load\na;1;1,5;2;3,5;1.234\n", options(|_| {})).unwrap();
+    assert!(store.export(Format::JsonLines).contains(r#""speed":3.5,"load":"1.234""#));
+}
+
+#[test]
+fn a_column_of_geometries_is_a_position() {
+    for point in [
+        "POINT(13.5 52.25)",
+        "Point Z (13.5 52.25 30)",
+        "SRID=4326;POINT (13.5  52.25)",
+        "0101000020E61000000000000000002B400000000000204A40",
+    ] {
+        let file = format!("id,t,place\na,1,{point}\na,2,POINT EMPTY\na,3,\n");
+        assert_eq!(read(file), "id,time,lon,lat\na,1,13.5,52.25\n", "{point}");
+    }
+    assert_noted("id,t,wkt\na,1,POINT(1 2)\n", "--space planar");
+    assert_eq!(read("id,t,wkt\na,1,POINT(500 2)\n"), "id,time,x,y\na,1,500,2\n");
+    assert_eq!(read("id,t,wkt\na,1,SRID=3857;POINT(1 2)\n"), "id,time,x,y\na,1,1,2\n");
+    assert_eq!(
+        read("id,t,wkt\na,1,\"POLYGON((1 2,5 3,2 7,1 2))\"\n"),
+        "id,time,xmin,ymin,xmax,ymax\na,1,1,2,5,7\n"
+    );
+    assert_refused("id,t,a,b\na,1,POINT(1 2),POINT(3 4)\n", &["--geometry"]);
+    assert_refused("id,t,wkt\na,1,POINT(1 2)\na,2,\"LINESTRING(1 2,3 4)\"\n", &["line 3"]);
 }
 
 #[test]
@@ -85,9 +133,8 @@ fn what_is_no_table_of_reports_is_named() {
     assert_refused("", &["empty"]);
     assert_refused("id,t,x,y\n", &["no rows"]);
     assert_refused("id,t,x,y\na,1,,\n", &["no row with a position"]);
-    assert_refused(b"\x1f\x8b\x08\0", &["gzip"]);
-    assert_refused("[\n {\"id\": 1}]", &["JSON"]);
-    assert_refused("<?xml version=\"1.0\"?><gpx/>", &["GPX"]);
+    assert_refused(b"BZh91AY&SY", &["bzip2 -dc"]);
+    assert_refused("<?xml version=\"1.0\"?><kml/>", &["kml", "GPX"]);
     assert_refused(b"\x7fELF\x02\0\0", &["not a text file"]);
 }
 

@@ -32,6 +32,10 @@ impl Store {
     }
 
     pub fn export(&self, format: Format) -> String {
+        String::from_utf8(self.export_bytes(format)).unwrap()
+    }
+
+    pub fn export_bytes(&self, format: Format) -> Vec<u8> {
         let transaction = self.database.begin_read().unwrap();
         let collection = transaction.collection(NAME).unwrap();
         let mut text = Vec::new();
@@ -40,7 +44,7 @@ impl Store {
             writer.write(&report.unwrap()).unwrap();
         }
         writer.finish().unwrap();
-        String::from_utf8(text).unwrap()
+        text
     }
 }
 
@@ -48,6 +52,29 @@ pub fn options(change: impl FnOnce(&mut ImportOptions)) -> ImportOptions {
     let mut options = ImportOptions::default();
     change(&mut options);
     options
+}
+
+/// How a file is read.
+#[track_caller]
+pub fn summary(file: impl AsRef<[u8]>) -> Summary {
+    Store::new().import(file, ImportOptions::default()).unwrap()
+}
+
+#[track_caller]
+pub fn assert_noted(file: impl AsRef<[u8]>, words: &str) {
+    let notes = summary(file).files.remove(0).notes;
+    assert!(notes.iter().any(|note| note.contains(words)), "{notes:?}");
+}
+
+/// Every report, with floats by their exact value, and then the columns and the settings.
+pub fn contents(store: &Store) -> Vec<String> {
+    let transaction = store.database.begin_read().unwrap();
+    let collection = transaction.collection(NAME).unwrap();
+    let reports = collection.reports(&Region::everywhere(), ..).unwrap().map(Result::unwrap);
+    let rows = reports.map(|it| {
+        format!("{:?}", (it.id, it.time, it.shape, it.attributes.values().collect::<Vec<_>>()))
+    });
+    rows.chain([format!("{:?} {:?}", collection.columns(), collection.settings())]).collect()
 }
 
 /// What a file comes back as, in CSV.

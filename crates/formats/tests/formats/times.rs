@@ -121,6 +121,13 @@ fn the_last_row_of_a_long_stream_settles_day_or_month() {
 }
 
 #[test]
+fn danish_ais_is_known_to_put_the_day_first() {
+    let file =
+        "# Timestamp,Type of mobile,MMSI,Latitude,Longitude\n02/03/2024 00:00:00,Class A,1,55,8\n";
+    assert!(read(file).contains("2024-03-02T"));
+}
+
+#[test]
 fn flags_say_how_to_read_times() {
     let month_first = options(|o| o.date_order = Some(DateOrder::MonthFirst));
     assert_eq!(times_with(&["1/6/18 0:00"], month_first), ["2018-01-06T00:00:00Z"]);

@@ -1,6 +1,6 @@
 use serde_json::json;
-use sest::{Clock, Region, Settings, Space, Value};
-use sest_formats::Format;
+use sest::{Clock, Settings, Space};
+use sest_formats::{Format, Schema, Writer};
 
 use crate::support::*;
 
@@ -63,55 +63,72 @@ id   time                     lon  lat  removed  speed  note
     );
 }
 
-/// Every report, with floats by their exact value.
-fn contents(store: &Store) -> Vec<String> {
-    let transaction = store.database.begin_read().unwrap();
-    let collection = transaction.collection(NAME).unwrap();
-    let reports = collection.reports(&Region::everywhere(), ..).unwrap().map(Result::unwrap);
-    let rows = reports.map(|it| {
-        format!("{:?}", (it.id, it.time, it.shape, it.attributes.values().collect::<Vec<_>>()))
-    });
-    rows.chain(collection.columns().iter().cloned()).collect()
+fn crossing() -> Store {
+    let store = Store::new();
+    let file = "id,time,lon,lat,removed,elevation\n\
+        a&b,2024-05-01T10:00:00Z,179,0,,1e-11\n\
+        a&b,2024-05-01T10:00:40Z,-177,8,,high\n\
+        a&b,2024-05-01T10:01:00Z,,,true,\n\
+        c,2024-05-01T10:00:00.000501Z,180,0.000000000001,,\n";
+    store.import(file, options(|_| {})).unwrap();
+    store
+}
+
+fn features(format: Format) -> serde_json::Value {
+    serde_json::from_str::<serde_json::Value>(&crossing().export(format)).unwrap()["features"]
+        .take()
 }
 
 #[test]
-fn export_then_import_loses_nothing() {
-    let mut rng = fastrand::Rng::with_seed(5);
-    let text = |rng: &mut fastrand::Rng| -> String {
-        let pieces =
-            ["=", "-", "+", "@", "'", "\"", ",", ";", " ", "\t", "\r", "\n", "#", "ø", "x", "NA"];
-        (0..rng.usize(1..5)).filter_map(|_| rng.choice(pieces)).collect()
-    };
-    let float = |rng: &mut fastrand::Rng| {
-        Some(f64::from_bits(rng.u64(..))).filter(|x| x.is_finite()).unwrap_or(-0.0)
-    };
+fn a_line_is_cut_at_the_antimeridian_and_has_two_positions() {
+    let lines = features(Format::GeoJsonLines);
+    assert_eq!(
+        lines[0]["geometry"],
+        json!({"type": "MultiLineString", "coordinates": [[[179, 0], [180, 2]], [[-180, 2], [-177, 8]]]})
+    );
+    assert_eq!(lines[0]["properties"]["coordTimes"][1][0], "2024-05-01T10:00:10Z");
+    assert_eq!(lines[1]["geometry"]["coordinates"].as_array().unwrap().len(), 2);
 
-    let first = Store::new();
-    let mut transaction = first.database.begin_write().unwrap();
-    let mut collection =
-        transaction.create_collection(NAME, Settings::new(Space::Planar, Clock::Utc)).unwrap();
-    let columns = ["mmsi", "=a,b"].map(|name| collection.column(name).unwrap());
-    for _ in 0..5_000 {
-        let (id, time, note) = (text(&mut rng), rng.i64(-1 << 52..1 << 52), text(&mut rng));
-        let values = [
-            Value::Null,
-            Value::Bool(rng.bool()),
-            Value::Int(rng.i64(..)),
-            Value::Float(float(&mut rng)),
-            Value::Float(4.0),
-        ];
-        let attributes =
-            [(columns[0], rng.choice(values).unwrap()), (columns[1], Value::Text(&note))];
-        match rng.u8(..10) {
-            0 => collection.remove(&id, time).unwrap(),
-            _ => collection
-                .insert_with(&id, time, (float(&mut rng), float(&mut rng)), &attributes)
-                .unwrap(),
-        }
+    let trips = features(Format::GeoJsonTrips);
+    assert_eq!(
+        trips[1]["geometry"],
+        json!({"type": "LineString", "coordinates": [[-180, 2, 0, 1714557610], [-177, 8, 0, 1714557640]]})
+    );
+    assert_eq!(trips[2]["geometry"]["coordinates"][0][3], 1714557600);
+}
+
+#[test]
+fn a_moving_features_property_holds_numbers_or_text() {
+    let prism = &features(Format::MfJson)[0];
+    assert_eq!(prism["temporalGeometry"]["interpolation"], "Step");
+    let groups = &prism["temporalProperties"];
+    assert_eq!(groups[0]["elevation"]["values"], json!([1e-11, null]));
+    assert_eq!(groups[1]["elevation"]["values"], json!([null, "high"]));
+}
+
+#[test]
+fn gpx_keeps_to_its_schema() {
+    let gpx = crossing().export(Format::Gpx);
+    for wanted in [
+        "<trk><name>a&amp;b</name>",
+        "<ele>0.00000000001</ele><time>2024-05-01T10:00:00Z</time>",
+        r#"<trkpt lat="0.000000000001" lon="-180"><time>"#,
+    ] {
+        assert!(gpx.contains(wanted), "{gpx}");
     }
-    transaction.commit().unwrap();
+}
 
-    let second = Store::new();
-    second.import(first.export(Format::Csv), options(|_| {})).unwrap();
-    assert_eq!(contents(&second), contents(&first));
+#[test]
+fn a_format_refuses_what_it_cannot_hold() {
+    let reports = |space, clock| {
+        Schema::new(clock).column("id").column("time").shape(Settings::new(space, clock))
+    };
+    for (format, schema, words) in [
+        (Format::GeoJsonLines, Schema::new(Clock::Utc).column("id"), "only reports"),
+        (Format::MfJson, reports(Space::Geographic, Clock::Ticks), "utc"),
+        (Format::Gpx, reports(Space::Planar, Clock::Utc), "longitudes"),
+    ] {
+        let error = Writer::new(Vec::new(), format, schema).finish().unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+    }
 }

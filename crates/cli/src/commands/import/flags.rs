@@ -23,7 +23,7 @@ struct ColumnFlags {
     /// The object's id
     #[arg(long, value_name = "COLUMN")]
     id: Option<String>,
-    /// The file's name, less its extension, is the id
+    /// The file's name, less its extension, is the id [default for GPX]
     #[arg(long, conflicts_with = "id")]
     id_from_file: bool,
     /// The time, or DATE,TIME if it is in two columns
@@ -41,6 +41,9 @@ struct ColumnFlags {
     /// A rectangle, by its least corner and its size
     #[arg(long, value_name = "LEFT,TOP,W,H", value_parser = four_names, conflicts_with_all = ["x", "y", "corners"])]
     box_size: Option<[String; 4]>,
+    /// Points or polygons, as WKT, WKB or GeoJSON
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size"])]
+    geometry: Option<String>,
     /// True in the rows that say that the object is gone, or `none`
     #[arg(long, value_name = "COLUMN")]
     removed: Option<String>,
@@ -69,7 +72,7 @@ struct ReadingFlags {
     /// 01/06/2018 is the sixth of January
     #[arg(long, conflicts_with = "day_first")]
     month_first: bool,
-    /// The text's encoding, such as windows-1252 [default: UTF-8, or as a byte-order mark says]
+    /// The text's encoding, such as windows-1251 [default: as the file shows: UTF-8, UTF-16 or windows-1252]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// Keep the ' before text that a spreadsheet would run
@@ -116,7 +119,9 @@ impl Flags {
         options.shape = match (columns.corners, columns.box_size, [columns.x, columns.y]) {
             (Some(names), ..) => ShapeColumns::Corners(names),
             (_, Some(names), _) => ShapeColumns::CornerAndSize(names),
-            (.., [None, None]) => ShapeColumns::Guessed,
+            (.., [None, None]) => {
+                columns.geometry.map_or(ShapeColumns::Guessed, ShapeColumns::Geometry)
+            }
             (.., names) => ShapeColumns::Point(names),
         };
         options.removed = columns.removed;

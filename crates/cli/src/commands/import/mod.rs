@@ -15,8 +15,12 @@ use crate::args::{CollectionArgs, DatabaseArgs, log_path};
 use crate::console;
 use crate::failure::{Failure, Result};
 use crate::interrupt::Interrupt;
+use crate::output::Destination;
 
-/// Add CSV files to a database, making it if it is missing: all their rows, or none
+/// Add files to a database, making it if it is missing: all their rows, or none
+///
+/// It reads CSV and other delimited text, JSON, JSON Lines, GeoJSON, MF-JSON, GPX and Parquet, also
+/// within gzip, zstd or zip.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -24,21 +28,28 @@ Examples:
   sest import buses.sest mon.csv tue.csv --motion linear --max-gap 5m --timezone Europe/London
   sest import boats.sest log.csv --id Boat --time When --x East --y North --keep none
   sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h
-  gzip -dc ships.csv.gz | sest import harbour.sest -")]
+  sest import walks.sest *.gpx --motion linear
+  sest import harbour.sest ais-2024-05-01.zip --dry-run")]
 pub struct Import {
     #[command(flatten)]
     target: CollectionArgs,
     /// The files, with their rows in any order. `-` is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+    /// Read the files and show what was understood and the first rows, but write nothing
+    #[arg(long)]
+    dry_run: bool,
     #[command(flatten)]
     flags: flags::Flags,
 }
 
 impl Import {
     pub fn run(self) -> Result<()> {
-        let Self { target, files, flags } = self;
+        let Self { target, files, dry_run, flags } = self;
         let inputs = inputs(files)?;
+        if dry_run {
+            return preview(&target, inputs, flags.into_options());
+        }
         let page_size = flags.settings.page_size;
         let path = &target.database.path;
         let is_new = path.symlink_metadata().is_err();
@@ -114,6 +125,28 @@ fn import(
     drop(bar);
     report::summarise(&summary, &name);
     Ok(())
+}
+
+fn preview(target: &CollectionArgs, inputs: Vec<Input>, options: ImportOptions) -> Result<()> {
+    let (name, existing) = if target.database.path.exists() {
+        let database = target.database.open_to_read()?;
+        let transaction = database.begin_read()?;
+        let names = transaction.collection_names()?;
+        let name = target.existing_or_new(names.clone())?;
+        let collection = names.contains(&name).then(|| transaction.collection(&name));
+        (name, collection.transpose()?.map(|collection| collection.settings()))
+    } else {
+        (target.existing_or_new(Vec::new())?, None)
+    };
+    let bar = console::spinner("Reading");
+    let preview = sest_formats::Import::new(options)
+        .on_progress(|progress| report::show(&bar, progress))
+        .preview(existing, inputs)?;
+    drop(bar);
+    report::summarise_preview(&preview, &name);
+    Destination::stdout().write_rows(preview.schema(), |writer| {
+        preview.rows().try_for_each(|row| Ok(writer.write_cells(row)?))
+    })
 }
 
 /// After a failure. It takes a fresh handle, since one whose disk has failed writes no more, and

@@ -1,8 +1,9 @@
 //! What an import says while it runs, and when it is done.
 
 use indicatif::ProgressBar;
+use sest::Settings;
 use sest_formats::text::quoted;
-use sest_formats::{FileSummary, Progress, Summary};
+use sest_formats::{FileSummary, Preview, Progress, Summary};
 
 use crate::console::{self, count, say};
 
@@ -23,26 +24,7 @@ pub fn show(bar: &ProgressBar, progress: Progress) {
 }
 
 pub fn summarise(summary: &Summary, collection: &str) {
-    let is_alike = |a: &FileSummary, b: &FileSummary| {
-        (&a.roles, &a.attributes, &a.notes) == (&b.roles, &b.attributes, &b.notes)
-    };
-    for files in summary.files.chunk_by(is_alike) {
-        describe(files);
-    }
-    say(format_args!("Collection {}: {}", quoted(collection), console::settings(summary.settings)));
-
-    let total = |each: fn(&FileSummary) -> u64| summary.files.iter().map(each).sum::<u64>();
-    let (without_position, bad) =
-        (total(|file| file.without_position), total(|file| file.bad_rows));
-    if without_position > 0 {
-        say(format_args!("Skipped {} with no position.", count(without_position, "row")));
-    }
-    if bad > 0 {
-        say(format_args!("Skipped {}, such as:", count(bad, "bad row")));
-        let examples = summary.files.iter().flat_map(|file| &file.first_bad_rows);
-        examples.take(5).for_each(|row| say(format_args!("  {row}")));
-    }
-    let stored = count(total(FileSummary::stored), "row");
+    let stored = understood(&summary.files, summary.settings, collection);
     match summary.replaced {
         0 => say(format_args!("Stored {stored}.")),
         replaced => say(format_args!(
@@ -51,6 +33,38 @@ pub fn summarise(summary: &Summary, collection: &str) {
             indicatif::HumanCount(replaced)
         )),
     }
+}
+
+pub fn summarise_preview(preview: &Preview, collection: &str) {
+    let stored = understood(&preview.files, preview.settings, collection);
+    say(format_args!(
+        "Nothing was written. Without --dry-run, {stored} would be stored, starting with:"
+    ));
+}
+
+/// Says how the files were read, and gives the count of the rows that are good.
+fn understood(files: &[FileSummary], settings: Settings, collection: &str) -> String {
+    let is_alike = |a: &FileSummary, b: &FileSummary| {
+        (&a.roles, &a.attributes, &a.notes) == (&b.roles, &b.attributes, &b.notes)
+    };
+    files.chunk_by(is_alike).for_each(describe);
+    say(format_args!("Collection {}: {}", quoted(collection), console::settings(settings)));
+
+    let total = |each: fn(&FileSummary) -> u64| files.iter().map(each).sum::<u64>();
+    let lacking = [
+        (total(|file| file.without_position), "row", "position"),
+        (total(|file| file.without_time), "track point", "time"),
+    ];
+    for (number, noun, what) in lacking.into_iter().filter(|(number, ..)| *number > 0) {
+        say(format_args!("Skipped {} with no {what}.", count(number, noun)));
+    }
+    let bad = total(|file| file.bad_rows);
+    if bad > 0 {
+        say(format_args!("Skipped {}, such as:", count(bad, "bad row")));
+        let examples = files.iter().flat_map(|file| &file.first_bad_rows);
+        examples.take(5).for_each(|row| say(format_args!("  {row}")));
+    }
+    count(total(FileSummary::stored), "row")
 }
 
 /// Says once how a run of files that are alike was read.

@@ -29,7 +29,7 @@ struct Line {
 
 /// The line that reads best as a header, so that titles and comments above it are passed over.
 /// Where no line has two known names, the first of the widest.
-pub(super) fn find(head: &[u8], score: HeaderScore<'_>) -> Option<Start> {
+pub(super) fn find(head: &[u8], score: &HeaderScore<'_>) -> Option<Start> {
     let mut splitters = DELIMITERS.map(Splitter::new);
     let mut best = None;
     for line in lines(head).take(LINES_ABOVE_HEADER + 1) {

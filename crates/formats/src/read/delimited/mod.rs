@@ -4,19 +4,15 @@ mod header;
 mod records;
 mod split;
 
-use std::io::Read;
-
-use encoding_rs::{Encoding, UTF_8};
-use encoding_rs_io::DecodeReaderBytesBuilder;
-
 use self::records::Records;
-use super::{Flaw, HeaderScore, Row, Source};
+use super::bytes::Text;
+use super::{Declared, HeaderScore, Row, Source, column_name};
 use crate::ImportOptions;
 use crate::error::{FileError, refuse};
-use crate::text::{is_guarded, quoted};
+use crate::text::is_guarded;
 
-struct Delimited<R> {
-    records: Records<R>,
+struct Delimited<'a> {
+    records: Records<'a>,
     columns: Vec<String>,
     /// As it is written, to know it when it comes again in files that were joined end to end.
     header: Option<Row>,
@@ -25,12 +21,12 @@ struct Delimited<R> {
     verbatim: bool,
 }
 
-pub(super) fn open<R: Read>(
-    bytes: R,
+pub(super) fn open<'a>(
+    text: Text<'a>,
     options: &ImportOptions,
-    score: HeaderScore<'_>,
-) -> Result<impl Source + use<R>, FileError> {
-    let mut records = Records::new(decode(bytes, options.encoding.as_deref())?)?;
+    score: &HeaderScore<'_>,
+) -> Result<impl Source + use<'a>, FileError> {
+    let mut records = Records::new(text)?;
     let start = match &options.columns {
         Some(names) => header::first_row(records.head(), names.len()),
         None => header::find(records.head(), score),
@@ -51,25 +47,7 @@ pub(super) fn open<R: Read>(
     Ok(source)
 }
 
-/// The text as UTF-8. What claims to be that already passes unchanged, so that a stray byte is
-/// reported with its line rather than replaced.
-fn decode<R: Read>(bytes: R, label: Option<&str>) -> Result<impl Read + use<R>, FileError> {
-    let label = label.unwrap_or("utf-8");
-    let Some(encoding) = Encoding::for_label_no_replacement(label.as_bytes()) else {
-        let label = quoted(label);
-        return refuse(format!(
-            "cannot be read as {label}: --encoding takes names such as windows-1252"
-        ));
-    };
-    Ok(DecodeReaderBytesBuilder::new()
-        .encoding(Some(encoding).filter(|encoding| *encoding != UTF_8))
-        .bom_override(true)
-        .strip_bom(true)
-        .utf8_passthru(true)
-        .build(bytes))
-}
-
-impl<R: Read> Delimited<R> {
+impl Delimited<'_> {
     fn next_record(&mut self) -> Result<Option<Row>, FileError> {
         let mut row = Row::default();
         Ok(self.read_record(&mut row)?.then_some(row))
@@ -97,7 +75,7 @@ impl<R: Read> Delimited<R> {
         })
     }
 
-    /// A column with no name is `column_N`. Those at the end count only if the first row fills them.
+    /// Nameless columns at the end count only if the first row fills them.
     fn name_columns(&mut self, given: Option<&[String]>) {
         let filled = self.first.as_ref().map_or(0, Row::filled);
         let (names, count): (Vec<&str>, _) = match (&self.header, given) {
@@ -109,15 +87,12 @@ impl<R: Read> Delimited<R> {
                 (given.iter().map(String::as_str).collect(), given.len().max(filled))
             }
         };
-        let name = |index: usize| match names.get(index).map(|name| name.trim()) {
-            None | Some("") => format!("column_{}", index + 1),
-            Some(name) => name.to_owned(),
-        };
+        let name = |index| column_name(index, names.get(index).unwrap_or(&""));
         self.columns = (0..count).map(name).collect();
     }
 }
 
-impl<R: Read> Source for Delimited<R> {
+impl Source for Delimited<'_> {
     fn columns(&self) -> &[String] {
         &self.columns
     }
@@ -128,18 +103,19 @@ impl<R: Read> Source for Delimited<R> {
         } else if !self.read_record(row)? {
             return Ok(false);
         }
-        // With a cell too few or too many, the others may have slipped into the wrong columns.
-        let (cells, columns) = (row.cells.len(), self.columns.len());
-        if cells < columns || row.filled() > columns {
-            let cells = if cells == 1 { "1 cell".to_owned() } else { format!("{cells} cells") };
-            let reason = format!("the row has {cells}, but the file has {columns} columns");
-            row.flaw = Some(Flaw { column: None, reason });
+        if row.cells.len() < self.columns.len() || row.filled() > self.columns.len() {
+            row.misfit(self.columns.len());
         }
         Ok(true)
     }
 
+    fn declared(&self) -> Declared {
+        Declared::default()
+    }
+
     fn notes(&self) -> Vec<String> {
         let late = self.header.iter().filter(|header| header.line > 1);
-        late.map(|header| format!("the header is in line {}", header.line)).collect()
+        let late = late.map(|header| format!("the header is in line {}", header.line));
+        late.chain(self.records.text.note()).collect()
     }
 }

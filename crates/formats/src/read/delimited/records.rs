@@ -7,11 +7,12 @@ use super::split::{Split, Splitter};
 use crate::error::{FileError, refuse};
 use crate::limits::{CELLS, LINE_BYTES};
 use crate::read::Row;
+use crate::read::bytes::Text;
 
 const CHUNK_BYTES: usize = 256 << 10;
 
-pub(super) struct Records<R> {
-    text: R,
+pub(super) struct Records<'a> {
+    pub text: Text<'a>,
     buffer: Vec<u8>,
     /// Where in the buffer the next row starts, and its line.
     next: usize,
@@ -20,16 +21,14 @@ pub(super) struct Records<R> {
     splitter: Splitter,
 }
 
-impl<R: Read> Records<R> {
-    pub fn new(text: R) -> Result<Self, FileError> {
+impl<'a> Records<'a> {
+    pub fn new(text: Text<'a>) -> Result<Self, FileError> {
         let splitter = Splitter::new(b',');
         let mut records =
             Self { text, buffer: Vec::new(), next: 0, line: 1, has_ended: false, splitter };
         records.fill()?;
         if records.buffer.iter().take_while(|c| !b"\r\n".contains(c)).any(|c| *c == 0) {
-            return refuse(
-                "is not a text file (for UTF-16 with no byte-order mark, say --encoding utf-16le)",
-            );
+            return refuse("is not a text file, or is in an encoding that --encoding must name");
         }
         Ok(records)
     }

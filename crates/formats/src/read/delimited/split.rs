@@ -7,10 +7,12 @@
 use std::borrow::Cow;
 
 use csv_core::ReadFieldResult;
-use memchr::{memchr_iter, memchr2_iter, memchr3};
+use memchr::{memchr_iter, memchr3};
 
+use crate::error::NOT_UTF_8;
 use crate::limits::CELLS;
-use crate::read::{Flaw, Row};
+use crate::read::Row;
+use crate::text::count_lines;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Split {
@@ -132,21 +134,16 @@ fn is_wholly_quoted(raw: &[u8]) -> bool {
 
 fn push(row: &mut Row, cell: &[u8]) {
     let text = String::from_utf8_lossy(cell);
-    if matches!(text, Cow::Owned(_)) && row.flaw.is_none() {
-        let reason =
-            "is not UTF-8; name the file's encoding, as in --encoding windows-1252".to_owned();
-        row.flaw = Some(Flaw { column: Some(row.cells.len()), reason });
+    if matches!(text, Cow::Owned(_)) {
+        row.spoil(Some(row.cells.len()), NOT_UTF_8);
     }
-    row.push(&text);
+    row.cells.push(row.text.len()..row.text.len() + text.len());
+    row.text.push_str(&text);
 }
 
 /// The length of the line break that `text` starts with, given that it starts with one or is empty.
 pub(super) fn line_break(text: &[u8]) -> usize {
     if text.starts_with(b"\r\n") { 2 } else { text.len().min(1) }
-}
-
-fn count_lines(text: &[u8]) -> u64 {
-    memchr2_iter(b'\n', b'\r', text).filter(|at| !text[*at..].starts_with(b"\r\n")).count() as u64
 }
 
 #[cfg(test)]

@@ -1,0 +1,166 @@
+//! Which columns hold the position, and in which space.
+
+use sest::{Shape, ShapeKind, Space};
+
+use super::header::Header;
+use super::roles::{self, Rank, Role};
+use crate::error::{FileError, refuse};
+use crate::{ShapeColumns, geometry};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Coordinates {
+    Point([usize; 2]),
+    Corners([usize; 4]),
+    CornerAndSize([usize; 4]),
+    /// Points or polygons, which are stored as this kind of shape.
+    Geometry([usize; 1], ShapeKind),
+}
+
+impl Coordinates {
+    pub fn columns(&self) -> &[usize] {
+        match self {
+            Self::Point(columns) => columns,
+            Self::Geometry(column, _) => column,
+            Self::Corners(columns) | Self::CornerAndSize(columns) => columns,
+        }
+    }
+
+    pub fn kind(&self) -> ShapeKind {
+        match self {
+            Self::Point(_) => ShapeKind::Point,
+            Self::Geometry(_, kind) => *kind,
+            _ => ShapeKind::Rectangle,
+        }
+    }
+}
+
+impl Header<'_> {
+    pub fn coordinates(
+        &mut self,
+        asked: &ShapeColumns,
+        shape: Option<ShapeKind>,
+    ) -> Result<Coordinates, FileError> {
+        if let (ShapeColumns::Guessed, Some(column)) = (asked, self.declared.geometry) {
+            return Ok(self.geometry(column, shape));
+        }
+        let has_corners = roles::CORNERS.iter().all(|role| self.has(role));
+        Ok(match (asked, self.exported) {
+            (ShapeColumns::Point(names), _) => self.point(names)?,
+            (ShapeColumns::Corners(names), _) => {
+                Coordinates::Corners(four(|i| self.named(&names[i]))?)
+            }
+            (ShapeColumns::CornerAndSize(names), _) => {
+                Coordinates::CornerAndSize(four(|i| self.named(&names[i]))?)
+            }
+            (ShapeColumns::Geometry(name), _) => {
+                let column = self.named(name)?;
+                self.geometry(column, shape)
+            }
+            (_, Some(ShapeKind::Point)) => Coordinates::Point([2, 3].map(|i| self.take(i))),
+            _ if has_corners && !(shape == Some(ShapeKind::Point) && self.has_point()) => {
+                Coordinates::Corners(four(|i| self.guess(&roles::CORNERS[i]))?)
+            }
+            _ => match self.geometries()[..] {
+                [column] if !self.has_whole_point() => self.geometry(column, shape),
+                [a, b, ..] if !self.has_whole_point() => return self.torn(&roles::GEOMETRY, a, b),
+                _ => self.point(&[None, None])?,
+            },
+        })
+    }
+
+    fn has_point(&self) -> bool {
+        [&roles::LON_LAT, &roles::X_Y].iter().any(|pair| pair.iter().all(|role| self.has(role)))
+    }
+
+    /// A pair like `lon` and `lat` wins over a geometry, but one like `home_lon` does not.
+    fn has_whole_point(&self) -> bool {
+        let is_whole = |role| self.best(role).is_some_and(Rank::is_first_tier);
+        [&roles::LON_LAT, &roles::X_Y].iter().any(|pair| pair.iter().all(is_whole))
+    }
+
+    fn point(&mut self, asked: &[Option<String>; 2]) -> Result<Coordinates, FileError> {
+        // Whole names win over last parts, and then degrees over x and y.
+        let fit = |pair: &[Role; 2]| {
+            let ranks =
+                || (0..2).filter(|i| asked[*i].is_none()).filter_map(|i| self.best(&pair[i]));
+            (ranks().count(), ranks().all(Rank::is_first_tier))
+        };
+        let is_planar = fit(&roles::X_Y) > fit(&roles::LON_LAT);
+        let is_on_roads = ["road", "fraction"].iter().all(|name| self.by_name(name).is_some());
+        if is_on_roads
+            && fit(&roles::X_Y).max(fit(&roles::LON_LAT)) < (2, true)
+            && *asked == [None, None]
+        {
+            return refuse(format!(
+                "has positions on roads, which this version does not store; to store coordinates, say --x and --y. {}",
+                self.list()
+            ));
+        }
+        let pair = if is_planar { &roles::X_Y } else { &roles::LON_LAT };
+        let mut axis = |i: usize| match &asked[i] {
+            Some(name) => self.named(name),
+            None if self.has(&pair[i]) => self.guess(&pair[i]),
+            None => refuse(format!(
+                "has no columns that are known as a position: name them with --x and --y, --box or --geometry. {}",
+                self.list()
+            )),
+        };
+        Ok(Coordinates::Point([axis(0)?, axis(1)?]))
+    }
+
+    /// The free columns that hold geometries; if some are named so, just those.
+    fn geometries(&self) -> Vec<usize> {
+        let holds_one = |column: &usize| geometry::parse(self.first_value(*column)).is_ok();
+        let free = (0..self.names.len()).filter(|column| !self.is_taken[*column]);
+        let (named, others): (Vec<_>, _) = free
+            .filter(holds_one)
+            .partition(|column| roles::GEOMETRY.rank(&self.bare[*column]).is_some());
+        if named.is_empty() { others } else { named }
+    }
+
+    fn shapes(&self, column: usize) -> impl Iterator<Item = Shape> {
+        self.sample.iter().filter_map(move |row| geometry::parse(row.cell(column)).ok()?)
+    }
+
+    /// A collection of rectangles can hold points too.
+    fn geometry(&mut self, column: usize, existing: Option<ShapeKind>) -> Coordinates {
+        let has_polygons = self.shapes(column).any(|shape| !matches!(shape, Shape::Point(_)));
+        let stated = existing.or(self.declared.stamp.map(|settings| settings.shape));
+        let is_rectangle = stated.map_or(has_polygons, |shape| shape == ShapeKind::Rectangle);
+        let kind = if is_rectangle { ShapeKind::Rectangle } else { ShapeKind::Point };
+        Coordinates::Geometry([self.take(column)], kind)
+    }
+
+    /// What the file or the columns' names say about the space, if anything.
+    pub fn stated_space(&self, coordinates: Coordinates, is_by_flags: bool) -> Option<Space> {
+        let declared = self.declared.stamp.map(|it| it.space).or(self.declared.space);
+        if let Coordinates::Geometry([column], _) = coordinates {
+            let is_declared = self.declared.geometry == Some(column);
+            let own = geometry::stated_space(self.first_value(column));
+            return declared.filter(|_| is_declared).or(own);
+        }
+        let is_angle = |column: &usize| {
+            let name = &self.bare[*column];
+            roles::LON_LAT.iter().any(|role| role.rank(name).is_some())
+                || name.has_any_word(&["lon", "lng", "longitude", "lat", "latitude"])
+        };
+        let is_geographic = coordinates.columns()[..2].iter().all(is_angle);
+        let other = declared.filter(|_| !is_by_flags).unwrap_or(Space::Planar);
+        Some(if is_geographic { Space::Geographic } else { other })
+    }
+
+    /// Geometries are mostly in degrees, unless they cannot be.
+    pub fn likely_space(&self, column: usize) -> Space {
+        let fits = |shape: Shape| {
+            let rect = shape.bounds();
+            rect.xmin >= -180.0 && rect.xmax <= 360.0 && rect.ymin >= -90.0 && rect.ymax <= 90.0
+        };
+        if self.shapes(column).all(fits) { Space::Geographic } else { Space::Planar }
+    }
+}
+
+fn four(
+    mut column: impl FnMut(usize) -> Result<usize, FileError>,
+) -> Result<[usize; 4], FileError> {
+    Ok([column(0)?, column(1)?, column(2)?, column(3)?])
+}

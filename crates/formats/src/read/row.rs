@@ -1,0 +1,164 @@
+//! One row, whatever it came from. Every cell is text, so that one set of rules reads ids, times and
+//! coordinates, and quotes them in messages. A typed format adds what kind of value the text is.
+
+use std::fmt::{Display, Write};
+use std::ops::Range;
+
+use sest::{Clock, Shape, Tick, Value};
+
+use crate::number::{self, FloatText};
+use crate::{geometry, time};
+
+/// A row of a [table](crate::Input::table), which is filled from left to right.
+#[derive(Debug, Clone, Default)]
+pub struct Row {
+    /// Where it starts, as an editor counts. In what has no lines, its number from 1.
+    pub(crate) line: u64,
+    /// Why it cannot be trusted, though the rows after it can.
+    pub(crate) flaw: Option<Flaw>,
+    pub(super) text: String,
+    pub(super) cells: Vec<Range<usize>>,
+    /// Cells past its end are untyped.
+    kinds: Vec<Kind>,
+}
+
+/// What is wrong with a row.
+#[derive(Debug, Clone)]
+pub(crate) struct Flaw {
+    /// The cell to blame, if there is one. The reason then completes a sentence about it.
+    pub column: Option<usize>,
+    pub reason: String,
+}
+
+/// How a cell's text becomes an attribute.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// As in CSV: it is null, a boolean or a number if it is written just like one.
+    Untyped,
+    Text,
+    /// A number however it is written, if it is one at all.
+    Number,
+}
+
+impl Row {
+    /// Adds a value. Text is read as a time or a geometry if its column has that role.
+    pub fn push(&mut self, value: Value<'_>) {
+        match value {
+            Value::Text(text) => self.append(Kind::Text, text),
+            Value::Int(int) => self.append(Kind::Number, itoa::Buffer::new().format(int)),
+            Value::Float(float) => self.append(Kind::Number, FloatText::new().float(float)),
+            other => self.append_shown(Kind::Untyped, other),
+        }
+    }
+
+    /// Adds an instant, in microseconds since 1970.
+    pub fn push_utc(&mut self, micros: Tick) {
+        self.append_shown(Kind::Text, time::display(micros, Clock::Utc));
+    }
+
+    /// Adds a date and time with no zone, in microseconds since a midnight that starts 1970.
+    pub fn push_local(&mut self, micros: Tick) {
+        self.push_utc(micros);
+        if let Some(cell) = self.cells.last_mut() {
+            cell.end -= usize::from(self.text.ends_with('Z'));
+        }
+    }
+
+    /// Adds a geometry in well-known binary.
+    pub fn push_wkb(&mut self, bytes: &[u8]) {
+        match geometry::from_wkb(bytes) {
+            Ok(Some(shape)) => self.set_shape(self.cells.len(), shape),
+            Ok(None) => self.push(Value::Null),
+            Err(_) => self.append(Kind::Text, "(other WKB)"),
+        }
+    }
+
+    /// A cell's text; empty past the row's end.
+    #[inline]
+    pub(crate) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |range| &self.text[range.clone()])
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, column: usize) -> Kind {
+        self.kinds.get(column).copied().unwrap_or(Kind::Untyped)
+    }
+
+    /// A cell as an attribute.
+    #[inline]
+    pub(crate) fn value(&self, column: usize) -> Value<'_> {
+        let cell = self.cell(column);
+        match self.kind(column) {
+            Kind::Untyped => number::attribute(cell),
+            Kind::Text => Value::Text(cell),
+            Kind::Number => number::typed(cell),
+        }
+    }
+
+    pub(crate) fn cells(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.cells.iter().map(|range| &self.text[range.clone()])
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(&self.cells[..])
+    }
+
+    /// How many cells it has, less the empty ones at its end.
+    pub(super) fn filled(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.flaw = None;
+        self.text.clear();
+        self.cells.clear();
+        self.kinds.clear();
+    }
+
+    /// A clone that keeps this row's buffers.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.line = other.line;
+        self.flaw.clone_from(&other.flaw);
+        self.text.clone_from(&other.text);
+        self.cells.clone_from(&other.cells);
+        self.kinds.clone_from(&other.kinds);
+    }
+
+    pub(super) fn append(&mut self, kind: Kind, text: &str) {
+        self.set(self.cells.len(), kind, text);
+    }
+
+    pub(super) fn append_shown(&mut self, kind: Kind, value: impl Display) {
+        // Writing to memory cannot fail.
+        self.set_with(self.cells.len(), kind, |text| _ = write!(text, "{value}"));
+    }
+
+    pub(super) fn set(&mut self, column: usize, kind: Kind, cell: &str) {
+        self.set_with(column, kind, |text| text.push_str(cell));
+    }
+
+    pub(super) fn set_shape(&mut self, column: usize, shape: Shape) {
+        self.set_with(column, Kind::Text, |text| geometry::print(shape, text));
+    }
+
+    fn set_with(&mut self, column: usize, kind: Kind, write: impl FnOnce(&mut String)) {
+        let start = self.text.len();
+        write(&mut self.text);
+        self.cells.resize(self.cells.len().max(column + 1), 0..0);
+        self.kinds.resize(self.cells.len(), Kind::Untyped);
+        (self.cells[column], self.kinds[column]) = (start..self.text.len(), kind);
+    }
+
+    /// Marks it as bad. The first reason stands.
+    pub(super) fn spoil(&mut self, column: Option<usize>, reason: impl Into<String>) {
+        self.flaw.get_or_insert_with(|| Flaw { column, reason: reason.into() });
+    }
+
+    /// With a cell too few or too many, the others may have slipped into the wrong columns.
+    pub(super) fn misfit(&mut self, columns: usize) {
+        let cells = self.cells.len();
+        let cells = if cells == 1 { "1 cell".to_owned() } else { format!("{cells} cells") };
+        self.flaw = None;
+        self.spoil(None, format!("the row has {cells}, but the file has {columns} columns"));
+    }
+}
