@@ -1,6 +1,8 @@
 //! `check` finds what is wrong, all of it, and also behind right checksums.
 
-use sest::{Database, Method, Options};
+use std::ops::Range;
+
+use sest::{Method, Motion, Options, Settings};
 use sest_pager::sim::{SimDisk, repair_checksums};
 use sest_pager::{PageId, PageKind, WriteTxn};
 use sest_tests::{DB, Dice, PAGE, Sample, contents, disk_with, exercise, open, seeds};
@@ -71,55 +73,117 @@ fn each_page_must_have_one_owner() {
     }
 }
 
-/// A sealed fleet in which one report has this `x`.
-fn fleet(method: Method, x: f64) -> Vec<u8> {
+/// A few sealed reports, one of which has this `x`, and two in the head log.
+fn fleet(settings: Settings, x: f64) -> Sample {
     let disk = SimDisk::new(0);
     let database = Options::new().page_size(PAGE as u32).vfs(disk.vfs()).create(DB).unwrap();
     let mut txn = database.begin_write().unwrap();
-    let mut fleet = txn.create_collection("main", planar().with_method(method)).unwrap();
-    for (object, time) in (0..5).flat_map(|object| (0..9).map(move |time| (object, time))) {
-        let x = if (object, time) == (2, 4) { x } else { ((object * 7 + time * 5) % 16) as f64 };
-        fleet.insert(&object.to_string(), time, (x, object as f64)).unwrap();
+    let mut fleet = txn.create_collection("main", settings).unwrap();
+    for (object, time) in (0..3).flat_map(|object| (0..4).map(move |time| (object, time))) {
+        let x = if (object, time) == (1, 2) { x } else { ((object * 7 + time * 5) % 16) as f64 };
+        fleet.insert(&object.to_string(), 3 * time, (x, object as f64)).unwrap();
     }
     fleet.seal().unwrap();
-    txn.commit().and_then(|()| Database::close(database)).unwrap();
-    disk.get(DB).unwrap()
+    fleet.insert("0", 25, (1.0, 2.0)).and_then(|()| fleet.insert("2", 4, (3.0, 4.0))).unwrap();
+    txn.commit().and_then(|()| database.close()).unwrap();
+    Sample { file: disk.get(DB).unwrap(), wal: Vec::new(), models: Default::default() }
 }
 
 #[test]
 fn tracks_and_region_logs_must_agree() {
-    for &method in Method::ALL {
-        let (ours, theirs) = (fleet(method, 6.0), fleet(method, 7.0));
-        let sample = Sample { file: ours, wal: Vec::new(), models: Default::default() };
-        let (page, _) = pages_in_use(&sample).into_iter().find(|page| page.1 == "track").unwrap();
-        let (mut file, bytes) = (sample.file, page * PAGE..(page + 1) * PAGE);
-        file[bytes.clone()].copy_from_slice(&theirs[bytes]);
+    for settings in Method::ALL.iter().map(|&method| planar().with_method(method)) {
+        let (ours, theirs) = (fleet(settings, 6.0), fleet(settings, 7.0));
+        let (page, _) = pages_in_use(&ours).into_iter().find(|page| page.1 == "track").unwrap();
+        let (mut file, bytes) = (ours.file, page * PAGE..(page + 1) * PAGE);
+        file[bytes.clone()].copy_from_slice(&theirs.file[bytes]);
         let disk = disk_with(&file, &[]);
         assert!(contents(&open(&disk).unwrap()).is_ok());
         assert!(matches!(&problems(&disk)[..], [problem] if problem.ends_with("disagree")));
     }
 }
 
+#[test]
+fn a_collection_cannot_be_newer_than_its_file() {
+    let mut file = fleet(planar(), 6.0).file;
+    file[32..40].fill(0);
+    repair_checksums(&mut file, &mut []);
+    assert_eq!(
+        problems(&disk_with(&file, &[])),
+        ["main: it names a commit that came after its last"]
+    );
+}
+
+/// The offsets of a page up to its last byte that is not zero.
+fn used_bytes(file: &[u8], page: usize) -> Range<usize> {
+    let bytes = &file[page * PAGE..][..if page == 0 { 64 } else { PAGE }];
+    page * PAGE..page * PAGE + bytes.iter().rposition(|&byte| byte != 0).unwrap() + 1
+}
+
+/// Counts what comes of changing single bytes and making the checksums right again.
+#[derive(Default)]
+struct Lies {
+    found: usize,
+    harmless: usize,
+    harmful: Vec<String>,
+}
+
+impl Lies {
+    fn tell(&mut self, file: &[u8], kind: &str, at: usize, byte: u8) {
+        let mut file = file.to_vec();
+        file[at] = byte;
+        repair_checksums(&mut file, &mut []);
+        match std::panic::catch_unwind(|| exercise(&disk_with(&file, &[]))) {
+            Ok(false) => self.found += 1,
+            Ok(true) => self.harmless += 1,
+            Err(_) => {
+                self.harmful.push(format!("{byte} at {} of {kind} page {}", at % PAGE, at / PAGE))
+            }
+        }
+    }
+
+    fn conclude(self) {
+        println!("lies: {} found, {} harmless", self.found, self.harmless);
+        assert_eq!(self.harmful, [""; 0]);
+        assert!(self.found > self.harmless);
+    }
+}
+
+/// Among these are a segment that disowns its last object, and a last run that ends too soon.
+#[test]
+fn any_byte_that_is_off_by_one_is_found_or_harmless() {
+    let mut lies = Lies::default();
+    for &method in Method::ALL {
+        let settings = planar().with_method(method).with_motion(Motion::Linear).with_max_gap(6);
+        let sample = fleet(settings, 6.0);
+        for (page, kind) in pages_in_use(&sample) {
+            for (at, step) in
+                used_bytes(&sample.file, page).skip(4).flat_map(|at| [(at, 1), (at, -1)])
+            {
+                lies.tell(&sample.file, kind, at, sample.file[at].wrapping_add_signed(step));
+            }
+        }
+    }
+    lies.conclude();
+}
+
 /// What the fuzzers do, without their guidance.
 #[test]
-fn lies_behind_right_checksums_are_found_or_harmless() {
+fn random_lies_behind_right_checksums_are_found_or_harmless() {
     let samples: Vec<_> =
         Method::ALL.iter().map(|&method| Sample::small(method).closed()).collect();
-    let used: Vec<_> = samples.iter().map(pages_in_use).collect();
-    let (mut tried, mut found) = (0, 0);
-    for seed in seeds(0..1000) {
+    let (used, mut lies): (Vec<_>, _) =
+        (samples.iter().map(pages_in_use).collect(), Lies::default());
+    for seed in seeds(0..600) {
         let (dice, which) = (&mut Dice::seeded(seed), seed as usize % samples.len());
-        let (mut file, (page, kind)) = (samples[which].file.clone(), dice.pick(&used[which]));
-        let bytes = &mut file[page * PAGE..][..if page == 0 { 64 } else { PAGE }];
-        let at = dice.below(bytes.iter().rposition(|&byte| byte != 0).unwrap() + 1);
-        let (old, any) = (bytes[at], dice.below(256) as u8);
-        bytes[at] = dice.pick(&[0, 0xff, any, old ^ 1, old ^ 0x80, old.wrapping_sub(1)]);
-        repair_checksums(&mut file, &mut []);
-        let passed = std::panic::catch_unwind(|| exercise(&disk_with(&file, &[])));
-        let passed =
-            passed.unwrap_or_else(|_| panic!("seed {seed}: byte {at} of {kind} page {page}"));
-        (tried, found) = (tried + 1, found + u32::from(!passed));
+        let (file, (page, kind)) = (&samples[which].file, dice.pick(&used[which]));
+        let at = page * PAGE + dice.below(used_bytes(file, page).len());
+        let (old, any) = (file[at], dice.below(256) as u8);
+        lies.tell(
+            file,
+            kind,
+            at,
+            dice.pick(&[0, 0xff, any, old ^ 1, old ^ 0x80, old.wrapping_sub(1)]),
+        );
     }
-    println!("lies: {tried}, {found} of them found");
-    assert!(found > tried / 2);
+    lies.conclude();
 }

@@ -68,15 +68,16 @@ fn check_track(
     let (rules, columns) = (history.rules, history.dictionary.columns().len());
     let mut reader = TrackReader::new(history, object, Span::ALL);
     let (mut last, mut expected, mut reached) = (None::<Entry>, None::<Entry>, None::<i64>);
+    // The tick after the runs so far, if the last report still holds then.
+    let unspoken = |last: Option<Entry>, reached: Option<i64>| {
+        reached?.checked_add(1).filter(|&tick| last.is_some_and(|last| rules.holds(&last, tick)))
+    };
     while let Some(run) = reader.next(pages, Some(cache))? {
         let first = &run.entries[0];
         if first.time < run.span.first && !last.is_some_and(|last| same(&last, first)) {
             complain("has a run that starts from a report that is not stored");
         }
-        if let (Some(last), Some(missed)) = (last, reached.map(|reached| reached + 1))
-            && missed < run.span.first
-            && rules.holds(&last, missed)
-        {
+        if unspoken(last, reached).is_some_and(|missed| missed < run.span.first) {
             complain("has ticks for which no run speaks");
         }
         if let Some(next) = run.owned().first()
@@ -92,6 +93,9 @@ fn check_track(
         }
         last = run.owned().last().copied().or(last);
         (expected, reached) = (run.entries.get(run.len()).copied(), Some(run.span.last));
+    }
+    if unspoken(last, reached).is_some() {
+        complain("has ticks for which no run speaks");
     }
     if expected.is_some() {
         complain("has a run that moves toward a report that is not stored");

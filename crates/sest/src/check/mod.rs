@@ -61,6 +61,11 @@ pub(crate) fn run(snapshot: &Snapshot) -> CheckReport {
     for (name, record) in
         problems.note(catalog::list(snapshot, snapshot.root())).unwrap_or_default()
     {
+        // Handles tell by the stamps whether what they hold in memory is current.
+        let stamps = [record.dictionary_stamp.max(record.seal_stamp), record.stamp];
+        if !stamps.into_iter().chain([snapshot.commit_number()]).is_sorted() {
+            problems.add(format!("{name}: it names a commit that came after its last"));
+        }
         if let Some(history) = problems.note(History::load(snapshot, record, None)) {
             reports += content::check(&history, &name, snapshot, &mut problems);
         }
