@@ -5,31 +5,28 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 
 use crate::dataset::Query;
-use crate::engine::{Answer, Kind, Reader, Row};
+use crate::engine::{Answer, Engine, Kind, Reader, Row};
 
-/// Times, in µs.
+/// A contender that has taken this many seconds gets no further turn.
+const PATIENCE: f64 = 10.0;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Spread {
     pub median: f64,
     pub p99: f64,
+    pub worst: f64,
+    pub mean: f64,
 }
 
 impl Spread {
     /// There must be a sample.
-    pub fn of(samples: &mut [f64]) -> Self {
+    pub fn of(samples: impl IntoIterator<Item = f64>) -> Self {
+        let mut samples: Vec<_> = samples.into_iter().collect();
         samples.sort_by(f64::total_cmp);
         let rank = |percent: usize| samples[(samples.len() * percent).div_ceil(100) - 1];
-        Self { median: rank(50), p99: rank(99) }
+        let mean = samples.iter().sum::<f64>() / samples.len() as f64;
+        Self { median: rank(50), p99: rank(99), worst: rank(100), mean }
     }
-}
-
-/// What one kind of query costs one engine.
-#[derive(Clone, Copy, Debug)]
-pub struct Cost {
-    pub time: Spread,
-    /// Means for a query, like the rows.
-    pub pages: Option<f64>,
-    pub rows: f64,
 }
 
 /// Runs `work`, and gives its result and the seconds that it took.
@@ -39,14 +36,62 @@ pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     Ok((result, start.elapsed().as_secs_f64()))
 }
 
+/// Lets contenders take turns at a job that times itself, so that a busy moment hurts them alike.
+/// Gives each one's last result and median seconds. A result is dropped before the next is made.
+pub fn in_turns<C, T>(
+    contenders: &[C],
+    turns: usize,
+    mut job: impl FnMut(&C) -> Result<(T, f64)>,
+) -> Result<Vec<(T, f64)>> {
+    let mut records: Vec<_> = contenders.iter().map(|_| (None, Vec::new())).collect();
+    for _ in 0..turns {
+        for (contender, (last, times)) in contenders.iter().zip(&mut records) {
+            if times.iter().sum::<f64>() < PATIENCE {
+                *last = None;
+                let (result, seconds) = job(contender)?;
+                *last = Some(result);
+                times.push(seconds);
+            }
+        }
+    }
+    let summed_up = |(last, times): (Option<T>, _)| Some((last?, Spread::of(times).median));
+    Ok(records.into_iter().filter_map(summed_up).collect())
+}
+
 /// A reader, under the name that tables and errors give it.
 pub struct Entrant<'a> {
+    pub engine: Engine,
     pub name: String,
     pub reader: Box<dyn Reader + 'a>,
 }
 
-/// Each entrant's cost, or none if it lacks this kind of query.
-///
+impl<'a> Entrant<'a> {
+    pub fn new(engine: Engine, reader: Box<dyn Reader + 'a>) -> Self {
+        Self { engine, name: engine.name().into(), reader }
+    }
+
+    /// Says what sets it apart from others of its engine.
+    pub fn with(self, variant: &str) -> Self {
+        Self { name: format!("{}, {variant}", self.name), ..self }
+    }
+
+    /// The mean page reads of a query, if it has pages and such queries.
+    pub fn pages(&mut self, kind: Kind, queries: &[Query]) -> Result<Option<f64>> {
+        if !self.reader.answers(kind) {
+            return Ok(None);
+        }
+        let pages = queries.iter().map(|query| self.reader.pages(kind, query));
+        Ok(pages.sum::<Result<Option<u64>>>()?.map(|pages| pages as f64 / queries.len() as f64))
+    }
+}
+
+pub struct Race {
+    /// Each entrant's microseconds, or none if it lacks this kind of query.
+    pub times: Vec<Option<Spread>>,
+    /// The mean rows of an answer.
+    pub rows: f64,
+}
+
 /// A first pass compares the answers and warms the caches. Then the entrants take turns at timed
 /// passes, so that a busy moment hurts them alike. A query's time is its median over the passes.
 pub fn race(
@@ -54,54 +99,50 @@ pub fn race(
     kind: Kind,
     queries: &[Query],
     passes: usize,
-) -> Result<Vec<Option<Cost>>> {
-    let mut able: Vec<_> = entrants.iter_mut().filter(|one| one.reader.answers(kind)).collect();
-    let pages = able.iter_mut().map(|one| {
-        queries.iter().map(|query| one.reader.pages(kind, query)).sum::<Result<Option<u64>>>()
-    });
-    let pages = pages.collect::<Result<Vec<_>>>()?;
-    let rows = agree(&mut able, kind, queries)? as f64 / queries.len() as f64;
-    let mut times = vec![vec![Vec::new(); queries.len()]; able.len()];
+) -> Result<Race> {
+    let rows = agree(entrants, kind, queries)? as f64 / queries.len() as f64;
+    let mut times: Vec<_> = entrants
+        .iter()
+        .map(|one| one.reader.answers(kind).then(|| vec![Vec::new(); queries.len()]))
+        .collect();
     for _ in 0..passes {
-        for (Entrant { reader, .. }, times) in able.iter_mut().map(|one| &mut **one).zip(&mut times)
-        {
-            for (query, times) in queries.iter().zip(times) {
+        for (Entrant { reader, .. }, times) in entrants.iter_mut().zip(&mut times) {
+            for (query, times) in queries.iter().zip(times.iter_mut().flatten()) {
                 times.push(timed(|| reader.ask(kind, query, &mut Answer::Dropped))?.1 * 1e6);
             }
         }
     }
-    let costs = times.into_iter().zip(pages).map(|(mut times, pages)| {
-        let mut times: Vec<_> = times.iter_mut().map(|times| Spread::of(times).median).collect();
-        let pages = pages.map(|pages| pages as f64 / queries.len() as f64);
-        Cost { time: Spread::of(&mut times), pages, rows }
-    });
-    let mut costs = costs.collect::<Vec<_>>().into_iter();
-    Ok(entrants.iter().map(|one| one.reader.answers(kind).then(|| costs.next())?).collect())
+    let spread = |times: Vec<_>| Spread::of(times.into_iter().map(|one| Spread::of(one).median));
+    Ok(Race { times: times.into_iter().map(|times| times.map(spread)).collect(), rows })
 }
 
-/// Fails unless all give the same answers. Returns how many rows those have.
-fn agree(entrants: &mut [&mut Entrant<'_>], kind: Kind, queries: &[Query]) -> Result<usize> {
-    let Some((first, others)) = entrants.split_first_mut() else { return Ok(0) };
+/// Fails unless all that have this kind of query give the same answers. Gives their number of rows.
+pub fn agree(entrants: &mut [Entrant<'_>], kind: Kind, queries: &[Query]) -> Result<usize> {
+    let mut able: Vec<_> = entrants.iter_mut().filter(|one| one.reader.answers(kind)).collect();
+    let Some((first, others)) = able.split_first_mut() else { return Ok(0) };
     let mut rows = 0;
     for query in queries {
         let expected = first.reader.rows(kind, query)?;
         for other in others.iter_mut() {
             let given = other.reader.rows(kind, query)?;
-            if let Some((ours, theirs)) = first_difference(&expected, &given) {
-                let (first, other) = (&first.name, &other.name);
-                bail!(
-                    "the answers to a {kind} disagree: {first} has {ours} where {other} has \
-                     {theirs}, for {query:?}"
-                );
-            }
+            compare(kind, query, [(&first.name, &expected), (&other.name, &given)])?;
         }
         rows += expected.len();
     }
     Ok(rows)
 }
 
-fn first_difference(a: &[Row], b: &[Row]) -> Option<(String, String)> {
-    let place = (0..a.len().max(b.len())).find(|&place| a.get(place) != b.get(place))?;
-    let show = |rows: &[Row]| rows.get(place).map_or("no more rows".into(), Row::to_string);
-    Some((show(a), show(b)))
+/// Fails unless two answers, each under its giver's name, are the same.
+pub fn compare(
+    kind: Kind,
+    query: &Query,
+    [(a, ours), (b, theirs)]: [(&str, &[Row]); 2],
+) -> Result<()> {
+    let mut places = 0..ours.len().max(theirs.len());
+    let Some(place) = places.find(|&place| ours.get(place) != theirs.get(place)) else {
+        return Ok(());
+    };
+    let [ours, theirs] =
+        [ours, theirs].map(|rows| rows.get(place).map_or("no more rows".into(), Row::to_string));
+    bail!("the {kind} answers disagree: {a} has {ours} where {b} has {theirs}, for {query:?}")
 }

@@ -20,8 +20,13 @@ impl Scratch {
         Ok(Self { run, kept: keep.then(|| folder.into()) })
     }
 
-    pub fn file(&self, name: &str) -> PathBuf {
-        self.run.path().join(name)
+    /// A path with nothing at it. What had that name before must be closed.
+    pub fn fresh(&self, name: &str) -> Result<PathBuf> {
+        let path = self.run.path().join(name);
+        if path.exists() {
+            fs::remove_file(&path)?;
+        }
+        Ok(path)
     }
 
     /// Where a peer's file outlives the run, if that was asked for.

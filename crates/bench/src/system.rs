@@ -1,9 +1,51 @@
-//! What the operating system tells about this process. Only Linux does.
+//! What only Linux tells or does. Elsewhere the figures that need it are left out.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::Read;
+use std::path::Path;
 
 use anyhow::Result;
+
+pub const CAN_EVICT: bool = cfg!(target_os = "linux");
+
+/// Drops a file that is on the disk from the system's cache.
+pub fn evict(path: &Path) -> Result<()> {
+    let _file = File::open(path)?;
+    #[cfg(target_os = "linux")]
+    nix::fcntl::posix_fadvise(_file, 0, 0, nix::fcntl::PosixFadviseAdvice::POSIX_FADV_DONTNEED)?;
+    Ok(())
+}
+
+/// The most bytes of memory that a child process has had.
+pub fn peak_of_children() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    if let Ok(usage) = nix::sys::resource::getrusage(nix::sys::resource::UsageWho::RUSAGE_CHILDREN)
+    {
+        return Some(usage.max_rss() as u64 * 1024);
+    }
+    None
+}
+
+/// The processor, its cores, the memory and the system, in words.
+pub fn hardware() -> String {
+    let value =
+        |file: &str, name: &str| Some(field(&fs::read_to_string(file).ok()?, name)?.to_owned());
+    let processor = value("/proc/cpuinfo", "model name").unwrap_or(std::env::consts::ARCH.into());
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let memory = value("/proc/meminfo", "MemTotal")
+        .and_then(|text| text.strip_suffix(" kB")?.parse::<f64>().ok())
+        .map(|kibibytes| format!(", {:.0} GiB", kibibytes / f64::from(1 << 20)));
+    format!(
+        "{cores} cores of {processor}{}, {}",
+        memory.unwrap_or_default(),
+        std::env::consts::OS.replace("linux", "Linux")
+    )
+}
+
+/// How many processes wanted a core, on average over the last minute.
+pub fn load_average() -> Option<f64> {
+    fs::read_to_string("/proc/loadavg").ok()?.split(' ').next()?.parse().ok()
+}
 
 /// How many read calls `work` makes on this thread.
 pub fn read_calls(work: impl FnOnce() -> Result<()>) -> Result<Option<u64>> {

@@ -1,16 +1,22 @@
 //! SEST and its peers, behind one interface.
 
-pub mod rstar;
+mod answer;
+pub mod duckdb;
+mod rstar;
 pub mod sest;
 pub mod sqlite;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 use std::fmt;
-use std::hint::black_box;
+use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::ValueEnum;
+use sest_workload::Report;
 
+pub use self::answer::{Answer, Row};
 use crate::dataset::{Dataset, Query};
 use crate::scratch::Scratch;
 
@@ -19,56 +25,41 @@ pub enum Engine {
     Sest,
     Sqlite,
     Rstar,
+    Duckdb,
+    Parquet,
 }
 
 impl Engine {
+    /// Those that are asked queries. The others only load.
+    pub const INDEXED: [Self; 3] = [Self::Sest, Self::Sqlite, Self::Rstar];
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Sest => "SEST",
             Self::Sqlite => "SQLite",
             Self::Rstar => "rstar",
+            Self::Duckdb => "DuckDB",
+            Self::Parquet => "Parquet",
         }
     }
 
-    /// Loads the dataset, and opens the result with a cache that holds all of it.
-    pub fn load<'a>(
-        self,
-        dataset: &'a Dataset,
-        scratch: &Scratch,
-    ) -> Result<(Load, Box<dyn Store + 'a>)> {
-        eprintln!("Loading {} into {}", dataset.name, self.name());
-        Ok(match self {
-            Self::Sest => {
-                let (options, path) = (::sest::Options::new(), sest::path(dataset, scratch));
-                let load = sest::load(dataset, &options, &path)?;
-                (load, Box::new(sest::Sest::open(dataset, &options, &path)?))
-            }
-            Self::Sqlite => {
-                let (load, path) = sqlite::load_or_reuse(dataset, scratch)?;
-                (load, Box::new(sqlite::Sqlite::open(dataset, &path)?))
-            }
-            Self::Rstar => {
-                let (load, tree) = rstar::load(dataset)?;
-                (load, Box::new(tree))
-            }
-        })
+    /// Also gives the seconds from reports in memory to a durable, closed file.
+    pub fn load<'a>(self, dataset: &'a Dataset, scratch: &Scratch) -> Result<(AnyStore<'a>, f64)> {
+        match self {
+            Self::Sest => sest::load(dataset, &::sest::Options::new(), scratch.fresh("all.sest")?),
+            Self::Sqlite => sqlite::load_or_reuse(dataset, scratch),
+            Self::Rstar => rstar::load(dataset),
+            Self::Duckdb | Self::Parquet => bail!("{} is asked no queries", self.name()),
+        }
     }
 }
 
-/// What loading a dataset took, from reports in memory to a durable, closed file.
-#[derive(Clone, Copy, Debug)]
-pub struct Load {
-    pub seconds: f64,
-    pub bytes: u64,
-    /// The file and its time are from an earlier run.
-    pub reused: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub enum Kind {
     Slice,
     Interval,
     Trajectory,
+    Nearest,
 }
 
 impl fmt::Display for Kind {
@@ -77,78 +68,59 @@ impl fmt::Display for Kind {
     }
 }
 
+/// Where a reader keeps pages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cache {
+    /// SEST's default pool, which all such readers share; for SQLite a map, which is its fastest.
+    Ample,
+    /// An empty pool of its own.
+    Bytes(usize),
+    Mapped,
+}
+
 /// A loaded dataset.
-pub trait Store {
-    fn reader(&self) -> Result<Box<dyn Reader + '_>>;
+pub trait Store: Sync {
+    fn reader(&self, cache: Cache) -> Result<Box<dyn Reader + '_>>;
+
+    /// None if it is in memory.
+    fn file(&self) -> Option<&Path>;
+
+    fn bytes(&self) -> Result<u64> {
+        self.file().map_or(Ok(0), |file| Ok(file.metadata()?.len()))
+    }
+}
+
+pub type AnyStore<'a> = Box<dyn Store + 'a>;
+
+/// A file that takes reports as they arrive.
+pub trait Feed<'a> {
+    /// Returns once they are on the disk.
+    fn commit(&mut self, reports: &[Report]) -> Result<()>;
+
+    /// Closes the file, and opens it again for queries.
+    fn finish(self: Box<Self>) -> Result<Option<AnyStore<'a>>>;
 }
 
 /// One read transaction, with its statements prepared.
 pub trait Reader {
-    fn answers(&self, kind: Kind) -> bool;
+    fn answers(&self, _: Kind) -> bool {
+        true
+    }
 
-    /// Gives each row of the answer once, in any order but a trajectory's.
+    /// Gives each row of the answer once, in any order for a slice or an interval.
     fn ask(&mut self, kind: Kind, query: &Query, answer: &mut Answer) -> Result<()>;
 
-    /// The pages that a query reads, cached or not. Counting may empty the cache.
+    /// The pages that a query reads, cached or not.
     fn pages(&mut self, kind: Kind, query: &Query) -> Result<Option<u64>>;
 
     /// The answer in a form that engines can be compared by.
     fn rows(&mut self, kind: Kind, query: &Query) -> Result<Vec<Row>> {
         let mut rows = Vec::new();
         self.ask(kind, query, &mut Answer::Kept(&mut rows))?;
-        if kind != Kind::Trajectory {
-            rows.sort_unstable();
+        if matches!(kind, Kind::Slice | Kind::Interval) {
+            rows.sort_unstable_by(|a, b| a.id().cmp(b.id()));
         }
         Ok(rows)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Row {
-    Object(String),
-    /// A time, and the bits of x and y.
-    Report(i64, [u64; 2]),
-}
-
-impl fmt::Display for Row {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Object(id) => write!(f, "the object {id:?}"),
-            Self::Report(time, bits) => write!(f, "{:?} at {time}", bits.map(f64::from_bits)),
-        }
-    }
-}
-
-/// Where rows go. Timed queries drop them, so that no engine pays for the comparison.
-pub enum Answer<'a> {
-    Dropped,
-    Kept(&'a mut Vec<Row>),
-}
-
-impl Answer<'_> {
-    #[inline]
-    pub fn id(&mut self, id: &str) {
-        match self {
-            Self::Dropped => _ = black_box(id),
-            Self::Kept(rows) => rows.push(Row::Object(id.into())),
-        }
-    }
-
-    /// Peers know objects by number, and are not made to look up their ids while timed.
-    #[inline]
-    pub fn object(&mut self, object: u32, ids: &[String]) {
-        match self {
-            Self::Dropped => _ = black_box(object),
-            Self::Kept(_) => self.id(&ids[object as usize]),
-        }
-    }
-
-    #[inline]
-    pub fn report(&mut self, time: i64, x: f64, y: f64) {
-        match self {
-            Self::Dropped => _ = black_box((time, x, y)),
-            Self::Kept(rows) => rows.push(Row::Report(time, [x, y].map(f64::to_bits))),
-        }
     }
 }
 

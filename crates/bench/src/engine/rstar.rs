@@ -1,15 +1,28 @@
 //! `rstar`: a bulk-loaded 3D R*-tree in memory, with no file and no trajectories.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
+use std::path::Path;
 
 use anyhow::{Result, bail};
-use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
+use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams};
 
 use super::timeline::Timeline;
-use super::{Answer, Kind, Load, Reader, Seen, Store};
+use super::{Answer, AnyStore, Cache, Kind, Reader, Seen, Store};
 use crate::dataset::{Dataset, Query};
+use crate::geometry::{Closest, Piece, Remoteness, Ruler, contains};
 use crate::measure::timed;
-use crate::piece::{Piece, contains};
+
+/// Of nodes from 6 (the default) to 48 entries, these do best over both workloads.
+struct Nodes;
+
+impl RTreeParams for Nodes {
+    const MIN_SIZE: usize = Self::MAX_SIZE / 2;
+    const MAX_SIZE: usize = 24;
+    const REINSERTION_COUNT: usize = 2;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
 
 type Envelope = AABB<[f64; 3]>;
 
@@ -29,13 +42,13 @@ impl RTreeObject for Stay {
     }
 }
 
-pub struct Tree<'a> {
+struct Tree<'a> {
     dataset: &'a Dataset,
     timeline: Timeline,
-    stays: RTree<Stay>,
+    stays: RTree<Stay, Nodes>,
 }
 
-pub fn load(dataset: &Dataset) -> Result<(Load, Tree<'_>)> {
+pub fn load(dataset: &Dataset) -> Result<(AnyStore<'_>, f64)> {
     let timeline = Timeline::of(dataset);
     let (stays, seconds) = timed(|| {
         let stays = (0..).zip(dataset.successors()).map(|(from, to)| {
@@ -43,10 +56,9 @@ pub fn load(dataset: &Dataset) -> Result<(Load, Tree<'_>)> {
             let envelope = envelope(piece.bounds(), timeline.span(&piece));
             Stay { envelope, object: piece.from.object, from, to }
         });
-        Ok(RTree::bulk_load(stays.collect()))
+        Ok(RTree::bulk_load_with_params(stays.collect()))
     })?;
-    let bytes = nodes_below(stays.root()) * size_of::<RTreeNode<Stay>>() as u64;
-    Ok((Load { seconds, bytes, reused: false }, Tree { dataset, timeline, stays }))
+    Ok((Box::new(Tree { dataset, timeline, stays }), seconds))
 }
 
 fn piece(dataset: &Dataset, from: u32, to: Option<u32>) -> Piece {
@@ -72,14 +84,26 @@ fn nodes_below(parent: &ParentNode<Stay>) -> u64 {
 }
 
 impl Store for Tree<'_> {
-    fn reader(&self) -> Result<Box<dyn Reader + '_>> {
-        Ok(Box::new(TreeReader { tree: self, seen: Seen::new(self.dataset) }))
+    fn reader(&self, _: Cache) -> Result<Box<dyn Reader + '_>> {
+        let seen = Seen::new(self.dataset);
+        Ok(Box::new(TreeReader { tree: self, seen, queue: BinaryHeap::new(), queued: Vec::new() }))
+    }
+
+    fn file(&self) -> Option<&Path> {
+        None
+    }
+
+    fn bytes(&self) -> Result<u64> {
+        Ok(nodes_below(self.stays.root()) * size_of::<RTreeNode<Stay>>() as u64)
     }
 }
 
 struct TreeReader<'a> {
     tree: &'a Tree<'a>,
     seen: Seen,
+    /// The nodes that a nearest query has yet to open, as places in `queued`.
+    queue: BinaryHeap<Reverse<(Remoteness, usize)>>,
+    queued: Vec<&'a ParentNode<Stay>>,
 }
 
 impl TreeReader<'_> {
@@ -98,6 +122,42 @@ impl TreeReader<'_> {
             ControlFlow::Continue(())
         });
     }
+
+    /// Best first. `rstar`'s own search would count time as distance.
+    fn nearest(&mut self, query: &Query, answer: &mut Answer) {
+        let Tree { dataset, timeline, stays } = self.tree;
+        let (ruler, time) = (Ruler::new(dataset, query.point), timeline.coordinate(query.at));
+        let mut closest = Closest::new();
+        let mut open = Some(stays.root());
+        while let Some(parent) = open {
+            for child in parent.children() {
+                let envelope = child.envelope();
+                if time < envelope.lower()[2] || envelope.upper()[2] < time {
+                    continue;
+                }
+                let least = ruler.at_least(bounds(&envelope));
+                match child {
+                    _ if closest.rules_out(least) => {}
+                    RTreeNode::Leaf(stay) => {
+                        let position = match bounds(&envelope) {
+                            [x, y, ..] if !dataset.is_linear() => [x, y],
+                            _ => piece(dataset, stay.from, stay.to).at(query.at),
+                        };
+                        closest.offer(ruler.to(position), stay.object);
+                    }
+                    RTreeNode::Parent(node) => {
+                        self.queue.push(Reverse((least, self.queued.len())));
+                        self.queued.push(node);
+                    }
+                }
+            }
+            let next = self.queue.pop().filter(|Reverse((least, _))| !closest.rules_out(*least));
+            open = next.map(|Reverse((_, place))| self.queued[place]);
+        }
+        self.queue.clear();
+        self.queued.clear();
+        closest.each(&ruler, |object, distance| answer.neighbour(&dataset.ids[object], distance));
+    }
 }
 
 impl Reader for TreeReader<'_> {
@@ -109,6 +169,7 @@ impl Reader for TreeReader<'_> {
         match kind {
             Kind::Slice => self.window(query.bbox, query.at, query.at, answer),
             Kind::Interval => self.window(query.bbox, query.at, query.until, answer),
+            Kind::Nearest => self.nearest(query, answer),
             Kind::Trajectory => bail!("rstar has no trajectories"),
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Time as the third axis of a peer's R-tree.
 
 use crate::dataset::Dataset;
-use crate::piece::Piece;
+use crate::geometry::Piece;
 
 /// Counts time from the first report, in the longest step that divides every time in the dataset,
 /// and scales it by a power of two to about the size of space, so that nodes come out as cubes.

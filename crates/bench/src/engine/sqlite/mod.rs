@@ -7,30 +7,45 @@
 mod read;
 mod write;
 
-use std::path::Path;
+use std::f64::consts::PI;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use rusqlite::Connection;
 
-pub use self::write::load_or_reuse;
+pub use self::write::{Writer, load_or_reuse};
 use super::timeline::Timeline;
-use super::{Reader, Store};
+use super::{Cache, Reader, Store};
 use crate::dataset::Dataset;
+use crate::geometry::NEIGHBOURS;
 
 const SCHEMA: &str = "
     CREATE TABLE stays (id INTEGER, start INTEGER, x REAL, y REAL, PRIMARY KEY (id, start))
         WITHOUT ROWID;
     CREATE VIRTUAL TABLE boxes USING rtree(key, xmin, xmax, ymin, ymax, tmin, tmax);";
 
-/// Opens a file with a cache that holds everything: up to 16 GiB.
-fn connect(path: &Path) -> Result<Connection> {
+const EVERYTHING: usize = 64 << 30;
+/// For writing, and for counting reads.
+const UNMAPPED: Cache = Cache::Bytes(EVERYTHING);
+
+pub fn version() -> &'static str {
+    rusqlite::version()
+}
+
+fn connect(path: &Path, cache: Cache) -> Result<Connection> {
     let connection = Connection::open(path)?;
     let tuned = "SELECT sqlite_compileoption_used('OMIT_SHARED_CACHE')";
     ensure!(
         connection.query_one(tuned, (), |row| row.get::<_, bool>(0))?,
         "SQLite was built without the flags in .cargo/config.toml: run cargo inside the repository"
     );
-    connection.execute_batch("PRAGMA cache_size = -16777216; PRAGMA temp_store = MEMORY")?;
+    let (cached, mapped) = match cache {
+        Cache::Ample | Cache::Mapped => (EVERYTHING as i64, EVERYTHING as i64),
+        Cache::Bytes(bytes) => (bytes as i64, 0),
+    };
+    connection.pragma_update(None, "cache_size", -(cached >> 10))?;
+    connection.pragma_update(None, "mmap_size", mapped)?;
+    connection.pragma_update(None, "temp_store", "MEMORY")?;
     Ok(connection)
 }
 
@@ -39,6 +54,8 @@ fn connect(path: &Path) -> Result<Connection> {
 struct Layout {
     timeline: Timeline,
     object_bits: u32,
+    /// Where a nearest query starts: a circle that would hold twice its answer, were all spread evenly.
+    first_radius: f64,
 }
 
 impl Layout {
@@ -50,7 +67,10 @@ impl Layout {
             "{} has too many times and objects for a key of SQLite's: leave that engine out",
             dataset.name
         );
-        Ok(Self { timeline, object_bits })
+        let [xmin, ymin, xmax, ymax] = dataset.extent();
+        let side = (xmax - xmin).max(ymax - ymin).max(1e-6);
+        let share = 2.0 * NEIGHBOURS as f64 / dataset.ids.len() as f64;
+        Ok(Self { timeline, object_bits, first_radius: side * (share / PI).sqrt() })
     }
 
     fn key(&self, object: u32, start: i64) -> i64 {
@@ -62,23 +82,18 @@ impl Layout {
     }
 }
 
-pub struct Sqlite<'a> {
-    connection: Connection,
+struct Sqlite<'a> {
     dataset: &'a Dataset,
     layout: Layout,
-}
-
-impl<'a> Sqlite<'a> {
-    pub fn open(dataset: &'a Dataset, path: &Path) -> Result<Self> {
-        let connection = connect(path)?;
-        // One read transaction for all queries, so that none pays for a lock.
-        connection.execute_batch("BEGIN")?;
-        Ok(Self { connection, dataset, layout: Layout::of(dataset)? })
-    }
+    path: PathBuf,
 }
 
 impl Store for Sqlite<'_> {
-    fn reader(&self) -> Result<Box<dyn Reader + '_>> {
-        Ok(Box::new(read::Statements::prepare(self)?))
+    fn reader(&self, cache: Cache) -> Result<Box<dyn Reader + '_>> {
+        Ok(Box::new(read::SqliteReader::open(self, cache)?))
+    }
+
+    fn file(&self) -> Option<&Path> {
+        Some(&self.path)
     }
 }

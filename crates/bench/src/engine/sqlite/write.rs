@@ -4,43 +4,43 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use rusqlite::{Connection, Statement};
+use rusqlite::{CachedStatement, Connection};
 use sest_workload::Report;
 
-use super::{Layout, SCHEMA, connect};
+use super::{Layout, SCHEMA, Sqlite, UNMAPPED, connect};
 use crate::dataset::Dataset;
-use crate::engine::Load;
+use crate::engine::{AnyStore, Feed};
+use crate::geometry::Piece;
 use crate::measure::timed;
-use crate::piece::Piece;
 use crate::scratch::Scratch;
 
 /// Part of a kept file's name. Raise it when a load would give another file or take another time.
 const RECIPE: u32 = 1;
 
 /// Loads the dataset, unless an earlier run has kept its file.
-pub fn load_or_reuse(dataset: &Dataset, scratch: &Scratch) -> Result<(Load, PathBuf)> {
+pub fn load_or_reuse<'a>(dataset: &'a Dataset, scratch: &Scratch) -> Result<(AnyStore<'a>, f64)> {
     let (motion, fingerprint) = (dataset.settings.motion, dataset.fingerprint());
-    let name = format!("{fingerprint:08x}-{motion}-{RECIPE}.sqlite");
-    let fresh = scratch.file(&name);
-    let kept = scratch.kept(&name);
-    let reused = kept.as_ref().is_some_and(|kept| kept.exists());
+    let layout = Layout::of(dataset)?;
+    let fresh = scratch.fresh("all.sqlite")?;
+    let kept = scratch.kept(&format!("{fingerprint:08x}-{motion}-{RECIPE}.sqlite"));
     let path = kept.unwrap_or(fresh.clone());
-    if !reused {
-        let ((), seconds) = timed(|| load(dataset, &fresh))?;
-        // The header has room for a number of the user's, so a kept file knows its load time.
-        connect(&fresh)?.pragma_update(None, "user_version", (seconds * 1e4).ceil() as i32)?;
+    // The header has room for a number of the user's, so a kept file knows its load time.
+    const TIME: &str = "user_version";
+    if !path.exists() {
+        let ((), seconds) = timed(|| load(dataset, layout, &fresh))?;
+        connect(&fresh, UNMAPPED)?.pragma_update(None, TIME, (seconds * 1e4).ceil() as i32)?;
         fs::rename(fresh, &path)?;
     }
-    let time: i32 = connect(&path)?.pragma_query_value(None, "user_version", |row| row.get(0))?;
-    Ok((Load { seconds: f64::from(time) / 1e4, bytes: path.metadata()?.len(), reused }, path))
+    let time: i32 = connect(&path, UNMAPPED)?.pragma_query_value(None, TIME, |row| row.get(0))?;
+    Ok((Box::new(Sqlite { dataset, layout, path }), f64::from(time) / 1e4))
 }
 
 /// One transaction with no journal, synced once at its end.
-fn load(dataset: &Dataset, path: &Path) -> Result<()> {
-    let connection = connect(path)?;
+fn load(dataset: &Dataset, layout: Layout, path: &Path) -> Result<()> {
+    let connection = connect(path, UNMAPPED)?;
     connection.execute_batch("PRAGMA page_size = 4096; PRAGMA journal_mode = OFF; BEGIN")?;
     connection.execute_batch(SCHEMA)?;
-    let mut inserts = Inserts::prepare(&connection, dataset)?;
+    let mut inserts = Inserts::prepare(&connection, dataset, layout)?;
     let mut by_object = dataset.reports.clone();
     by_object.sort_by_key(|report| report.object);
     by_object.iter().try_for_each(|report| inserts.stay(report))?;
@@ -50,19 +50,60 @@ fn load(dataset: &Dataset, path: &Path) -> Result<()> {
     Ok(connection.execute_batch("COMMIT")?)
 }
 
+/// Takes reports as they arrive, in WAL mode. Each ends its object's box, and opens another.
+pub struct Writer<'a> {
+    connection: Connection,
+    store: Sqlite<'a>,
+    /// Each object's last report, so that it need not be looked up.
+    latest: Vec<Option<Report>>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn create(dataset: &'a Dataset, path: PathBuf) -> Result<Self> {
+        let connection = connect(&path, UNMAPPED)?;
+        connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")?;
+        // With the default of 1,000 pages a commit takes nearly twice as long.
+        connection.pragma_update(None, "wal_autocheckpoint", 64_000)?;
+        connection.execute_batch(SCHEMA)?;
+        let store = Sqlite { dataset, layout: Layout::of(dataset)?, path };
+        Ok(Self { connection, store, latest: vec![None; dataset.ids.len()] })
+    }
+}
+
+impl<'a> Feed<'a> for Writer<'a> {
+    fn commit(&mut self, reports: &[Report]) -> Result<()> {
+        let transaction = self.connection.unchecked_transaction()?;
+        let mut inserts =
+            Inserts::prepare(&self.connection, self.store.dataset, self.store.layout)?;
+        for &report in reports {
+            inserts.stay(&report)?;
+            if let Some(previous) = self.latest[report.object as usize].replace(report) {
+                inserts.index(previous, Some(report))?;
+            }
+            inserts.index(report, None)?;
+        }
+        Ok(transaction.commit()?)
+    }
+
+    fn finish(self: Box<Self>) -> Result<Option<AnyStore<'a>>> {
+        self.connection.close().map_err(|(_, error)| error)?;
+        Ok(Some(Box::new(self.store)))
+    }
+}
+
 struct Inserts<'c> {
-    stay: Statement<'c>,
-    index: Statement<'c>,
+    stay: CachedStatement<'c>,
+    index: CachedStatement<'c>,
     layout: Layout,
     linear: bool,
 }
 
 impl<'c> Inserts<'c> {
-    fn prepare(connection: &'c Connection, dataset: &Dataset) -> Result<Self> {
+    fn prepare(connection: &'c Connection, dataset: &Dataset, layout: Layout) -> Result<Self> {
         Ok(Self {
-            stay: connection.prepare("INSERT INTO stays VALUES (?, ?, ?, ?)")?,
-            index: connection.prepare("INSERT INTO boxes VALUES (?, ?, ?, ?, ?, ?, ?)")?,
-            layout: Layout::of(dataset)?,
+            stay: connection.prepare_cached("INSERT INTO stays VALUES (?, ?, ?, ?)")?,
+            index: connection.prepare_cached("REPLACE INTO boxes VALUES (?, ?, ?, ?, ?, ?, ?)")?,
+            layout,
             linear: dataset.is_linear(),
         })
     }

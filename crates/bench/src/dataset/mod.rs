@@ -1,9 +1,11 @@
 //! The reports that every engine is given, and the questions that every engine is asked.
 
+mod file;
+
 use sest::{Clock, Motion, Settings, Space};
 use sest_workload::{Fleet, Report, Thesis};
 
-/// The arguments of one query of each kind.
+/// The arguments of one query of each kind. Unlike the workloads' own, it can be made for any data.
 #[derive(Clone, Copy, Debug)]
 pub struct Query {
     /// `[xmin, ymin, xmax, ymax]`.
@@ -12,17 +14,18 @@ pub struct Query {
     /// The interval's last tick.
     pub until: i64,
     pub object: u32,
+    /// What the nearest query measures from.
+    pub point: [f64; 2],
 }
 
 impl From<sest_workload::Query> for Query {
     fn from(query: sest_workload::Query) -> Self {
-        let sest_workload::Query { bbox, at, until, object, .. } = query;
-        Self { bbox, at, until, object }
+        let sest_workload::Query { bbox, at, until, object, point, .. } = query;
+        Self { bbox, at, until, object, point }
     }
 }
 
 /// Points, with no removals and no max gap.
-#[derive(Clone)]
 pub struct Dataset {
     pub name: String,
     pub settings: Settings,
@@ -58,6 +61,40 @@ impl Dataset {
             reports,
             queries: queries.into_iter().map(Query::from).collect(),
         }
+    }
+
+    /// Its name in tables and findings.
+    pub fn title(&self) -> String {
+        if self.is_linear() { format!("{}, linear", self.name) } else { self.name.clone() }
+    }
+
+    /// The first reports, with queries about their time.
+    pub fn beginning(&self, reports: usize) -> Self {
+        let reports = self.reports[..reports.clamp(1, self.reports.len())].to_vec();
+        let queries = self.queries_during(&reports);
+        Self { name: self.name.clone(), ids: self.ids.clone(), reports, queries, ..*self }
+    }
+
+    /// The queries, moved to the times of some of the reports.
+    pub fn queries_during(&self, reports: &[Report]) -> Vec<Query> {
+        let mut random = fastrand::Rng::with_seed(1);
+        let moved = |query: &Query| {
+            let at = random.choice(reports).map_or(query.at, |report| report.time);
+            Query { at, until: at.saturating_add(query.until - query.at), ..*query }
+        };
+        self.queries.iter().map(moved).collect()
+    }
+
+    pub fn is_geographic(&self) -> bool {
+        self.settings.space == Space::Geographic
+    }
+
+    /// The peers cannot interpolate across it.
+    pub fn crosses_antimeridian(&self) -> bool {
+        let crosses = |(from, to): (&Report, Option<u32>)| {
+            to.is_some_and(|to| (self.reports[to as usize].x - from.x).abs() > 180.0)
+        };
+        self.is_geographic() && self.reports.iter().zip(self.successors()).any(crosses)
     }
 
     pub fn is_linear(&self) -> bool {

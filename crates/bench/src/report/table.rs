@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use sest_formats::text;
-
 /// What stands where nothing was measured.
 pub const NOTHING: &str = "-";
 
@@ -69,13 +67,16 @@ impl fmt::Display for Table {
 }
 
 /// A file's name stays text, in a terminal and on a page.
-fn escaped(cell: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let mut escaped = String::new();
-    for character in text::printable(cell).chars() {
-        if "\\|<>[]*_`&".contains(character) {
-            escaped.push('\\');
+    for character in text.chars() {
+        match character {
+            '|' | '<' | '>' | '[' | ']' | '*' | '_' | '`' | '&' => {
+                escaped.extend(['\\', character])
+            }
+            '"' | '\'' => escaped.push(character),
+            _ => escaped.extend(character.escape_debug()),
         }
-        escaped.push(character);
     }
     escaped
 }
@@ -115,12 +116,12 @@ mod tests {
     fn a_table_is_aligned_and_keeps_text_as_text() {
         let mut table = Table::new("Sizes", ["File", "µs"]);
         table.row(["a|<b>", "1,000"]);
-        table.row(["c"]);
+        table.row(["\x1b"]);
         let expected = "### Sizes\n\n\
             | File     |    µs |\n\
             | -------- | ----: |\n\
             | a\\|\\<b\\> | 1,000 |\n\
-            | c        |     - |\n";
+            | \\u{1b}   |     - |\n";
         assert_eq!(table.to_string(), expected);
     }
 }

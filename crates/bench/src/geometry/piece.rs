@@ -1,4 +1,4 @@
-//! One object between two reports: the exact tests that the peers' indexes leave to their user.
+//! One object between two reports.
 
 use sest_workload::Report;
 
@@ -19,6 +19,10 @@ impl Piece {
 
     fn goal(&self) -> Option<Report> {
         self.to.filter(|_| self.linear)
+    }
+
+    pub fn covers(&self, tick: i64) -> bool {
+        self.from.time <= tick && self.to.is_none_or(|to| tick < to.time)
     }
 
     /// The position at one of its ticks.

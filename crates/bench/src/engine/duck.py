@@ -1,0 +1,71 @@
+"""Loads a CSV file of id, time, x and y with DuckDB, and prints the seconds and the rows."""
+
+import itertools
+import os
+import sys
+import time
+from collections.abc import Callable
+
+import duckdb
+
+ORDERS = ["time, id", "id, time"]
+
+
+def connect(path: str = ":memory:") -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(
+        path,
+        config={
+            "autoinstall_known_extensions": False,
+            "storage_compatibility_version": "latest",
+        },
+    )
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def table(query: str, target: str) -> int:
+    with connect(target) as connection:
+        return int(
+            connection.execute(f"CREATE TABLE reports AS {query}").fetchall()[0][0]
+        )
+
+
+def parquet(query: str, target: str, version: str = "V2", level: int = 3) -> int:
+    options = f"COMPRESSION zstd, COMPRESSION_LEVEL {level}, PARQUET_VERSION {version}"
+    copy = f"COPY ({query}) TO {literal(target)} (FORMAT parquet, {options})"
+    with connect() as connection:
+        rows = int(connection.execute(copy).fetchall()[0][0])
+    with open(target, "rb+") as file:
+        os.fsync(file.fileno())
+    return rows
+
+
+def smallest_parquet(query: str, target: str) -> Callable[[], int]:
+    """Tries both orders and both sets of encodings, and gives the job that packs the best hard."""
+
+    def size(choice: tuple[str, str]) -> int:
+        parquet(f"{query} ORDER BY {choice[0]}", target, choice[1])
+        return os.path.getsize(target)
+
+    order, version = min(itertools.product(ORDERS, ["V1", "V2"]), key=size)
+    return lambda: parquet(f"{query} ORDER BY {order}", target, version, level=19)
+
+
+def main(form: str, source: str, target: str, id_type: str, time_type: str) -> None:
+    columns = {"id": id_type, "time": time_type, "x": "DOUBLE", "y": "DOUBLE"}
+    query = f"FROM read_csv({literal(source)}, header=true, auto_detect=false, columns={columns})"
+    jobs: dict[str, Callable[[], int]] = {
+        "Table": lambda: table(query, target),
+        "SortedTable": lambda: table(f"{query} ORDER BY id, time", target),
+        "Parquet": lambda: parquet(query, target),
+    }
+    job = smallest_parquet(query, target) if form == "SmallestParquet" else jobs[form]
+    start = time.perf_counter()
+    rows = job()
+    print(time.perf_counter() - start, rows)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,8 @@
+//! The exact tests that the peers' indexes leave to their user. None of it is SEST's code, so that
+//! agreeing answers mean something.
+
+mod nearest;
+mod piece;
+
+pub use nearest::{Closest, NEIGHBOURS, Remoteness, Ruler};
+pub use piece::{Piece, contains};

@@ -1,0 +1,57 @@
+//! Queries about the newest reports, while they are still in SEST's head log.
+
+use anyhow::Result;
+use sest::{Durability, Options};
+
+use super::latency::Latencies;
+use super::{Bench, Stage, commits, queries};
+use crate::dataset::Dataset;
+use crate::engine::sest::{Sest, Writer};
+use crate::engine::{Cache, Engine, Feed, Store};
+use crate::measure::{Entrant, in_turns, timed};
+use crate::plan::Section;
+use crate::report::table::{count, number};
+use crate::report::{Reading, Report};
+
+/// Nearly all that the head log holds before it is sealed.
+const NEWEST: usize = 60_000;
+
+pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> Result<()> {
+    let Some(sealed) = loaded.iter().find(|one| one.engine == Engine::Sest) else { return Ok(()) };
+    let (store, unsealed) = with_head_log(bench, dataset)?;
+    let queries = dataset.queries_during(&dataset.reports[dataset.reports.len() - unsealed..]);
+    let mut entrants =
+        vec![Entrant::new(Engine::Sest, store.reader(Cache::Ample)?).with("unsealed")];
+    entrants.extend(queries::entrants(loaded)?);
+    let latencies = Latencies::measure(bench, entrants, &queries, true)?;
+    for (place, entrant) in latencies.entrants.iter().enumerate() {
+        if place == 0 || entrant.engine != Engine::Sest {
+            latencies.record(place, Reading::Unsealed, dataset, &mut report.findings);
+        }
+    }
+    let stores: [&dyn Store; 2] = [&store, &*sealed.store];
+    let opening = in_turns(&stores, bench.plan.passes.get(), |store| {
+        timed(|| store.reader(Cache::Bytes(64 << 20)))
+    })?;
+    let mut table = latencies.table(&format!("An unsealed head log: {}", dataset.title()), [], &[]);
+    table.note(format!(
+        "The head log has {} reports. Opening takes {} ms with it, and {} ms without.",
+        count(unsealed as u64),
+        number(opening[0].1 * 1e3),
+        number(opening[1].1 * 1e3)
+    ));
+    report.add(Section::Head, &table);
+    Ok(())
+}
+
+/// The dataset with its newest reports added in small commits, and how many of those are unsealed.
+fn with_head_log<'a>(bench: &Bench, dataset: &'a Dataset) -> Result<(Sest<'a>, usize)> {
+    let reports = &dataset.reports;
+    let (old, newest) = reports.split_at(reports.len() - NEWEST.min(reports.len().div_ceil(8)));
+    let options = Options::new().durability(Durability::Relaxed);
+    let mut writer = Writer::create(dataset, &options, bench.scratch.fresh("head.sest")?)?;
+    writer.seal(old)?;
+    newest.chunks(commits::REPORTS).try_for_each(|reports| writer.commit(reports))?;
+    let unsealed = newest.len().min(writer.unsealed()? as usize);
+    Ok((Sest::open(&dataset.ids, writer.close()?)?, unsealed))
+}
