@@ -50,48 +50,35 @@ impl Drop for BitWriter<'_> {
     }
 }
 
-/// Values of one width, side by side. Bits past the end of the bytes read as zeros.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Packed<'a> {
-    bytes: &'a [u8],
-    start: usize,
-    width: usize,
-    mask: u64,
+/// The most bits that [`word_at`] is sure to give.
+pub const WORD_BITS: u32 = 57;
+
+/// The bits from `bit` on. Those past the end of the bytes read as zeros.
+#[inline(always)]
+pub fn word_at(bytes: &[u8], bit: usize) -> u64 {
+    match bytes.get(bit / 8..bit / 8 + 8).and_then(|word| word.first_chunk()) {
+        Some(word) => u64::from_le_bytes(*word) >> (bit % 8),
+        None => whole_word_at(bytes, bit),
+    }
 }
 
-impl<'a> Packed<'a> {
-    /// The values of `width` bits, at most 64, from bit `start` on.
-    #[inline]
-    pub fn new(bytes: &'a [u8], start: usize, width: u32) -> Self {
-        Self { bytes, start, width: width as usize, mask: !u64::MAX.unbounded_shl(width) }
-    }
+#[cold]
+fn whole_word_at(bytes: &[u8], bit: usize) -> u64 {
+    let mut word = [0; 16];
+    word.iter_mut().zip(bytes.iter().skip(bit / 8)).for_each(|(to, from)| *to = *from);
+    (u128::from_le_bytes(word) >> (bit % 8)) as u64
+}
 
-    #[inline]
-    pub fn width(&self) -> u32 {
-        self.width as u32
-    }
+#[inline(always)]
+pub fn mask(width: u32) -> u64 {
+    !u64::MAX.unbounded_shl(width)
+}
 
-    /// The bit after the first `count` values.
-    #[inline]
-    pub fn end(&self, count: usize) -> usize {
-        self.start + count * self.width
-    }
-
-    #[inline(always)]
-    pub fn get(&self, index: usize) -> u64 {
-        let bit = self.end(index);
-        match self.bytes.get(bit / 8..bit / 8 + 8).and_then(|word| word.first_chunk()) {
-            Some(word) if self.width <= 56 => (u64::from_le_bytes(*word) >> (bit % 8)) & self.mask,
-            _ => self.get_wide_or_last(bit),
-        }
-    }
-
-    #[cold]
-    fn get_wide_or_last(&self, bit: usize) -> u64 {
-        let mut word = [0; 16];
-        word.iter_mut().zip(self.bytes.iter().skip(bit / 8)).for_each(|(to, from)| *to = *from);
-        (u128::from_le_bytes(word) >> (bit % 8)) as u64 & self.mask
-    }
+/// The value of `width` bits, at most 64, from `bit` on.
+#[inline(always)]
+pub fn value_at(bytes: &[u8], bit: usize, width: u32) -> u64 {
+    let word = if width <= WORD_BITS { word_at(bytes, bit) } else { whole_word_at(bytes, bit) };
+    word & mask(width)
 }
 
 #[cfg(test)]
@@ -109,8 +96,9 @@ mod tests {
             values.iter().for_each(|&value| writer.put(value, width));
             drop(writer);
             assert_eq!(bytes.len(), (skip + 19 * width).div_ceil(8) as usize);
-            let packed = Packed::new(&bytes, skip as usize, width);
-            assert_eq!((0..19).map(|index| packed.get(index)).collect::<Vec<_>>(), values);
+            let read =
+                (0..19).map(|index| value_at(&bytes, (skip + index * width) as usize, width));
+            assert_eq!(read.collect::<Vec<_>>(), values);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! difference from the one before), a varint count, a signed varint base, and its values less the
 //! base, bit-packed. A width of 127 has only the count: the value before repeats that often.
 
-use super::bits::{BitWriter, Packed, width_of};
+use super::bits::{BitWriter, value_at, width_of};
 use super::{Decoded, Put, Reader, ensure};
 
 const GROUP: usize = 64;
@@ -63,10 +63,10 @@ pub fn decode(reader: &mut Reader<'_>, count: usize) -> Decoded<Vec<i64>> {
         }
         let (width, base) = (head & !DIFFERENCES, reader.signed()?);
         ensure(width <= 64, "a value is wider than 64 bits")?;
-        let packed = Packed::new(reader.0, 0, width.into());
-        reader.slice(packed.end(len).div_ceil(8))?;
+        let (bytes, bits) = (reader.0, usize::from(width));
+        reader.slice((len * bits).div_ceil(8))?;
         values.extend((0..len).map(|index| {
-            let value = base.wrapping_add_unsigned(packed.get(index));
+            let value = base.wrapping_add_unsigned(value_at(bytes, index * bits, width.into()));
             previous = if head & DIFFERENCES == 0 { value } else { previous.wrapping_add(value) };
             previous
         }));

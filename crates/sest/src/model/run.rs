@@ -126,6 +126,12 @@ impl<'a> Run<'a> {
         Some(Self { span, entries: &self.entries[start..end], rows: self.rows })
     }
 
+    /// [`clip`](Self::clip) for a run of reports that has no entries to spare.
+    #[inline]
+    pub fn without_gaps(self, rules: Rules) -> Option<Self> {
+        if rules.max_gap.is_none() { Some(self) } else { self.clip(self.span, rules) }
+    }
+
     /// Gives the parts outside `holes`, which are sorted and apart.
     #[inline]
     pub fn each_part<E>(

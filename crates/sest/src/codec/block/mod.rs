@@ -7,17 +7,23 @@
 //! largest needs, so any cell is one load. A run's row has its object, its span and its first
 //! report. That is enough to pass over most runs without touching the stream.
 //!
-//! The stream has the rest of each run, one *lane* after another: the steps between its times,
-//! then those of each coordinate, each lane at the width that this run needs. If any coordinate of
-//! the block has a residual (see `scale`), each coordinate's lane is followed by its residuals.
+//! The stream has the rest of each run. First come its *steps*, one for each further report: the
+//! time since the report before, then the change of each coordinate, each field at the width that
+//! this run needs. A step nearly always fits one load. Then, if any coordinate of the block has a
+//! residual (see `scale`), come those of each report.
 //!
-//! Times are divided by their common factor, the *grid*. The ends of spans have a grid of their
-//! own, so that a cut at an odd tick does not widen every step.
+//! Times are divided by their common factor, the *grid*, and steps leave out the block's shortest.
+//! The ends of spans have a grid of their own, so that a cut at an odd tick does not widen every
+//! step.
 
+mod grid;
 mod read;
+mod search;
+mod walk;
 mod write;
 
 pub use read::{Block, Slot};
+pub use search::Wanted;
 pub use write::{BlockWriter, Scales};
 
 /// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,
@@ -50,12 +56,24 @@ mod column {
     pub const PER_COORDINATE: usize = 3;
     pub const MOST: usize = START + 4 * PER_COORDINATE;
 
+    /// Whether it holds counts or widths.
+    pub fn is_small(column: usize) -> bool {
+        matches!(column, COUNT | TIME_WIDTH)
+            || column > START && !(column - START).is_multiple_of(PER_COORDINATE)
+    }
+
     /// Those that a block with these flags has.
     pub fn stored(flags: u8) -> impl Iterator<Item = usize> {
         let is_residual = |column| column >= START && (column - START) % PER_COORDINATE == 2;
         (0..START + super::coordinates(flags) * PER_COORDINATE)
             .filter(move |&column| flags & super::HAS_RESIDUALS != 0 || !is_residual(column))
     }
+}
+
+/// What a change of `width` bits is stored with added, so that it is never negative.
+#[inline(always)]
+fn bias(width: u32) -> i64 {
+    1u64.unbounded_shl(width.wrapping_sub(1)) as i64
 }
 
 fn coordinates(flags: u8) -> usize {

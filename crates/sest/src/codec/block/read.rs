@@ -1,42 +1,45 @@
-//! Decoding a block, in place and only as far as a question needs.
+//! Reading a block's table, in place and only as far as a question needs.
 
 use super::column::{self, PER_COORDINATE};
+use super::walk::Walk;
 use super::{HAS_RESIDUALS, MOST_RUNS, RUN_REPORTS, coordinates};
 use crate::codec::attributes::Rows;
-use crate::codec::bits::{Packed, unzigzag};
+use crate::codec::bits::value_at;
 use crate::codec::{Decoded, Malformed, Reader, Scale, ensure};
-use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
+use crate::model::{Entry, Object, Rules, Run, Span};
 
-const BAD_TIME: Malformed = Malformed("a time is out of range");
+pub(super) const BAD_TIME: Malformed = Malformed("a time is out of range");
 
 #[derive(Clone, Copy, Default)]
-struct Column {
-    least: i64,
-    start: u32,
-    width: u32,
+pub(super) struct Column {
+    pub least: i64,
+    pub start: u32,
+    pub width: u32,
 }
 
 pub struct Block<'a> {
     /// The table, then the stream.
-    bits: &'a [u8],
-    runs: usize,
-    flags: u8,
-    scales: [Scale; 2],
-    span: Span,
-    edge_grid: u64,
-    step_grid: u64,
-    columns: [Column; column::MOST],
-    stream_start: usize,
+    pub(super) bits: &'a [u8],
+    pub(super) runs: usize,
+    pub(super) flags: u8,
+    pub(super) scales: [Scale; 2],
+    pub(super) span: Span,
+    pub(super) edge_grid: u64,
+    pub(super) step_grid: u64,
+    /// In units of the step grid.
+    pub(super) shortest_step: u64,
+    pub(super) columns: [Column; column::MOST],
+    pub(super) stream_start: usize,
 }
 
 /// Where a run lies in its block.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Slot {
-    index: usize,
+    pub(super) index: usize,
     /// How many entries the runs before it have.
-    entries_before: usize,
-    /// The bit at which its lanes start.
-    lanes: usize,
+    pub(super) entries_before: usize,
+    /// The bit at which its steps start.
+    pub(super) steps: usize,
 }
 
 impl<'a> Block<'a> {
@@ -50,6 +53,7 @@ impl<'a> Block<'a> {
             span: reader.span()?,
             edge_grid: reader.varint()?,
             step_grid: reader.varint()?,
+            shortest_step: reader.varint()?,
             columns: [Column::default(); column::MOST],
             stream_start: 0,
             bits: &[],
@@ -57,7 +61,9 @@ impl<'a> Block<'a> {
         ensure(flags < 4 && block.edge_grid > 0 && block.step_grid > 0, "a block's header is bad")?;
         for column in column::stored(flags) {
             let (width, least) = (reader.byte()?.into(), reader.signed()?);
-            ensure(width <= 64, "a value is wider than 64 bits")?;
+            // Counts and widths are then below 256, and sums of them cannot overflow.
+            let small = width < 8 && (0..128).contains(&least);
+            ensure(width <= 64 && (small || !column::is_small(column)), "a column is too wide")?;
             block.columns[column] = Column { least, start: block.stream_start as u32, width };
             block.stream_start += block.runs * width as usize;
         }
@@ -78,22 +84,36 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn cell(&self, column: usize, index: usize) -> i64 {
+    pub(super) fn cell(&self, column: usize, index: usize) -> i64 {
         let Column { least, start, width } = self.columns[column];
-        least.wrapping_add_unsigned(Packed::new(self.bits, start as usize, width).get(index))
+        least.wrapping_add_unsigned(value_at(
+            self.bits,
+            start as usize + index * width as usize,
+            width,
+        ))
     }
 
-    /// A count or a width. Clamping keeps sums of them small; decoding refuses what was clamped.
+    /// A count or a width.
     #[inline(always)]
-    fn small(&self, column: usize, index: usize) -> usize {
-        (self.cell(column, index) as u64).min(255) as usize
+    pub(super) fn small(&self, column: usize, index: usize) -> usize {
+        self.cell(column, index) as usize
     }
 
     /// Every run, in the order in which they were written.
-    #[inline]
     pub fn slots(&self) -> impl Iterator<Item = Slot> {
-        let mut next = Slot { lanes: self.stream_start, ..Slot::default() };
-        (0..self.runs).map(move |_| {
+        self.slots_from(0)
+    }
+
+    #[inline]
+    fn slots_from(&self, index: usize) -> impl Iterator<Item = Slot> {
+        let first = Slot { steps: self.stream_start, ..Slot::default() };
+        let Column { least, width, .. } = self.columns[column::COUNT];
+        let has_stream = least + (1 << width) > 2 || self.flags & HAS_RESIDUALS != 0;
+        let mut next = match has_stream {
+            true => (0..index).fold(first, |slot, _| self.slot_after(slot)),
+            false => Slot { index, entries_before: index, ..first },
+        };
+        (index..self.runs).map(move |_| {
             let slot = next;
             next = self.slot_after(slot);
             slot
@@ -102,7 +122,7 @@ impl<'a> Block<'a> {
 
     #[inline(always)]
     fn slot_after(&self, slot: Slot) -> Slot {
-        let Slot { index, entries_before, lanes } = slot;
+        let Slot { index, entries_before, steps } = slot;
         let count = self.small(column::COUNT, index);
         let total = |column| -> usize {
             let widths = (0..coordinates(self.flags)).map(|at| column + at * PER_COORDINATE);
@@ -114,14 +134,26 @@ impl<'a> Block<'a> {
         Slot {
             index: index + 1,
             entries_before: entries_before + count.max(1),
-            lanes: lanes + count.saturating_sub(1) * step_bits + count * residual_bits,
+            steps: steps + count.saturating_sub(1) * step_bits + count * residual_bits,
         }
+    }
+
+    /// How many runs come before the first whose cell is not `below`, in a sorted column.
+    #[inline]
+    pub(super) fn count_below(&self, column: usize, below: impl Fn(i64) -> bool) -> usize {
+        let (mut start, mut len) = (0, self.runs);
+        while len > 0 {
+            let half = len / 2;
+            start += usize::from(below(self.cell(column, start + half))) * (len - half);
+            len = half;
+        }
+        start
     }
 
     /// The runs of one object, in a block that is sorted by object.
     pub fn slots_of(&self, object: Object) -> impl Iterator<Item = Slot> {
-        let reached = self.slots().skip_while(move |&slot| self.object(slot) < object);
-        reached.take_while(move |&slot| self.object(slot) == object)
+        let first = self.count_below(column::OBJECT, |other| other < object.into());
+        self.slots_from(first).take_while(move |&slot| self.object(slot) == object)
     }
 
     pub fn entry_count(&self) -> usize {
@@ -134,7 +166,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
+    pub(super) fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
         (self.cell(column, slot.index) as u64).checked_mul(self.edge_grid).ok_or(BAD_TIME)
     }
 
@@ -161,130 +193,23 @@ impl<'a> Block<'a> {
     ) -> Decoded<Option<Run<'r>>> {
         let whole = self.span_of(slot)?;
         let Some(span) = whole.intersect(span) else { return Ok(None) };
-        entries.clear();
-        let count = self.small(column::COUNT, slot.index);
+        let (object, count) = (self.object(slot), self.small(column::COUNT, slot.index));
         ensure(count <= RUN_REPORTS + 1, "a run has too many reports")?;
+        entries.clear();
         if count == 0 {
-            entries.push(Entry::removal(self.object(slot), whole.first));
+            entries.push(Entry::removal(object, whole.first));
             return Ok(Some(Run { span, entries, rows: &[] }));
         }
         let start = whole.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?);
-        let mut lanes = Lanes { block: self, index: slot.index, next: slot.lanes };
-        let steps = lanes.take(column::TIME_WIDTH, count - 1)?;
-        let first = Entry::report(self.object(slot), start.ok_or(BAD_TIME)?, Rect::NOWHERE);
-        let skipped = self.decode_times(first, steps, count - 1, span, entries)?;
-        if !rules.linear && entries.last().is_some_and(|ahead| ahead.time > span.last) {
-            entries.pop();
-        }
-        self.decode_shapes(lanes, count, skipped, entries)?;
+        let start = start.ok_or(BAD_TIME)?;
+        let skipped = match coordinates(self.flags) {
+            2 => Walk::<2>::start(self, slot, start)?.decode_span(object, span, rules, entries)?,
+            _ => Walk::<4>::start(self, slot, start)?.decode_span(object, span, rules, entries)?,
+        };
         if let Some(rows) = rows {
             let starts = rows.starts.iter().skip(slot.entries_before + skipped);
             entries.iter_mut().zip(starts).for_each(|(entry, &start)| entry.row = start);
         }
-        let run = Run { span, entries, rows: rows.map_or(&[], |rows| &rows.store) };
-        Ok(run.clip(span, rules))
-    }
-
-    /// Adds the entries from the last at or before `span` to the first after it, and returns how
-    /// many came before those.
-    #[inline]
-    fn decode_times(
-        &self,
-        mut entry: Entry,
-        steps: Packed<'_>,
-        count: usize,
-        span: Span,
-        entries: &mut Vec<Entry>,
-    ) -> Decoded<usize> {
-        let mut skipped = 0;
-        for index in 0..count {
-            let next = self.step(entry.time, steps.get(index)).ok_or(BAD_TIME)?;
-            if next <= span.first {
-                skipped += 1;
-            } else {
-                entries.push(entry);
-            }
-            entry.time = next;
-            if next > span.last {
-                break;
-            }
-        }
-        entries.push(entry);
-        Ok(skipped)
-    }
-
-    #[inline(always)]
-    fn step(&self, time: Tick, step: u64) -> Option<Tick> {
-        time.checked_add_unsigned(step.checked_add(1)?.checked_mul(self.step_grid)?)
-    }
-
-    #[inline]
-    fn decode_shapes(
-        &self,
-        mut lanes: Lanes<'_, 'a>,
-        count: usize,
-        skipped: usize,
-        entries: &mut [Entry],
-    ) -> Decoded<()> {
-        let mut decode = |coordinate, set: fn(&mut Rect, f64)| {
-            let values = lanes.coordinate(coordinate, count, skipped)?;
-            let mut finite = true;
-            for (entry, value) in entries.iter_mut().zip(values) {
-                finite &= value.is_finite();
-                set(&mut entry.rect, value);
-            }
-            ensure(finite, "a coordinate is not finite")
-        };
-        decode(0, |rect, x| (rect.xmin, rect.xmax) = (x, x))?;
-        decode(1, |rect, y| (rect.ymin, rect.ymax) = (y, y))?;
-        if coordinates(self.flags) == 4 {
-            decode(2, |rect, x| rect.xmax = x)?;
-            decode(3, |rect, y| rect.ymax = y)?;
-        }
-        Ok(())
-    }
-}
-
-/// A run's lanes, taken in turn.
-struct Lanes<'b, 'a> {
-    block: &'b Block<'a>,
-    index: usize,
-    next: usize,
-}
-
-impl<'a> Lanes<'_, 'a> {
-    #[inline(always)]
-    fn take(&mut self, width_column: usize, len: usize) -> Decoded<Packed<'a>> {
-        let width = self.block.small(width_column, self.index);
-        let start = self.next;
-        self.next += len * width;
-        ensure(width <= 64 && self.next <= 8 * self.block.bits.len(), "a run is cut short")?;
-        Ok(Packed::new(self.block.bits, start, width as u32))
-    }
-
-    /// The values of the next coordinate, without the first `skipped`.
-    #[inline(always)]
-    fn coordinate(
-        &mut self,
-        coordinate: usize,
-        count: usize,
-        skipped: usize,
-    ) -> Decoded<impl Iterator<Item = f64> + use<'a>> {
-        let columns = coordinate * PER_COORDINATE;
-        let steps = self.take(columns + column::WIDTH, count - 1)?;
-        let residuals = self.take(columns + column::RESIDUAL_WIDTH, count)?;
-        let scale = self.block.scales[coordinate % 2];
-        let advance = move |integer: i64, index| integer.wrapping_add(unzigzag(steps.get(index)));
-        let start = self.block.cell(columns + column::START, self.index);
-        let mut integer = (0..skipped).fold(start, advance);
-        Ok((skipped..count).map(move |index| {
-            if index > skipped {
-                integer = advance(integer, index - 1);
-            }
-            match residuals.width() {
-                0 => scale.exact(integer),
-                _ => scale.join(integer, residuals.get(index)),
-            }
-        }))
+        Ok(Run { span, entries, rows: rows.map_or(&[], |rows| &rows.store) }.without_gaps(rules))
     }
 }

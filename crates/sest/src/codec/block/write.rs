@@ -1,10 +1,14 @@
 //! Encoding a block.
 
+use std::array;
+use std::mem::replace;
+
 use super::column::{self, PER_COORDINATE};
-use super::{HAS_RECTANGLES, HAS_RESIDUALS, MOST_RUNS, coordinates};
+use super::grid::Grid;
+use super::{HAS_RECTANGLES, HAS_RESIDUALS, MOST_RUNS, bias, coordinates};
 use crate::codec::bits::{BitWriter, width_of, zigzag};
 use crate::codec::{Put, Scale};
-use crate::model::{Entry, Rules, Run, Span};
+use crate::model::{Entry, Rules, Run, Span, Tick};
 
 /// The scales of `x` and `y`.
 #[derive(Clone, Copy, Debug)]
@@ -33,15 +37,18 @@ pub struct BlockWriter {
     hides_leads: bool,
     flags: u8,
     span: Span,
-    edge_grid: u64,
-    step_grid: u64,
+    edge_grid: Grid,
+    step_grid: Grid,
+    shortest_step: u64,
     header: Vec<u8>,
     table: Vec<Row>,
     /// Each column's least value and width.
     frames: [(i64, u32); column::MOST],
-    /// The values of all lanes, and each lane's length and width.
-    values: Vec<u64>,
-    lanes: Vec<(usize, u32)>,
+    /// Every step: its time less the shortest, and the change of each coordinate.
+    steps: Vec<i64>,
+    /// Those of each report, in the runs that have any.
+    residuals: Vec<u64>,
+    stream_bits: usize,
 }
 
 impl BlockWriter {
@@ -52,13 +59,15 @@ impl BlockWriter {
             hides_leads: false,
             flags: 0,
             span: Span::ALL,
-            edge_grid: 1,
-            step_grid: 1,
+            edge_grid: Grid::new(1),
+            step_grid: Grid::new(1),
+            shortest_step: 0,
             header: Vec::new(),
             table: Vec::new(),
             frames: [(0, 0); column::MOST],
-            values: Vec::new(),
-            lanes: Vec::new(),
+            steps: Vec::new(),
+            residuals: Vec::new(),
+            stream_bits: 0,
         }
     }
 
@@ -78,13 +87,16 @@ impl BlockWriter {
         self.span = runs.iter().map(|run| run.span).reduce(Span::hull).unwrap_or(Span::ALL);
         self.find_grids(runs);
         self.table.clear();
-        self.values.clear();
-        self.lanes.clear();
-        runs.iter().for_each(|run| self.plan_run(run));
+        self.steps.clear();
+        self.residuals.clear();
+        self.stream_bits = 0;
+        match coordinates(self.flags) {
+            2 => runs.iter().for_each(|run| self.plan_run::<2>(run)),
+            _ => runs.iter().for_each(|run| self.plan_run::<4>(run)),
+        }
         self.plan_header();
         let row_bits: u32 = column::stored(self.flags).map(|column| self.frames[column].1).sum();
-        let stream_bits: usize = self.lanes.iter().map(|&(len, width)| len * width as usize).sum();
-        self.header.len() + (runs.len() * row_bits as usize + stream_bits).div_ceil(8)
+        self.header.len() + (runs.len() * row_bits as usize + self.stream_bits).div_ceil(8)
     }
 
     /// Appends the block that was planned last.
@@ -97,20 +109,41 @@ impl BlockWriter {
                 bits.put(row[column].map_or(0, |cell| cell.abs_diff(least)), width);
             }
         }
-        let mut values = self.values.iter();
-        for &(len, width) in &self.lanes {
-            values.by_ref().take(len).for_each(|&value| bits.put(value, width));
+        match coordinates(self.flags) {
+            2 => self.write_stream::<2>(&mut bits),
+            _ => self.write_stream::<4>(&mut bits),
+        }
+    }
+
+    fn write_stream<const N: usize>(&self, bits: &mut BitWriter<'_>) {
+        let mut steps = self.steps.chunks_exact(1 + N);
+        let mut residuals = self.residuals.chunks_exact(N);
+        for row in &self.table {
+            let cell = |column: usize| row[column].unwrap_or(0) as u32;
+            let widths = |column| array::from_fn(|axis| cell(column + axis * PER_COORDINATE));
+            let (count, changes): (_, [u32; N]) =
+                (cell(column::COUNT) as usize, widths(column::WIDTH));
+            for step in steps.by_ref().take(count.saturating_sub(1)) {
+                bits.put(step[0] as u64, cell(column::TIME_WIDTH));
+                for (change, width) in step[1..].iter().zip(changes) {
+                    bits.put((change + bias(width)) as u64, width);
+                }
+            }
+            let widths = widths(column::RESIDUAL_WIDTH);
+            for report in residuals.by_ref().take(if widths == [0; N] { 0 } else { count }) {
+                report.iter().zip(widths).for_each(|(&residual, width)| bits.put(residual, width));
+            }
         }
     }
 
     fn find_grids(&mut self, runs: &[Run<'_>]) {
         let pairs = runs.iter().flat_map(|run| run.entries.windows(2));
-        self.step_grid = common_factor(0, pairs.map(|pair| pair[1].time.abs_diff(pair[0].time)));
+        let steps = pairs.map(|pair| pair[1].time.abs_diff(pair[0].time));
+        let step_grid = Grid::common(None, steps.clone());
         let edges = runs.iter().flat_map(|run| self.edges(run, run.entries[0].time));
-        self.edge_grid = common_factor(self.step_grid, edges).max(1);
-        if self.step_grid == 0 {
-            self.step_grid = self.edge_grid;
-        }
+        self.edge_grid = Grid::common(step_grid, edges).unwrap_or(Grid::new(1));
+        self.step_grid = step_grid.unwrap_or(self.edge_grid);
+        self.shortest_step = self.step_grid.divide(steps.min().unwrap_or(0));
     }
 
     /// A run's `FROM`, `LEAD` and `LENGTH`, in ticks.
@@ -120,57 +153,85 @@ impl BlockWriter {
         [run.span.first.abs_diff(self.span.first), run.span.first.abs_diff(start), length]
     }
 
-    fn plan_run(&mut self, run: &Run<'_>) {
-        let first = &run.entries[0];
-        let mut start = first.time;
-        if self.hides_leads && start < run.span.first {
-            let lead = run.span.first.abs_diff(start) - 1;
-            start = start.wrapping_add_unsigned(lead - lead % self.step_grid);
+    /// The time that is stored for a run's first report.
+    fn start_of(&self, run: &Run<'_>) -> Tick {
+        let start = run.entries[0].time;
+        if !self.hides_leads || start >= run.span.first {
+            return start;
         }
+        let lead = run.span.first.abs_diff(start) - 1;
+        let grid = self.step_grid.ticks();
+        let slack = |next: &Entry| next.time.abs_diff(start) - self.shortest_step * grid;
+        start.wrapping_add_unsigned(run.entries.get(1).map_or(lead, slack).min(lead) / grid * grid)
+    }
+
+    fn plan_run<const N: usize>(&mut self, run: &Run<'_>) {
+        let (first, start) = (&run.entries[0], self.start_of(run));
         let mut row: Row = [None; column::MOST];
         row[column::OBJECT] = Some(first.object.into());
         row[column::COUNT] = Some(if first.is_removal() { 0 } else { run.entries.len() as i64 });
         for (column, ticks) in (column::FROM..).zip(self.edges(run, start)) {
-            row[column] = Some(divide(ticks, self.edge_grid) as i64);
+            row[column] = Some(self.edge_grid.divide(ticks) as i64);
         }
         if !first.is_removal() {
-            let grid = self.step_grid;
-            row[column::TIME_WIDTH] = self.add_lane(run.entries[1..].iter().map(|entry| {
-                divide(entry.time.abs_diff(std::mem::replace(&mut start, entry.time)), grid) - 1
-            }));
-            (0..coordinates(self.flags)).for_each(|at| self.plan_coordinate(run, at, &mut row));
+            let exact = self.plan_steps::<N>(run.entries, start, &mut row);
+            self.plan_residuals::<N>(if exact { &[] } else { run.entries }, &mut row);
         }
         self.table.push(row);
     }
 
-    fn plan_coordinate(&mut self, run: &Run<'_>, coordinate: usize, row: &mut Row) {
-        let scale = self.scales[coordinate % 2];
-        let split = |entry: &Entry| scale.split(entry.rect.edges()[coordinate]);
-        let (mut previous, mut residuals) = split(&run.entries[0]);
-        let cells = &mut row[coordinate * PER_COORDINATE..];
-        cells[column::START] = Some(previous);
-        cells[column::WIDTH] = self.add_lane(run.entries[1..].iter().map(|entry| {
-            let (integer, residual) = split(entry);
-            residuals |= residual;
-            zigzag(integer - std::mem::replace(&mut previous, integer))
-        }));
-        cells[column::RESIDUAL_WIDTH] = Some(0);
-        if residuals != 0 {
-            self.flags |= HAS_RESIDUALS;
-            cells[column::RESIDUAL_WIDTH] = self.add_lane(run.entries.iter().map(|e| split(e).1));
-        }
+    #[inline(always)]
+    fn split<const N: usize>(&self, entry: &Entry) -> [(i64, u64); N] {
+        array::from_fn(|axis| self.scales[axis % 2].split(entry.rect.edges()[axis]))
     }
 
-    /// Returns the lane's width, unless it has no values.
-    #[inline]
-    fn add_lane(&mut self, values: impl Iterator<Item = u64>) -> Option<i64> {
-        let (start, mut all) = (self.values.len(), 0);
-        self.values.extend(values.inspect(|value| all |= value));
-        let len = self.values.len() - start;
-        (len > 0).then(|| {
-            self.lanes.push((len, width_of(all)));
-            width_of(all).into()
-        })
+    /// Returns whether all residuals are zero.
+    fn plan_steps<const N: usize>(
+        &mut self,
+        entries: &[Entry],
+        mut time: Tick,
+        row: &mut Row,
+    ) -> bool {
+        let (grid, first) = (self.step_grid, self.split::<N>(&entries[0]));
+        let (mut at, mut residuals) = (first.map(|part| part.0), first.map(|part| part.1));
+        let (mut times, mut changes) = (0, [0; N]);
+        for entry in &entries[1..] {
+            let step = grid.divide(entry.time.abs_diff(replace(&mut time, entry.time)))
+                - self.shortest_step;
+            times |= step;
+            self.steps.push(step as i64);
+            for (axis, (integer, residual)) in self.split::<N>(entry).into_iter().enumerate() {
+                let change = integer - replace(&mut at[axis], integer);
+                changes[axis] |= zigzag(change);
+                residuals[axis] |= residual;
+                self.steps.push(change);
+            }
+        }
+        let mut width = |all: u64| {
+            self.stream_bits += (entries.len() - 1) * width_of(all) as usize;
+            (entries.len() > 1).then_some(width_of(all).into())
+        };
+        row[column::TIME_WIDTH] = width(times);
+        for axis in 0..N {
+            row[column::START + axis * PER_COORDINATE] = Some(first[axis].0);
+            row[column::WIDTH + axis * PER_COORDINATE] = width(changes[axis]);
+        }
+        residuals == [0; N]
+    }
+
+    fn plan_residuals<const N: usize>(&mut self, entries: &[Entry], row: &mut Row) {
+        let mut all = [0; N];
+        for entry in entries {
+            self.flags |= HAS_RESIDUALS;
+            for (axis, (_, residual)) in self.split::<N>(entry).into_iter().enumerate() {
+                all[axis] |= residual;
+                self.residuals.push(residual);
+            }
+        }
+        for (axis, width) in all.map(width_of).into_iter().enumerate() {
+            row[column::RESIDUAL_WIDTH + axis * PER_COORDINATE] = Some(width.into());
+            self.stream_bits += entries.len() * width as usize;
+        }
     }
 
     fn plan_header(&mut self) {
@@ -179,8 +240,9 @@ impl BlockWriter {
         header.extend([self.flags, self.scales[0].code(), self.scales[1].code()]);
         header.put_varint(self.table.len() as u64);
         header.put_span(self.span);
-        header.put_varint(self.edge_grid);
-        header.put_varint(self.step_grid);
+        header.put_varint(self.edge_grid.ticks());
+        header.put_varint(self.step_grid.ticks());
+        header.put_varint(self.shortest_step);
         for column in column::stored(self.flags) {
             let cells = self.table.iter().filter_map(|row| row[column]);
             let range = cells.map(|cell| (cell, cell)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
@@ -190,23 +252,4 @@ impl BlockWriter {
             header.put_signed(least);
         }
     }
-}
-
-#[inline]
-fn divide(ticks: u64, grid: u64) -> u64 {
-    if grid == 1 { ticks } else { ticks / grid }
-}
-
-fn common_factor(mut factor: u64, values: impl Iterator<Item = u64>) -> u64 {
-    for mut value in values {
-        while factor != 0 && value % factor != 0 {
-            (value, factor) = (factor, value % factor);
-        }
-        match factor {
-            0 => factor = value,
-            1 => break,
-            _ => {}
-        }
-    }
-    factor
 }

@@ -14,7 +14,7 @@ use sest_pager::{PageId, ReadPages, WriteTxn};
 use sest_rtree::RTree;
 
 use super::frame::Frame;
-use crate::codec::block::{Block, Scales};
+use crate::codec::block::{Block, Scales, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader};
 use crate::model::{Area, Entry, Rect, Rules, Run, Span, Tick, Tracks};
 use crate::{Cancel, Result, kind};
@@ -114,7 +114,13 @@ impl SpaceIndex {
                 let entry = entry?;
                 if searched.is_none_or(|earlier| !entry.rect.intersects(&earlier)) {
                     let id = PageId::new(entry.value);
-                    search_page(pages, id, span, rules, &mut entries, found)?;
+                    let around = entry.rect.min[0] <= -180.0 && entry.rect.max[0] >= 180.0;
+                    let rect = if rules.geographic && (around || area.boxes().len() > 1) {
+                        Rect { xmin: f64::MIN, xmax: f64::MAX, ..*rect }
+                    } else {
+                        *rect
+                    };
+                    search_page(pages, id, Wanted { rect, span, rules }, &mut entries, found)?;
                 }
             }
             searched = Some(window);
@@ -145,11 +151,18 @@ impl SpaceIndex {
     ) -> Result<()> {
         for entry in self.logs(pages)? {
             let id = PageId::new(entry.value);
-            let audited = search_page(pages, id, Span::ALL, rules, &mut Vec::new(), &mut |run| {
-                found(run);
-                let covered = entry.rect.contains(&self.frame.volume(&run.bounds(rules), run.span));
-                crate::codec::ensure(covered, "a run lies outside its page's box").on_page(id)
-            });
+            let audited = search_page(
+                pages,
+                id,
+                Wanted { rect: Rect::EVERYWHERE, span: Span::ALL, rules },
+                &mut Vec::new(),
+                &mut |run| {
+                    found(run);
+                    let covered =
+                        entry.rect.contains(&self.frame.volume(&run.bounds(rules), run.span));
+                    crate::codec::ensure(covered, "a run lies outside its page's box").on_page(id)
+                },
+            );
             audited.unwrap_or_else(&mut *failed);
         }
         Ok(())
@@ -165,17 +178,11 @@ pub fn parse_log(payload: &[u8]) -> Decoded<(PageId, Block<'_>)> {
 fn search_page(
     pages: &dyn ReadPages,
     id: PageId,
-    span: Span,
-    rules: Rules,
+    wanted: Wanted,
     entries: &mut Vec<Entry>,
     found: &mut impl FnMut(Run<'_>) -> Result<()>,
 ) -> Result<()> {
     let page = pages.read(id, kind::REGION_LOG)?;
     let (_, block) = parse_log(&page).on_page(id)?;
-    for slot in block.slots() {
-        if let Some(run) = block.run(slot, span, rules, None, entries).on_page(id)? {
-            found(run)?;
-        }
-    }
-    Ok(())
+    block.search(id, wanted, entries, found)
 }
