@@ -66,9 +66,15 @@ pub fn compare_queries(
     let tick = world.tick(dice);
     let inside = model.ids().into_iter().filter(|id| model.inside(id, &zone, tick));
     let slice = all(collection.slice(region, tick), |row| (row.id, row.shape.bounds()))?;
-    assert_positions(&slice, model, inside, tick);
+    assert_positions(&slice, model, inside, tick, &about);
     let position = all(collection.position(&id, tick), |row| (row.id, row.shape.bounds()))?;
-    assert_positions(&position, model, model.position(&id, tick).map(|_| &*id).into_iter(), tick);
+    assert_positions(
+        &position,
+        model,
+        model.position(&id, tick).map(|_| &*id).into_iter(),
+        tick,
+        &about,
+    );
 
     let mut visits = model.visits(&zone, &ticks);
     assert_eq!(
@@ -116,11 +122,12 @@ fn assert_positions<'a>(
     model: &Model,
     ids: impl Iterator<Item = &'a str>,
     tick: Tick,
+    about: &str,
 ) {
     assert_eq!(
         rows.iter().map(|row| row.0).collect::<Vec<_>>(),
         ids.collect::<Vec<_>>(),
-        "at {tick}"
+        "at {tick}, {about}"
     );
     for (id, got) in rows {
         let wanted = model.position(id, tick).expect("it is present");

@@ -5,8 +5,11 @@
 
 mod compare;
 mod dice;
+mod encounters;
 mod exercise;
+mod geometry;
 mod model;
+mod patterns;
 mod power;
 mod sample;
 mod script;
@@ -15,8 +18,10 @@ mod world;
 
 pub use compare::{compare_everything, compare_queries, stored};
 pub use dice::{Dice, seeds};
+pub use encounters::compare_encounters;
 pub use exercise::{ask_everything, exercise, inspect, rescue};
 pub use model::{Cell, Model, Stored, Zone};
+pub use patterns::compare_pattern;
 pub use power::{CrashPoints, DB, PowerCuts, WAL};
 pub use sample::{PAGE, Sample, contents, disk_with, open};
 pub use script::{Change, run_script};

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 
 use sest::{EventKind, Motion, Rect, Region, Settings, Space, Tick, Value};
 
+use crate::geometry::Rings;
+
 /// An attribute's value that owns its text, and compares floats bit for bit.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Cell {
@@ -56,6 +58,10 @@ pub enum Zone {
     Everywhere,
     /// A box.
     Box(Rect),
+    /// A centre, as a rectangle without extent, and a radius.
+    Circle(Rect, f64),
+    /// Polygons.
+    Polygons(Vec<Rings>),
 }
 
 impl Zone {
@@ -64,6 +70,8 @@ impl Zone {
         match self {
             Self::Everywhere => Region::everywhere(),
             Self::Box(rect) => Region::from(*rect),
+            Self::Circle(centre, radius) => Region::circle((centre.xmin, centre.ymin), *radius),
+            Self::Polygons(polygons) => Region::multi_polygon(polygons.clone()),
         }
     }
 }
@@ -194,6 +202,10 @@ impl Model {
         match zone {
             Zone::Everywhere => true,
             Zone::Box(rect) => self.touch(rect, shape),
+            Zone::Circle(centre, radius) => self.distance(centre, shape) <= *radius,
+            Zone::Polygons(polygons) => {
+                polygons.iter().any(|rings| self.touches_polygon(rings, shape))
+            }
         }
     }
 

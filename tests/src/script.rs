@@ -5,7 +5,10 @@ use std::path::Path;
 
 use sest::{CollectionMut, Database, Options, Period, Result, Shape, ShapeKind, Tick};
 
-use crate::{Dice, Model, Stored, World, compare_everything, compare_queries};
+use crate::{
+    Dice, Model, Stored, World, compare_encounters, compare_everything, compare_pattern,
+    compare_queries,
+};
 
 /// One step of a write transaction.
 #[derive(Clone, Debug)]
@@ -102,7 +105,12 @@ pub fn run_script(
             20 => earlier = Some((database.begin_read()?.collection("main")?, model.clone())),
             21 => {
                 earlier = None;
-                database.compact()?;
+                if dice.one_in(2) {
+                    database.compact()?;
+                } else {
+                    model.settings = world.convert(dice);
+                    database.convert("main", model.settings.method, model.settings.tuning)?;
+                }
             }
             22 => {
                 earlier = None;
@@ -114,6 +122,12 @@ pub fn run_script(
         }
         let reader = if dice.one_in(3) { &onlooker } else { &database };
         compare_queries(&reader.begin_read()?.collection("main")?, &model, &world, dice)?;
+        if dice.one_in(3) {
+            let collection = reader.begin_read()?.collection("main")?;
+            compare_pattern(&collection, &model, &world, dice)?;
+            let other = earlier.as_ref().map(|(collection, model)| (collection, model));
+            compare_encounters((&collection, &model), other, &world, dice)?;
+        }
         if let Some((collection, model)) = earlier.take_if(|_| dice.one_in(3)) {
             compare_queries(&collection, &model, &world, dice)?;
         }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use sest::{Clock, Method, Motion, Options, Period, Rect, Settings, ShapeKind, Space, Tick};
+use sest::{
+    Clock, Method, Motion, Options, Period, Rect, Settings, ShapeKind, Space, Tick, Tuning,
+};
 
 use crate::model::wrap;
 use crate::{Cell, Dice, Stored, Zone};
@@ -36,8 +38,9 @@ impl World {
         let space = dice.pick(Space::ALL);
         let mut settings = Settings::new(space, Clock::Ticks)
             .with_shape(dice.pick(&[ShapeKind::Point, ShapeKind::Point, ShapeKind::Rectangle]))
-            .with_motion(dice.pick(Motion::ALL))
-            .with_method(dice.pick(Method::ALL));
+            .with_motion(dice.pick(Motion::ALL));
+        settings =
+            with_method(settings, dice.pick(&[Method::ALL, &[Method::SestL; 3]].concat()), dice);
         settings.max_gap =
             dice.pick(&[None, None, None, Some(1), Some(6), Some(LONGEST_GAP as u64)]);
         settings.decimals = dice.one_in(8).then_some(1);
@@ -78,12 +81,17 @@ impl World {
         Self { objects: self.objects.min(objects), ..self }
     }
 
+    /// Draws another method for its collection, and returns the new settings.
+    pub fn convert(&mut self, dice: &mut Dice) -> Settings {
+        let other = with_method(self.settings, dice.pick(Method::ALL), dice);
+        self.settings = if other.shape == self.settings.shape { other } else { self.settings };
+        self.settings
+    }
+
     /// The same place and time, for a second collection.
     pub fn neighbour(&self, dice: &mut Dice) -> Self {
-        let settings = Settings::new(self.settings.space, self.settings.clock);
-        let other = Self::draw(dice).settings;
-        let mut settings = settings.with_shape(other.shape).with_motion(other.motion);
-        settings.max_gap = other.max_gap;
+        let mut settings = Self::draw(dice).settings;
+        settings.space = self.settings.space;
         Self { settings, now: 0, ..self.clone() }
     }
 
@@ -148,13 +156,48 @@ impl World {
         Rect::new(x, y, x + dice.below(longest + 1) as f64, top)
     }
 
+    /// An `x` as it is stored.
+    pub fn wrapped(&self, x: f64) -> f64 {
+        if self.settings.space == Space::Geographic { wrap(x) } else { x }
+    }
+
+    /// Touching, or a distance that rounding cannot make a tie of.
+    pub fn distance(&self, dice: &mut Dice) -> f64 {
+        let unit = if self.settings.space == Space::Geographic { 70_000.0 } else { 1.0 };
+        dice.pick(&[0.0, 0.4137, 1.3719, 3.7193]) * unit
+    }
+
+    /// A ring that may cross itself. Only objects that stand still can be exactly on its edges.
+    fn ring(&self, dice: &mut Dice) -> Vec<[f64; 2]> {
+        let offset = if self.settings.motion == Motion::Step && dice.one_in(2) {
+            [0.0; 2]
+        } else {
+            [0.13719, 0.27183]
+        };
+        let corner =
+            |_| [0, 1].map(|axis| self.corner[axis] + dice.below(16) as f64 + offset[axis]);
+        let mut ring: Vec<_> = (0..7).map(corner).collect();
+        ring.truncate(4 + dice.below(4));
+        ring
+    }
+
     /// A region.
     pub fn zone(&self, dice: &mut Dice) -> Zone {
         let mut rect = self.rect(dice, 10);
-        if self.settings.space == Space::Geographic {
-            (rect.xmin, rect.xmax) = (wrap(rect.xmin), wrap(rect.xmax));
+        (rect.xmin, rect.xmax) = (self.wrapped(rect.xmin), self.wrapped(rect.xmax));
+        match dice.below(8) {
+            5 => Zone::Everywhere,
+            6 => Zone::Circle(
+                Rect::new(rect.xmin, rect.ymin, rect.xmin, rect.ymin),
+                2.0 * self.distance(dice) + 0.1719,
+            ),
+            7 => Zone::Polygons(
+                (0..=dice.below(2))
+                    .map(|_| (0..=dice.below(2)).map(|_| self.ring(dice)).collect())
+                    .collect(),
+            ),
+            _ => Zone::Box(rect),
         }
-        if dice.one_in(6) { Zone::Everywhere } else { Zone::Box(rect) }
     }
 
     /// A report or a removal.
@@ -169,6 +212,20 @@ impl World {
         let longest = if self.settings.shape == ShapeKind::Point { 0 } else { 3 };
         Stored { shape: Some(self.rect(dice, longest)), attributes }
     }
+}
+
+/// The settings with a method, parameters that it has, and a shape that it takes.
+fn with_method(settings: Settings, method: Method, dice: &mut Dice) -> Settings {
+    let mut tuning = Tuning::new().with_adjusted(method == Method::SestLOnline && dice.one_in(2));
+    tuning.log_pages =
+        dice.pick(&[None, None, Some(1), Some(3)]).filter(|_| method != Method::I3Rtree);
+    tuning.level =
+        dice.pick(&[None, None, Some(1), Some(2)]).filter(|_| method == Method::SestIndex);
+    if method == Method::SestLOnline && dice.one_in(2) {
+        tuning = tuning.with_density_limits(1.0, 1.0);
+    }
+    let shape = if method == Method::SestKdb { ShapeKind::Point } else { settings.shape };
+    settings.with_method(method).with_tuning(tuning).with_shape(shape)
 }
 
 fn cell(dice: &mut Dice) -> Cell {

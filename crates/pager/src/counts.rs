@@ -101,6 +101,12 @@ impl<'a> Meter<'a> {
         Meter { pages, reads: Default::default(), disk_reads: Cell::new(0) }
     }
 
+    /// Adds the counts of a meter on other pages, for a query that reads both.
+    pub fn absorb(&self, other: &Meter<'_>) {
+        self.reads.iter().zip(&other.reads).for_each(|(own, more)| own.update(|n| n + more.get()));
+        self.disk_reads.update(|n| n + other.disk_reads.get());
+    }
+
     /// What was read through this meter.
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();

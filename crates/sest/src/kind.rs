@@ -9,6 +9,9 @@ pub const TRACK_DIRECTORY: PageKind = PageKind::new(15);
 pub const ATTRIBUTES: PageKind = PageKind::new(16);
 pub const REGION_LOG: PageKind = PageKind::new(17);
 pub const HIDDEN: PageKind = PageKind::new(18);
+pub const SNAPSHOT: PageKind = PageKind::new(19);
+pub const EVENT_LOG: PageKind = PageKind::new(20);
+pub const STAYS: PageKind = PageKind::new(21);
 
 /// The name under which statistics and dumps list a kind.
 pub fn name(kind: PageKind) -> &'static str {
@@ -20,6 +23,9 @@ pub fn name(kind: PageKind) -> &'static str {
         ATTRIBUTES => "attributes",
         REGION_LOG => "region_log",
         HIDDEN => "hidden_spans",
+        SNAPSHOT => "snapshot",
+        EVENT_LOG => "event_log",
+        STAYS => "stays",
         sest_rtree::BRANCH => "rtree_branch",
         sest_rtree::LEAF => "rtree_leaf",
         other => other.name().unwrap_or("unknown"),

@@ -32,6 +32,7 @@ mod kind;
 pub mod limits;
 mod method;
 mod model;
+mod progress;
 mod query;
 mod salvage;
 mod stats;
@@ -47,9 +48,12 @@ pub use database::{
 pub use error::{Error, Result};
 pub use model::{
     Attributes, Clock, Column, Method, Motion, Period, Point, Rect, Region, Settings, Shape,
-    ShapeKind, Space, Tick, Value, compare_ids,
+    ShapeKind, Space, Tick, Tuning, Value, compare_ids,
 };
-pub use query::{Event, EventKind, Position, Report, Rows, Visit};
+pub use progress::Progress;
+pub use query::{
+    Event, EventKind, Match, Meeting, Neighbour, Pair, Pattern, Position, Report, Rows, Step, Visit,
+};
 pub use salvage::{Salvaged, salvage};
 pub use sest_pager::{Durability, Error as StorageError};
 pub use stats::Stats;

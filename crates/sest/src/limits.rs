@@ -14,3 +14,9 @@ pub const ATTRIBUTE_BYTES: usize = 64 * 1024;
 
 /// The most objects that one collection holds at a time.
 pub const OBJECTS: usize = 1 << 31;
+
+/// The most vertices of a region's polygons together.
+pub const POLYGON_VERTICES: usize = 4_000_000;
+
+/// The most steps of a pattern.
+pub const PATTERN_STEPS: usize = 1000;

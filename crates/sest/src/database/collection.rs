@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::read::View;
 use crate::model::{Period, Rect, Region, Settings, Span, Tick};
-use crate::query::{Event, Position, Report, Rows, Scope, Visit};
+use crate::query::{Event, Position, Report, Rows, Scope, Visit, Watch};
 use crate::store::History;
-use crate::{Result, Stats};
+use crate::{Cancel, Progress, Result, Stats};
 
 /// A collection as one commit left it. Threads can share it.
 ///
@@ -24,6 +24,7 @@ pub struct Collection {
     history: Arc<History>,
     view: Arc<View>,
     open_stats: Stats,
+    watch: Watch,
 }
 
 /// A collection's size and extent.
@@ -55,12 +56,23 @@ impl Collection {
         history: Arc<History>,
         open_stats: Stats,
     ) -> Self {
-        Self { name: name.into(), history, view, open_stats }
+        Self { name: name.into(), history, view, open_stats, watch: Watch::default() }
     }
 
     pub(crate) fn scope(&self) -> Scope<'_> {
         let budget = self.view.shared.sizes.segment as usize / 2;
-        Scope { history: &self.history, snapshot: &self.view.snapshot, budget }
+        Scope { history: &self.history, snapshot: &self.view.snapshot, watch: &self.watch, budget }
+    }
+
+    /// Lets `cancel` stop this handle's queries, which then fail with
+    /// [`Error::Cancelled`](crate::Error::Cancelled). Other handles are not affected.
+    pub fn cancel_on(&mut self, cancel: Cancel) {
+        self.watch.cancel = Some(cancel);
+    }
+
+    /// Has this handle's queries tell `progress` how far they have got.
+    pub fn report_to(&mut self, progress: Progress) {
+        self.watch.progress = Some(progress);
     }
 
     /// Its name.

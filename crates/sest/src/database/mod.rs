@@ -2,6 +2,7 @@
 
 mod collection;
 mod collection_mut;
+mod encounters;
 mod options;
 mod read;
 mod write;
@@ -23,7 +24,7 @@ pub use write::WriteTransaction;
 use crate::store::catalog;
 use crate::store::edit::Editor;
 use crate::store::{History, Sizes};
-use crate::{Cancel, CheckReport, Error, Result, Stats};
+use crate::{Cancel, CheckReport, Error, Method, Result, Stats, Tuning};
 
 /// An open database file. It is `Send + Sync`: share it between threads as it is.
 ///
@@ -142,10 +143,31 @@ impl Database {
     /// As [`begin_write`](Self::begin_write). It also fails as locked if a reader of an earlier
     /// commit outlasts the lock timeout: old bytes then remain until it is run again.
     pub fn compact(&self) -> Result<()> {
+        self.rewrite(None)
+    }
+
+    /// [Compacts](Self::compact) the database, and lays one collection out by another access method.
+    ///
+    /// # Errors
+    /// As `compact`; [`Error::NoCollection`]; or [`Error::Invalid`] if the method does not have those
+    /// parameters or take the collection's shapes.
+    pub fn convert(&self, collection: &str, method: Method, tuning: Tuning) -> Result<()> {
+        self.rewrite(Some((collection, method, tuning)))
+    }
+
+    fn rewrite(&self, conversion: Option<(&str, Method, Tuning)>) -> Result<()> {
         let Shared { pager, sizes, .. } = &*self.shared;
         let mut txn = pager.begin_write()?;
         let old = txn.restart()?;
-        for (name, record) in catalog::list(&old, old.root())? {
+        let mut records = catalog::list(&old, old.root())?;
+        if let Some((name, method, tuning)) = conversion {
+            let found = records.iter_mut().find(|(other, _)| other == name);
+            let settings = &mut found.ok_or_else(|| no_collection(name))?.1.settings;
+            *settings = settings.with_method(method).with_tuning(tuning);
+            settings.check()?;
+        }
+        for (name, record) in records {
+            // Each segment says by which method it lies, so the old ones still read.
             let history = History::load(&old, record, None)?;
             Editor::copy_of(&history, &old, &mut txn, *sizes, Cancel::new())?
                 .save(&mut txn, &name)?;

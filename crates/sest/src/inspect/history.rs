@@ -8,7 +8,8 @@ use super::{Context, Description, cells};
 use crate::Result;
 use crate::codec::OnPage;
 use crate::codec::block::Block;
-use crate::method::sest_l::parse_log;
+use crate::method::moves::MovePage;
+use crate::method::sest_l;
 use crate::model::{Entry, Object, Rules, Run, Span, Tick, row};
 use crate::store::dictionary::journal::{self, Change, Line};
 use crate::store::segment::track_page::{RowCache, TrackPage};
@@ -16,7 +17,7 @@ use crate::store::segment::{decode_directory_page, decode_hidden};
 use crate::store::{Patch, head_log};
 
 impl Context {
-    fn id(&self, object: Object) -> String {
+    pub(super) fn id(&self, object: Object) -> String {
         self.dictionary.id(object).map_or_else(|| format!("#{object}"), String::from)
     }
 
@@ -54,6 +55,10 @@ fn shape(entry: &Entry, rules: Rules) -> String {
     }
 }
 
+fn toward(to: Option<&Entry>, rules: Rules) -> String {
+    to.map_or(String::new(), |to| format!("{} at {}", shape(to, rules), to.time))
+}
+
 pub fn span(span: Span) -> String {
     match span.last {
         Tick::MAX => format!("{}..", span.first),
@@ -89,14 +94,37 @@ pub fn track(
 
 /// As the thesis has it: a snapshot, then the events in time order.
 pub fn region_log(
+    file: &RawFile,
     id: PageId,
     payload: &[u8],
     context: &Context,
     about: &mut Description,
 ) -> Result<()> {
-    let (next, block) = parse_log(payload).on_page(id)?;
-    let (rules, whole) = (context.rules(&block), block.span());
-    about.field("next page", next).field("ticks", span(whole));
+    let sest_l::Header { next, more, .. } = sest_l::Header::parse(payload).on_page(id)?;
+    about.field("next page", next);
+    match more {
+        Some(0) => log_block(
+            id,
+            &Block::parse(&payload[sest_l::HEADER_BYTES..]).on_page(id)?,
+            context,
+            about,
+        ),
+        Some(_) => sest_l::with_block(file, id, |block, _| log_block(id, block, context, about)),
+        None => {
+            about.field("decoded with", "the page that starts its block");
+            Ok(())
+        }
+    }
+}
+
+fn log_block(
+    id: PageId,
+    block: &Block<'_>,
+    context: &Context,
+    about: &mut Description,
+) -> Result<()> {
+    let (rules, whole) = (context.rules(block), block.span());
+    about.field("ticks", span(whole));
     let (mut snapshot, mut events, mut entries) = (Vec::new(), Vec::new(), Vec::new());
     let decoded = block.slots().try_for_each(|slot| {
         let Some(run) = block.run(slot, Span::ALL, rules, None, &mut entries)? else {
@@ -105,8 +133,7 @@ pub fn region_log(
         let id = context.id(run.object());
         for (index, piece) in run.pieces(rules).enumerate() {
             let (tick, from) = (piece.span.first, shape(piece.from, rules));
-            let toward =
-                piece.to.map_or(String::new(), |to| format!("{} at {}", shape(to, rules), to.time));
+            let toward = toward(piece.to, rules);
             match (index, tick == whole.first) {
                 (0, true) => snapshot.push(cells![id, from, toward]),
                 (0, false) => events.push((tick, 1, cells![tick, id, "move in", from, toward])),
@@ -126,6 +153,30 @@ pub fn region_log(
         events.into_iter().map(|e| e.2),
     );
     decoded.on_page(id)
+}
+
+/// A page of a snapshot, an event log or stays.
+pub fn moves(id: PageId, payload: &[u8], context: &Context, about: &mut Description) -> Result<()> {
+    let page = MovePage::parse(id, payload)?;
+    about.field("next page", page.next);
+    let Some(rules) = page.ins.as_ref().or(page.outs.as_ref()).map(|block| context.rules(block))
+    else {
+        return Ok(());
+    };
+    let rows = page.moves(rules)?.into_iter().map(|event| {
+        let (id, what) =
+            (context.id(event.from.object), if event.out { "move out" } else { "move in" });
+        let ticks = if event.span.last == Tick::MAX {
+            event.span.first.to_string()
+        } else {
+            span(event.span)
+        };
+        let link =
+            if event.link.is_none() { String::new() } else { format!("page {}", event.link) };
+        cells![ticks, id, what, shape(&event.from, rules), toward(event.to.as_ref(), rules), link]
+    });
+    about.table("Events", &["tick", "id", "event", "shape", "toward", "previous"], rows);
+    Ok(())
 }
 
 pub fn directory(

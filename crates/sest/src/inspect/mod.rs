@@ -202,7 +202,10 @@ impl Inspector {
             sest_rtree::BRANCH | sest_rtree::LEAF => structure::rtree(file, id, about),
             kind::TRACK_DIRECTORY => history::directory(id, payload, context, about),
             kind::TRACK => history::track(file, id, payload, context, about),
-            kind::REGION_LOG => history::region_log(id, payload, context, about),
+            kind::REGION_LOG => history::region_log(file, id, payload, context, about),
+            kind::SNAPSHOT | kind::EVENT_LOG | kind::STAYS => {
+                history::moves(id, payload, context, about)
+            }
             kind::DICTIONARY => history::dictionary(id, structure::link(payload, about), about),
             kind::HEAD_LOG => history::head_log(file, id, payload, context, about),
             kind::HIDDEN => history::hidden(file, id, payload, context, about),

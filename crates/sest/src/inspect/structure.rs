@@ -2,11 +2,13 @@
 
 use sest_pager::inspect::{BTreeNode, CellBody, FreeListPage, RawFile};
 use sest_pager::{Chain, PageId, PageKind};
-use sest_rtree::Target;
 
 use super::{Context, Description, cells, history};
-use crate::codec::OnPage;
-use crate::method::sest_l::PageTree;
+use crate::codec::{Decoded, OnPage, Reader};
+use crate::method::epochs::{self, Epoch, SnapshotTree};
+use crate::method::time_array::TimeArray;
+use crate::method::trails::{self, Trails};
+use crate::method::tree::{PageTree, page_of};
 use crate::store::catalog::{self, Record};
 use crate::store::latest;
 use crate::store::segment::Segment;
@@ -101,13 +103,22 @@ pub fn link<'a>(payload: &'a [u8], about: &mut Description) -> &'a [u8] {
 }
 
 pub fn rtree(file: &RawFile, id: PageId, about: &mut Description) -> Result<()> {
+    if let Ok(node) = SnapshotTree::node(file, id) {
+        let rows = node.entries().map(|entry| {
+            let ([xmin, ymin], [xmax, ymax]) = (entry.rect.min, entry.rect.max);
+            cells![page_of(entry.value), xmin, ymin, xmax, ymax]
+        });
+        about.field("level", node.level).table(
+            "Boxes",
+            &["page", "xmin", "ymin", "xmax", "ymax"],
+            rows,
+        );
+        return Ok(());
+    }
     let node = PageTree::node(file, id)?;
     about.field("level", node.level);
     let rows = node.entries().map(|entry| {
-        let page = match entry.value {
-            Target::Value(page) => page,
-            Target::Child(page) => page.get(),
-        };
+        let page = page_of(entry.value);
         let ([xmin, ymin, from], [xmax, ymax, to]) = (entry.rect.min, entry.rect.max);
         cells![page, xmin, ymin, xmax, ymax, from, to]
     });
@@ -121,12 +132,7 @@ pub fn btree(file: &RawFile, id: PageId, context: &Context, about: &mut Descript
     about.field("level", node.level);
     let mut rows = Vec::new();
     for cell in node.cells {
-        let key = match context.record {
-            None => String::from_utf8_lossy(&cell.key).into_owned(),
-            Some(_) => {
-                cell.key.iter().fold(0u64, |key, &byte| key << 8 | u64::from(byte)).to_string()
-            }
-        };
+        let key = key_text(&cell.key, context);
         let (place, value) = match cell.body {
             CellBody::Child(page) => (format!("page {page}"), None),
             CellBody::Value(value) => (format!("{} bytes", value.len()), Some(value)),
@@ -136,6 +142,12 @@ pub fn btree(file: &RawFile, id: PageId, context: &Context, about: &mut Descript
             ),
             _ => continue,
         };
+        let leads_to =
+            value.as_ref().map(|value| method_value(&cell.key, value, context)).transpose();
+        if let Some(leads_to) = leads_to.on_page(id)?.flatten() {
+            rows.push(cells![key, leads_to]);
+            continue;
+        }
         rows.push(cells![key, place]);
         match (value, context.record.map(|record| record.settings.rules())) {
             (None, _) => {}
@@ -153,14 +165,50 @@ pub fn btree(file: &RawFile, id: PageId, context: &Context, about: &mut Descript
     Ok(())
 }
 
+fn key_text(key: &[u8], context: &Context) -> String {
+    let number =
+        |bytes: &[u8]| bytes.iter().fold(0u64, |number, &byte| number << 8 | u64::from(byte));
+    match (context.record, key) {
+        (None, _) => String::from_utf8_lossy(key).into_owned(),
+        (_, [Trails::TREE, object @ ..]) if object.len() == 4 => context.id(number(object) as u32),
+        (_, [_, tick @ ..]) if tick.len() == 8 => {
+            format!("up to tick {}", epochs::tick_of(number(tick)))
+        }
+        _ => number(key).to_string(),
+    }
+}
+
+/// A value of one of the access methods' trees, whose keys start with a letter.
+fn method_value(key: &[u8], value: &[u8], context: &Context) -> Decoded<Option<String>> {
+    Ok(Some(match (context.record, key.first(), key.len()) {
+        (Some(_), Some(&Epoch::TREE), 9) => {
+            let Epoch { span, snapshot, log, .. } = Epoch::decode(value)?;
+            format!(
+                "the snapshot of tick {} on page {}, and its log from page {log}",
+                span.first,
+                snapshot.root()
+            )
+        }
+        (Some(_), Some(&TimeArray::TREE), 9) => format!("events on page {}", Reader(value).page()?),
+        (Some(_), Some(&Trails::TREE), 5) => {
+            let starts = trails::decode(value)?
+                .into_iter()
+                .map(|(tick, page)| format!("page {page} from tick {tick}"));
+            starts.collect::<Vec<_>>().join(", ")
+        }
+        _ => return Ok(None),
+    }))
+}
+
 fn segment(segment: &Segment, about: &mut Description) {
     let [xmin, ymin, xmax, ymax] = segment.bounds.edges();
+    let tops: Vec<_> = segment.space.tree.tops().map(|top| top.page.to_string()).collect();
     let rows = [
         cells!["layer", segment.layer],
         cells!["window", history::span(segment.window)],
         cells!["bounds", format!("{xmin},{ymin},{xmax},{ymax}")],
         cells!["weight", segment.weight()],
-        cells!["R-tree", format!("page {}", segment.space.root())],
+        cells!["index", format!("pages {}", tops.join(", "))],
         cells!["attribute bytes", segment.attributes.len()],
         cells!["hidden spans", segment.hidden.count()],
     ];

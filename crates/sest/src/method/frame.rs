@@ -16,12 +16,30 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// `times` is a sorted sample of the data's times, ending with the last.
+    pub fn of(times: &[Tick]) -> Self {
+        Self { origin: times[times.len() / 2], horizon: times[times.len() - 1].saturating_add(1) }
+    }
+
     pub fn volume(&self, rect: &Rect, span: Span) -> Volume {
         let time = |tick: Tick| tick.min(self.horizon).saturating_sub(self.origin) as f32;
         Volume {
             min: [rect.xmin as f32, rect.ymin as f32, time(span.first)],
             max: [rect.xmax as f32, rect.ymax as f32, time(span.last)],
         }
+    }
+
+    /// The least box and span around all that maps into a volume.
+    #[inline]
+    pub fn around(&self, Volume { min, max }: &Volume) -> (Rect, Span) {
+        let low = |axis: usize| f64::from(min[axis].next_down()).max(f64::MIN);
+        let high = |axis: usize| f64::from(max[axis].next_up()).min(f64::MAX);
+        // Casts saturate, and so has `volume`: at either end, the tick may be anywhere beyond.
+        let (first, last) = (low(2).ceil() as Tick, high(2).floor() as Tick);
+        let first = if first == Tick::MIN { first } else { self.origin.saturating_add(first) };
+        let open = last == Tick::MAX || self.origin.saturating_add(last) >= self.horizon;
+        let last = if open { Tick::MAX } else { self.origin.saturating_add(last) };
+        (Rect::new(low(0), low(1), high(0), high(1)), Span { first: first.min(self.horizon), last })
     }
 
     pub fn encode(&self, out: &mut Vec<u8>) {

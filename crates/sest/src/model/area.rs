@@ -1,16 +1,41 @@
 //! A region that has been checked against a space, and the test of what is inside it.
 
-use super::{Piece, Rect, Space, Span};
+use std::sync::Arc;
+
+use super::polygon::Polygons;
+use super::{Approach, Entry, Piece, Rect, Space, Span};
 
 #[derive(Clone, Debug)]
 pub struct Area {
     /// The first `len` cover the area, and none crosses the antimeridian.
     boxes: [Rect; 2],
     len: usize,
+    /// What of the boxes belongs to it, unless all does.
+    form: Option<(Form, Space)>,
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    /// All within a distance of a shape.
+    Around(Rect, f64),
+    Polygons(Arc<Polygons>),
 }
 
 impl Area {
-    pub const EVERYWHERE: Self = Self { boxes: [Rect::EVERYWHERE, Rect::NOWHERE], len: 1 };
+    pub const EVERYWHERE: Self =
+        Self { boxes: [Rect::EVERYWHERE, Rect::NOWHERE], len: 1, form: None };
+
+    pub fn around(shape: Rect, distance: f64, space: Space) -> Self {
+        Self {
+            form: Some((Form::Around(shape, distance), space)),
+            ..Self::of_box(space.around(&shape, distance), space)
+        }
+    }
+
+    /// `bounds` are those of the polygons, wrapped.
+    pub fn of_polygons(polygons: Arc<Polygons>, bounds: Rect, space: Space) -> Self {
+        Self { form: Some((Form::Polygons(polygons), space)), ..Self::of_box(bounds, space) }
+    }
 
     pub fn of_box(rect: Rect, space: Space) -> Self {
         // 180 and -180 are one meridian: a box that ends on it touches the other side too.
@@ -21,11 +46,11 @@ impl Area {
             ends => ends,
         };
         if west <= east {
-            return Self { boxes: [rect, Rect::NOWHERE], len: 1 };
+            return Self { boxes: [rect, Rect::NOWHERE], len: 1, form: None };
         }
         let boxes =
             [Rect { xmin: west, xmax: 180.0, ..rect }, Rect { xmin: -180.0, xmax: east, ..rect }];
-        Self { boxes, len: 2 }
+        Self { boxes, len: 2, form: None }
     }
 
     pub fn boxes(&self) -> &[Rect] {
@@ -33,7 +58,7 @@ impl Area {
     }
 
     pub fn is_everywhere(&self) -> bool {
-        self.boxes[0] == Rect::EVERYWHERE
+        self.boxes[0] == Rect::EVERYWHERE && self.form.is_none()
     }
 
     /// Whether something within `bounds`, which does not cross the antimeridian, may be inside.
@@ -41,12 +66,22 @@ impl Area {
         self.boxes[0].overlaps(bounds) | self.boxes[1].overlaps(bounds)
     }
 
-    pub fn holds(&self, shape: &Rect) -> bool {
-        if shape.crosses_antimeridian() {
-            return self.may_touch(&Rect { xmax: 180.0, ..*shape })
-                || self.may_touch(&Rect { xmin: -180.0, ..*shape });
+    /// One box around all of the area that lies within `bounds`.
+    pub fn window(&self, bounds: &Rect) -> Rect {
+        match self.boxes.map(|rect| rect.overlaps(bounds)) {
+            [true, true] => self.boxes[0].union(&self.boxes[1]),
+            [false, true] => self.boxes[1],
+            _ => self.boxes[0],
         }
-        self.may_touch(shape)
+    }
+
+    #[inline]
+    pub fn holds(&self, shape: &Rect) -> bool {
+        let in_boxes = match shape.crosses_antimeridian() {
+            true => shape.halves().any(|half| self.may_touch(&half)),
+            false => self.may_touch(shape),
+        };
+        in_boxes && self.form.as_ref().is_none_or(|(form, space)| form.holds(shape, *space))
     }
 
     /// Whether a piece is inside at any of its ticks.
@@ -66,7 +101,10 @@ impl Area {
                 found(piece.span);
             }
         } else if self.may_touch(&piece.bounds()) {
-            self.bisect(piece, piece.span, found);
+            match &self.form {
+                None => self.bisect(piece, piece.span, found),
+                Some((form, space)) => form.spans_inside(piece, *space, found),
+            }
         }
     }
 
@@ -87,5 +125,28 @@ impl Area {
         self.boxes.map(|b| {
             [shape.xmin <= b.xmax, shape.xmax >= b.xmin, shape.ymin <= b.ymax, shape.ymax >= b.ymin]
         })
+    }
+}
+
+impl Form {
+    fn holds(&self, shape: &Rect, space: Space) -> bool {
+        match self {
+            Self::Around(centre, distance) => space.distance(centre, shape) <= *distance,
+            Self::Polygons(polygons) => polygons.hold(shape, space == Space::Geographic),
+        }
+    }
+
+    fn spans_inside(&self, piece: &Piece<'_>, space: Space, found: &mut impl FnMut(Span)) {
+        match self {
+            Self::Around(centre, distance) => {
+                let a = Piece {
+                    from: &Entry::report(0, piece.span.first, *centre),
+                    to: None,
+                    ..*piece
+                };
+                Approach { a, b: *piece, space }.spans_within(piece.span, *distance, found);
+            }
+            Self::Polygons(polygons) => polygons.spans_inside(piece, found),
+        }
     }
 }

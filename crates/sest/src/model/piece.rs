@@ -38,7 +38,7 @@ impl Piece<'_> {
         let done = tick.abs_diff(self.from.time) as f64;
         let whole = to.time.abs_diff(self.from.time) as f64;
         let straight = |a, b| between(a, b, done, whole);
-        let (xmin, xmax) = if self.meets_antimeridian(b) {
+        let (xmin, xmax) = if self.meets_antimeridian(a, b) {
             let short_way = |a, b| wrap_longitude(straight(a, near_side(a, b)));
             (short_way(a.xmin, b.xmin), short_way(a.xmax, b.xmax))
         } else {
@@ -49,12 +49,9 @@ impl Piece<'_> {
         Rect { xmin, ymin, xmax, ymax: straight(a.ymax, b.ymax).max(ymin) }
     }
 
-    /// Whether the antimeridian lies within the piece's first shape, `other`, or the way between.
-    fn meets_antimeridian(&self, other: &Rect) -> bool {
-        let from = &self.from.rect;
-        from.crosses_antimeridian()
-            || other.crosses_antimeridian()
-            || self.wraps_between(from, other)
+    /// Whether the antimeridian lies within either of two shapes, or on the way between them.
+    fn meets_antimeridian(&self, a: &Rect, b: &Rect) -> bool {
+        a.crosses_antimeridian() || b.crosses_antimeridian() || self.wraps_between(a, b)
     }
 
     /// Whether an edge passes the antimeridian between two of the piece's shapes.
@@ -62,15 +59,28 @@ impl Piece<'_> {
         self.geographic && ((a.xmin - b.xmin).abs() > 180.0 || (a.xmax - b.xmax).abs() > 180.0)
     }
 
+    /// The ticks at which an edge has just passed the antimeridian.
+    pub fn wraps(&self) -> Vec<Tick> {
+        let edges = [|rect: Rect| rect.xmin, |rect: Rect| rect.xmax]
+            .into_iter()
+            .filter(|_| self.geographic);
+        let wrap = |edge: fn(Rect) -> f64| {
+            let first = edge(self.at(self.span.first));
+            self.span.turn(|tick| (edge(self.at(tick)) - first).abs() > 180.0)
+        };
+        edges.filter_map(wrap).collect()
+    }
+
     /// A rectangle around every shape of the piece, that does not cross the antimeridian.
+    #[inline]
     pub fn bounds(&self) -> Rect {
-        match self.to {
-            None => self.from.rect.unwrapped(),
-            Some(to) if self.meets_antimeridian(&to.rect) => {
-                self.from.rect.union(&to.rect).around_the_globe()
-            }
-            Some(to) => self.from.rect.union(&to.rect),
-        }
+        self.to.map_or(self.from.rect.unwrapped(), |to| self.sweep([self.from.rect, to.rect]))
+    }
+
+    /// The same for the way between two of its shapes.
+    #[inline]
+    pub fn sweep(&self, [a, b]: [Rect; 2]) -> Rect {
+        if self.meets_antimeridian(&a, &b) { a.union(&b).around_the_globe() } else { a.union(&b) }
     }
 }
 

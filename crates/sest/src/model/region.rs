@@ -1,9 +1,24 @@
 //! The part of space that a question is about.
 
-use super::{Area, Rect, Space};
-use crate::Result;
+use std::sync::Arc;
+
+use super::distance::check_distance;
+use super::polygon::Polygons;
+use super::{Area, Point, Rect, Space};
+use crate::error::refuse;
+use crate::{Result, limits};
 
 /// A part of space, borders included. The query that takes it checks it against its collection.
+///
+/// ```
+/// use sest::Region;
+///
+/// let harbour = Region::bbox(-74.06, 40.64, -73.99, 40.72);
+/// let near_the_pier = Region::circle((-74.01, 40.70), 500.0);
+/// let ring = [(0.0, 0.0), (9.0, 0.0), (9.0, 9.0), (0.0, 9.0)];
+/// let hole = [(4.0, 4.0), (5.0, 4.0), (5.0, 5.0), (4.0, 5.0)];
+/// let yard = Region::polygon([ring, hole]);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region(Outline);
 
@@ -11,6 +26,10 @@ pub struct Region(Outline);
 enum Outline {
     Everywhere,
     Box(Rect),
+    Circle(Point, f64),
+    Polygons(Arc<Polygons>),
+    /// Why the polygons that were given are none.
+    Refused(String),
 }
 
 impl Region {
@@ -25,12 +44,80 @@ impl Region {
         Self(Outline::Box(Rect::new(west, south, east, north)))
     }
 
+    /// All that is within `radius` of a point; in geographic space, in metres.
+    pub fn circle(centre: impl Into<Point>, radius: f64) -> Self {
+        Self(Outline::Circle(centre.into(), radius))
+    }
+
+    /// A polygon: its outer ring, then any holes. A ring need not repeat its first point.
+    ///
+    /// Edges are straight in `x` and `y`, also in geographic space. There a polygon crosses the
+    /// antimeridian by longitudes past 180 or -180, such as from 170 to 190.
+    pub fn polygon<P: Into<Point>>(
+        rings: impl IntoIterator<Item = impl IntoIterator<Item = P>>,
+    ) -> Self {
+        Self::multi_polygon([rings])
+    }
+
+    /// All that is in any of some [polygons](Self::polygon).
+    pub fn multi_polygon<P: Into<Point>>(
+        polygons: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoIterator<Item = P>>>,
+    ) -> Self {
+        let polygons: Vec<Vec<Vec<Point>>> = (polygons.into_iter())
+            .map(|rings| {
+                rings.into_iter().map(|ring| ring.into_iter().map(Into::into).collect()).collect()
+            })
+            .collect();
+        Self(match check_polygons(&polygons) {
+            Ok(()) => Outline::Polygons(Arc::new(Polygons::new(&polygons))),
+            Err(error) => Outline::Refused(error.to_string()),
+        })
+    }
+
+    /// A rectangle around it, as it lies in `space`; none if it is [everywhere](Self::everywhere).
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](crate::Error::Invalid) if it makes no sense in that space.
+    pub fn bounds(&self, space: Space) -> Result<Option<Rect>> {
+        let area = self.resolve(space)?;
+        let (west, east) = (area.boxes()[0], area.boxes()[area.boxes().len() - 1]);
+        Ok((!area.is_everywhere()).then_some(Rect { xmax: east.xmax, ..west }))
+    }
+
     pub(crate) fn resolve(&self, space: Space) -> Result<Area> {
         Ok(match &self.0 {
             Outline::Everywhere => Area::EVERYWHERE,
             Outline::Box(rect) => Area::of_box(space.admit(*rect)?, space),
+            Outline::Circle(centre, radius) => Area::around(
+                space.admit(Rect::at(centre.x, centre.y))?,
+                check_distance(*radius)?,
+                space,
+            ),
+            Outline::Polygons(polygons) => {
+                let Rect { xmin, xmax, .. } = polygons.bounds;
+                if space == Space::Geographic && (xmin < -360.0 || xmax > 360.0) {
+                    refuse!("a polygon's longitudes must lie within -360 to 360");
+                }
+                Area::of_polygons(polygons.clone(), space.admit(polygons.bounds)?, space)
+            }
+            Outline::Refused(reason) => refuse!("{reason}"),
         })
     }
+}
+
+fn check_polygons(polygons: &[Vec<Vec<Point>>]) -> Result<()> {
+    let rings = || polygons.iter().flatten();
+    if rings().map(Vec::len).sum::<usize>() > limits::POLYGON_VERTICES {
+        refuse!("a region has at most {} vertices", limits::POLYGON_VERTICES);
+    }
+    let corners =
+        |ring: &Vec<Point>| ring.len() - usize::from(ring.len() > 1 && ring.first() == ring.last());
+    if rings().map(corners).min().is_none_or(|fewest| fewest < 3) {
+        refuse!("a polygon needs a ring, and each ring at least three corners");
+    }
+    rings()
+        .flatten()
+        .try_for_each(|point| Space::Planar.admit(Rect::at(point.x, point.y)).map(drop))
 }
 
 impl From<Rect> for Region {

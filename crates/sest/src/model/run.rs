@@ -161,6 +161,15 @@ impl<'a> Run<'a> {
         (0..self.entries.len()).filter_map(move |index| self.piece(index, rules))
     }
 
+    /// Each piece as a run of its own, without attributes.
+    pub fn stays(self, rules: Rules) -> impl Iterator<Item = Self> {
+        (0..self.entries.len()).filter_map(move |index| {
+            let piece = self.piece(index, rules)?;
+            let entries = &self.entries[index..=index + usize::from(piece.to.is_some())];
+            Some(Self { span: piece.span, entries, rows: &[] })
+        })
+    }
+
     /// A rectangle around all of its pieces.
     pub fn bounds(self, rules: Rules) -> Rect {
         self.pieces(rules).fold(Rect::NOWHERE, |bounds, piece| bounds.union(&piece.bounds()))

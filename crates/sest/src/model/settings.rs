@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Point, Rect, Rules, Shape};
+use super::{Point, Rect, Rules, Shape, Tuning};
 use crate::error::refuse;
 use crate::{Error, Result};
 
@@ -34,11 +34,16 @@ macro_rules! choice {
             fn from_str(text: &str) -> Result<Self> {
                 match text {
                     $($text => Ok(Self::$value),)+
-                    _ => refuse!("{text:?} is no {}: choose {}", $what, [$($text),+].join(" or ")),
+                    _ => refuse!("{text:?} is no {}: choose {}", $what, one_of(&[$($text),+])),
                 }
             }
         }
     };
+}
+
+fn one_of(names: &[&str]) -> String {
+    let (others, last) = names.split_at(names.len().saturating_sub(1));
+    [others.join(", "), last.concat()].join(" or ")
 }
 
 choice! {
@@ -86,6 +91,16 @@ choice! {
     Method, "method" {
         /// Logs of snapshots and events for regions that are chosen at sealing.
         SestL = "sest-l",
+        /// Logs for the leaves of an R-tree of the first snapshot, which grow; and global snapshots.
+        SestLOnline = "sest-l-online",
+        /// R-tree snapshots of all space, and one log.
+        SestIndex = "sest-index",
+        /// Logs for regions that never overlap. For points only.
+        SestKdb = "sest-kdb",
+        /// R-tree snapshots of all space, and one log that links each object's reports.
+        DstarRtree = "dstar-rtree",
+        /// A three-dimensional R-tree of the stays that have ended, and an index of the others.
+        I3Rtree = "i3-rtree",
     }
 }
 
@@ -117,6 +132,8 @@ pub struct Settings {
     pub decimals: Option<u8>,
     /// How history lies on pages.
     pub method: Method,
+    /// The method's parameters.
+    pub tuning: Tuning,
 }
 
 impl Settings {
@@ -130,6 +147,7 @@ impl Settings {
             max_gap: None,
             decimals: None,
             method: Method::SestL,
+            tuning: Tuning::new(),
         }
     }
 
@@ -163,7 +181,17 @@ impl Settings {
         Self { method, ..self }
     }
 
+    /// Sets the access method's parameters.
+    #[must_use]
+    pub fn with_tuning(self, tuning: Tuning) -> Self {
+        Self { tuning, ..self }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        self.tuning.check(self.method)?;
+        if (self.method, self.shape) == (Method::SestKdb, ShapeKind::Rectangle) {
+            refuse!("the method {} takes points only, not rectangles", self.method);
+        }
         if self.max_gap == Some(0) {
             refuse!("the max gap must be at least one tick");
         }
@@ -174,7 +202,7 @@ impl Settings {
     }
 
     /// Each setting's name and value, for people.
-    pub(crate) fn describe(&self) -> [(&'static str, String); 7] {
+    pub(crate) fn describe(&self) -> [(&'static str, String); 8] {
         let or_none = |value: Option<u64>| value.map_or("none".into(), |value| value.to_string());
         [
             ("space", self.space.to_string()),
@@ -184,6 +212,7 @@ impl Settings {
             ("max gap", or_none(self.max_gap)),
             ("decimals", or_none(self.decimals.map(u64::from))),
             ("method", self.method.to_string()),
+            ("tuning", self.tuning.to_string()),
         ]
     }
 

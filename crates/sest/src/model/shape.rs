@@ -16,6 +16,18 @@ impl Point {
     }
 }
 
+impl From<(f64, f64)> for Point {
+    fn from((x, y): (f64, f64)) -> Self {
+        Self { x, y }
+    }
+}
+
+impl From<[f64; 2]> for Point {
+    fn from([x, y]: [f64; 2]) -> Self {
+        Self { x, y }
+    }
+}
+
 /// An upright rectangle, borders included.
 ///
 /// In geographic space, one with `xmin > xmax` crosses the antimeridian.
@@ -90,6 +102,30 @@ impl Rect {
             & (other.xmin <= self.xmax)
             & (self.ymin <= other.ymax)
             & (other.ymin <= self.ymax)
+    }
+
+    /// Neither may cross the antimeridian.
+    pub(crate) fn contains(&self, other: &Self) -> bool {
+        self.union(other) == *self
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        self.width() * (self.ymax - self.ymin)
+    }
+
+    pub(crate) fn width(&self) -> f64 {
+        self.xmax - self.xmin
+    }
+
+    pub(crate) fn shifted(&self, x: f64) -> Self {
+        Self { xmin: self.xmin + x, xmax: self.xmax + x, ..*self }
+    }
+
+    /// Itself, or its parts on either side of the antimeridian.
+    #[inline]
+    pub(crate) fn halves(self) -> impl Iterator<Item = Self> {
+        let east = self.crosses_antimeridian().then_some(Self { xmin: -180.0, ..self });
+        std::iter::once(east.map_or(self, |_| Self { xmax: 180.0, ..self })).chain(east)
     }
 
     /// The same rectangle with its longitudes in -180..=180.

@@ -99,6 +99,10 @@ impl Span {
         self.first <= tick && tick <= self.last
     }
 
+    pub fn covers(self, other: Self) -> bool {
+        self.first <= other.first && other.last <= self.last
+    }
+
     pub fn overlaps(self, other: Self) -> bool {
         self.first <= other.last && other.first <= self.last
     }
@@ -125,6 +129,38 @@ impl Span {
     pub fn halves(self) -> (Self, Self) {
         let middle = self.first.saturating_add_unsigned(self.last.abs_diff(self.first) / 2);
         (Self { last: middle, ..self }, Self { first: middle + 1, ..self })
+    }
+
+    /// The tick at which `holds` changes, if it is not the same at both ends. It changes once.
+    pub fn turn(self, holds: impl Fn(Tick) -> bool) -> Option<Tick> {
+        let part = self.part_where(holds).filter(|&part| part != self)?;
+        Some(if part.first > self.first { part.first } else { part.last + 1 })
+    }
+
+    /// The ticks at which `holds` is true, given that it changes at most once.
+    pub fn part_where(self, holds: impl Fn(Tick) -> bool) -> Option<Self> {
+        let at_first = holds(self.first);
+        if self.first == self.last || at_first == holds(self.last) {
+            return at_first.then_some(self);
+        }
+        let Self { first: mut before, last: mut after } = self;
+        while after.abs_diff(before) > 1 {
+            let middle = before.midpoint(after);
+            *if holds(middle) == at_first { &mut before } else { &mut after } = middle;
+        }
+        Some(if at_first { Self { last: before, ..self } } else { Self { first: after, ..self } })
+    }
+
+    /// Its parts in order, with a new one starting at each of `ticks` that lies in it.
+    pub fn cut_at(self, ticks: &mut [Tick]) -> impl Iterator<Item = Self> {
+        ticks.sort_unstable();
+        let (mut ticks, mut rest) = (ticks.iter(), Some(self));
+        std::iter::from_fn(move || {
+            let span = rest?;
+            rest =
+                ticks.find(|&&tick| tick > span.first).and_then(|&tick| Self::new(tick, span.last));
+            Some(rest.map_or(span, |rest| Self { last: rest.first - 1, ..span }))
+        })
     }
 
     /// What is left without `holes`, which are sorted and apart.

@@ -73,3 +73,53 @@ pub struct Report<'a> {
     /// The values that came with it.
     pub attributes: Attributes<'a>,
 }
+
+/// An object that came close to a point or to another object.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Neighbour<'a> {
+    /// The object.
+    pub id: &'a str,
+    /// The least distance that it had.
+    pub distance: f64,
+    /// The first tick of that distance.
+    pub time: Tick,
+}
+
+/// Two objects that came close to each other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pair<'a> {
+    /// The object of the first collection; within one collection, the smaller id.
+    pub a: &'a str,
+    /// The other object.
+    pub b: &'a str,
+    /// The least distance that they had.
+    pub distance: f64,
+    /// The first tick of that distance.
+    pub time: Tick,
+}
+
+/// A longest span in which two objects are close, cut to the period asked about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Meeting<'a> {
+    /// The object of the first collection; within one collection, the smaller id.
+    pub a: &'a str,
+    /// The other object.
+    pub b: &'a str,
+    /// Their first tick together.
+    pub from: Tick,
+    /// Their first tick apart; none if they are still together at the end of the period.
+    pub until: Option<Tick>,
+}
+
+/// An object that follows a [`Pattern`](crate::Pattern).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Match<'a> {
+    /// The object.
+    pub id: &'a str,
+    /// In a ranked pattern, the sum of its least distances.
+    pub distance: Option<f64>,
+}

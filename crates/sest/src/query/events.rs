@@ -5,11 +5,16 @@
 
 use sest_pager::ReadPages;
 
-use super::visits::Stays;
+use super::spans::Stays;
 use super::{Event, EventKind, Rows, Scope};
 use crate::Result;
+use crate::method::moves::Move;
+use crate::method::time_array::TimeArray;
 use crate::model::{Area, Object, Region, Rules, Run, Span, Tick};
 use crate::store::Source;
+
+/// Some events, in no order. They come with the last tick up to which there are no others.
+type Events = Vec<(Tick, Object, EventKind)>;
 
 /// What has been found for the events of `span`.
 struct Round {
@@ -51,7 +56,7 @@ impl Round {
         }
     }
 
-    fn into_events(mut self) -> Vec<(Tick, Object, EventKind)> {
+    fn into_events(mut self) -> (Events, Tick) {
         self.stays.join();
         let mut events = Vec::new();
         for &(object, stay) in &self.stays.0 {
@@ -63,7 +68,7 @@ impl Round {
         let moves = self.reports.iter().flatten().filter(|report| !starts_stay(report));
         events.extend(moves.map(|&(object, time)| (time, object, EventKind::Move)));
         events.retain(|&(time, ..)| self.span.contains(time));
-        events
+        (events, self.span.last)
     }
 }
 
@@ -72,10 +77,17 @@ impl<'a> Scope<'a> {
         let (area, mut rest) = (self.area(region)?, Some(span));
         Ok(Rows::lazy(self.meter(), move |pages| {
             let Some(span) = rest else { return Ok(None) };
-            let mut round = Round { span, stays: Stays::default(), reports: moves.then(Vec::new) };
-            self.fill(&mut round, pages, &area)?;
-            rest = Span::after(round.span.last).and_then(|after| after.intersect(span));
-            let (mut events, dictionary) = (round.into_events(), &self.history.dictionary);
+            let (mut events, last) = match self.sole_log(span) {
+                Some(log) => self.read_log(log, pages, &area, span, moves)?,
+                None => {
+                    let mut round =
+                        Round { span, stays: Stays::new(), reports: moves.then(Vec::new) };
+                    self.fill(&mut round, pages, &area)?;
+                    round.into_events()
+                }
+            };
+            rest = Span::after(last).and_then(|after| after.intersect(span));
+            let dictionary = &self.history.dictionary;
             events
                 .sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| dictionary.compare(a.1, b.1)));
             let event =
@@ -84,14 +96,65 @@ impl<'a> Scope<'a> {
         }))
     }
 
+    /// The time array of a log that alone tells all that happens during `span`, if there is one.
+    fn sole_log(&self, span: Span) -> Option<TimeArray> {
+        let searched = Span { first: span.first.checked_sub(1)?, ..span };
+        let mut sources = self.history.sources(searched);
+        let (Some((Source::Segment(segment), own)), None) = (sources.next(), sources.next()) else {
+            return None;
+        };
+        segment.space.time_array().filter(|_| {
+            own == searched && segment.hidden.count() == 0 && !self.history.rules.linear
+        })
+    }
+
+    /// Under step motion every event is a move-in or a move-out, and one within the area is both.
+    fn read_log(
+        &self,
+        log: TimeArray,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        moves: bool,
+    ) -> Result<(Events, Tick)> {
+        self.watch.check()?;
+        let (mut found, mut last) = (Vec::new(), span.last);
+        log.read(
+            pages,
+            span.first,
+            self.history.rules,
+            &mut |Move { span, out, from, .. }| {
+                if found.len() > self.budget {
+                    last = last.min(span.first);
+                }
+                found.extend((span.first <= last && area.holds(&from.rect)).then_some((
+                    span.first,
+                    from.object,
+                    out,
+                    from.time,
+                )));
+                span.first <= last
+            },
+        )?;
+        found.sort_unstable();
+        let event = |both: &[(Tick, Object, bool, Tick)]| {
+            let (time, object, out, reported) = both[0];
+            match (both.len(), out) {
+                (1, true) => Some((time, object, EventKind::Leave)),
+                (1, false) => Some((time, object, EventKind::Enter)),
+                _ => (moves && reported == time).then_some((time, object, EventKind::Move)),
+            }
+        };
+        Ok((found.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter_map(event).collect(), last))
+    }
+
     fn fill(&self, round: &mut Round, pages: &dyn ReadPages, area: &Area) -> Result<()> {
         let mut limit = self.budget;
-        for source in self.history.sources(round.searched()) {
-            if matches!(source, Source::Segment(segment) if segment.window.first > round.span.last)
-            {
-                break;
-            }
-            self.history.search_in(source, pages, area, round.searched(), &mut |run| {
+        let sources: Vec<_> = self.history.sources(round.searched()).collect();
+        for (done, &(source, span)) in sources.iter().enumerate() {
+            self.watch.reach(done, sources.len())?;
+            let Some(span) = span.intersect(round.searched()) else { continue };
+            self.search_in((source, span), pages, area, &mut |run| {
                 round.add(run, area, self.history.rules);
                 if round.len() > limit {
                     // Everyone present at the first tick is a stay, and room is kept beyond those.

@@ -1,26 +1,59 @@
 //! The queries, each written once over runs and pieces, whatever the access method.
 
 mod answers;
+mod best;
 mod events;
+mod join;
+mod nearest;
+mod pattern;
+mod pieces;
 mod presence;
 mod reports;
 mod rows;
+mod spans;
+mod sweep;
 mod visits;
 
-pub use answers::{Event, EventKind, Position, Report, Visit};
+use std::cell::Cell;
+
+pub use answers::{Event, EventKind, Match, Meeting, Neighbour, Pair, Position, Report, Visit};
+pub use pattern::{Pattern, Step};
 pub use rows::Rows;
 
-use sest_pager::{Meter, Snapshot};
+use sest_pager::{Meter, ReadPages, Snapshot};
 
-use crate::Result;
-use crate::model::{Area, Object, Region};
-use crate::store::History;
+use crate::codec::block::Found;
+use crate::model::{Area, Object, Region, Space, Span};
+use crate::store::{History, Source};
+use crate::{Cancel, Progress, Result};
+
+/// Who looks on while queries run.
+#[derive(Clone, Default)]
+pub(crate) struct Watch {
+    pub cancel: Option<Cancel>,
+    pub progress: Option<Progress>,
+}
+
+impl Watch {
+    /// Fails if the query has been cancelled.
+    #[inline]
+    fn check(&self) -> Result<()> {
+        self.cancel.as_ref().map_or(Ok(()), Cancel::check)
+    }
+
+    #[inline]
+    fn reach(&self, done: usize, of: usize) -> Result<()> {
+        self.progress.iter().for_each(|progress| progress.set(done, of));
+        self.check()
+    }
+}
 
 /// What a query runs against.
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'a> {
     pub history: &'a History,
     pub snapshot: &'a Snapshot,
+    pub watch: &'a Watch,
     /// How many partial results a query may hold before it answers in several passes.
     pub budget: usize,
 }
@@ -30,12 +63,67 @@ impl<'a> Scope<'a> {
         Meter::new(self.snapshot)
     }
 
-    fn area(&self, region: &Region) -> Result<Area> {
-        region.resolve(self.history.record.settings.space)
+    fn space(&self) -> Space {
+        self.history.record.settings.space
     }
 
-    /// Sorts by id, and items of one object as they came.
-    fn sort_by_id<T>(&self, items: &mut [T], object: impl Fn(&T) -> Object) {
-        items.sort_by(|a, b| self.history.dictionary.compare(object(a), object(b)));
+    fn area(&self, region: &Region) -> Result<Area> {
+        region.resolve(self.space())
+    }
+
+    /// Gives every visible run that may touch `area`, cut to `span`, in no order.
+    fn search(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let count =
+            if self.watch.progress.is_some() { self.history.sources(span).count() } else { 0 };
+        for (done, source) in self.history.sources(span).enumerate() {
+            self.search_in(source, pages, area, found)?;
+            self.watch.reach(done + 1, count)?;
+        }
+        Ok(())
+    }
+
+    fn search_in(
+        &self,
+        source: (Source<'_>, Span),
+        pages: &dyn ReadPages,
+        area: &Area,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let mut entries = Vec::new();
+        History::parts(source, pages, area, &mut |part| {
+            self.watch.check()?;
+            let window = Cell::new(area.window(&part.node.bounds));
+            self.history.read(pages, &part, &window, &mut entries, found)
+        })
+    }
+
+    /// The items by id, and those of one object as they came.
+    fn by_id<T: Copy>(
+        &self,
+        items: &[T],
+        object: impl Fn(&T) -> Object,
+    ) -> impl ExactSizeIterator<Item = T> {
+        let dictionary = &self.history.dictionary;
+        let keyed =
+            |(index, item)| u128::from(dictionary.sort_key(object(item))) << 64 | index as u128;
+        let mut keys: Vec<_> = items.iter().enumerate().map(keyed).collect();
+        keys.sort_unstable();
+        let item = |key: u128| items[key as u64 as usize];
+        for tied in keys.chunk_by_mut(|a, b| a >> 64 == b >> 64).filter(|tied| tied.len() > 1) {
+            tied.sort_by(|&a, &b| dictionary.compare(object(&item(a)), object(&item(b))));
+        }
+        keys.into_iter().map(item)
+    }
+
+    /// Every object, by id.
+    fn objects(&self) -> Vec<Object> {
+        let all: Vec<_> = self.history.dictionary.objects().map(|(object, _)| object).collect();
+        self.by_id(&all, |&object| object).collect()
     }
 }

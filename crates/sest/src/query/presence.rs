@@ -7,17 +7,22 @@ use crate::Result;
 use crate::model::{Area, Object, Rect, Region, Run, Span, Tick};
 use crate::store::TrackReader;
 
+/// Room for what a small window finds, so that it is allocated once.
+const USUAL_HITS: usize = 256;
+
 impl<'a> Scope<'a> {
     pub fn slice(self, region: &Region, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
-        let (meter, area, mut hits) = (self.meter(), self.area(region)?, Vec::new());
-        self.history.search(&meter, &area, Span::at(tick), &mut |run| {
+        let (meter, area, mut hits) =
+            (self.meter(), self.area(region)?, Vec::with_capacity(USUAL_HITS));
+        self.search(&meter, &area, Span::at(tick), &mut |run| {
             let shape = self.shape_at(run, tick).filter(|shape| area.holds(shape));
             hits.extend(shape.map(|shape| (run.object(), shape)));
             Ok(())
         })?;
-        self.sort_by_id(&mut hits, |hit| hit.0);
-        let rows = hits.into_iter().map(|(object, shape)| self.position_row(object, shape));
-        Ok(Rows::complete(meter, rows.collect::<Result<_>>()?))
+        Rows::collected(
+            meter,
+            self.by_id(&hits, |hit| hit.0).map(|(object, shape)| self.position_row(object, shape)),
+        )
     }
 
     pub fn position(self, id: &str, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
@@ -38,6 +43,7 @@ impl<'a> Scope<'a> {
         run.piece(0, self.history.rules).map(|piece| piece.at(tick))
     }
 
+    #[inline]
     fn position_row(&self, object: Object, shape: Rect) -> Result<Position<'a>> {
         Ok(Position {
             id: self.history.id(object)?,
@@ -48,27 +54,32 @@ impl<'a> Scope<'a> {
     pub fn interval(self, region: &Region, span: Span) -> Result<Rows<'a, &'a str>> {
         let meter = self.meter();
         let objects = self.objects_inside(&meter, &self.area(region)?, span)?;
-        let ids = objects.into_iter().map(|object| self.history.id(object));
-        Ok(Rows::complete(meter, ids.collect::<Result<_>>()?))
+        Rows::collected(
+            meter,
+            self.by_id(&objects, |&object| object).map(|object| self.history.id(object)),
+        )
     }
 
-    /// The objects that are inside at some tick of `span`, by id.
+    /// The objects that are inside at some tick of `span`, in no order.
     pub(super) fn objects_inside(
         &self,
         pages: &dyn ReadPages,
         area: &Area,
         span: Span,
     ) -> Result<Vec<Object>> {
-        let mut found = hashbrown::HashSet::new();
-        self.history.search(pages, area, span, &mut |run| {
-            let mut pieces = run.pieces(self.history.rules);
-            if !found.contains(&run.object()) && pieces.any(|piece| area.is_visited_by(&piece)) {
-                found.insert(run.object());
+        let mut seen = vec![0u64; self.history.dictionary.numbers().div_ceil(64)];
+        let mut objects = Vec::with_capacity(USUAL_HITS);
+        self.search(pages, area, span, &mut |run| {
+            let (object, mut pieces) = (run.object(), run.pieces(self.history.rules));
+            let Some(word) = seen.get_mut(object as usize / 64) else {
+                return self.history.id(object).map(drop);
+            };
+            if *word >> (object % 64) & 1 == 0 && pieces.any(|piece| area.is_visited_by(&piece)) {
+                *word |= 1 << (object % 64);
+                objects.push(object);
             }
             Ok(())
         })?;
-        let mut objects: Vec<_> = found.into_iter().collect();
-        self.sort_by_id(&mut objects, |&object| object);
         Ok(objects)
     }
 }

@@ -19,13 +19,11 @@ impl<'a> Scope<'a> {
 
     pub fn reports(self, region: &Region, span: Span) -> Result<Rows<'a, Report<'a>>> {
         let (meter, area) = (self.meter(), self.area(region)?);
-        let objects = if area.is_everywhere() {
-            let mut all: Vec<_> =
-                self.history.dictionary.objects().map(|(object, _)| object).collect();
-            self.sort_by_id(&mut all, |&object| object);
-            all
-        } else {
-            self.objects_inside(&meter, &area, span)?
+        let objects = match area.is_everywhere() {
+            true => self.objects(),
+            false => {
+                self.by_id(&self.objects_inside(&meter, &area, span)?, |&object| object).collect()
+            }
         };
         Ok(self.read_tracks(meter, objects.into_iter().map(move |object| (object, span)), area))
     }
@@ -34,12 +32,12 @@ impl<'a> Scope<'a> {
         let (meter, area) = (self.meter(), self.area(region)?);
         let mut entries = self.history.all_latest(&meter)?;
         entries.retain(|entry| !entry.is_removal() && area.holds(&entry.rect));
-        self.sort_by_id(&mut entries, |entry| entry.object);
+        let entries: Vec<_> = self.by_id(&entries, |entry| entry.object).collect();
         if self.history.dictionary.columns().is_empty() {
             let rows = entries
                 .iter()
                 .map(|entry| Ok(self.report(self.history.id(entry.object)?, entry, &[])));
-            return Ok(Rows::complete(meter, rows.collect::<Result<_>>()?));
+            return Rows::collected(meter, rows);
         }
         let tracks = entries.into_iter().map(|entry| (entry.object, Span::at(entry.time)));
         Ok(self.read_tracks(meter, tracks, Area::EVERYWHERE))
@@ -49,18 +47,19 @@ impl<'a> Scope<'a> {
     fn read_tracks(
         self,
         meter: Meter<'a>,
-        tracks: impl Iterator<Item = (Object, Span)> + Send + 'a,
+        tracks: impl ExactSizeIterator<Item = (Object, Span)> + Send + 'a,
         area: Area,
     ) -> Rows<'a, Report<'a>> {
-        let mut readers =
-            tracks.map(move |(object, span)| TrackReader::new(self.history, object, span));
-        let (mut reader, mut cache) = (readers.next(), RowCache::default());
+        let mut readers = tracks
+            .map(move |(object, span)| TrackReader::new(self.history, object, span).for_reports());
+        let (count, mut reader, mut cache) = (readers.len(), readers.next(), RowCache::default());
         Rows::lazy(meter, move |pages| {
             let mut rows = Vec::new();
             while rows.len() < BATCH
                 && let Some(open) = &mut reader
             {
                 if !self.read_run(open, pages, &mut cache, &area, &mut rows)? {
+                    self.watch.reach(count - readers.len(), count)?;
                     reader = readers.next();
                 }
             }

@@ -25,6 +25,18 @@ impl<'a, T> Rows<'a, T> {
         Self { meter, ready: rows.into_iter(), more: None }
     }
 
+    #[inline]
+    pub(crate) fn collected(
+        meter: Meter<'a>,
+        rows: impl ExactSizeIterator<Item = Result<T>>,
+    ) -> Result<Self> {
+        let mut all = Vec::with_capacity(rows.len());
+        for row in rows {
+            all.push(row?);
+        }
+        Ok(Self::complete(meter, all))
+    }
+
     pub(crate) fn lazy(
         meter: Meter<'a>,
         more: impl FnMut(&Meter<'a>) -> Result<Option<Vec<T>>> + Send + 'a,

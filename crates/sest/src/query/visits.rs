@@ -5,41 +5,14 @@
 
 use sest_pager::ReadPages;
 
+use super::spans::{Spans, Stays, until};
 use super::{Rows, Scope, Visit};
 use crate::Result;
-use crate::model::{Area, Object, Region, Rules, Run, Span};
-
-/// Spans in which objects are inside.
-#[derive(Default)]
-pub(super) struct Stays(pub Vec<(Object, Span)>);
-
-impl Stays {
-    pub fn add(&mut self, run: Run<'_>, area: &Area, rules: Rules) {
-        let (object, start) = (run.object(), self.0.len());
-        for piece in run.pieces(rules) {
-            area.spans_inside(&piece, &mut |span| match self.0[start..].last_mut() {
-                Some((_, last)) if last.reaches(span) => last.last = span.last,
-                _ => self.0.push((object, span)),
-            });
-        }
-    }
-
-    /// Sorts by object and time, and joins the spans that meet.
-    pub fn join(&mut self) {
-        self.0.sort_unstable();
-        self.0.dedup_by(|next, kept| {
-            let meet = next.0 == kept.0 && kept.1.reaches(next.1);
-            if meet {
-                kept.1 = kept.1.hull(next.1);
-            }
-            meet
-        });
-    }
-}
+use crate::model::{Area, Object, Region, Span};
 
 /// The ids after one object's and up to another's; either end may be open.
 #[derive(Clone, Copy, Default)]
-pub(super) struct IdRange {
+struct IdRange {
     pub after: Option<Object>,
     pub until: Option<Object>,
 }
@@ -54,18 +27,21 @@ impl<'a> Scope<'a> {
         let (area, mut next) = (self.area(region)?, Some(IdRange::default()));
         Ok(Rows::lazy(self.meter(), move |pages| {
             let Some(mut ids) = next else { return Ok(None) };
-            let Stays(stays) = self.stays_of(pages, &area, span, &mut ids)?;
+            let Spans(stays) = self.stays_of(pages, &area, span, &mut ids)?;
             next = ids.until.map(|last| IdRange { after: Some(last), until: None });
             let long = stays.into_iter().filter(|(_, stay)| stay.ticks() >= min_dwell);
             let visit = |(object, stay): (Object, Span)| {
-                let until = (stay.last < span.last).then(|| stay.last + 1);
-                Ok(Visit { id: self.history.id(object)?, from: stay.first, until })
+                Ok(Visit {
+                    id: self.history.id(object)?,
+                    from: stay.first,
+                    until: until(stay, span),
+                })
             };
             long.map(visit).collect::<Result<_>>().map(Some)
         }))
     }
 
-    pub(super) fn is_among(&self, ids: IdRange, object: Object) -> bool {
+    fn is_among(&self, ids: IdRange, object: Object) -> bool {
         let after = |bound| self.history.dictionary.compare(object, bound).is_gt();
         ids.after.is_none_or(after) && !ids.until.is_some_and(after)
     }
@@ -78,14 +54,13 @@ impl<'a> Scope<'a> {
         span: Span,
         ids: &mut IdRange,
     ) -> Result<Stays> {
-        let (mut stays, mut limit) = (Stays::default(), self.budget);
-        self.history.search(pages, area, span, &mut |run| {
+        let (mut stays, mut limit) = (Stays::new(), self.budget);
+        self.search(pages, area, span, &mut |run| {
             if self.is_among(*ids, run.object()) {
                 stays.add(run, area, self.history.rules);
             }
             if stays.0.len() > limit {
-                stays.join();
-                self.sort_by_id(&mut stays.0, |stay| stay.0);
+                self.arrange(&mut stays);
                 if let Some(&(last, _)) = stays.0.get(self.budget / 2) {
                     ids.until = Some(last);
                     stays.0.retain(|stay| self.is_among(*ids, stay.0));
@@ -95,8 +70,13 @@ impl<'a> Scope<'a> {
             }
             Ok(())
         })?;
-        stays.join();
-        self.sort_by_id(&mut stays.0, |stay| stay.0);
+        self.arrange(&mut stays);
         Ok(stays)
+    }
+
+    fn arrange(&self, stays: &mut Stays) {
+        stays.join();
+        let sorted = self.by_id(&stays.0, |stay| stay.0).collect();
+        stays.0 = sorted;
     }
 }

@@ -3,7 +3,7 @@
 use sest_pager::{BTree, Chain, PageId, ReadPages};
 
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
-use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space};
+use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
 use crate::{Error, Result};
 
 /// How many reports and removals there are.
@@ -106,10 +106,14 @@ impl Record {
 }
 
 pub fn encode_settings(out: &mut Vec<u8>, settings: &Settings) {
-    let Settings { space, clock, shape, motion, method, decimals, max_gap } = *settings;
+    let Settings { space, clock, shape, motion, method, decimals, max_gap, tuning } = *settings;
     out.extend([space as u8, clock as u8, shape as u8, motion as u8, method as u8]);
     out.push(decimals.unwrap_or(u8::MAX));
     out.put_varint(max_gap.unwrap_or(0));
+    let Tuning { log_pages, level, adjusted, density } = tuning;
+    let [ls, li] = density.unwrap_or_default();
+    [log_pages.unwrap_or(0), ls, li].into_iter().for_each(|value| out.put_varint(value.into()));
+    out.extend([level.unwrap_or(0), adjusted.into()]);
 }
 
 pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
@@ -124,6 +128,12 @@ pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
         method: choice(reader, Method::ALL)?,
         decimals: Some(reader.byte()?).filter(|&decimals| decimals != u8::MAX),
         max_gap: Some(reader.varint()?).filter(|&gap| gap != 0),
+        tuning: Tuning {
+            log_pages: Some(reader.number()?).filter(|&pages| pages != 0),
+            density: Some([reader.number()?, reader.number()?]).filter(|&limits| limits != [0; 2]),
+            level: Some(reader.byte()?).filter(|&level| level != 0),
+            adjusted: reader.byte()? != 0,
+        },
     };
     ensure(settings.check().is_ok(), "a setting is out of range").map(|()| settings)
 }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::{Patch, head_log};
 use crate::Result;
-use crate::codec::block::RUN_REPORTS;
+use crate::codec::block::{Found, RUN_REPORTS, Wanted};
 use crate::codec::{Decoded, Reader};
-use crate::model::{Area, Entry, Object, Rect, Rules, Run, Span, Tracks};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tracks};
 
 const BUCKETS: usize = 256;
 
@@ -109,15 +109,13 @@ impl Head {
         Ok(())
     }
 
-    /// Gives every run that may touch `area`, cut to `span`.
+    /// Gives every run that may touch the window, cut to the span.
     pub fn search(
         &self,
-        area: &Area,
-        span: Span,
-        rules: Rules,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+        Wanted { window, span, rules }: Wanted<'_>,
+        found: &mut Found<'_>,
     ) -> Result<()> {
-        for slot in self.slots().filter(|slot| area.may_touch(&slot.bounds)) {
+        for slot in self.slots().filter(|slot| window.get().overlaps(&slot.bounds)) {
             let runs = slot.timeline.chunks_within(span).iter().flat_map(|chunk| chunk.runs());
             runs.filter_map(|run| run.clip(span, rules)).try_for_each(&mut *found)?;
         }

@@ -12,7 +12,7 @@ use super::latest::{self, LatestReader};
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
 use crate::codec::OnPage;
-use crate::model::{Area, Entry, Object, Rules, Run, Span, Tracks};
+use crate::model::{Entry, Object, Rules, Span, Tracks};
 use crate::{Error, Result, kind};
 
 /// Cheap to copy, and to bring up to a later commit.
@@ -24,13 +24,6 @@ pub struct History {
     /// By the start of their windows.
     pub segments: Arc<Vec<Arc<Segment>>>,
     pub head: Head,
-}
-
-/// A place where runs are.
-#[derive(Clone, Copy)]
-pub enum Source<'a> {
-    Head,
-    Segment(&'a Segment),
 }
 
 impl History {
@@ -100,42 +93,6 @@ impl History {
     /// The error for segments whose runs overlap, which only damage brings about.
     pub fn contradiction(&self) -> Error {
         Error::corrupt(self.record.segments.root(), "two runs speak for one object at one tick")
-    }
-
-    /// Where anything within `span` may be: the head, then segments by the start of their windows.
-    pub fn sources(&self, span: Span) -> impl Iterator<Item = Source<'_>> {
-        let segments = self.segments.iter().filter(move |segment| segment.window.overlaps(span));
-        let head = self.head.overlaps(span).then_some(Source::Head);
-        head.into_iter().chain(segments.map(|segment| Source::Segment(segment)))
-    }
-
-    /// Gives every visible run that may touch `area`, cut to `span`, in no order.
-    pub fn search(
-        &self,
-        pages: &dyn ReadPages,
-        area: &Area,
-        span: Span,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
-    ) -> Result<()> {
-        self.sources(span).try_for_each(|source| self.search_in(source, pages, area, span, found))
-    }
-
-    pub fn search_in(
-        &self,
-        source: Source<'_>,
-        pages: &dyn ReadPages,
-        area: &Area,
-        span: Span,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let Source::Segment(segment) = source else {
-            return self.head.search(area, span, self.rules, found);
-        };
-        let overruled = self.head.overlaps(span);
-        segment.search(pages, area, span, &mut |run| {
-            let claims = if overruled { self.head.claims(run.object()) } else { &[] };
-            run.each_part(claims, self.rules, &mut *found)
-        })
     }
 
     /// What `segments` show within `span`, attributes too, as `patch` leaves it.

@@ -19,11 +19,13 @@ pub mod latest;
 pub mod patch;
 pub mod pending;
 mod reader;
+mod search;
 pub mod segment;
 
-pub use history::{History, Source};
+pub use history::History;
 pub use patch::Patch;
 pub use reader::TrackReader;
+pub use search::{Place, Source};
 
 /// The sizes at which history moves on, as weights (see `Tracks::weight`).
 #[derive(Clone, Copy, Debug)]

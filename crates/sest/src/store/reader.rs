@@ -8,6 +8,7 @@ use super::History;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
 use crate::Result;
+use crate::method::trails::Trails;
 use crate::model::{Object, Run, Span, Tick, Tracks};
 
 pub struct TrackReader<'a> {
@@ -19,11 +20,13 @@ pub struct TrackReader<'a> {
     open: Vec<Cursor<'a>>,
     /// The last tick of the run given last.
     reached: Option<Tick>,
+    follows_trails: bool,
 }
 
 enum Feed<'a> {
     Head(std::slice::Iter<'a, Arc<Tracks>>),
     Segment(&'a Segment, std::vec::IntoIter<PageId>),
+    Trail(Option<(&'a Segment, Trails)>),
 }
 
 struct Cursor<'a> {
@@ -48,11 +51,22 @@ impl<'a> TrackReader<'a> {
             waiting: &history.segments,
             open: Vec::new(),
             reached: None,
+            follows_trails: false,
         };
         if let Some(timeline) = history.head.timeline(object) {
             reader.start(Feed::Head(timeline.chunks_within(span).iter()));
         }
         reader
+    }
+
+    /// For a reader that needs only the entries that runs own. Where the access method links them
+    /// it is then asked, unless there are attributes or removals, which only the tracks have.
+    pub fn for_reports(self) -> Self {
+        let History { record, dictionary, .. } = self.history;
+        Self {
+            follows_trails: record.tally.removals == 0 && dictionary.columns().is_empty(),
+            ..self
+        }
     }
 
     fn start(&mut self, feed: Feed<'a>) {
@@ -92,6 +106,10 @@ impl<'a> TrackReader<'a> {
             return Ok(false);
         };
         self.waiting = rest;
+        if let Some(trails) = segment.space.trails().filter(|_| self.follows_trails) {
+            self.start(Feed::Trail(Some((segment, trails))));
+            return Ok(true);
+        }
         let ids = segment.pages_of(pages, self.object, self.span)?;
         if !ids.is_empty() {
             self.start(Feed::Segment(segment, ids.into_iter()));
@@ -120,6 +138,11 @@ impl<'a> TrackReader<'a> {
             }),
             Feed::Segment(segment, ids) => ids.next().map(|id| {
                 segment.read_page(pages, id, Some(object), span, cache, &mut |run| {
+                    run.each_part(history.head.claims(object), rules, &mut keep)
+                })
+            }),
+            Feed::Trail(unread) => unread.take().map(|(segment, trails)| {
+                segment.read_trail(pages, trails, object, span, &mut |run| {
                     run.each_part(history.head.claims(object), rules, &mut keep)
                 })
             }),

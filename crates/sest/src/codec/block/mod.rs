@@ -18,12 +18,14 @@
 
 mod grid;
 mod read;
+mod screen;
 mod search;
+mod unpack;
 mod walk;
 mod write;
 
 pub use read::{Block, Slot};
-pub use search::Wanted;
+pub use search::{Found, Search, Wanted};
 pub use write::{BlockWriter, Scales};
 
 /// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,
@@ -31,6 +33,8 @@ pub use write::{BlockWriter, Scales};
 pub const RUN_REPORTS: usize = 64;
 /// The most runs in a block.
 pub const MOST_RUNS: usize = 1 << 13;
+/// The most room to fill with one block. Too many runs are planned as more than this.
+pub const MOST_BYTES: usize = 16 * MOST_RUNS;
 
 const HAS_RECTANGLES: u8 = 1;
 const HAS_RESIDUALS: u8 = 2;
@@ -68,6 +72,16 @@ mod column {
         (0..START + super::coordinates(flags) * PER_COORDINATE)
             .filter(move |&column| flags & super::HAS_RESIDUALS != 0 || !is_residual(column))
     }
+}
+
+/// `array::from_fn`, which the compiler leaves uninlined in the hot loops.
+#[inline(always)]
+fn each<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) -> T) -> [T; N] {
+    let mut values = [T::default(); N];
+    for (axis, slot) in values.iter_mut().enumerate() {
+        *slot = value(axis);
+    }
+    values
 }
 
 /// What a change of `width` bits is stored with added, so that it is never negative.

@@ -6,7 +6,7 @@ use super::{HAS_RESIDUALS, MOST_RUNS, RUN_REPORTS, coordinates};
 use crate::codec::attributes::Rows;
 use crate::codec::bits::value_at;
 use crate::codec::{Decoded, Malformed, Reader, Scale, ensure};
-use crate::model::{Entry, Object, Rules, Run, Span};
+use crate::model::{Entry, Object, Rules, Run, Span, Tick};
 
 pub(super) const BAD_TIME: Malformed = Malformed("a time is out of range");
 
@@ -180,6 +180,16 @@ impl<'a> Block<'a> {
             length => first.checked_add_unsigned(length - 1),
         };
         last.and_then(|last| Span::new(first, last)).ok_or(BAD_TIME)
+    }
+
+    /// Verifies that it can be searched: its runs are no removals, and start in order from `tick`
+    /// on. Returns when the last one starts.
+    pub fn check_order(&self, tick: Tick) -> Decoded<Tick> {
+        self.slots().try_fold(tick, |reached, slot| {
+            let first = self.span_of(slot)?.first;
+            let sound = first >= reached && self.small(column::COUNT, slot.index) > 0;
+            ensure(sound, "its runs are out of order").map(|()| first)
+        })
     }
 
     /// The part of a run within `span`, decoded into `entries`.

@@ -1,24 +1,37 @@
 //! Finding the runs of a block that may touch a box during a span.
 //!
-//! The table rules out the runs of other times, a batch at once and without a branch. The rest are
-//! followed as integers, and only those that come near the box are decoded.
+//! The table rules out most runs (see `screen`). The rest are followed as integers, and only those
+//! that come to the box are decoded.
 
-use super::column::{self, PER_COORDINATE};
-use super::read::{Block, Column, Slot};
-use super::walk::Walk;
-use super::{HAS_RESIDUALS, coordinates};
-use crate::Result;
-use crate::codec::bits::{mask, word_at};
-use crate::codec::{Decoded, OnPage};
-use crate::model::{Entry, Rect, Rules, Run, Span};
+use std::cell::Cell;
+
 use sest_pager::PageId;
 
-const BATCH: usize = 64;
+use super::read::{Block, Slot};
+use super::screen::Screen;
+use super::unpack::{self, BATCH, Lanes, Strip};
+use super::walk::Walk;
+use super::{column, coordinates};
+use crate::Result;
+use crate::codec::{Decoded, OnPage};
+use crate::model::{Entry, Rect, Rules, Run, Span};
+
+/// What history is searched for.
+#[derive(Clone, Copy)]
+pub struct Wanted<'a> {
+    /// Does not cross the antimeridian. Whoever is given the runs may shrink it meanwhile.
+    pub window: &'a Cell<Rect>,
+    pub span: Span,
+    pub rules: Rules,
+}
+
+/// Takes each run that a search finds.
+pub type Found<'f> = dyn FnMut(Run<'_>) -> Result<()> + 'f;
 
 /// A box in a block's integers. What it rules out is outside the box.
-struct Sieve {
-    low: [i64; 2],
-    high: [i64; 2],
+pub(super) struct Sieve {
+    pub low: [i64; 2],
+    pub high: [i64; 2],
 }
 
 impl Sieve {
@@ -32,118 +45,84 @@ impl Sieve {
     }
 }
 
-/// What a block is searched for.
-#[derive(Clone, Copy)]
-pub struct Wanted {
-    /// Its `x` must be unbounded if anything in the block crosses the antimeridian.
-    pub rect: Rect,
-    pub span: Span,
-    pub rules: Rules,
+/// One search of a block that is sorted by first tick, and has no gaps or removals.
+pub struct Search<'s, 'f> {
+    /// Where the block is.
+    pub page: PageId,
+    pub wanted: Wanted<'s>,
+    /// Whether anything in it may cross the antimeridian, so that longitudes rule nothing out.
+    pub wraps: bool,
+    /// Room to decode runs in.
+    pub entries: &'s mut Vec<Entry>,
+    pub found: &'s mut Found<'f>,
 }
 
-impl Block<'_> {
+impl Search<'_, '_> {
     /// Gives each run that may touch the box, cut to the span and from its first piece that may.
-    /// The block must be sorted by first tick, and have no gaps or removals. It is on `page`.
-    pub fn search(
-        &self,
-        page: PageId,
-        wanted: Wanted,
-        entries: &mut Vec<Entry>,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    pub fn run(self, block: &Block<'_>) -> Result<()> {
+        #[cfg(target_arch = "x86_64")]
+        if unpack::wide::is_available() {
+            #[allow(unsafe_code)]
+            // SAFETY: the processor has the instructions that the function is compiled with.
+            return unsafe { self.run_wide(block) };
+        }
+        self.run_with(block, unpack::portable)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi2")]
+    fn run_wide(self, block: &Block<'_>) -> Result<()> {
+        self.run_with(block, |bytes, strip| unpack::wide::unpack(bytes, strip))
+    }
+
+    #[inline(always)]
+    pub(super) fn run_with(
+        self,
+        block: &Block<'_>,
+        unpack: impl Fn(&[u8], Strip) -> Lanes,
     ) -> Result<()> {
-        let Some(span) = self.span.intersect(wanted.span) else { return Ok(()) };
-        match coordinates(self.flags) {
-            2 => self.search_in::<2>(page, Wanted { span, ..wanted }, entries, found),
-            _ => self.search_in::<4>(page, Wanted { span, ..wanted }, entries, found),
+        match coordinates(block.flags) {
+            2 => self.run_in::<2>(block, unpack),
+            _ => self.run_in::<4>(block, unpack),
         }
     }
 
     #[inline(always)]
-    fn search_in<const N: usize>(
-        &self,
-        page: PageId,
-        Wanted { rect, span, rules }: Wanted,
-        entries: &mut Vec<Entry>,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+    fn run_in<const N: usize>(
+        self,
+        block: &Block<'_>,
+        unpack: impl Fn(&[u8], Strip) -> Lanes,
     ) -> Result<()> {
-        let integer = |axis: usize, value| self.scales[axis].integer(value);
-        let sieve = Sieve {
-            low: [integer(0, rect.xmin), integer(1, rect.ymin)],
-            high: [integer(0, rect.xmax), integer(1, rect.ymax)],
-        };
-        let [first, last] =
-            [span.first, span.last].map(|tick| tick.abs_diff(self.span.first) / self.edge_grid);
-        let begun = self.count_below(column::FROM, |from| from as u64 <= last);
-        let mut steps = self.stream_start;
-        for start in (0..begun).step_by(BATCH) {
-            let len = BATCH.min(begun - start);
-            let starts = self.step_starts::<N>(start, len, &mut steps);
-            let mut lasting = self.lasting(start, len, first);
-            while lasting != 0 {
-                let at = lasting.trailing_zeros() as usize;
-                lasting &= lasting - 1;
-                let slot =
-                    Slot { index: start + at, entries_before: 0, steps: starts[at] as usize };
-                if let Some(span) =
-                    self.sift::<N>(slot, &sieve, span, rules, entries).on_page(page)?
-                {
+        let Self { page, wanted: Wanted { window, span, rules }, wraps, entries, found } = self;
+        let Some(span) = block.span.intersect(span) else { return Ok(()) };
+        let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
+        let (first, last) = (on_grid(span.first), on_grid(span.last));
+        let begun = block.count_below(column::FROM, |from| from as u64 <= last);
+        let (mut screen, mut kept) = (Screen::new(block, unpack), [[0; 2]; BATCH]);
+        let mut rect = window.get();
+        let mut sieve = block.sieve(&rect, wraps);
+        while let Some(slots) = screen.next::<N>(begun, first, &sieve, &mut kept) {
+            for slot in slots {
+                let sifted = block.sift::<N>(slot, &sieve, span, rules, entries);
+                if let Some(span) = sifted.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;
+                    if window.get() != rect {
+                        rect = window.get();
+                        sieve = block.sieve(&rect, wraps);
+                    }
                 }
             }
         }
         Ok(())
     }
+}
 
-    /// A bit for each run of a batch that has not ended by the grid's `tick`.
-    #[inline(always)]
-    fn lasting(&self, start: usize, len: usize, tick: u64) -> u64 {
-        (0..len).fold(0, |bits, at| {
-            let [from, length] =
-                [column::FROM, column::LENGTH].map(|column| self.cell(column, start + at) as u64);
-            bits | u64::from((length == 0) | (from.wrapping_add(length) > tick)) << at
-        })
-    }
-
-    /// Where the steps of each run of a batch start. `next` is moved past them.
-    #[inline(always)]
-    fn step_starts<const N: usize>(
-        &self,
-        start: usize,
-        len: usize,
-        next: &mut usize,
-    ) -> [u32; BATCH] {
-        let (mut counts, mut step_bits, mut residual_bits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
-        self.add_small(column::COUNT, start, len, &mut counts);
-        self.add_small(column::TIME_WIDTH, start, len, &mut step_bits);
-        for columns in (0..N).map(|at| at * PER_COORDINATE) {
-            self.add_small(columns + column::WIDTH, start, len, &mut step_bits);
-            if self.flags & HAS_RESIDUALS != 0 {
-                self.add_small(columns + column::RESIDUAL_WIDTH, start, len, &mut residual_bits);
-            }
-        }
-        let mut starts = [0; BATCH];
-        for at in 0..len {
-            starts[at] = *next as u32;
-            let count = usize::from(counts[at]);
-            *next += count.saturating_sub(1) * usize::from(step_bits[at])
-                + count * usize::from(residual_bits[at]);
-        }
-        starts
-    }
-
-    /// Adds a batch's counts or widths to `sums`. Eight of them fit one load.
-    #[inline(always)]
-    fn add_small(&self, column: usize, start: usize, len: usize, sums: &mut [u16; BATCH]) {
-        let Column { least, start: bit, width } = self.columns[column];
-        for (index, eight) in
-            sums.as_chunks_mut::<8>().0.iter_mut().take(len.div_ceil(8)).enumerate()
-        {
-            let mut word = word_at(self.bits, bit as usize + (start + 8 * index) * width as usize);
-            for sum in eight {
-                *sum += (word & mask(width)) as u16 + least as u16;
-                word >>= width;
-            }
-        }
+impl Block<'_> {
+    fn sieve(&self, rect: &Rect, wraps: bool) -> Sieve {
+        let [x, y] = self.scales;
+        let (west, east) =
+            if wraps { (i64::MIN, i64::MAX) } else { (x.integer(rect.xmin), x.integer(rect.xmax)) };
+        Sieve { low: [west, y.integer(rect.ymin)], high: [east, y.integer(rect.ymax)] }
     }
 
     /// Decodes a run from its first piece within `span` that passes, and returns the ticks left.
@@ -156,7 +135,8 @@ impl Block<'_> {
         rules: Rules,
         entries: &mut Vec<Entry>,
     ) -> Decoded<Option<Span>> {
-        let [from, lead] = [column::FROM, column::LEAD].map(|column| self.cell(column, slot.index));
+        let (from, lead) =
+            (self.cell(column::FROM, slot.index), self.cell(column::LEAD, slot.index));
         let ticks = from.wrapping_sub(lead).wrapping_mul(self.edge_grid as i64);
         let mut walk = Walk::<N>::start(self, slot, self.span.first.wrapping_add(ticks))?;
         let next = loop {

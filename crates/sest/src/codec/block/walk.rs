@@ -1,10 +1,8 @@
 //! Following one run's steps, as integers. Only the reports that are wanted become floats.
 
-use std::array;
-
 use super::column::{self, PER_COORDINATE};
 use super::read::{BAD_TIME, Block, Slot};
-use super::{HAS_RESIDUALS, bias};
+use super::{HAS_RESIDUALS, bias, each};
 use crate::codec::bits::{WORD_BITS, mask, value_at, word_at};
 use crate::codec::{Decoded, ensure};
 use crate::model::{Entry, Object, Rect, Rules, Span, Tick};
@@ -33,13 +31,16 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
     /// Stands at the first report, made at `time`, of a run that is no removal.
     #[inline(always)]
     pub fn start(block: &'b Block<'a>, slot: Slot, time: Tick) -> Decoded<Self> {
-        let cell = |column, at| block.cell(column + at * PER_COORDINATE, slot.index);
         let last = block.small(column::COUNT, slot.index).saturating_sub(1);
-        let time_width = cell(column::TIME_WIDTH, 0) as u32;
-        let widths = array::from_fn(|at| cell(column::WIDTH, at) as u32);
+        let time_width = block.small(column::TIME_WIDTH, slot.index) as u32;
+        let (mut widths, mut at) = ([0; N], [0; N]);
+        for axis in 0..N {
+            widths[axis] = block.small(column::WIDTH + axis * PER_COORDINATE, slot.index) as u32;
+            at[axis] = block.cell(column::START + axis * PER_COORDINATE, slot.index);
+        }
         let step_bits = (time_width + widths.iter().sum::<u32>()) as usize;
         ensure(slot.steps + last * step_bits <= 8 * block.bits.len(), "a run is cut short")?;
-        let here = Mark { index: 0, time, at: array::from_fn(|at| cell(column::START, at)) };
+        let here = Mark { index: 0, time, at };
         Ok(Self { block, slot, last, time_width, widths, step_bits, here })
     }
 
@@ -54,7 +55,7 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
         let ticks = step.wrapping_add(self.block.shortest_step).wrapping_mul(self.block.step_grid);
         let next = time.wrapping_add_unsigned(ticks);
         let change = |axis: usize| (changes[axis] as i64).wrapping_sub(bias(self.widths[axis]));
-        let at = array::from_fn(|axis| at[axis].wrapping_add(change(axis)));
+        let at = each(|axis| at[axis].wrapping_add(change(axis)));
         if next > time {
             Ok(Some(Mark { index: index + 1, time: next, at }))
         } else {
@@ -63,7 +64,7 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
     }
 
     #[inline(always)]
-    fn fields(&self, mut bit: usize) -> (u64, [u64; N]) {
+    fn fields(&self, bit: usize) -> (u64, [u64; N]) {
         if self.step_bits <= WORD_BITS as usize {
             let mut word = word_at(self.block.bits, bit);
             let mut take = |width| {
@@ -71,13 +72,9 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
                 word >>= width;
                 value
             };
-            return (take(self.time_width), array::from_fn(|axis| take(self.widths[axis])));
+            return (take(self.time_width), each(|axis| take(self.widths[axis])));
         }
-        let mut take = |width| {
-            bit += width as usize;
-            value_at(self.block.bits, bit - width as usize, width)
-        };
-        (take(self.time_width), array::from_fn(|axis| take(self.widths[axis])))
+        wide_fields(self.block.bits, bit, self.time_width, self.widths)
     }
 
     /// Adds the entries that `span` needs, and returns how many came before those.
@@ -123,20 +120,22 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
     #[inline(always)]
     fn entry(&self, object: Object) -> Decoded<Entry> {
         let edges: [f64; N] = match self.block.flags & HAS_RESIDUALS {
-            0 => array::from_fn(|axis| self.block.scales[axis % 2].exact(self.here.at[axis])),
-            _ => self.with_residuals()?,
+            0 => each(|axis| self.block.scales[axis % 2].exact(self.here.at[axis])),
+            _ => Self { ..*self }.with_residuals()?,
         };
         let rect = Rect::new(edges[0], edges[1], edges[N - 2], edges[N - 1]);
         Ok(Entry::report(object, self.here.time, rect))
     }
 
-    fn with_residuals(&self) -> Decoded<[f64; N]> {
+    /// Takes a copy, so that a walk without residuals can stay in registers.
+    #[inline(never)]
+    fn with_residuals(self) -> Decoded<[f64; N]> {
         let Self { block, slot, here, .. } = self;
         let width = |axis| block.small(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, slot.index);
-        let widths: [usize; N] = array::from_fn(width);
+        let widths: [usize; N] = each(width);
         let mut bit =
             slot.steps + self.last * self.step_bits + here.index * widths.iter().sum::<usize>();
-        let edges = array::from_fn(|axis| {
+        let edges = each(|axis| {
             let residual = value_at(block.bits, bit, widths[axis] as u32);
             bit += widths[axis];
             block.scales[axis % 2].join(here.at[axis], residual)
@@ -145,4 +144,19 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
         ensure(edges.iter().all(|edge| edge.is_finite()), "a coordinate is not finite")?;
         Ok(edges)
     }
+}
+
+/// A step that takes more than one load.
+#[inline(never)]
+fn wide_fields<const N: usize>(
+    bits: &[u8],
+    mut bit: usize,
+    time_width: u32,
+    widths: [u32; N],
+) -> (u64, [u64; N]) {
+    let mut take = |width| {
+        bit += width as usize;
+        value_at(bits, bit - width as usize, width)
+    };
+    (take(time_width), each(|axis| take(widths[axis])))
 }

@@ -1,11 +1,10 @@
 //! Encoding a block.
 
-use std::array;
 use std::mem::replace;
 
 use super::column::{self, PER_COORDINATE};
 use super::grid::Grid;
-use super::{HAS_RECTANGLES, HAS_RESIDUALS, MOST_RUNS, bias, coordinates};
+use super::{HAS_RECTANGLES, HAS_RESIDUALS, MOST_BYTES, MOST_RUNS, bias, coordinates, each};
 use crate::codec::bits::{BitWriter, width_of, zigzag};
 use crate::codec::{Put, Scale};
 use crate::model::{Entry, Rules, Run, Span, Tick};
@@ -81,7 +80,7 @@ impl BlockWriter {
     /// Too many runs give a size that grows with them and fits no page.
     pub fn plan(&mut self, runs: &[Run<'_>]) -> usize {
         if runs.len() > MOST_RUNS {
-            return runs.len() * 16;
+            return runs.len() * (MOST_BYTES / MOST_RUNS);
         }
         self.flags = if self.rules.rectangles { HAS_RECTANGLES } else { 0 };
         self.span = runs.iter().map(|run| run.span).reduce(Span::hull).unwrap_or(Span::ALL);
@@ -120,7 +119,7 @@ impl BlockWriter {
         let mut residuals = self.residuals.chunks_exact(N);
         for row in &self.table {
             let cell = |column: usize| row[column].unwrap_or(0) as u32;
-            let widths = |column| array::from_fn(|axis| cell(column + axis * PER_COORDINATE));
+            let widths = |column| each(|axis| cell(column + axis * PER_COORDINATE));
             let (count, changes): (_, [u32; N]) =
                 (cell(column::COUNT) as usize, widths(column::WIDTH));
             for step in steps.by_ref().take(count.saturating_sub(1)) {
@@ -182,7 +181,7 @@ impl BlockWriter {
 
     #[inline(always)]
     fn split<const N: usize>(&self, entry: &Entry) -> [(i64, u64); N] {
-        array::from_fn(|axis| self.scales[axis % 2].split(entry.rect.edges()[axis]))
+        each(|axis| self.scales[axis % 2].split(entry.rect.edges()[axis]))
     }
 
     /// Returns whether all residuals are zero.
@@ -193,7 +192,8 @@ impl BlockWriter {
         row: &mut Row,
     ) -> bool {
         let (grid, first) = (self.step_grid, self.split::<N>(&entries[0]));
-        let (mut at, mut residuals) = (first.map(|part| part.0), first.map(|part| part.1));
+        let (mut at, mut residuals) =
+            (each::<_, N>(|axis| first[axis].0), each::<_, N>(|axis| first[axis].1));
         let (mut times, mut changes) = (0, [0; N]);
         for entry in &entries[1..] {
             let step = grid.divide(entry.time.abs_diff(replace(&mut time, entry.time)))

@@ -5,184 +5,116 @@
 //! its moves until it moves out. So one page answers for its region and its stretch of time, and
 //! an R-tree over the pages' boxes in (x, y, time) leads straight to it.
 //!
-//! A log page is the number of the log's next page, then a block.
+//! A log page is the number of the log's next page, a byte, and a block. With a `d` above 1 a block
+//! takes up to that many pages: the byte says how many more, and is 255 on those that continue one.
 
 mod log;
 mod regions;
 
 use sest_pager::{PageId, ReadPages, WriteTxn};
-use sest_rtree::RTree;
 
-use super::frame::Frame;
-use crate::codec::block::{Block, Scales, Wanted};
-use crate::codec::{Decoded, OnPage, Put, Reader};
-use crate::model::{Area, Entry, Rect, Rules, Run, Span, Tick, Tracks};
-use crate::{Cancel, Result, kind};
+use super::{Job, Layout, Node};
+use crate::codec::block::{Block, Found, MOST_BYTES, Search, Wanted};
+use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
+use crate::model::{Entry, Span, Tick};
+use crate::{Result, kind};
 use log::{LogPage, LogWriter};
 use regions::Regions;
 
-pub type PageTree = RTree<f32, u32, 3>;
+pub const HEADER_BYTES: usize = 5;
+const CONTINUED: u8 = u8::MAX;
 
-const LINK_BYTES: usize = 4;
+/// The pages of each log, encoded but not yet given places in the file.
+pub type Logs = Vec<Vec<LogPage>>;
 
-/// The pages of an index, encoded but not yet given places in the file.
-pub struct Draft {
-    frame: Frame,
-    logs: Vec<Vec<LogPage>>,
+pub(super) fn draft(job: &Job<'_>) -> Result<Logs> {
+    let room = job.payload - HEADER_BYTES;
+    let capacity = room * (job.tuning.log_pages.unwrap_or(1) as usize).min(MOST_BYTES / room);
+    let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
+    let (mut writer, mut logs) = (LogWriter::new(job.rules, job.scales, capacity), Vec::new());
+    for stays in regions.stays(job.tracks, job.rules) {
+        job.cancel.check()?;
+        writer.write_region(stays, &mut logs);
+    }
+    Ok(logs)
 }
 
-impl Draft {
-    /// `times` is a sorted sample of the times of `tracks`, ending with the last.
-    pub fn new(
-        tracks: &Tracks,
-        times: &[Tick],
-        rules: Rules,
-        scales: Scales,
-        payload: usize,
-        cancel: &Cancel,
-    ) -> Result<Self> {
-        let capacity = payload - LINK_BYTES;
-        let regions = Regions::choose(tracks, times, rules, capacity);
-        let mut writer = LogWriter::new(rules, scales, capacity);
-        let mut logs = Vec::new();
-        for stays in regions.stays(tracks, rules) {
-            cancel.check()?;
-            writer.write_region(stays, &mut logs);
-        }
-        let horizon = times[times.len() - 1].saturating_add(1);
-        Ok(Self { frame: Frame { origin: times[times.len() / 2], horizon }, logs })
-    }
-
-    /// A rectangle around every piece.
-    pub fn bounds(&self) -> Rect {
-        self.logs.iter().flatten().fold(Rect::NOWHERE, |all, page| all.union(&page.bounds))
-    }
-
-    pub fn write(self, txn: &mut WriteTxn) -> Result<SpaceIndex> {
-        let (mut entries, mut payload) = (Vec::new(), Vec::new());
-        for log in self.logs {
-            let ids = log.iter().map(|_| txn.allocate()).collect::<Result<Vec<_>, _>>()?;
-            for (index, page) in log.iter().enumerate() {
+pub(super) fn write(txn: &mut WriteTxn, logs: Logs) -> Result<Layout> {
+    let (mut parts, mut payload, room) =
+        (Vec::new(), Vec::new(), txn.payload_size() - HEADER_BYTES);
+    for log in logs {
+        let count = log.iter().map(|page| page.block.len().div_ceil(room)).sum();
+        let ids = (0..count).map(|_| txn.allocate()).collect::<Result<Vec<_>, _>>()?;
+        let mut at = 0;
+        for LogPage { block, bounds, span } in log {
+            parts.push(Node::part(bounds, span, ids[at]));
+            for (index, bytes) in block.chunks(room).enumerate() {
                 payload.clear();
-                payload.put_page(ids.get(index + 1).copied().unwrap_or(PageId::HEADER));
-                payload.put_slice(&page.block);
-                txn.write(ids[index], kind::REGION_LOG, &payload)?;
-                let rect = self.frame.volume(&page.bounds, page.span);
-                entries.push(sest_rtree::Entry { rect, value: ids[index].get() });
+                payload.put_page(ids.get(at + 1).copied().unwrap_or(PageId::HEADER));
+                payload.push(if index == 0 { ((block.len() - 1) / room) as u8 } else { CONTINUED });
+                payload.put_slice(bytes);
+                txn.write(ids[at], kind::REGION_LOG, &payload)?;
+                at += 1;
             }
         }
-        Ok(SpaceIndex { frame: self.frame, tree: PageTree::bulk_load(txn, entries)? })
+    }
+    Ok(Layout { parts, ..Layout::default() })
+}
+
+pub struct Header<'a> {
+    pub next: PageId,
+    /// How many more pages its block takes; none if it does not start one.
+    pub more: Option<u8>,
+    bytes: &'a [u8],
+}
+
+impl<'a> Header<'a> {
+    pub fn parse(payload: &'a [u8]) -> Decoded<Self> {
+        let mut reader = Reader(payload);
+        let (next, more) = (reader.page()?, reader.byte()?);
+        Ok(Self { next, more: (more != CONTINUED).then_some(more), bytes: reader.0 })
     }
 }
 
-/// What finds a segment's pieces by place and time.
-#[derive(Clone, Copy, Debug)]
-pub struct SpaceIndex {
-    frame: Frame,
-    tree: PageTree,
-}
-
-impl SpaceIndex {
-    pub fn encode(&self, out: &mut Vec<u8>) {
-        self.frame.encode(out);
-        out.put_page(self.tree.root());
-    }
-
-    pub fn root(&self) -> PageId {
-        self.tree.root()
-    }
-
-    pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
-        Ok(Self { frame: Frame::decode(reader)?, tree: PageTree::at(reader.page()?) })
-    }
-
-    /// Gives every run that may touch `area`, cut to `span`. Each tick of an object comes once.
-    /// The runs tell positions and the times of the reports they own, and no more.
-    pub fn search(
-        &self,
-        pages: &dyn ReadPages,
-        area: &Area,
-        span: Span,
-        rules: Rules,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
-    ) -> Result<()> {
-        let mut entries = Vec::new();
-        let mut searched = None;
-        for rect in area.boxes() {
-            let window = self.frame.volume(rect, span);
-            for entry in self.tree.search(pages, window) {
-                let entry = entry?;
-                if searched.is_none_or(|earlier| !entry.rect.intersects(&earlier)) {
-                    let id = PageId::new(entry.value);
-                    let around = entry.rect.min[0] <= -180.0 && entry.rect.max[0] >= 180.0;
-                    let rect = if rules.geographic && (around || area.boxes().len() > 1) {
-                        Rect { xmin: f64::MIN, xmax: f64::MAX, ..*rect }
-                    } else {
-                        *rect
-                    };
-                    search_page(pages, id, Wanted { rect, span, rules }, &mut entries, found)?;
-                }
-            }
-            searched = Some(window);
-        }
-        Ok(())
-    }
-
-    /// The log pages, each with its box in the R-tree.
-    fn logs(&self, pages: &dyn ReadPages) -> Result<Vec<sest_rtree::Entry<f32, u32, 3>>> {
-        let everything = self.frame.volume(&Rect::EVERYWHERE, Span::ALL);
-        Ok(self.tree.search(pages, everything).collect::<Result<_, _>>()?)
-    }
-
-    /// Every page, after verifying the R-tree.
-    pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
-        let mut all = self.tree.check(pages)?;
-        all.extend(self.logs(pages)?.iter().map(|entry| PageId::new(entry.value)));
-        Ok(all)
-    }
-
-    /// Gives every run of each log page, after verifying that the R-tree leads to it.
-    pub fn audit(
-        &self,
-        pages: &dyn ReadPages,
-        rules: Rules,
-        found: &mut impl FnMut(Run<'_>),
-        failed: &mut impl FnMut(crate::Error),
-    ) -> Result<()> {
-        for entry in self.logs(pages)? {
-            let id = PageId::new(entry.value);
-            let audited = search_page(
-                pages,
-                id,
-                Wanted { rect: Rect::EVERYWHERE, span: Span::ALL, rules },
-                &mut Vec::new(),
-                &mut |run| {
-                    found(run);
-                    let covered =
-                        entry.rect.contains(&self.frame.volume(&run.bounds(rules), run.span));
-                    crate::codec::ensure(covered, "a run lies outside its page's box").on_page(id)
-                },
-            );
-            audited.unwrap_or_else(&mut *failed);
-        }
-        Ok(())
-    }
-}
-
-/// The next page of a log page's log, and its block.
-pub fn parse_log(payload: &[u8]) -> Decoded<(PageId, Block<'_>)> {
-    let mut reader = Reader(payload);
-    Ok((reader.page()?, Block::parse(reader.0)?))
-}
-
-fn search_page(
+/// Gives the block that starts on a page, and the further pages that it takes.
+#[inline]
+pub fn with_block<T>(
     pages: &dyn ReadPages,
     id: PageId,
-    wanted: Wanted,
-    entries: &mut Vec<Entry>,
-    found: &mut impl FnMut(Run<'_>) -> Result<()>,
-) -> Result<()> {
+    visit: impl FnOnce(&Block<'_>, &[PageId]) -> Result<T>,
+) -> Result<T> {
     let page = pages.read(id, kind::REGION_LOG)?;
-    let (_, block) = parse_log(&page).on_page(id)?;
-    block.search(id, wanted, entries, found)
+    let Header { mut next, more, bytes } = Header::parse(&page).on_page(id)?;
+    ensure(more.is_some(), "it should start a block").on_page(id)?;
+    let (mut bytes, mut further) = (std::borrow::Cow::Borrowed(bytes), Vec::new());
+    for _ in 0..more.unwrap_or(0) {
+        further.push(next);
+        let page = pages.read(next, kind::REGION_LOG)?;
+        let header = Header::parse(&page).on_page(next)?;
+        ensure(header.more.is_none(), "it should continue a block").on_page(next)?;
+        bytes.to_mut().extend_from_slice(header.bytes);
+        next = header.next;
+    }
+    visit(&Block::parse(&bytes).on_page(id)?, &further)
+}
+
+pub(super) fn read(
+    pages: &dyn ReadPages,
+    part: &Node,
+    wanted: Wanted<'_>,
+    entries: &mut Vec<Entry>,
+    found: &mut Found<'_>,
+) -> Result<()> {
+    let search =
+        Search { page: part.page, wanted, wraps: part.may_wrap(wanted.rules), entries, found };
+    with_block(pages, part.page, |block, _| search.run(block))
+}
+
+pub(super) fn pages(pages: &dyn ReadPages, id: PageId) -> Result<Vec<PageId>> {
+    with_block(pages, id, |_, further| Ok([&[id], further].concat()))
+}
+
+/// Verifies that a block's runs are in time order. Returns the span that reads them all.
+pub(super) fn audit(pages: &dyn ReadPages, id: PageId) -> Result<Span> {
+    with_block(pages, id, |block, _| block.check_order(Tick::MIN).on_page(id).map(|_| Span::ALL))
 }

@@ -4,6 +4,7 @@
 //! that cross its borders, and a question needs more of them. A region is halved while the
 //! snapshots that this saves outweigh the crossings that it adds.
 
+use crate::method::cells::Cells;
 use crate::model::{Piece, Rules, Run, Span, Tick, Tracks};
 
 /// How many times its crossings a split must save. Above 1, it favours fewer pages per question.
@@ -20,65 +21,16 @@ struct Sighting {
     step: [f64; 2],
 }
 
-#[derive(Clone, Copy)]
-enum Node {
-    /// The lower side is the next node.
-    Split {
-        axis: usize,
-        border: f64,
-        upper: usize,
-    },
-    Region(usize),
-}
+pub struct Regions(Cells);
 
-pub struct Regions {
-    nodes: Vec<Node>,
-    /// For each region, from where and up to where it reaches along each axis.
-    cells: Vec<Cell>,
-    /// How many objects and how many pages one sighting stands for.
+/// How many objects and how many pages one sighting stands for, and what a page holds.
+struct Census {
     objects_each: f64,
     pages_each: f64,
     entries_per_page: f64,
 }
 
-type Cell = [[f64; 2]; 2];
-
-impl Regions {
-    pub fn choose(tracks: &Tracks, times: &[Tick], rules: Rules, capacity: usize) -> Self {
-        let entries = tracks.entries().len();
-        let count = (entries / (8 * tracks.run_count())).clamp(2, 24);
-        let instants: Vec<_> =
-            (0..count).map(|index| times[(2 * index + 1) * times.len() / (2 * count)]).collect();
-        let mut sightings: Vec<_> = tracks.runs().flat_map(|run| sight(run, &instants)).collect();
-        let entries_per_page = capacity as f64 / if rules.rectangles { 10.0 } else { 5.5 };
-        let mut regions = Self {
-            nodes: Vec::new(),
-            cells: Vec::new(),
-            objects_each: 1.0 / count as f64,
-            pages_each: entries as f64 / entries_per_page / sightings.len().max(1) as f64,
-            entries_per_page,
-        };
-        regions.divide(&mut sightings, [[f64::NEG_INFINITY, f64::INFINITY]; 2]);
-        regions
-    }
-
-    fn divide(&mut self, sightings: &mut [Sighting], cell: Cell) {
-        let Some(axis) = self.axis_to_split(sightings) else {
-            self.nodes.push(Node::Region(self.cells.len()));
-            return self.cells.push(cell);
-        };
-        let middle = sightings.len() / 2;
-        sightings.select_nth_unstable_by(middle, |a, b| a.at[axis].total_cmp(&b.at[axis]));
-        let border = sightings[middle].at[axis];
-        let (mut lower, mut upper) = (cell, cell);
-        (lower[axis][1], upper[axis][0]) = (border, border);
-        let node = self.nodes.len();
-        self.nodes.push(Node::Region(0));
-        self.divide(&mut sightings[..middle], lower);
-        self.nodes[node] = Node::Split { axis, border, upper: self.nodes.len() };
-        self.divide(&mut sightings[middle..], upper);
-    }
-
+impl Census {
     fn axis_to_split(&self, sightings: &[Sighting]) -> Option<usize> {
         let count = sightings.len() as f64;
         let objects = count * self.objects_each;
@@ -101,38 +53,35 @@ impl Regions {
         let pays = saved > RELUCTANCE * crossings && count * self.pages_each > 2.0 * FEWEST_PAGES;
         (extents[axis] > 0.0 && (crowded || pays)).then_some(axis)
     }
+}
 
-    fn region_of(&self, at: [f64; 2]) -> usize {
-        let mut node = 0;
-        loop {
-            match self.nodes[node] {
-                Node::Region(region) => return region,
-                Node::Split { axis, border, upper } => {
-                    node = if at[axis] < border { node + 1 } else { upper };
-                }
-            }
-        }
-    }
-
-    fn holds(&self, region: usize, at: [f64; 2]) -> bool {
-        let within = |axis: usize| {
-            let [low, high] = self.cells[region][axis];
-            (low <= at[axis]) & (at[axis] < high)
+impl Regions {
+    pub fn choose(tracks: &Tracks, times: &[Tick], rules: Rules, capacity: usize) -> Self {
+        let entries = tracks.entries().len();
+        let count = (entries / (8 * tracks.run_count())).clamp(2, 24);
+        let instants: Vec<_> =
+            (0..count).map(|index| times[(2 * index + 1) * times.len() / (2 * count)]).collect();
+        let mut sightings: Vec<_> = tracks.runs().flat_map(|run| sight(run, &instants)).collect();
+        let entries_per_page = capacity as f64 / if rules.rectangles { 10.0 } else { 5.5 };
+        let census = Census {
+            objects_each: 1.0 / count as f64,
+            pages_each: entries as f64 / entries_per_page / sightings.len().max(1) as f64,
+            entries_per_page,
         };
-        within(0) & within(1)
+        Self(Cells::new(&mut sightings, |sighting| sighting.at, |some| census.axis_to_split(some)))
     }
 
     /// For each region its stays: the runs, without gaps, of pieces that start in it.
     pub fn stays<'a>(&self, tracks: &'a Tracks, rules: Rules) -> Vec<Vec<Run<'a>>> {
-        let mut stays = vec![Vec::new(); self.cells.len()];
+        let mut stays = vec![Vec::new(); self.0.len()];
         for run in tracks.runs() {
             let pieces = (0..run.entries.len()).filter_map(|at| Some((at, run.piece(at, rules)?)));
             let mut pieces = pieces.peekable();
             while let Some((start, first)) = pieces.next() {
-                let region = self.region_of(first.from.rect.centre());
+                let region = self.0.cell_of(first.from.rect.centre());
                 let (mut end, mut last) = (start, first);
                 let continues = |last: &Piece<'_>, next: &Piece<'_>| {
-                    last.span.reaches(next.span) && self.holds(region, next.from.rect.centre())
+                    last.span.reaches(next.span) && self.0.holds(region, next.from.rect.centre())
                 };
                 while let Some(next) = pieces.next_if(|(_, next)| continues(&last, next)) {
                     (end, last) = next;

@@ -68,6 +68,11 @@ impl Dictionary {
         self.numbers - self.vacant.len()
     }
 
+    /// Every object's number is below this.
+    pub fn numbers(&self) -> usize {
+        self.numbers
+    }
+
     pub fn columns(&self) -> &[String] {
         &self.columns
     }

@@ -68,7 +68,7 @@ impl Editor {
         self.journal.append_to(&mut record.dictionary, txn)?;
         let owner = Owner { collection: record.number, segment: record.next_segment };
         record.next_segment = record.next_segment.saturating_add(1);
-        match Segment::build(txn, owner, layer, tracks, self.history.rules, &self.cancel)? {
+        match Segment::build(txn, owner, layer, tracks, &record.settings, &self.cancel)? {
             Some(segment) => self.put_segment(txn, segment),
             None => Ok(()),
         }

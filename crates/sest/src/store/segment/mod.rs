@@ -11,10 +11,11 @@ pub mod track_page;
 
 use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
-use crate::codec::block::Scales;
+use crate::codec::block::{Found, Scales, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader};
-use crate::method::{Draft, SpaceIndex};
-use crate::model::{Area, Object, Rect, Rules, Run, Span, Tracks};
+use crate::method::trails::Trails;
+use crate::method::{Draft, Job, Node, SpaceIndex};
+use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
 use crate::{Cancel, Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
 pub use hidden::{Hidden, decode as decode_hidden};
@@ -49,14 +50,26 @@ impl Segment {
         owner: Owner,
         layer: u32,
         tracks: &Tracks,
-        rules: Rules,
+        settings: &Settings,
         cancel: &Cancel,
     ) -> Result<Option<Self>> {
         let (Some(window), Some(last)) = (tracks.hull(), tracks.last()) else { return Ok(None) };
         let times = profile::sample_times(tracks, window);
         let (scales, payload) = (Scales::choose(tracks.entries()), txn.payload_size());
         let mut attributes = Chain::EMPTY;
-        let draft = || Draft::new(tracks, &times, rules, scales, payload, cancel);
+        let (rules, Settings { method, tuning, .. }) = (settings.rules(), *settings);
+        let job = Job {
+            tracks,
+            span: window,
+            times: &times,
+            rules,
+            method,
+            tuning,
+            scales,
+            payload,
+            cancel,
+        };
+        let draft = || Draft::new(job);
         let mut write_tracks =
             || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
         let (draft, fences) = if tracks.entries().len() < PARALLEL_ENTRIES {
@@ -64,17 +77,18 @@ impl Segment {
         } else {
             crate::threads::both(draft, write_tracks)
         };
-        let (draft, directory) = (draft?, Directory::write(txn, fences?)?);
+        let directory = Directory::write(txn, fences?)?;
+        let (space, bounds) = draft?.write(txn)?;
         Ok(Some(Self {
             owner,
             layer,
             window,
-            bounds: draft.bounds(),
+            bounds,
             profile: Profile::new(tracks, &times),
             last_object: last.object(),
             directory,
             attributes,
-            space: draft.write(txn)?,
+            space,
             hidden: Hidden::default(),
             rules,
         }))
@@ -126,20 +140,21 @@ impl Segment {
         self.weight_within(Span::ALL)
     }
 
-    /// Gives the visible runs that may touch `area`, cut to `span`.
-    pub fn search(
+    /// Gives the visible runs of a part that may touch the window, cut to the span.
+    pub fn read_part(
         &self,
         pages: &dyn ReadPages,
-        area: &Area,
-        span: Span,
-        found: &mut impl FnMut(Run<'_>) -> Result<()>,
+        part: &Node,
+        wanted: Wanted<'_>,
+        entries: &mut Vec<Entry>,
+        found: &mut Found<'_>,
     ) -> Result<()> {
-        let Some(span) = self.window.intersect(span).filter(|_| area.may_touch(&self.bounds))
-        else {
-            return Ok(());
-        };
-        let hidden = self.hidden.spans(pages)?;
-        self.space.search(pages, area, span, self.rules, &mut |run| {
+        let Some(span) = self.window.intersect(wanted.span) else { return Ok(()) };
+        let (hidden, wanted) = (self.hidden.spans(pages)?, Wanted { span, ..wanted });
+        if hidden.len() == 0 {
+            return self.space.read(pages, part, wanted, entries, found);
+        }
+        self.space.read(pages, part, wanted, entries, &mut |run| {
             run.each_part(hidden.of(run.object()), self.rules, &mut *found)
         })
     }
@@ -176,6 +191,23 @@ impl Segment {
             .on_page(id)?;
         page.read(pages, object, span, self.rules, cache, &mut |run| {
             run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+        })
+    }
+
+    /// Gives each visible report of `object` within `span` as a run of one tick.
+    pub fn read_trail(
+        &self,
+        pages: &dyn ReadPages,
+        trails: Trails,
+        object: Object,
+        span: Span,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let Some(span) = self.window.intersect(span) else { return Ok(()) };
+        let hidden = self.hidden.spans(pages)?.of(object);
+        trails.reports(pages, object, span, self.rules)?.chunks(1).try_for_each(|entries| {
+            let run = Run { span: Span::at(entries[0].time), entries, rows: &[] };
+            run.each_part(hidden, self.rules, &mut *found)
         })
     }
 

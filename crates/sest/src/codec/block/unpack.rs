@@ -1,0 +1,95 @@
+//! Unpacking a batch of one column's cells at once.
+
+use crate::codec::bits::{mask, word_at};
+
+pub const BATCH: usize = 64;
+pub type Lanes = [i32; BATCH];
+
+/// The most bits taken from a cell. Floats of 32 bits hold such values, and sums of two, exactly.
+pub const LANE_BITS: u32 = 22;
+
+/// `len` values of `width` bits, at most [`LANE_BITS`], that lie `stride` apart from `bit` on.
+#[derive(Clone, Copy, Debug)]
+pub struct Strip {
+    pub bit: usize,
+    pub stride: u32,
+    pub width: u32,
+    pub len: usize,
+}
+
+/// Lanes past the strip's length are of no meaning, but as narrow as the others.
+#[inline(always)]
+pub fn portable(bytes: &[u8], Strip { bit, stride, width, len }: Strip) -> Lanes {
+    let mut lanes = [0; BATCH];
+    for (at, lane) in lanes.iter_mut().enumerate().take(if width == 0 { 0 } else { len }) {
+        *lane = (word_at(bytes, bit + at * stride as usize) & mask(width)) as i32;
+    }
+    lanes
+}
+
+#[cfg(target_arch = "x86_64")]
+pub mod wide {
+    use std::arch::x86_64::*;
+
+    use super::{BATCH, Lanes, Strip, mask, portable};
+
+    /// Four values of this stride lie within sixteen bytes, wherever in a byte they start.
+    const LONGEST_STRIDE: u32 = 30;
+
+    pub fn is_available() -> bool {
+        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")
+    }
+
+    /// Eight values take `stride` whole bytes, so one shuffle and one set of shifts serve all.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    pub fn unpack(bytes: &[u8], strip: Strip) -> Lanes {
+        let (stride, phase) = (strip.stride as usize, strip.bit % 8);
+        let (second, groups) = (phase + 4 * stride, strip.len.div_ceil(8));
+        let bytes_read = bytes.get(strip.bit / 8..strip.bit / 8 + groups * stride + 16);
+        let Some(bytes) = bytes_read.filter(|_| strip.stride <= LONGEST_STRIDE) else {
+            return portable(bytes, strip);
+        };
+        let places = _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3);
+        let bits = _mm256_add_epi32(
+            _mm256_mullo_epi16(places, _mm256_set1_epi32(stride as i32)),
+            _mm256_set_m128i(_mm_set1_epi32(second as i32 % 8), _mm_set1_epi32(phase as i32)),
+        );
+        let shuffle = _mm256_add_epi32(
+            _mm256_mullo_epi32(_mm256_srli_epi32::<3>(bits), _mm256_set1_epi32(0x0101_0101)),
+            _mm256_set1_epi32(0x0302_0100),
+        );
+        let shifts = _mm256_and_si256(bits, _mm256_set1_epi32(7));
+        let mask = _mm256_set1_epi32(mask(strip.width) as i32);
+        let load = |at: usize| {
+            let half = bytes[at..].first_chunk().map_or(0, |half| i128::from_le_bytes(*half));
+            _mm_set_epi64x((half >> 64) as i64, half as i64)
+        };
+        let mut lanes = [_mm256_setzero_si256(); BATCH / 8];
+        for (group, eight) in lanes.iter_mut().enumerate().take(groups) {
+            let both = _mm256_set_m128i(load(group * stride + second / 8), load(group * stride));
+            let words = _mm256_srlv_epi32(_mm256_shuffle_epi8(both, shuffle), shifts);
+            *eight = _mm256_and_si256(words, mask);
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: both types are 256 bytes of plain integers, for which any bits are valid.
+        unsafe {
+            std::mem::transmute::<[__m256i; BATCH / 8], Lanes>(lanes)
+        }
+    }
+
+    #[test]
+    fn it_gives_what_the_portable_path_does() {
+        let mut rng = fastrand::Rng::with_seed(6);
+        for _ in 0..if is_available() { 20_000 } else { 0 } {
+            let bytes: Vec<_> = (0..rng.usize(..600)).map(|_| rng.u8(..)).collect();
+            let stride = rng.u32(..=64);
+            let width = stride.min(super::LANE_BITS);
+            let strip = Strip { bit: rng.usize(..300), stride, width, len: rng.usize(1..=BATCH) };
+            #[allow(unsafe_code)]
+            // SAFETY: the loop runs only if the processor has AVX2.
+            let lanes = unsafe { unpack(&bytes, strip) };
+            assert_eq!(lanes[..strip.len], portable(&bytes, strip)[..strip.len], "{strip:?}");
+        }
+    }
+}

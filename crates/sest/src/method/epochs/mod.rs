@@ -1,0 +1,102 @@
+//! A region's history as the thesis keeps it: snapshots, and a log of the events between them.
+//!
+//! An *epoch* starts with a snapshot of who is in the region. Its log has the events after that, up
+//! to and with those of the next snapshot's tick. All logs of a region are one chain, so an interval
+//! reads one snapshot. A B+tree finds the epoch of a tick: it is the thesis's array A.
+
+mod replay;
+mod snapshot;
+mod write;
+
+use sest_pager::{BTree, PageId, ReadPages};
+
+use super::moves;
+use crate::codec::{Decoded, OnPage, Put, Reader};
+use crate::model::{Rules, Span, Tick};
+use crate::{Result, kind};
+pub use replay::read;
+pub use snapshot::{Snapshot, SnapshotTree};
+pub use write::{EpochWriter, MoveOuts, Style};
+
+/// A key that sorts by tick, in one of a method's B+trees.
+pub fn tick_key(tree: u8, tick: Tick) -> [u8; 9] {
+    let mut key = [tree; 9];
+    key[1..].copy_from_slice(&(tick ^ Tick::MIN).to_be_bytes());
+    key
+}
+
+/// The tick whose key ends with these eight bytes.
+pub fn tick_of(key: u64) -> Tick {
+    key as Tick ^ Tick::MIN
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Epoch {
+    pub span: Span,
+    /// The last tick of the region's last epoch.
+    pub region_end: Tick,
+    pub snapshot: Snapshot,
+    /// The first page with events after the snapshot, if there are any.
+    pub log: PageId,
+}
+
+impl Epoch {
+    pub const TREE: u8 = b'A';
+
+    fn key(&self) -> [u8; 9] {
+        tick_key(Self::TREE, self.span.last)
+    }
+
+    fn encode(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        out.put_span(self.span);
+        out.put_span_from(self.span.last, Span { first: self.span.last, last: self.region_end });
+        self.snapshot.encode(&mut out);
+        out.put_page(self.log);
+        out
+    }
+
+    pub fn decode(bytes: &[u8]) -> Decoded<Self> {
+        let reader = &mut Reader(bytes);
+        let span = reader.span()?;
+        let region_end = reader.span_from(span.last)?.last;
+        Ok(Self { span, region_end, snapshot: Snapshot::decode(reader)?, log: reader.page()? })
+    }
+}
+
+/// A region's epochs, from the first that has not ended by `tick`.
+fn since(pages: &dyn ReadPages, root: PageId, tick: Tick) -> impl Iterator<Item = Result<Epoch>> {
+    BTree::at(root).scan(pages, &tick_key(Epoch::TREE, tick)).map(|entry| {
+        let entry = entry?;
+        Epoch::decode(&entry.value).on_page(entry.page)
+    })
+}
+
+/// Every page of a region.
+pub fn pages(pages: &dyn ReadPages, root: PageId) -> Result<Vec<PageId>> {
+    let mut all = BTree::at(root).check(pages)?;
+    for (index, epoch) in since(pages, root, Tick::MIN).enumerate() {
+        let epoch = epoch?;
+        all.extend(epoch.snapshot.pages(pages)?);
+        if index == 0 {
+            all.extend(moves::chain(pages, epoch.log, kind::EVENT_LOG)?);
+        }
+        crate::codec::ensure(all.len() <= pages.page_count() as usize, "it lists pages twice")
+            .on_page(root)?;
+    }
+    Ok(all)
+}
+
+/// Verifies the snapshots' trees. Returns spans that cover the region's time, and whose reading
+/// takes each snapshot and each event.
+pub fn audit(pages: &dyn ReadPages, root: PageId, rules: Rules) -> Result<Vec<Span>> {
+    let (mut spans, mut rest) = (Vec::new(), Some(Span::ALL));
+    for epoch in since(pages, root, Tick::MIN) {
+        let epoch = epoch?;
+        epoch.snapshot.audit(pages, rules)?;
+        let last = epoch.span.last.saturating_add(1);
+        spans.extend(rest.and_then(|rest| Span::new(rest.first, last)));
+        rest = Span::after(last);
+    }
+    Ok(spans)
+}

@@ -1,0 +1,71 @@
+//! SEST_L as the thesis builds it (Alg. 5.4 and 5.5): the regions are the leaves of an R-tree of the
+//! first snapshot. They grow with each move-in, until their density calls for a global snapshot.
+
+use std::ops::Range;
+
+use sest_pager::WriteTxn;
+
+use super::epochs::MoveOuts;
+use super::periods::{self, Partition};
+use super::{Job, Layout};
+use crate::Result;
+use crate::model::{Extent, Rect, Span, tile};
+
+pub(super) fn write(txn: &mut WriteTxn, job: &Job<'_>) -> Result<Layout> {
+    let outs = if job.tuning.adjusted { MoveOuts::Bare } else { MoveOuts::Whole };
+    periods::write::<Grown>(txn, job, 1, Some(job.tuning.density_limits()), outs)
+}
+
+/// An R-tree of two levels whose boxes only grow.
+pub struct Grown {
+    branches: Vec<Rect>,
+    /// Which of the leaves each branch has.
+    children: Vec<Range<usize>>,
+    leaves: Vec<Rect>,
+}
+
+fn around(shapes: &[Rect]) -> Rect {
+    shapes.iter().fold(Rect::NOWHERE, |all, shape| all.union(shape))
+}
+
+/// Guttman's choose-leaf on one node: grows the box that needs it least, or else the smallest.
+fn grow(boxes: &mut [Rect], shape: &Rect) -> usize {
+    let mut best = (0, (f64::INFINITY, f64::INFINITY));
+    for (index, rect) in boxes.iter().enumerate() {
+        let cost = (rect.union(shape).area() - rect.area(), rect.area());
+        if cost < best.1 {
+            best = (index, cost);
+        }
+    }
+    boxes[best.0] = boxes[best.0].union(shape);
+    best.0
+}
+
+impl Partition for Grown {
+    fn of(shapes: &mut [Rect], count: usize) -> Self {
+        let extent = |&rect: &Rect| Extent { rect, span: Span::at(0) };
+        let mut tree = Self { branches: Vec::new(), children: Vec::new(), leaves: Vec::new() };
+        let branches = count.isqrt();
+        for shapes in tile(shapes, branches, &extent) {
+            let start = tree.leaves.len();
+            tree.branches.push(around(shapes));
+            let leaves = tile(shapes, (count + branches / 2) / branches, &extent);
+            tree.leaves.extend(leaves.iter().map(|shapes| around(shapes)));
+            tree.children.push(start..tree.leaves.len());
+        }
+        tree
+    }
+
+    fn regions(&self) -> usize {
+        self.leaves.len()
+    }
+
+    fn place(&mut self, shape: &Rect) -> usize {
+        let leaves = self.children[grow(&mut self.branches, shape)].clone();
+        leaves.start + grow(&mut self.leaves[leaves], shape)
+    }
+
+    fn density(&self) -> f64 {
+        self.leaves.iter().map(Rect::area).sum::<f64>() / around(&self.branches).area()
+    }
+}

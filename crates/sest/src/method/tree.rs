@@ -1,0 +1,199 @@
+//! The R-tree over an index's parts, in (x, y, time).
+//!
+//! A *part* is what a method reads as one: a log page, a region's log, a page of stays. The entries
+//! of the tree's root stand in the segment's record, which saves every question a page.
+
+use sest_pager::{PageId, ReadPages, WriteTxn};
+use sest_rtree::{RTree, Target};
+
+use super::frame::{Frame, Volume};
+use crate::Result;
+use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
+use crate::model::{Area, Rect, Rules, Span};
+
+pub type PageTree = RTree<f32, u32, 3>;
+
+/// A part, or a page of the tree, with a box around all that it leads to.
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub bounds: Rect,
+    pub span: Span,
+    pub page: PageId,
+    /// 0 for a part, and otherwise one more than its page's level.
+    pub height: u8,
+}
+
+impl Node {
+    pub fn part(bounds: Rect, span: Span, page: PageId) -> Self {
+        Self { bounds, span, page, height: 0 }
+    }
+
+    pub fn is_part(&self) -> bool {
+        self.height == 0
+    }
+
+    /// Whether something in it may cross the antimeridian. Its box then goes round the globe.
+    pub fn may_wrap(&self, rules: Rules) -> bool {
+        rules.geographic && self.bounds.xmin <= -180.0 && self.bounds.xmax >= 180.0
+    }
+}
+
+/// What the segment's record leads to.
+#[derive(Clone, Copy, Debug)]
+struct Top {
+    volume: Volume,
+    page: PageId,
+    height: u8,
+}
+
+#[derive(Clone, Debug)]
+pub struct PartTree {
+    frame: Frame,
+    /// The root's entries, or the root itself if it is a leaf; and any part outside the tree.
+    tops: Vec<Top>,
+}
+
+impl PartTree {
+    pub fn write(
+        txn: &mut WriteTxn,
+        frame: Frame,
+        parts: &[Node],
+        loose: Option<Node>,
+    ) -> Result<Self> {
+        let top = |part: &Node| Top {
+            volume: frame.volume(&part.bounds, part.span),
+            page: part.page,
+            height: 0,
+        };
+        let mut tops: Vec<_> = loose.iter().map(top).collect();
+        if parts.len() <= 1 {
+            tops.extend(parts.iter().map(top));
+            return Ok(Self { frame, tops });
+        }
+        let entry =
+            |Top { volume, page, .. }| sest_rtree::Entry { rect: volume, value: page.get() };
+        let tree = PageTree::bulk_load(txn, parts.iter().map(top).map(entry).collect())?;
+        let root = PageTree::node(txn, tree.root())?;
+        if root.level == 0 {
+            tops.push(Top { volume: root.bounds(), page: tree.root(), height: 1 });
+        } else {
+            txn.free(tree.root())?;
+            let height = root.level;
+            tops.extend(root.entries().map(|entry| Top {
+                volume: entry.rect,
+                page: page_of(entry.value),
+                height,
+            }));
+        }
+        Ok(Self { frame, tops })
+    }
+
+    /// The frame, a varint of tops, and each one's six floats, page and height.
+    pub fn encode(&self, out: &mut Vec<u8>) {
+        self.frame.encode(out);
+        out.put_varint(self.tops.len() as u64);
+        for Top { volume, page, height } in &self.tops {
+            volume.min.iter().chain(&volume.max).for_each(|end| out.put_slice(&end.to_le_bytes()));
+            out.put_page(*page);
+            out.push(*height);
+        }
+    }
+
+    pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
+        let (frame, mut tops) = (Frame::decode(reader)?, Vec::new());
+        for _ in 0..reader.varint()? {
+            let mut volume = Volume { min: [0.0; 3], max: [0.0; 3] };
+            for end in volume.min.iter_mut().chain(&mut volume.max) {
+                *end = f32::from_bits(reader.u32()?);
+            }
+            ensure(volume.intersects(&volume), "a box is inside out or not a number")?;
+            tops.push(Top { volume, page: reader.page()?, height: reader.byte()? });
+        }
+        Ok(Self { frame, tops })
+    }
+
+    pub fn tops(&self) -> impl Iterator<Item = Node> {
+        self.tops.iter().map(|top| self.node(&top.volume, top.page, top.height))
+    }
+
+    #[inline]
+    fn node(&self, volume: &Volume, page: PageId, height: u8) -> Node {
+        let (bounds, span) = self.frame.around(volume);
+        Node { bounds, span, page, height }
+    }
+
+    /// What a page of the tree leads to within `span`.
+    pub fn children(
+        &self,
+        pages: &dyn ReadPages,
+        parent: &Node,
+        span: Span,
+        found: &mut impl FnMut(Node),
+    ) -> Result<()> {
+        let (node, height) = (PageTree::node(pages, parent.page)?, parent.height - 1);
+        ensure(node.level == height, "its R-tree node is at the wrong level")
+            .on_page(parent.page)?;
+        let window = self.frame.volume(&Rect::EVERYWHERE, span);
+        for entry in node.entries().filter(|entry| entry.rect.intersects(&window)) {
+            found(self.node(&entry.rect, page_of(entry.value), height));
+        }
+        Ok(())
+    }
+
+    /// Gives each part that may touch `area` during `span`, once.
+    pub fn search(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut impl FnMut(Node) -> Result<()>,
+    ) -> Result<()> {
+        let mut searched = None;
+        for window in area.boxes().iter().map(|rect| self.frame.volume(rect, span)) {
+            let mut give = |volume: &Volume, page| match searched {
+                Some(earlier) if volume.intersects(&earlier) => Ok(()),
+                _ => found(self.node(volume, page, 0)),
+            };
+            for top in self.tops.iter().filter(|top| top.volume.intersects(&window)) {
+                if top.height == 0 {
+                    give(&top.volume, top.page)?;
+                    continue;
+                }
+                for entry in PageTree::at(top.page).search(pages, window) {
+                    let entry = entry?;
+                    give(&entry.rect, PageId::new(entry.value))?;
+                }
+            }
+            searched = Some(window);
+        }
+        Ok(())
+    }
+
+    pub fn parts(&self, pages: &dyn ReadPages) -> Result<Vec<Node>> {
+        let mut parts = Vec::new();
+        self.search(pages, &Area::EVERYWHERE, Span::ALL, &mut |part| {
+            parts.push(part);
+            Ok(())
+        })?;
+        Ok(parts)
+    }
+
+    /// The tree's own pages, after verifying them.
+    pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
+        let mut all = Vec::new();
+        for &Top { volume, page, height } in self.tops.iter().filter(|top| top.height > 0) {
+            let node = PageTree::node(pages, page)?;
+            let listed = node.bounds() == volume && node.level == height - 1;
+            ensure(listed, "its R-tree node is not as its segment says").on_page(page)?;
+            all.extend(PageTree::at(page).check(pages)?);
+        }
+        Ok(all)
+    }
+}
+
+pub fn page_of(target: Target<u32>) -> PageId {
+    match target {
+        Target::Value(page) => PageId::new(page),
+        Target::Child(page) => page,
+    }
+}

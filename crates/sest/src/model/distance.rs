@@ -1,0 +1,174 @@
+//! Distances between the closest points of two shapes.
+
+use super::shape::wrap_longitude;
+use super::{Rect, Space};
+use crate::Result;
+use crate::error::refuse;
+
+/// In metres.
+const EARTH_RADIUS: f64 = 6_371_008.8;
+/// What bounds are widened by, relatively, to be safe from rounding.
+const SLACK: f64 = 1e-7;
+
+pub fn check_distance(distance: f64) -> Result<f64> {
+    if !(distance >= 0.0 && distance.is_finite()) {
+        refuse!("a distance must be a finite number that is not negative, not {distance}");
+    }
+    Ok(distance)
+}
+
+#[inline]
+fn gap(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    larger(larger(a[0] - b[1], b[0] - a[1]), 0.0)
+}
+
+#[inline]
+fn gaps(a: &Rect, b: &Rect) -> [f64; 2] {
+    [gap([a.xmin, a.xmax], [b.xmin, b.xmax]), gap([a.ymin, a.ymax], [b.ymin, b.ymax])]
+}
+
+/// The degrees of longitude between two shapes that do not cross the antimeridian, the short way.
+#[inline]
+fn longitude_gap(a: &Rect, b: &Rect) -> f64 {
+    let (direct, around) = (gaps(a, b)[0], 360.0 - a.union(b).width());
+    if direct < around { direct } else { around.max(0.0) }
+}
+
+#[inline]
+fn length([x, y]: [f64; 2]) -> f64 {
+    let square = x * x + y * y;
+    if square.is_normal() { square.sqrt() } else { x.hypot(y) }
+}
+
+fn haversine(longitudes: f64, a: f64, b: f64) -> f64 {
+    let half = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+    half((a - b).abs()) + a.to_radians().cos() * b.to_radians().cos() * half(longitudes)
+}
+
+/// The least haversine between two stretches of meridians that are `longitudes` apart.
+fn between_meridians(longitudes: f64, a: [f64; 2], b: [f64; 2]) -> f64 {
+    if a[0] == a[1] && b[0] == b[1] {
+        return haversine(longitudes, a[0], b[0]);
+    }
+    // One of the closest points is an end. From there, the other meridian is nearest toward the pole.
+    let from = |end: f64, [south, north]: [f64; 2]| {
+        let (sin, cos) = end.to_radians().sin_cos();
+        let nearest =
+            sin.atan2(cos * longitudes.to_radians().cos()).to_degrees().max(south).min(north);
+        [nearest, south, north].map(|other| haversine(longitudes, end, other))
+    };
+    [from(a[0], b), from(a[1], b), from(b[0], a), from(b[1], a)]
+        .as_flattened()
+        .iter()
+        .fold(1.0, |a, &b| b.min(a))
+}
+
+impl Space {
+    /// Either shape may cross the antimeridian.
+    #[inline]
+    pub(crate) fn distance(self, a: &Rect, b: &Rect) -> f64 {
+        if self == Self::Planar {
+            return length(gaps(a, b));
+        }
+        let halves = a.halves().flat_map(|a| b.halves().map(move |b| longitude_gap(&a, &b)));
+        let haversine = match halves.fold(180.0, f64::min) {
+            0.0 => haversine(0.0, gaps(a, b)[1], 0.0),
+            longitudes => between_meridians(longitudes, [a.ymin, a.ymax], [b.ymin, b.ymax]),
+        };
+        2.0 * EARTH_RADIUS * haversine.sqrt().min(1.0).asin()
+    }
+
+    /// No more than the distance between anything in two boxes that do not cross the antimeridian.
+    /// It is quick, and close for short distances.
+    #[inline]
+    pub(crate) fn least_distance(self, a: &Rect, b: &Rect) -> f64 {
+        if self == Self::Planar {
+            return length(gaps(a, b)) * (1.0 - SLACK);
+        }
+        // These series stop on a negative term, so they stay below the sine and the cosine.
+        let sin = |degrees: f64| {
+            let x = degrees.to_radians();
+            x * (1.0 - x * x * (1.0 / 6.0))
+        };
+        let cos = |rect: &Rect| {
+            let x = (rect.ymin * rect.ymin).max(rect.ymax * rect.ymax) * 1f64.to_radians().powi(2);
+            (1.0 - x * (0.5 - x * (1.0 / 24.0 - x * (1.0 / 720.0)))).max(0.0)
+        };
+        let (across, up) = (sin(longitude_gap(a, b) * 0.5), sin(gaps(a, b)[1] * 0.5));
+        2.0 * EARTH_RADIUS * (1.0 - SLACK) * (up * up + cos(a) * cos(b) * across * across).sqrt()
+    }
+
+    /// A box around all that is within `distance` of a shape. Both may cross the antimeridian.
+    pub(crate) fn around(self, shape: &Rect, distance: f64) -> Rect {
+        let grown = |x: f64, y: f64| {
+            let [xmin, ymin, xmax, ymax] = shape.edges();
+            let edges = [
+                (xmin - x).next_down(),
+                (ymin - y).next_down(),
+                (xmax + x).next_up(),
+                (ymax + y).next_up(),
+            ];
+            Rect::from_edges(edges.map(|edge| edge.clamp(f64::MIN, f64::MAX)))
+        };
+        if self == Self::Planar {
+            return grown(distance * (1.0 + SLACK), distance * (1.0 + SLACK));
+        }
+        let angle = distance / EARTH_RADIUS * (1.0 + SLACK) + 1e-14;
+        let latitude = shape.ymin.abs().max(shape.ymax.abs()).to_radians();
+        let across = (angle.sin() / latitude.cos()).asin().to_degrees();
+        let rect = grown(across, angle.to_degrees());
+        let below_pole = latitude + angle < std::f64::consts::FRAC_PI_2 - SLACK;
+        if !(below_pole
+            && shape.width().rem_euclid(360.0).max(shape.width()) + 2.0 * across < 359.0)
+        {
+            return rect.around_the_globe();
+        }
+        Rect { xmin: wrap_longitude(rect.xmin), xmax: wrap_longitude(rect.xmax), ..rect }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn draw(rng: &mut fastrand::Rng) -> Rect {
+        let size = [0.0, 0.0, 0.01, 30.0][rng.usize(..4)];
+        let (x, y) = (rng.f64() * 360.0 - 180.0, (rng.f64() * 190.0 - 95.0).clamp(-90.0, 90.0));
+        Rect::new(x, y, x + rng.f64() * size, (y + rng.f64() * size).min(90.0)).wrapped()
+    }
+
+    #[test]
+    fn on_the_globe_no_two_points_are_closer_and_the_bounds_hold() {
+        let (mut rng, globe) = (fastrand::Rng::with_seed(8), Space::Geographic);
+        let outline = |rect: Rect| {
+            let at = move |x: f64, y: f64| {
+                let x = wrap_longitude(rect.xmin + x * rect.width().rem_euclid(360.0));
+                Rect::at(x, rect.ymin + y * (rect.ymax - rect.ymin))
+            };
+            (0..=12)
+                .map(|n| f64::from(n) / 12.0)
+                .flat_map(move |s| [at(s, 0.0), at(s, 1.0), at(0.0, s), at(1.0, s)])
+        };
+        for _ in 0..400 {
+            let (a, b) = (draw(&mut rng), draw(&mut rng));
+            let distance = globe.distance(&a, &b);
+            let sampled = outline(a).flat_map(|a| outline(b).map(move |b| globe.distance(&a, &b)));
+            let sampled = sampled.fold(f64::INFINITY, f64::min);
+            assert!(
+                distance <= sampled + 1e-3 && (distance == 0.0 || sampled < distance + 3e5),
+                "{a:?} {b:?}"
+            );
+            assert_eq!(distance, globe.distance(&b, &a));
+            assert!(
+                globe.least_distance(&a.unwrapped(), &b.unwrapped()) <= distance,
+                "{a:?} {b:?}"
+            );
+            let around = globe.around(&a, distance);
+            assert!(
+                around.halves().any(|around| b.halves().any(|b| around.overlaps(&b))),
+                "{a:?} {b:?}"
+            );
+        }
+    }
+}

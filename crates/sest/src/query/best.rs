@@ -1,0 +1,68 @@
+//! The `k` keys that came closest, each with its least distance and the first tick of that.
+
+use std::cmp::Ordering;
+
+use crate::model::Tick;
+
+#[derive(Clone, Copy)]
+pub struct Candidate<K> {
+    pub key: K,
+    pub distance: f64,
+    pub time: Tick,
+}
+
+/// Offers pile up, and are sorted out when they are half as many again as `k`.
+pub struct Best<K, O> {
+    k: usize,
+    /// Breaks ties.
+    order: O,
+    candidates: Vec<Candidate<K>>,
+    settled: usize,
+    /// No distance above this matters.
+    pub bound: f64,
+}
+
+impl<K: Copy + Ord, O: Fn(K, K) -> Ordering> Best<K, O> {
+    pub fn new(k: usize, order: O) -> Self {
+        let bound = if k == 0 { f64::NEG_INFINITY } else { f64::INFINITY };
+        Self { k, order, candidates: Vec::with_capacity(k.min(256) * 2), settled: 0, bound }
+    }
+
+    #[inline]
+    pub fn offer(&mut self, key: K, (distance, time): (f64, Tick)) {
+        self.candidates.push(Candidate { key, distance, time });
+        if self.candidates.len() >= self.k.max(self.settled + self.settled / 2 + 1) {
+            self.settle();
+        }
+    }
+
+    /// Brings the bound up to date, unless too little has changed to pay for that.
+    pub fn tighten(&mut self) {
+        if self.candidates.len() >= self.k.max(self.settled + self.settled / 16 + 1) {
+            self.settle();
+        }
+    }
+
+    fn settle(&mut self) {
+        let closer = |a: &Candidate<K>, b: &Candidate<K>| a.distance.total_cmp(&b.distance);
+        let candidates = &mut self.candidates;
+        candidates.sort_unstable_by(|a, b| {
+            a.key.cmp(&b.key).then_with(|| closer(a, b).then(a.time.cmp(&b.time)))
+        });
+        candidates.dedup_by_key(|candidate| candidate.key);
+        candidates.sort_unstable_by(|a, b| closer(a, b).then_with(|| (self.order)(a.key, b.key)));
+        candidates.truncate(self.k);
+        self.settled = candidates.len();
+        if let Some(last) = candidates.last().filter(|_| self.settled == self.k) {
+            self.bound = last.distance;
+        }
+    }
+
+    /// Nearest first.
+    pub fn finish(mut self) -> Vec<Candidate<K>> {
+        if self.candidates.len() > self.settled {
+            self.settle();
+        }
+        self.candidates
+    }
+}

@@ -1,0 +1,109 @@
+//! Who met whom: the join, and the closest pairs.
+
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
+use super::best::{Best, Candidate};
+use super::spans::{Spans, until};
+use super::sweep::{Judge, PairKey, Sweep};
+use super::{Meeting, Pair, Rows, Scope};
+use crate::Result;
+use crate::model::{Approach, Area, Region, Span, check_distance};
+
+/// How many rows are made at a time.
+const BATCH: usize = 4096;
+
+impl<O: Fn(PairKey, PairKey) -> Ordering> Judge for Best<PairKey, O> {
+    fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    fn meet(&mut self, pair: PairKey, approach: Approach<'_>, span: Span) {
+        approach
+            .closest(span, self.bound)
+            .into_iter()
+            .for_each(|closest| self.offer(pair, closest));
+    }
+}
+
+/// One pass of a join. All of a pair's spans must be in hand before any is told, so when they
+/// outgrow the budget, the later pairs are left to another pass.
+struct Pass {
+    distance: f64,
+    pairs: RangeInclusive<PairKey>,
+    spans: Spans<PairKey>,
+    budget: usize,
+    limit: usize,
+}
+
+impl Judge for Pass {
+    fn bound(&self) -> f64 {
+        self.distance
+    }
+
+    fn meet(&mut self, pair: PairKey, approach: Approach<'_>, span: Span) {
+        if self.pairs.contains(&pair) {
+            approach.spans_within(span, self.distance, &mut |span| self.spans.push(pair, span));
+        }
+        if self.spans.0.len() > self.limit {
+            self.spans.join();
+            if let Some(&(last, _)) = self.spans.0.get(self.budget * 3 / 4) {
+                self.pairs = *self.pairs.start()..=last;
+                self.spans.0.retain(|&(pair, _)| pair <= last);
+            }
+            // One pair's spans may be more than the budget, and cannot be split.
+            self.limit = self.budget.max(self.spans.0.len() * 5 / 4);
+        }
+    }
+}
+
+impl<'a> Scope<'a> {
+    pub fn pairs(self, other: Option<Self>, k: usize, span: Span) -> Result<Rows<'a, Pair<'a>>> {
+        let (meter, sweep) = (self.meter(), Sweep::new(self, other, Area::EVERYWHERE, span)?);
+        let mut best = Best::new(k, |a: PairKey, b| a.cmp(&b));
+        if k > 0 {
+            sweep.run(&meter, &mut best)?;
+        }
+        let row = |Candidate { key, distance, time }| {
+            sweep.ids(key).map(|[a, b]| Pair { a, b, distance, time })
+        };
+        Rows::collected(meter, best.finish().into_iter().map(row))
+    }
+
+    pub fn join(
+        self,
+        other: Option<Self>,
+        distance: f64,
+        region: &Region,
+        span: Span,
+    ) -> Result<Rows<'a, Meeting<'a>>> {
+        let (distance, budget) = (check_distance(distance)?, 4 * self.budget);
+        let sweep = Sweep::new(self, other, self.area(region)?, span)?;
+        let (mut found, mut next) = (Vec::new().into_iter(), Some(0));
+        Ok(Rows::lazy(self.meter(), move |meter| {
+            if found.len() == 0 {
+                let Some(first) = next else { return Ok(None) };
+                found = Vec::new().into_iter();
+                let mut pass = Pass {
+                    distance,
+                    pairs: first..=PairKey::MAX,
+                    spans: Spans::new(),
+                    budget,
+                    limit: budget,
+                };
+                sweep.run(meter, &mut pass)?;
+                pass.spans.join();
+                (found, next) = (pass.spans.0.into_iter(), pass.pairs.end().checked_add(1));
+            }
+            let row = |(pair, met): (PairKey, Span)| {
+                sweep.ids(pair).map(|[a, b]| Meeting {
+                    a,
+                    b,
+                    from: met.first,
+                    until: until(met, span),
+                })
+            };
+            found.by_ref().take(BATCH).map(row).collect::<Result<_>>().map(Some)
+        }))
+    }
+}

@@ -1,0 +1,217 @@
+//! Who came closest to a point, or to another object (8.2.1 of the thesis).
+//!
+//! Places are read best first, by the least distance that anything in them can have. A box says
+//! nothing of who is in it at a given tick, so no upper bound such as MINMAXDIST can be drawn from it.
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use sest_pager::ReadPages;
+
+use super::best::{Best, Candidate};
+use super::pieces::{Gathering, Pieces};
+use super::{Neighbour, Rows, Scope};
+use crate::Result;
+use crate::model::{
+    Approach, Area, Entry, Extent, Object, Piece, Point, Rect, Rules, Run, Space, Span,
+};
+use crate::store::{Place, TrackReader};
+
+/// What distances are measured from.
+struct Target {
+    pieces: Pieces,
+    space: Space,
+    /// It is not its own neighbour.
+    object: Option<Object>,
+}
+
+impl Target {
+    /// The least distance to a box during a span, unless that is above `bound`.
+    fn least_distance(&self, rect: &Rect, span: Span, bound: f64) -> Option<f64> {
+        let least = Cell::new(None);
+        let distance = |own: &Extent| self.space.least_distance(&own.rect, rect);
+        let closer = |own: &Extent| {
+            own.span.overlaps(span)
+                && least.get().map_or(distance(own) <= bound, |least| distance(own) < least)
+        };
+        self.pieces.tree.any(&closer, &mut |own, _| {
+            least.set(Some(distance(own)));
+            false
+        });
+        least.get()
+    }
+
+    /// A box around the target during a span.
+    fn bounds(&self, span: Span) -> Rect {
+        let bounds = Cell::new(Rect::NOWHERE);
+        let widens = |own: &Extent| own.span.overlaps(span) && !bounds.get().contains(&own.rect);
+        self.pieces.tree.any(&widens, &mut |own, _| {
+            bounds.set(bounds.get().union(&own.rect));
+            false
+        });
+        bounds.get()
+    }
+
+    fn measure<O: Fn(Object, Object) -> Ordering>(&self, b: Piece<'_>, best: &mut Best<Object, O>) {
+        let (bounds, bound) = (b.bounds(), best.bound);
+        let near = |own: &Extent| {
+            own.span.overlaps(b.span) && self.space.least_distance(&own.rect, &bounds) <= bound
+        };
+        self.pieces.tree.any(&near, &mut |own, &handle| {
+            let approach = Approach { a: self.pieces.get(handle, own.span), b, space: self.space };
+            let closest =
+                own.span.intersect(b.span).and_then(|span| approach.closest(span, best.bound));
+            closest.into_iter().for_each(|closest| best.offer(b.from.object, closest));
+            false
+        });
+    }
+}
+
+/// The greatest is the nearest.
+struct Queued<'a>(f64, Place<'a>);
+
+impl Ord for Queued<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.0.total_cmp(&self.0)
+    }
+}
+
+impl PartialOrd for Queued<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Queued<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Queued<'_> {}
+
+impl<'a> Scope<'a> {
+    pub fn nearest(self, point: Point, k: usize, span: Span) -> Result<Rows<'a, Neighbour<'a>>> {
+        let (meter, at) = (self.meter(), self.space().admit(Rect::at(point.x, point.y))?);
+        let rows = self.neighbours(self.nearest_to(&meter, at, k, span)?)?;
+        Ok(Rows::complete(meter, rows))
+    }
+
+    pub(super) fn nearest_to(
+        &self,
+        pages: &dyn ReadPages,
+        at: Rect,
+        k: usize,
+        span: Span,
+    ) -> Result<Vec<Candidate<Object>>> {
+        let (mut best, mut pieces) =
+            (self.best(k), Gathering::new(Rules { max_gap: None, ..self.history.rules }));
+        pieces.add(
+            Run { span, entries: &[Entry::report(0, span.first, at)], rows: &[] },
+            &Area::EVERYWHERE,
+        );
+        self.approach(
+            pages,
+            &Target { pieces: pieces.finish(), space: self.space(), object: None },
+            &mut best,
+        )?;
+        Ok(best.finish())
+    }
+
+    /// A long track is taken a stretch at a time.
+    pub fn nearest_to_object(
+        self,
+        id: &str,
+        k: usize,
+        span: Span,
+    ) -> Result<Rows<'a, Neighbour<'a>>> {
+        let (meter, mut best) = (self.meter(), self.best(k));
+        let object = self.history.dictionary.find(id);
+        let mut reader = object.map(|object| TrackReader::new(self.history, object, span));
+        while let Some(track) = &mut reader {
+            let mut pieces = Gathering::new(self.history.rules);
+            while pieces.len() <= self.budget
+                && let Some(run) = track.next(&meter, None)?
+            {
+                pieces.add(run, &Area::EVERYWHERE);
+            }
+            reader.take_if(|_| pieces.len() <= self.budget);
+            self.approach(
+                &meter,
+                &Target { pieces: pieces.finish(), space: self.space(), object },
+                &mut best,
+            )?;
+        }
+        let rows = self.neighbours(best.finish())?;
+        Ok(Rows::complete(meter, rows))
+    }
+
+    pub(super) fn best(
+        &self,
+        k: usize,
+    ) -> Best<Object, impl Fn(Object, Object) -> Ordering + use<'a>> {
+        let dictionary = &self.history.dictionary;
+        Best::new(k, move |a, b| dictionary.compare(a, b))
+    }
+
+    fn neighbours(&self, best: Vec<Candidate<Object>>) -> Result<Vec<Neighbour<'a>>> {
+        let row = |Candidate { key, distance, time }| {
+            Ok(Neighbour { id: self.history.id(key)?, distance, time })
+        };
+        best.into_iter().map(row).collect()
+    }
+
+    fn approach<O: Fn(Object, Object) -> Ordering>(
+        &self,
+        pages: &dyn ReadPages,
+        target: &Target,
+        best: &mut Best<Object, O>,
+    ) -> Result<()> {
+        let Some(Extent { span, .. }) = target.pieces.tree.extent() else { return Ok(()) };
+        let weigh = |place: Place<'a>, bound| {
+            target
+                .least_distance(&place.node.bounds, place.node.span, bound)
+                .map(|least| Queued(least, place))
+        };
+        let (mut queue, mut entries, mut opened) = (BinaryHeap::with_capacity(64), Vec::new(), 0);
+        self.history.tops(span, &mut |top| queue.extend(weigh(top, best.bound)));
+        while let Some(Queued(_, place)) = queue.pop().filter(|next| next.0 <= best.bound) {
+            self.watch.check()?;
+            if place.node.is_part() {
+                self.measure_part(pages, target, &place, &mut entries, best)?;
+                continue;
+            }
+            opened += 1;
+            place.check_opened(opened, pages)?;
+            place.open(pages, &mut |child| queue.extend(weigh(child, best.bound)))?;
+        }
+        Ok(())
+    }
+
+    /// The window shrinks as closer objects are found, and most of a page is never decoded.
+    fn measure_part<O: Fn(Object, Object) -> Ordering>(
+        &self,
+        pages: &dyn ReadPages,
+        target: &Target,
+        part: &Place<'_>,
+        entries: &mut Vec<Entry>,
+        best: &mut Best<Object, O>,
+    ) -> Result<()> {
+        let (bounds, mut bound) = (target.bounds(part.node.span), best.bound);
+        let around = |bound| target.space.around(&bounds, bound).unwrapped();
+        let window = Cell::new(around(bound));
+        self.history.read(pages, part, &window, entries, &mut |run| {
+            if target.object != Some(run.object()) {
+                run.pieces(self.history.rules).for_each(|piece| target.measure(piece, best));
+            }
+            if best.bound < bound {
+                bound = best.bound;
+                window.set(around(bound));
+            }
+            Ok(())
+        })?;
+        best.tighten();
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Who followed a route (8.2.4 and 8.3 of the thesis).
+//!
+//! The index narrows down the candidates, most selective step first, for as long as that is cheaper
+//! than following them. Then each is tested by its track.
+
+mod builder;
+mod follow;
+mod plan;
+
+use hashbrown::HashSet;
+use sest_pager::Meter;
+
+use super::best::Candidate;
+use super::{Match, Rows, Scope};
+use crate::Result;
+use crate::error::refuse;
+use crate::model::{Area, Object, Rect, Span};
+use crate::store::Source;
+pub use builder::{Pattern, Step};
+use follow::Track;
+use plan::Leg;
+
+/// The points that rank a pattern, each with its period.
+type Landmarks = [(Rect, Span)];
+
+impl<'a> Scope<'a> {
+    pub fn pattern(self, pattern: &Pattern) -> Result<Rows<'a, Match<'a>>> {
+        match (pattern.is_ranked(), pattern.best) {
+            (false, _) if pattern.steps.is_empty() => refuse!("a pattern needs a step"),
+            (false, Some(_)) => refuse!("only a pattern that is ranked by `near` has best matches"),
+            _ => {}
+        }
+        let (meter, mut landmarks) = (self.meter(), Vec::new());
+        for (point, period) in &pattern.near {
+            landmarks.push((self.space().admit(Rect::at(point.x, point.y))?, period.span()?));
+        }
+        let k = pattern.best.unwrap_or(usize::MAX);
+        let found: Vec<_> = match plan::legs(&pattern.steps, self.space())? {
+            None => Vec::new(),
+            Some(legs) if landmarks.is_empty() => self
+                .by_id(&self.matches(&meter, &legs)?, |&object| object)
+                .map(|object| (object, None))
+                .collect(),
+            Some(legs) => {
+                let best = match legs.is_empty() {
+                    true => self.rank_everyone(&meter, &landmarks, k)?,
+                    false => self.rank(&meter, self.matches(&meter, &legs)?, &landmarks, k)?,
+                };
+                best.iter().map(|best| (best.key, Some(best.distance))).collect()
+            }
+        };
+        let row = |(object, distance)| Ok(Match { id: self.history.id(object)?, distance });
+        Rows::collected(meter, found.into_iter().map(row))
+    }
+
+    fn matches(&self, meter: &Meter<'_>, legs: &[Leg]) -> Result<Vec<Object>> {
+        let (candidates, mut matches) = (self.candidates(meter, legs)?, Vec::new());
+        for (done, &object) in candidates.iter().enumerate() {
+            self.watch.reach(done + 1, candidates.len())?;
+            matches.extend(
+                Track { scope: *self, pages: meter, object }.takes(legs)?.then_some(object),
+            );
+        }
+        Ok(matches)
+    }
+
+    /// Some objects, among them all that are in each leg's region during its period.
+    fn candidates(&self, meter: &Meter<'_>, legs: &[Leg]) -> Result<Vec<Object>> {
+        let filters =
+            legs.iter().filter_map(|leg| Some((&leg.region.as_ref()?.1, leg.telling(leg.during))));
+        let mut filters: Vec<_> =
+            filters.map(|(area, span)| (self.weight_in(area, span), area, span)).collect();
+        filters.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // A track takes a directory page and a track page in each segment.
+        let track_pages = 2 * self.history.sources(legs[0].during).count().max(1) as u64;
+        let (mut candidates, mut pages_by_weight) = (None::<Vec<Object>>, 0.0);
+        for (weight, area, span) in filters {
+            if candidates.as_ref().is_some_and(|few| {
+                (few.len() as u64 * track_pages) as f64 <= pages_by_weight * weight
+            }) {
+                break;
+            }
+            let before = meter.counts().reads();
+            let mut inside = self.objects_inside(meter, area, span)?;
+            inside.sort_unstable();
+            inside.retain(|object| {
+                candidates.as_ref().is_none_or(|others| others.binary_search(object).is_ok())
+            });
+            (candidates, pages_by_weight) =
+                (Some(inside), (meter.counts().reads() - before) as f64 / weight);
+        }
+        Ok(candidates.unwrap_or_default())
+    }
+
+    /// About how many reports a search would meet, if they are spread evenly; at least a page's.
+    fn weight_in(&self, area: &Area, span: Span) -> f64 {
+        let share = |bounds: Rect| {
+            let along =
+                |low: f64, high: f64, whole: f64| ((high - low) / whole).clamp(0.0, 1.0).min(1.0);
+            let part = |rect: &Rect| {
+                along(rect.xmin.max(bounds.xmin), rect.xmax.min(bounds.xmax), bounds.width())
+                    * along(
+                        rect.ymin.max(bounds.ymin),
+                        rect.ymax.min(bounds.ymax),
+                        bounds.ymax - bounds.ymin,
+                    )
+            };
+            area.boxes().iter().map(part).sum::<f64>()
+        };
+        let weight = |(source, span)| match source {
+            Source::Head => self.history.head.weight() as f64 * share(self.history.head.bounds()),
+            Source::Segment(segment) => segment.weight_within(span) as f64 * share(segment.bounds),
+        };
+        self.history.sources(span).map(weight).sum::<f64>() + 1000.0
+    }
+
+    /// The best `k` of some objects by their summed distances.
+    fn rank(
+        &self,
+        meter: &Meter<'_>,
+        objects: Vec<Object>,
+        landmarks: &Landmarks,
+        k: usize,
+    ) -> Result<Vec<Candidate<Object>>> {
+        let mut best = self.best(k);
+        for object in objects {
+            let track = Track { scope: *self, pages: meter, object };
+            let distances = landmarks.iter().map(|&(at, span)| track.closest(at, span));
+            distances
+                .sum::<Result<Option<f64>>>()?
+                .into_iter()
+                .for_each(|sum| best.offer(object, (sum, 0)));
+        }
+        Ok(best.finish())
+    }
+
+    /// Ranks those nearest to each landmark, ever more of them, until no other can have a smaller sum.
+    fn rank_everyone(
+        &self,
+        meter: &Meter<'_>,
+        landmarks: &Landmarks,
+        k: usize,
+    ) -> Result<Vec<Candidate<Object>>> {
+        let mut depth = k.saturating_add(1);
+        loop {
+            let (mut seen, mut least_unseen, mut exhausted) = (HashSet::new(), 0.0, false);
+            for &(at, span) in landmarks {
+                let nearest = self.nearest_to(meter, at, depth, span)?;
+                exhausted |= nearest.len() < depth;
+                least_unseen += nearest.last().map_or(0.0, |farthest| farthest.distance);
+                seen.extend(nearest.iter().map(|near| near.key));
+            }
+            let best = self.rank(meter, seen.into_iter().collect(), landmarks, k)?;
+            if exhausted
+                || (best.len() == k && best.last().is_none_or(|last| last.distance < least_unseen))
+            {
+                return Ok(best);
+            }
+            depth = depth.saturating_mul(4);
+        }
+    }
+}
