@@ -35,6 +35,10 @@
 //! ```
 //!
 //! An answer goes out as a [`Schema`] and rows of [`Cell`]s, which one encoder per [`Format`] turns into bytes.
+//!
+//! The feature `parquet` is on by default. Without it the crate builds sooner, and refuses that format.
+
+#![cfg_attr(not(feature = "parquet"), allow(dead_code, reason = "Parquet shares helpers"))]
 
 mod error;
 mod geometry;

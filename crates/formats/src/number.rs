@@ -120,6 +120,19 @@ pub(crate) fn may_have_thousands(number: &str) -> bool {
     })
 }
 
+/// Reads thousands that cannot be taken for decimals: `1,234.5`, `1.234,5` and `1 234`.
+pub(crate) fn grouped(text: &str) -> Option<f64> {
+    let mark = text.chars().find(|c| !c.is_ascii_digit() && *c != '-')?;
+    let is_a_point = matches!(mark, ',' | '.');
+    let parts = text.split_once(|c| matches!(c, ',' | '.') && c != mark);
+    let (whole, fraction) = parts.or((!is_a_point).then_some((text, "0")))?;
+    let mut groups = whole.trim_start_matches('-').split(mark);
+    let is_grouped = (is_a_point || mark.is_whitespace() || mark == '\'')
+        && groups.next().is_some_and(|first| (1..=3).contains(&first.len()))
+        && groups.all(|group| group.len() == 3);
+    format!("{}.{fraction}", whole.replace(mark, "")).parse().ok().filter(|_| is_grouped)
+}
+
 /// A decimal number held exactly, since a float cannot hold microseconds since 1970.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Decimal {

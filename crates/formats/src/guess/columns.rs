@@ -123,12 +123,10 @@ pub(super) fn recognised(names: &[String], options: &ImportOptions) -> usize {
     let header = Header::new(names, &[], Declared::default());
     let mut columns: HashSet<_> =
         flagged(options).filter_map(|name| header.by_name(name)).collect();
-    let roles = [&roles::ID, &roles::TIME].into_iter();
+    let roles = [&roles::ID, &roles::TIME, &roles::GEOMETRY].into_iter();
     let roles = roles.chain(&roles::LON_LAT).chain(&roles::X_Y).chain(&roles::CORNERS);
     columns.extend(roles.filter_map(|role| header.candidates(role).first().copied()));
-    // A geometry stands for two coordinates.
-    let has_geometry = header.has(&roles::GEOMETRY);
-    columns.len() + if has_geometry && !columns.is_empty() { 2 } else { 0 }
+    columns.len()
 }
 
 impl Header<'_> {

@@ -108,14 +108,14 @@ impl Header<'_> {
         Ok(Coordinates::Point([axis(0)?, axis(1)?]))
     }
 
-    /// The free columns that hold geometries; if some are named so, just those.
+    /// The free columns that hold geometries; if some are named so, just those. With no other
+    /// position in sight the name is enough, so that a bad first value is reported as such.
     fn geometries(&self) -> Vec<usize> {
         let holds_one = |column: &usize| geometry::parse(self.first_value(*column)).is_ok();
+        let mut named = self.candidates(&roles::GEOMETRY);
+        named.retain(|column| holds_one(column) || !self.has_point());
         let free = (0..self.names.len()).filter(|column| !self.is_taken[*column]);
-        let (named, others): (Vec<_>, _) = free
-            .filter(holds_one)
-            .partition(|column| roles::GEOMETRY.rank(&self.bare[*column]).is_some());
-        if named.is_empty() { others } else { named }
+        if named.is_empty() { free.filter(holds_one).collect() } else { named }
     }
 
     fn shapes(&self, column: usize) -> impl Iterator<Item = Shape> {

@@ -174,7 +174,11 @@ impl<'a> Converter<'a> {
 
     fn coordinate(&self, row: &Row, column: usize, axis: usize) -> Result<Option<f64>> {
         let cell = row.cell(column);
-        if self.plan.has_decimal_commas && !self.is_geographic() && cell.contains('.') {
+        if self.plan.has_decimal_commas
+            && !self.is_geographic()
+            && cell.contains('.')
+            && !cell.contains(',')
+        {
             let reason = "has a point, though the file marks its decimals with commas";
             return Err(self.bad(row, Some(column), reason));
         }
@@ -189,11 +193,14 @@ impl<'a> Converter<'a> {
         }
     }
 
-    /// Reads a typographic minus, a decimal comma, and degrees like `52.5°N`.
+    /// Reads a typographic minus, a decimal comma, thousands, and degrees like `52.5°N`.
     #[cold]
     fn written_by_hand(&self, cell: &str, axis: usize) -> Option<f64> {
         let text = cell.trim().replace('\u{2212}', "-");
         if !self.is_geographic() {
+            if let Some(number) = number::grouped(&text) {
+                return Some(number);
+            }
             let is_ambiguous = number::may_have_thousands(&text) && !self.plan.has_decimal_commas;
             return text.replace(',', ".").parse().ok().filter(|_| !is_ambiguous);
         }
@@ -226,5 +233,7 @@ impl<'a> Converter<'a> {
 }
 
 fn says_none(cell: &str) -> bool {
-    ["", "na", "null"].iter().any(|none| none.eq_ignore_ascii_case(cell.trim()))
+    ["", "na", "n/a", "#n/a", "null", "none", r"\N"]
+        .iter()
+        .any(|none| none.eq_ignore_ascii_case(cell.trim()))
 }

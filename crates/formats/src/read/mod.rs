@@ -6,6 +6,7 @@ mod gpx;
 mod input;
 mod json;
 mod names;
+#[cfg(feature = "parquet")]
 mod parquet;
 mod row;
 mod table;
@@ -67,7 +68,12 @@ pub(crate) fn open<'a>(
 ) -> Result<Box<dyn Source + 'a>, FileError> {
     let text = match content {
         Content::Table(table) => return Ok(Box::new(table.rewound())),
+        #[cfg(feature = "parquet")]
         Content::Parquet(bytes) => return Ok(Box::new(parquet::open(bytes)?)),
+        #[cfg(not(feature = "parquet"))]
+        Content::Parquet(_) => {
+            return crate::error::refuse("is Parquet, which this build leaves out");
+        }
         Content::Text(bytes) => Text::open(bytes, options.encoding.as_deref())?,
     };
     Ok(match Syntax::of(text.head()) {

@@ -54,7 +54,7 @@ impl Names {
         Ok(self.list.len() - 1)
     }
 
-    /// Notes a list, which no cell can hold.
+    /// Notes something that no cell can hold, such as a list.
     pub fn pass_over(&mut self, name: &str) {
         if self.passed_over.len() <= LISTED && !self.passed_over.contains(name) {
             self.passed_over.insert(name.to_owned());
@@ -76,5 +76,5 @@ pub(super) fn check_length(name: &str) -> Result<(), FileError> {
 
 pub(super) fn passed_over(names: &BTreeSet<String>) -> Option<String> {
     let names = (!names.is_empty()).then(|| listed(names))?;
-    Some(format!("passed over, as nested or binary: {names}"))
+    Some(format!("passed over, since no attribute can hold them: {names}"))
 }

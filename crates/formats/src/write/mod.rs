@@ -3,6 +3,7 @@
 mod csv;
 mod format;
 mod json;
+#[cfg(feature = "parquet")]
 mod parquet;
 mod record;
 mod table;
@@ -13,7 +14,6 @@ use std::io::{self, Write};
 use sest::{Clock, Shape, Tick, Value};
 
 pub use self::format::Format;
-use self::parquet::Parquet;
 pub(crate) use self::record::shape_names;
 pub use self::record::{Record, Schema};
 use self::tracks::{Gpx, Lines, MovingFeatures, Tracks};
@@ -76,7 +76,8 @@ pub struct Writer<W: Write> {
 
 enum Body {
     Text(Box<dyn Encoder>),
-    Parquet(Box<Parquet>),
+    #[cfg(feature = "parquet")]
+    Parquet(Box<parquet::Parquet>),
     /// Why the format cannot hold the schema.
     Unfit(String),
 }
@@ -87,7 +88,10 @@ impl Body {
             return Self::Unfit(error.to_string());
         }
         Self::Text(match (format, schema.of_reports_with()) {
-            (Format::Parquet, _) => return Self::Parquet(Box::new(Parquet::new(schema))),
+            #[cfg(feature = "parquet")]
+            (Format::Parquet, _) => return Self::Parquet(Box::new(parquet::Parquet::new(schema))),
+            #[cfg(not(feature = "parquet"))]
+            (Format::Parquet, _) => return Self::Unfit("this build leaves Parquet out".to_owned()),
             (Format::Table, _) => Box::new(table::Table::new(schema)),
             (Format::Csv, _) => Box::new(csv::Csv::new(schema, guards)),
             (Format::Json, _) => Box::new(json::Json::new(schema, json::Layout::Array)),
@@ -113,6 +117,7 @@ impl Body {
     ) -> io::Result<()> {
         match self {
             Self::Text(encoder) => encoder.row(cells, out),
+            #[cfg(feature = "parquet")]
             Self::Parquet(parquet) => parquet.row(schema, cells)?,
             Self::Unfit(why) => {
                 return Err(io::Error::new(io::ErrorKind::InvalidInput, why.clone()));
@@ -161,6 +166,7 @@ impl<W: Write> Writer<W> {
     pub fn finish(mut self) -> io::Result<()> {
         match self.body {
             Body::Text(mut encoder) => encoder.end(&mut self.buffer),
+            #[cfg(feature = "parquet")]
             Body::Parquet(parquet) => parquet.finish(&self.schema, &mut self.out)?,
             Body::Unfit(why) => return Err(io::Error::new(io::ErrorKind::InvalidInput, why)),
         }

@@ -1,4 +1,5 @@
 //! Files in, answers out, through a real database.
+#![cfg(feature = "parquet")]
 #![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers are test code too")]
 
 mod columns;

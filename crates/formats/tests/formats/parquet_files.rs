@@ -116,6 +116,20 @@ fn a_bad_row_is_named_by_its_number() {
 }
 
 #[test]
+fn a_schema_may_be_only_so_deep() {
+    let nested = |depth| {
+        let position = "required double x; required double y;";
+        let fields =
+            format!("{}{position}{}", "required group g {".repeat(depth), "}".repeat(depth));
+        let fields = format!("required int32 id; required int32 t; {fields}");
+        file(&fields, None, &[Int(1), Int(2), Float(3.0), Float(4.0)])
+    };
+    assert_eq!(read(nested(62)), "id,time,x,y\n1,2,3,4\n");
+    assert_refused(nested(63), &["limit of 64"]);
+    assert_refused(&nested(1)[..100], &["cut off"]);
+}
+
+#[test]
 fn mangled_files_of_any_format_are_read_or_refused() {
     let store = Store::new();
     let table = "id,time,lon,lat,removed,note\na,2024-05-01,179,2,,x\na,2024-05-02,-179,2,,1\na,2024-05-03,,,true,\n";

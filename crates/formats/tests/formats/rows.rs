@@ -51,6 +51,16 @@ fn decimal_commas_hold_for_attributes_too() {
 }
 
 #[test]
+fn thousands_are_read_where_they_cannot_be_decimals() {
+    for x in ["-1,234.5", "-1.234,5", "-1\u{a0}234,50", "-1'234.5"] {
+        assert_eq!(read(format!("id;t;x;y\na;1;{x};2\n")), "id,time,x,y\na,1,-1234.5,2\n");
+    }
+    for x in ["1,23.5", "12 34", "1.234,5,6"] {
+        assert_refused(format!("id;t;x;y\na;1;{x};2\n"), &[x]);
+    }
+}
+
+#[test]
 fn a_column_of_geometries_is_a_position() {
     for point in [
         "POINT(13.5 52.25)",
@@ -68,6 +78,7 @@ fn a_column_of_geometries_is_a_position() {
         read("id,t,wkt\na,1,\"POLYGON((1 2,5 3,2 7,1 2))\"\n"),
         "id,time,xmin,ymin,xmax,ymax\na,1,1,2,5,7\n"
     );
+    assert_refused("id,t,geom\na,1,PIONT(1 2)\n", &["line 2", "PIONT"]);
     assert_refused("id,t,a,b\na,1,POINT(1 2),POINT(3 4)\n", &["--geometry"]);
     assert_refused("id,t,wkt\na,1,POINT(1 2)\na,2,\"LINESTRING(1 2,3 4)\"\n", &["line 3"]);
 }
@@ -117,7 +128,7 @@ fn rows_that_could_be_misread_are_refused() {
 fn skipped_rows_are_counted_by_cause() {
     let long = "x".repeat(sest::limits::ATTRIBUTE_BYTES);
     let file = format!(
-        "id,t,lon,lat,note\na,1,181,91,\na,2,,,\na,3,NA,null,\na,4,1,2,{long}\na,5,x,2,\na,6,1,2,\na,6,3,4,\n"
+        "id,t,lon,lat,note\na,1,181,91,\na,2,,,\na,3,N/A,null,\na,4,1,2,{long}\na,5,x,2,\na,6,1,2,\na,6,3,4,\n"
     );
     let store = Store::new();
     let summary = store.import(file, options(|o| o.skip_bad_rows = true)).unwrap();

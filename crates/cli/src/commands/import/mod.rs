@@ -47,6 +47,7 @@ impl Import {
     pub fn run(self) -> Result<()> {
         let Self { target, files, dry_run, flags } = self;
         let inputs = inputs(files)?;
+        hush_parquet();
         if dry_run {
             return preview(&target, inputs, flags.into_options());
         }
@@ -66,6 +67,17 @@ impl Import {
         }
         outcome
     }
+}
+
+/// The `parquet` crate panics on some damaged files. The import catches that and names the file,
+/// which is all that the user needs to see.
+fn hush_parquet() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("parquet-")) {
+            usual(panic);
+        }
+    }));
 }
 
 fn open(args: &DatabaseArgs, page_size: Option<u32>) -> Result<Database> {

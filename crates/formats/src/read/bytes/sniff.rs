@@ -56,13 +56,23 @@ pub(crate) enum Syntax {
 }
 
 impl Syntax {
-    /// `head` is UTF-8. A header such as `[id],[time]` or `<id>,<time>` is delimited text.
+    /// `head` is UTF-8. What starts like `[id],[time]`, `<id>,<time>` or a GUID in braces is delimited text.
     pub fn of(head: &[u8]) -> Self {
-        let text = head.strip_prefix(b"\x1e").unwrap_or(head).trim_ascii_start();
+        let mut text = head.strip_prefix(b"\x1e").unwrap_or(head).trim_ascii_start();
+        // JSON has no comments, but should be refused for them as JSON.
+        while matches!(text, [b'/', b'/' | b'*', ..] | [b'`' | b'#', ..])
+            && let Some(end) = memchr::memchr(b'\n', text)
+        {
+            text = text[end..].trim_ascii_start();
+        }
         let is_xml =
             ["<?xml", "<gpx", "<!", "<kml"].iter().any(|it| text.starts_with(it.as_bytes()));
         match text {
-            [b'{', ..] => Self::Json,
+            [b'{', rest @ ..]
+                if matches!(rest.trim_ascii_start(), [] | [b'"' | b'\'' | b'}', ..]) =>
+            {
+                Self::Json
+            }
             [b'[', rest @ ..] if matches!(rest.trim_ascii_start(), [b'{' | b'[' | b']', ..]) => {
                 Self::Json
             }

@@ -22,6 +22,9 @@ use crate::stamp;
 /// The properties that may list a line's times.
 const TIME_LISTS: [&str; 4] = ["datetimes", "coordTimes", "times", "timestamps"];
 
+/// The most that a track's own properties take, since each of its rows gets a copy.
+const SHARED_BYTES: usize = 256 << 10;
+
 /// Turns one feature into a [`Track`].
 pub(super) struct Feature<'a> {
     pub names: &'a mut Names,
@@ -44,7 +47,9 @@ impl From<FileError> for Fault {
 type Outcome<T = ()> = Result<T, Fault>;
 
 pub(super) fn is_feature(object: &Object<'_>) -> bool {
-    object.kind() == "Feature" || !object.get("temporalGeometry").is_null() || is_moving(object)
+    object.kind().trim().eq_ignore_ascii_case("Feature")
+        || !object.get("temporalGeometry").is_null()
+        || is_moving(object)
 }
 
 /// A temporal geometry may stand by itself.
@@ -99,6 +104,12 @@ impl Feature<'_> {
         // This is when the track starts, and must not pass for the time of an untimed position.
         properties.take("time");
         self.share(feature, &properties)?;
+        if self.track.shared.bytes() > SHARED_BYTES {
+            let limit = SHARED_BYTES >> 10;
+            return Err(Fault::Row(format!(
+                "the track's properties are past the limit of {limit} KiB"
+            )));
+        }
         self.removal(removed_at)?;
         self.track
             .finish(&serde_json::from_str::<Vec<u32>>(fillers.as_written()).unwrap_or_default());

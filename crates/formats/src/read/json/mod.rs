@@ -80,6 +80,20 @@ impl Source for JsonFile<'_> {
                 Found::BadLine(why) => {
                     row.spoil(None, format!("the line is not valid JSON: {why}"))
                 }
+                Found::AfterList => {
+                    let members = String::from_utf8_lossy(records.scanner.marked());
+                    let object = format!(
+                        "{{{}",
+                        members.trim_start_matches([']', ',', ' ', '\t', '\r', '\n'])
+                    );
+                    if Object::parse(&object).is_ok_and(|object| has_position(&object, score)) {
+                        return refuse(format!(
+                            "has positions both in a list and after it, in line {}: put the records in an array, as `jq --slurp` does",
+                            row.line
+                        ));
+                    }
+                    continue;
+                }
                 Found::Record if self.record(row)? => {}
                 Found::Record => continue,
             }
@@ -115,7 +129,7 @@ impl JsonFile<'_> {
             return Ok(true);
         };
         let outcome =
-            rows.add(text, row).or_else(|_| rows.add(&value::without_non_numbers(text), row));
+            rows.add(text, row).or_else(|_| rows.add(&value::with_non_numbers_quoted(text), row));
         outcome.unwrap_or_else(|error| {
             let line = row.line + (error.line() as u64).saturating_sub(1);
             let why = error.to_string();
@@ -132,7 +146,7 @@ impl JsonFile<'_> {
 impl Rows {
     /// Tells a list of records from a list within a record, by which side has the position.
     fn holds_records(&mut self, list: &Candidate<'_>, score: &HeaderScore<'_>) -> bool {
-        let first = value::without_non_numbers(list.first.get(..1 << 20).unwrap_or(list.first));
+        let first = value::with_non_numbers_quoted(list.first.get(..1 << 20).unwrap_or(list.first));
         if let Some(items) = Json::parse(&first).ok().and_then(Json::items) {
             let is_opensky = list.key == "states" && items.len() >= 17;
             if is_opensky {
@@ -142,18 +156,15 @@ impl Rows {
         }
         let (before, first) = (Object::parse(list.before), Object::parse(&first));
         let [before, first] = [before, first].map(Result::unwrap_or_default);
-        let known = |object: &Object<'_>| {
-            let mut names = Names::default();
-            flatten(object, &mut names, &mut Row::default()).map_or(0, |()| score(names.list()))
-        };
         match list.key {
+            _ if has_position(&before, score) || is_feature(&before) => false,
             // A first item that is too long or too broken to look at is taken for a feature.
             "features" if first.0.is_empty() || is_feature(&first) => true,
-            "entity" if !first.get("id").is_null() && known(&before) < 3 => {
+            "entity" if !first.get("id").is_null() => {
                 self.is_gtfs = true;
                 true
             }
-            _ => known(&first) >= 3 && known(&before) < 3 && !is_feature(&before),
+            _ => has_position(&first, score),
         }
     }
 
@@ -203,6 +214,12 @@ impl Rows {
         let members = items.iter().enumerate().map(|(index, item)| (name(index).into(), *item));
         flatten(&Object(members.collect()), &mut self.names, row).map(|()| true)
     }
+}
+
+/// Whether it has three of an id, a time and two coordinates.
+fn has_position(object: &Object<'_>, score: &HeaderScore<'_>) -> bool {
+    let mut names = Names::default();
+    flatten(object, &mut names, &mut Row::default()).is_ok_and(|()| score(names.list()) >= 3)
 }
 
 fn is_empty(collection: &Object<'_>) -> bool {

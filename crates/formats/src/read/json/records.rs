@@ -23,6 +23,8 @@ pub(super) enum Found {
     Record,
     /// A line of JSON Lines that is no JSON, and why.
     BadLine(&'static str),
+    /// The members after a list of records.
+    AfterList,
     End,
 }
 
@@ -85,6 +87,9 @@ impl<'a> Records<'a> {
                     self.place = Place::Top;
                     if is_member {
                         self.members(&mut *is_list)?;
+                        if matches!(self.place, Place::Top) {
+                            return Ok(Found::AfterList);
+                        }
                     }
                 }
                 Place::List { .. } if next.is_none() => {
@@ -119,7 +124,7 @@ impl<'a> Records<'a> {
         }
         self.scanner.stops_at_line_end = self.has_lines == Some(true);
         if !self.scanner.eat(b'{')? {
-            return Err(Stop::Syntax("an object is expected"));
+            return Err(Stop::Syntax("an object or an array is expected"));
         }
         self.members(is_list)?;
         self.scanner.stops_at_line_end = false;
@@ -171,8 +176,9 @@ impl<'a> Records<'a> {
             let first = self.scanner.value()?;
             let marked = self.scanner.marked();
             let text = |bytes| String::from_utf8_lossy(bytes);
-            // Far more than this is no header of a list, and would be read again for each list.
-            let before = format!("{}}}", text(&marked[..before.min(64 << 10)]));
+            // More than this would take too long to read again for each list.
+            let before =
+                format!("{}}}", text(&marked[..if before < 16 << 10 { before } else { 0 }]));
             let (key, item) = (text(&marked[key]), text(&marked[first..]));
             if is_list(Candidate { key: &key, before: &before, first: &item }) {
                 self.scanner.back_to(first);

@@ -9,6 +9,9 @@ use serde_json::value::RawValue;
 
 use crate::read::Kind;
 
+/// Starts a string that stands for a number.
+const NON_NUMBER: &str = r#""\u0000number "#;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Json<'a>(&'a str);
 
@@ -54,14 +57,17 @@ impl<'a> Json<'a> {
 
     /// A number, even in quotes.
     pub fn float(self) -> Option<f64> {
-        crate::number::float(self.0.trim_matches('"'))
+        crate::number::float(self.0.trim_start_matches(NON_NUMBER).trim_matches('"'))
     }
 
     /// None for an array or an object.
     pub fn cell(self) -> Option<(Kind, Cow<'a, str>)> {
         match self.0.as_bytes().first()? {
             b'[' | b'{' => None,
-            b'"' => Some((Kind::Text, self.string()?)),
+            b'"' => match self.0.strip_prefix(NON_NUMBER) {
+                Some(word) => Some((Kind::Number, word.trim_end_matches('"').into())),
+                None => Some((Kind::Text, self.string()?)),
+            },
             b'n' => Some((Kind::Untyped, "".into())),
             b't' | b'f' => Some((Kind::Untyped, self.0.into())),
             _ => Some((Kind::Number, self.0.into())),
@@ -108,14 +114,14 @@ impl<'a> Visitor<'a> for Object<'a> {
     }
 }
 
-/// The text with null for each `NaN` and `Infinity`, which Python writes though JSON has none.
-pub(super) fn without_non_numbers(text: &str) -> String {
+/// The text with a marked string for each `NaN` and `Infinity`, which Python writes though JSON has none.
+pub(super) fn with_non_numbers_quoted(text: &str) -> String {
     let mut mended = String::with_capacity(text.len());
     let (mut rest, mut is_in_string, mut is_escaped) = (text, false, false);
     while let Some(c) = rest.chars().next() {
         let word = ["NaN", "Infinity", "-Infinity"].iter().find(|word| rest.starts_with(**word));
         if let Some(word) = word.filter(|_| !is_in_string) {
-            mended.push_str("null");
+            mended.extend([NON_NUMBER, word, "\""]);
             rest = &rest[word.len()..];
             continue;
         }

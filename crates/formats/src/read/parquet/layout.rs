@@ -12,6 +12,7 @@ use super::column::Meaning;
 use crate::geometry::space_of_crs;
 use crate::read::{Declared, column_name};
 use crate::stamp;
+use crate::write::shape_names;
 
 #[derive(Default)]
 pub(super) struct Layout {
@@ -39,8 +40,7 @@ impl Layout {
             let Some(root) = column.path().parts().first() else { continue };
             let (name, about) = (column.path().string(), &geo["columns"][root]);
             let is_primary = geo["primary_column"] == **root;
-            // Our own files have the shape in plain columns too.
-            if is_covering(&geo, root) || is_primary && layout.declared.stamp.is_some() {
+            if is_covering(&geo, root) || is_primary && layout.has_plain_shape() {
                 continue;
             }
             let Some(meaning) = Meaning::of(column) else {
@@ -65,6 +65,13 @@ impl Layout {
             layout.names.push(column_name(leaf, &name));
         }
         layout
+    }
+
+    /// Our own files have the shape in plain columns too, before the geometry.
+    fn has_plain_shape(&self) -> bool {
+        let Some(settings) = self.declared.stamp else { return false };
+        let has = |name: &&str| self.names.iter().any(|it| it == name);
+        shape_names(settings.space, settings.shape).iter().all(has)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Parquet and GeoParquet, a page of each column at a time.
 
 mod column;
+mod footer;
 mod layout;
 
 use std::fs::File;
@@ -36,6 +37,7 @@ pub(super) fn open<'a, 'b>(
     bytes: &'a mut Rewindable<'b>,
 ) -> Result<impl Source + use<'a, 'b>, FileError> {
     let file = bytes.as_file()?;
+    footer::check(&file)?;
     let length = file.metadata()?.len();
     let file = guarded(|| SerializedFileReader::new(file))?;
     let metadata = file.metadata();
