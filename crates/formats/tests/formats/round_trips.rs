@@ -68,7 +68,7 @@ fn filled(settings: Settings, objects: usize, rows: usize) -> Store {
 #[track_caller]
 fn assert_comes_back(first: &Store, format: Format) {
     let second = Store::new();
-    second.import(first.export_bytes(format), options(|_| {})).expect(format.name());
+    assert_eq!(second.import(first.export_bytes(format), options(|_| {})).err(), None, "{format}");
     let (wanted, found) = (contents(first), contents(&second));
     assert_eq!(wanted.iter().zip(&found).find(|(a, b)| a != b), None, "{format}");
     assert_eq!(wanted.len(), found.len(), "{format}");

@@ -6,9 +6,10 @@
 //! - a line of `[x, y, z, time]`, as kepler.gl has them;
 //! - a Prism, which has a `temporalGeometry`.
 
-use std::collections::HashMap;
+mod line;
+mod prism;
 
-use sest::{Motion, Space};
+use sest::Space;
 
 use super::flatten::{self, flatten};
 use super::track::Track;
@@ -18,9 +19,6 @@ use crate::geometry::space_of_crs;
 use crate::read::names::Names;
 use crate::read::{Declared, Kind, Row};
 use crate::stamp;
-
-/// The properties that may list a line's times.
-const TIME_LISTS: [&str; 4] = ["datetimes", "coordTimes", "times", "timestamps"];
 
 /// The most that a track's own properties take, since each of its rows gets a copy.
 const SHARED_BYTES: usize = 256 << 10;
@@ -153,121 +151,6 @@ impl Feature<'_> {
         Ok(())
     }
 
-    fn line<'j>(&mut self, line: &Object<'j>, properties: &mut Object<'j>) -> Outcome {
-        let is_multi = line.kind() == "MultiLineString";
-        let positions = joined(line.get("coordinates"), is_multi);
-        let mut lists = properties.take("coordinateProperties").object().unwrap_or_default();
-        let listed = TIME_LISTS.into_iter().find(|name| properties.get(name).is_array());
-        let times = listed.map_or_else(|| lists.take("times"), |name| properties.take(name));
-        let (geometry, time) = (self.geometry_column()?, self.time_column()?);
-
-        let mut has_times = times.is_array();
-        for (index, written) in positions.iter().enumerate() {
-            let position = written.items().unwrap_or_else(|| vec![*written]);
-            self.track.set_shape(index, geometry, flatten::point(&position), *written);
-            if let Some(height) = position.get(2).filter(|_| self.declared.stamp.is_none()) {
-                self.track.set(index, self.names.column("elevation")?, *height);
-            }
-            if let Some(fourth) = position.get(3).filter(|_| !times.is_array()) {
-                has_times |= self.track.set(index, time, *fourth);
-            }
-        }
-        if times.is_array() {
-            self.times(0, positions.len(), &joined(times, true))?;
-        } else if !has_times {
-            let reason =
-                "the line has no times, in coordTimes, coordinateProperties.times or datetimes";
-            return Err(Fault::Row(reason.to_owned()));
-        }
-        for (name, values) in &lists.0 {
-            match joined(*values, is_multi) {
-                values if values.len() == positions.len() => {
-                    self.series(name, (0..).zip(values))?
-                }
-                _ => self.names.pass_over(name),
-            }
-        }
-        if listed == Some("datetimes") {
-            self.trajectory(properties, positions.len())?;
-        }
-        Ok(())
-    }
-
-    /// Each list has a value for each position, one for each step from a position, or one for all.
-    fn trajectory(&mut self, properties: &mut Object<'_>, count: usize) -> Outcome {
-        self.declared.motion.get_or_insert(Motion::Linear);
-        for (name, value) in std::mem::take(&mut properties.0) {
-            match value.items() {
-                Some(values) if values.len() == 1 => properties.0.push((name, values[0])),
-                Some(values) if [count, count.saturating_sub(1)].contains(&values.len()) => {
-                    self.series(&name, (0..).zip(values))?;
-                }
-                _ => properties.0.push((name, value)),
-            }
-        }
-        Ok(())
-    }
-
-    fn prism(&mut self, temporal: &Object<'_>, properties: Json<'_>) -> Outcome {
-        self.declared.space = space_of(temporal.get("crs")).or(self.declared.space);
-        let mut times = Vec::new();
-        if temporal.kind() == "MovingGeometryCollection" {
-            let members = ["prisms", "members"].iter().find_map(|list| temporal.get(list).items());
-            for member in members.unwrap_or_default() {
-                self.moving(&member.object().unwrap_or_default(), &mut times)?;
-            }
-        } else {
-            self.moving(temporal, &mut times)?;
-        }
-        let groups = properties.items().unwrap_or_default();
-        let positions: HashMap<_, _> = match groups.is_empty() {
-            true => HashMap::new(),
-            false => times.iter().map(|time| time.as_written()).zip(0..).collect(),
-        };
-        for mut group in groups.into_iter().filter_map(Json::object) {
-            let instants = group.take("datetimes").items().unwrap_or_default();
-            for (name, property) in &group.0 {
-                let values = property.object().and_then(|it| it.get("values").items());
-                let mut placed = Vec::new();
-                for (instant, value) in instants.iter().zip(values.unwrap_or_default()) {
-                    match positions.get(instant.as_written()) {
-                        Some(position) => placed.push((*position, value)),
-                        None => self.names.pass_over(&format!("{name} between positions")),
-                    }
-                }
-                self.series(name, placed)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds a temporal geometry's positions after those that have `times` so far.
-    fn moving<'j>(&mut self, moving: &Object<'j>, times: &mut Vec<Json<'j>>) -> Outcome {
-        let kind = moving.kind();
-        let Some(kind @ ("Point" | "Polygon")) = kind.strip_prefix("Moving") else {
-            let kind = crate::text::quoted(&kind);
-            return Err(Fault::Row(format!("{kind} is neither a MovingPoint nor a MovingPolygon")));
-        };
-        let stays = moving
-            .get("interpolation")
-            .string()
-            .is_some_and(|it| ["Step", "Stepwise", "Discrete"].contains(&&*it));
-        self.declared.motion.get_or_insert(if stays { Motion::Step } else { Motion::Linear });
-
-        let column = self.geometry_column()?;
-        let leaves = moving.get("coordinates").items().unwrap_or_default();
-        for (index, leaf) in (times.len()..).zip(&leaves) {
-            self.track.set_shape(index, column, flatten::shape(kind, *leaf), *leaf);
-            if let Some([_, _, height]) = leaf.items().filter(|_| kind == "Point").as_deref() {
-                self.track.set(index, self.names.column("elevation")?, *height);
-            }
-        }
-        let own = moving.get("datetimes").items().unwrap_or_default();
-        self.times(times.len(), leaves.len(), &own)?;
-        times.extend(own);
-        Ok(())
-    }
-
     fn times(&mut self, first: usize, count: usize, times: &[Json<'_>]) -> Outcome {
         if times.len() != count {
             let times = times.len();
@@ -310,16 +193,4 @@ impl Feature<'_> {
     fn time_column(&mut self) -> Result<usize, FileError> {
         Ok(*self.declared.time.insert(self.names.column("time")?))
     }
-}
-
-/// A list's items. If it `may_nest`, lists among them are joined, as for a line in several parts.
-fn joined(list: Json<'_>, may_nest: bool) -> Vec<Json<'_>> {
-    let mut all = Vec::new();
-    for item in list.items().unwrap_or_default() {
-        match may_nest.then(|| item.items()).flatten() {
-            Some(part) => all.extend(part),
-            None => all.push(item),
-        }
-    }
-    all
 }
