@@ -37,6 +37,15 @@ impl Failure {
         ExitCode::from(status)
     }
 
+    /// A flag's value was not understood, or the file that it names.
+    pub fn in_flag(flag: &str, error: sest_formats::Error) -> Self {
+        let message = format!("{flag}: {error}");
+        match error {
+            sest_formats::Error::Invalid(_) => Self::Usage(message),
+            _ => Self::Failed(message),
+        }
+    }
+
     pub fn usage(error: impl ToString) -> Self {
         Self::Usage(error.to_string())
     }

@@ -53,7 +53,7 @@ pub(crate) fn space_of_crs(name: &str) -> Space {
     if is_in_degrees { Space::Geographic } else { Space::Planar }
 }
 
-fn split_srid(text: &str) -> (Option<&str>, &str) {
+pub(crate) fn split_srid(text: &str) -> (Option<&str>, &str) {
     let parts = text.strip_prefix("SRID=").and_then(|rest| rest.split_once(';'));
     parts.map_or((None, text), |(code, wkt)| (Some(code), wkt))
 }

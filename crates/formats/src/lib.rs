@@ -35,18 +35,22 @@
 //! ```
 //!
 //! An answer goes out as a [`Schema`] and rows of [`Cell`]s, which one encoder per [`Format`] turns into bytes.
+//! The words of a question are read by [`time`], [`distance`], [`region`] and [`StepReader`].
 //!
 //! The feature `parquet` is on by default. Without it the crate builds sooner, and refuses that format.
 
 #![cfg_attr(not(feature = "parquet"), allow(dead_code, reason = "Parquet shares helpers"))]
 
+pub mod distance;
 mod error;
 mod geometry;
 mod guess;
 mod import;
 mod number;
 mod options;
+mod pattern;
 mod read;
+pub mod region;
 mod stamp;
 pub mod text;
 pub mod time;
@@ -55,6 +59,7 @@ mod write;
 pub use error::{BadRow, Error, Result};
 pub use import::{FileSummary, Import, Preview, Progress, Summary};
 pub use options::{ImportOptions, Keep, ShapeColumns};
+pub use pattern::StepReader;
 pub use read::{Input, Row};
 pub use write::{Cell, Format, Record, Schema, Writer};
 
@@ -70,8 +75,10 @@ pub mod limits {
     pub const RECORD_BYTES: usize = 64 << 20;
     /// Bytes in the name of a member of JSON, with the names of those around it.
     pub const KEY_BYTES: usize = 4_096;
-    /// Levels of nesting in a record of JSON, in XML, and in the schema of Parquet.
+    /// Levels of nesting in a record of JSON, in XML, in WKT, and in the schema of Parquet.
     pub const DEPTH: usize = 64;
+    /// Bytes in the WKT or GeoJSON of a region.
+    pub const REGION_BYTES: usize = 64 << 20;
     /// Wrappers, one within another: gzip, zstd and zip.
     pub const WRAPPERS: usize = 3;
     /// How many times its own size an input may unpack to, once past [`FREELY_UNPACKED_BYTES`].

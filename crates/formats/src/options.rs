@@ -1,4 +1,4 @@
-use sest::{Clock, Method, Motion, Space};
+use sest::{Clock, Method, Motion, Space, Tuning};
 
 use crate::time::{DateOrder, Duration, TimeUnit, Zone};
 
@@ -58,6 +58,8 @@ pub struct ImportOptions {
     pub decimals: Option<u8>,
     /// How history is laid out on pages.
     pub method: Option<Method>,
+    /// The method's parameters.
+    pub tuning: Option<Tuning>,
 }
 
 /// Which columns hold the coordinates.

@@ -18,5 +18,8 @@ pub const OBJECTS: usize = 1 << 31;
 /// The most vertices of a region's polygons together.
 pub const POLYGON_VERTICES: usize = 4_000_000;
 
+/// The largest size of a coordinate of a polygon. Past it, the exact tests would overflow.
+pub const POLYGON_COORDINATE: f64 = 1e150;
+
 /// The most steps of a pattern.
 pub const PATTERN_STEPS: usize = 1000;

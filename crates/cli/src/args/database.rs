@@ -85,10 +85,35 @@ pub struct CollectionArgs {
 }
 
 impl CollectionArgs {
+    pub fn existing(&self, names: Vec<String>) -> Result<String> {
+        self.choice().existing(names)
+    }
+
+    pub fn existing_or_new(&self, names: Vec<String>) -> Result<String> {
+        self.choice().existing_or_new(names)
+    }
+
+    pub fn is_named(&self) -> bool {
+        self.collection.is_some()
+    }
+
+    fn choice(&self) -> Choice<'_> {
+        Choice { path: &self.database.path, flag: "--collection", name: self.collection.as_deref() }
+    }
+}
+
+/// A flag that names one of a file's collections, and may be left out if there is only one.
+pub struct Choice<'a> {
+    pub path: &'a Path,
+    pub flag: &'static str,
+    pub name: Option<&'a str>,
+}
+
+impl Choice<'_> {
     /// Which of the file's collections is meant.
     pub fn existing(&self, names: Vec<String>) -> Result<String> {
         let name = self.existing_or_new(names.clone())?;
-        let path = self.database.path.display();
+        let path = self.path.display();
         match &names[..] {
             _ if names.contains(&name) => Ok(name),
             [] => Err(Failure::Failed(format!(
@@ -102,13 +127,15 @@ impl CollectionArgs {
         }
     }
 
-    pub fn existing_or_new(&self, names: Vec<String>) -> Result<String> {
-        match (&self.collection, &names[..]) {
-            (Some(name), _) | (None, [name]) => Ok(name.clone()),
+    fn existing_or_new(&self, names: Vec<String>) -> Result<String> {
+        match (self.name, &names[..]) {
+            (Some(name), _) => Ok(name.to_owned()),
+            (None, [name]) => Ok(name.clone()),
             (None, []) => Ok("main".to_owned()),
             (None, _) => Err(Failure::Usage(format!(
-                "{} has several collections: say --collection with one of {}",
-                self.database.path.display(),
+                "{} has several collections: say {} and one of {}",
+                self.path.display(),
+                self.flag,
                 listed(&names)
             ))),
         }

@@ -1,6 +1,7 @@
 //! Arguments that several commands share.
 
 mod database;
+mod method;
 mod period;
 mod region;
 
@@ -8,7 +9,8 @@ use std::fmt::Display;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-pub use self::database::{CollectionArgs, DatabaseArgs, log_path};
+pub use self::database::{Choice, CollectionArgs, DatabaseArgs, log_path};
+pub use self::method::MethodArgs;
 pub use self::period::{InstantArgs, PeriodArgs, ZoneArgs};
 pub use self::region::RegionArgs;
 

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use clap::Args;
 use serde_json::{Value, json};
-use sest::{Clock, Database, Settings, Summary, Tick};
+use sest::{Clock, Database, Method, Settings, Summary, Tick};
 use sest_formats::text::{printable, quoted};
 use sest_formats::{Format, Schema, time};
 
@@ -205,6 +205,19 @@ impl Collection {
             "max_gap_ticks": settings.max_gap,
             "decimals": settings.decimals,
             "method": settings.method.to_string(),
+            "tuning": tuning(settings),
         })
     }
+}
+
+/// Null stands for the method's own choice, a parameter that it lacks, or an infinite `ls`.
+fn tuning(Settings { method, tuning, .. }: &Settings) -> Value {
+    let (ls, li) = (*method == Method::SestLOnline).then(|| tuning.density_limits()).unzip();
+    json!({
+        "log_pages": tuning.log_pages,
+        "level": tuning.level,
+        "ls": ls,
+        "li": li,
+        "adjusted": tuning.adjusted,
+    })
 }

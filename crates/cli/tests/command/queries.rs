@@ -56,7 +56,7 @@ fn wrong_usage_is_2_and_failure_is_1() {
     folder.ends(2, "interval db.sest --from 5 --to 1", &["after"]);
     folder.ends(2, "export db.sest --output out.xyz", &["--format"]);
     folder.ends(2, "export db.sest --format csv --output ./db.sest", &["is the database"]);
-    folder.ends(1, "slice db.sest --at 0 --bbox 5,0,1,1 --output a.csv", &["edge"]);
+    folder.ends(2, "slice db.sest --at 0 --bbox 5,0,1,1 --output a.csv", &["--bbox", "edge"]);
     folder.ends(1, "slice none.sest --at 0", &["none.sest"]);
     folder.ends(1, "slice a.csv --at 0", &["a.csv is not a SEST database"]);
     folder.ends(0, "trajectory db.sest --id nobody", &["no object"]);

@@ -155,6 +155,7 @@ pub(crate) fn asked_for(options: &ImportOptions, base: Settings) -> crate::Resul
     settings.motion = options.motion.unwrap_or(base.motion);
     settings.decimals = options.decimals.or(base.decimals);
     settings.method = options.method.unwrap_or(base.method);
+    settings.tuning = options.tuning.unwrap_or(base.tuning);
     if let Some(gap) = &options.max_gap {
         settings.max_gap = Some(gap.ticks(settings.clock)?);
     }

@@ -1,6 +1,7 @@
 //! Writes an answer: a [`Schema`], then rows of [`Cell`]s. A format of text is an [`Encoder`].
 
 mod csv;
+mod encounters;
 mod format;
 mod json;
 #[cfg(feature = "parquet")]

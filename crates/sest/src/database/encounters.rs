@@ -73,6 +73,8 @@ impl Collection {
     }
 
     /// The [`join`](Self::join) of this collection's objects with those of `other`.
+    ///
+    /// Even if that is the same collection, they count as two: each object meets itself.
     pub fn join_with<'a>(
         &'a self,
         other: &'a Self,

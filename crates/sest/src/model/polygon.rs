@@ -3,6 +3,7 @@
 use robust::{Coord, orient2d};
 
 use super::{BoxTree, Extent, Piece, Point, Rect, Span, Tick};
+use crate::limits::POLYGON_COORDINATE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Edge {
@@ -16,6 +17,8 @@ impl Edge {
     /// Positive if a point is to the left of the edge's line, and zero if on it. It is exact.
     fn side(&self, x: f64, y: f64) -> f64 {
         let [a, b] = self.ends.map(|Point { x, y }| Coord { x, y });
+        // No edge lies further out, so what is cut off a shape touches none.
+        let [x, y] = [x, y].map(|far| far.clamp(-POLYGON_COORDINATE, POLYGON_COORDINATE));
         orient2d(a, b, Coord { x, y })
     }
 

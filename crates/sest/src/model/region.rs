@@ -115,9 +115,14 @@ fn check_polygons(polygons: &[Vec<Vec<Point>>]) -> Result<()> {
     if rings().map(corners).min().is_none_or(|fewest| fewest < 3) {
         refuse!("a polygon needs a ring, and each ring at least three corners");
     }
-    rings()
-        .flatten()
-        .try_for_each(|point| Space::Planar.admit(Rect::at(point.x, point.y)).map(drop))
+    let mut coordinates = rings().flatten().flat_map(|point| [point.x, point.y]);
+    let most = limits::POLYGON_COORDINATE;
+    if let Some(wild) = coordinates.find(|coordinate| !(-most..=most).contains(coordinate)) {
+        refuse!(
+            "a polygon's coordinates must be finite, and at most {most:e} in size, not {wild:e}"
+        );
+    }
+    Ok(())
 }
 
 impl From<Rect> for Region {

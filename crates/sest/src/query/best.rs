@@ -11,7 +11,10 @@ pub struct Candidate<K> {
     pub time: Tick,
 }
 
-/// Offers pile up, and are sorted out when they are half as many again as `k`.
+/// How many offers may pile up at first, however large `k` is.
+const FIRST_PILE: usize = 4096;
+
+/// Offers pile up, and are sorted out when they are half as many again as the keys that are kept.
 pub struct Best<K, O> {
     k: usize,
     /// Breaks ties.
@@ -31,7 +34,8 @@ impl<K: Copy + Ord, O: Fn(K, K) -> Ordering> Best<K, O> {
     #[inline]
     pub fn offer(&mut self, key: K, (distance, time): (f64, Tick)) {
         self.candidates.push(Candidate { key, distance, time });
-        if self.candidates.len() >= self.k.max(self.settled + self.settled / 2 + 1) {
+        if self.candidates.len() >= self.k.min(FIRST_PILE).max(self.settled + self.settled / 2 + 1)
+        {
             self.settle();
         }
     }
@@ -64,5 +68,20 @@ impl<K: Copy + Ord, O: Fn(K, K) -> Ordering> Best<K, O> {
             self.settle();
         }
         self.candidates
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_follows_the_keys_and_not_the_offers() {
+        let mut best = Best::new(usize::MAX, |a: Tick, b| a.cmp(&b));
+        for time in 0..100_000 {
+            best.offer(time % 3, (1.0, time));
+            assert!(best.candidates.len() <= FIRST_PILE);
+        }
+        assert_eq!(best.finish().iter().map(|it| it.time).collect::<Vec<_>>(), [0, 1, 2]);
     }
 }

@@ -81,6 +81,7 @@ impl<'a> Scope<'a> {
         let sweep = Sweep::new(self, other, self.area(region)?, span)?;
         let (mut found, mut next) = (Vec::new().into_iter(), Some(0));
         Ok(Rows::lazy(self.meter(), move |meter| {
+            self.watch.check()?;
             if found.len() == 0 {
                 let Some(first) = next else { return Ok(None) };
                 found = Vec::new().into_iter();

@@ -168,6 +168,8 @@ impl<'a> Scope<'a> {
         target: &Target,
         best: &mut Best<Object, O>,
     ) -> Result<()> {
+        // How much there is to read is known only at the end.
+        self.watch.reach(0, 1)?;
         let Some(Extent { span, .. }) = target.pieces.tree.extent() else { return Ok(()) };
         let weigh = |place: Place<'a>, bound| {
             target
@@ -186,7 +188,7 @@ impl<'a> Scope<'a> {
             place.check_opened(opened, pages)?;
             place.open(pages, &mut |child| queue.extend(weigh(child, best.bound)))?;
         }
-        Ok(())
+        self.watch.reach(1, 1)
     }
 
     /// The window shrinks as closer objects are found, and most of a page is never decoded.

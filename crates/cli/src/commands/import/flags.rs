@@ -1,11 +1,12 @@
 //! The flags that say how to read files, and what to make of them.
 
 use clap::Args;
-use sest::{Clock, Method, Motion, Space};
+use sest::{Clock, Motion, Space};
 use sest_formats::time::{DateOrder, Duration, TimeUnit};
 use sest_formats::{ImportOptions, Keep, ShapeColumns};
 
-use crate::args::{ZoneArgs, list, one_of};
+use crate::args::{MethodArgs, ZoneArgs, list, one_of};
+use crate::failure;
 
 #[derive(Args)]
 pub struct Flags {
@@ -15,6 +16,8 @@ pub struct Flags {
     reading: ReadingFlags,
     #[command(flatten)]
     pub settings: SettingFlags,
+    #[command(flatten)]
+    method: MethodArgs,
 }
 
 #[derive(Args)]
@@ -101,17 +104,14 @@ pub struct SettingFlags {
     /// Round coordinates, for a smaller file [default: keep every bit]
     #[arg(long, value_name = "0..12", value_parser = clap::value_parser!(u8).range(..=12))]
     decimals: Option<u8>,
-    /// How history is laid out on pages
-    #[arg(long, value_parser = one_of(Method::ALL))]
-    method: Option<Method>,
     /// Of a new file: a power of two from 1024 to 65536 [default: 4096]
     #[arg(long, value_name = "BYTES")]
     pub page_size: Option<u32>,
 }
 
 impl Flags {
-    pub fn into_options(self) -> ImportOptions {
-        let Self { columns, reading, settings } = self;
+    pub fn into_options(self) -> failure::Result<ImportOptions> {
+        let Self { columns, reading, settings, method } = self;
         let mut options = ImportOptions::default();
         options.id = columns.id;
         options.id_from_file = columns.id_from_file;
@@ -146,8 +146,9 @@ impl Flags {
         options.motion = settings.motion;
         options.max_gap = settings.max_gap;
         options.decimals = settings.decimals;
-        options.method = settings.method;
-        options
+        options.method = method.method;
+        options.tuning = method.tuning()?;
+        Ok(options)
     }
 }
 

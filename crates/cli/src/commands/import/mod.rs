@@ -48,16 +48,15 @@ impl Import {
         let Self { target, files, dry_run, flags } = self;
         let inputs = inputs(files)?;
         hush_parquet();
+        let (page_size, options) = (flags.settings.page_size, flags.into_options()?);
         if dry_run {
-            return preview(&target, inputs, flags.into_options());
+            return preview(&target, inputs, options);
         }
-        let page_size = flags.settings.page_size;
         let path = &target.database.path;
         let is_new = path.symlink_metadata().is_err();
         // Waiting for another writer may simply be killed. Making a file may not.
         let interrupt = is_new.then(Interrupt::catch).transpose()?;
         let outcome = open(&target.database, page_size).and_then(|database| {
-            let options = flags.into_options();
             target
                 .database
                 .measure(database, |database| import(database, &target, inputs, options, interrupt))

@@ -123,7 +123,8 @@ impl<'a> Scope<'a> {
         k: usize,
     ) -> Result<Vec<Candidate<Object>>> {
         let mut best = self.best(k);
-        for object in objects {
+        for (done, &object) in objects.iter().enumerate() {
+            self.watch.reach(done + 1, objects.len())?;
             let track = Track { scope: *self, pages: meter, object };
             let distances = landmarks.iter().map(|&(at, span)| track.closest(at, span));
             distances

@@ -1,13 +1,22 @@
 //! The questions. Each opens the file read-only and streams its answer.
 
+mod bar;
+mod encounters;
+mod pattern;
+mod sink;
+
 use std::time::Instant;
 
 use clap::{Args, Subcommand};
-use sest::{Collection, Event, EventKind, Rows, Stats};
+use sest::{Collection, Settings};
+use sest_formats::Schema;
 use sest_formats::text::quoted;
 use sest_formats::time::Duration;
-use sest_formats::{Record, Schema};
 
+use self::bar::Bar;
+use self::encounters::{Join, Nearest, Pairs, With};
+use self::pattern::Pattern;
+use self::sink::{Sink, Written};
 use crate::args::{CollectionArgs, InstantArgs, PeriodArgs, RegionArgs};
 use crate::console;
 use crate::failure::{Failure, Result};
@@ -31,8 +40,10 @@ Examples:
     },
     /// Who was in a region at some time of a period
     #[command(after_help = "\
-Example:
-  sest interval harbour.sest --bbox -74.06,40.64,-73.99,40.72 --from 2020-06-30 --to 2020-07-01")]
+Examples:
+  sest interval harbour.sest --bbox -74.06,40.64,-73.99,40.72 --from 2020-06-30 --to 2020-07-01
+  sest interval harbour.sest --circle -74.01,40.70,500m
+  sest interval harbour.sest --polygon 'POLYGON((-74.06 40.64,-73.99 40.64,-74.02 40.72,-74.06 40.64))'")]
     Interval {
         #[command(flatten)]
         region: RegionArgs,
@@ -43,8 +54,9 @@ Example:
     },
     /// Each stay in a region, with its first instant and the first after it
     #[command(after_help = "\
-Example:
-  sest visits harbour.sest --bbox -74.06,40.64,-73.99,40.72 --min-dwell 10m")]
+Examples:
+  sest visits harbour.sest --bbox -74.06,40.64,-73.99,40.72 --min-dwell 10m
+  sest visits harbour.sest --polygon anchorage.geojson")]
     Visits {
         /// Leave out shorter stays: 90s, 10m, 6h, 2d, or a number of ticks
         #[arg(long, value_name = "D")]
@@ -111,6 +123,10 @@ Example:
         #[command(flatten)]
         common: Common,
     },
+    Nearest(Nearest),
+    Pairs(Pairs),
+    Join(Join),
+    Pattern(Pattern),
     /// The stored reports of all objects, in a form that import reads back
     #[command(after_help = "\
 Examples:
@@ -146,6 +162,10 @@ pub struct Answer {
 impl Query {
     pub fn run(&self) -> Result<()> {
         let Common { source, output, .. } = self.common();
+        if let Some(file) = self.partners().and_then(|with| with.file.as_deref()) {
+            // That database must not be overwritten either.
+            output.destination(Some(file))?;
+        }
         let destination = output.destination(Some(&source.database.path))?;
         let (is_terminal, file) = (destination.is_terminal(), destination.file());
         let answer = self.answer(destination)?;
@@ -165,29 +185,37 @@ impl Query {
         let Common { source, limit, .. } = self.common();
         let database = source.database.open_to_read()?;
         let transaction = database.begin_read()?;
-        let collection =
+        let mut collection =
             transaction.collection(&source.existing(transaction.collection_names()?)?)?;
-        if let Self::Trajectory { id, .. } | Self::Position { id, .. } = self
-            && !collection.contains(id)
-        {
+        let other = match self.partners() {
+            Some(with) => with.open(&source.database, &transaction, &collection)?,
+            None => None,
+        };
+        if let Some(id) = self.object().filter(|id| !collection.contains(id)) {
             console::say(format_args!("There is no object {} in this collection.", quoted(id)));
         }
+        let (bar, limit) = (Bar::watch(&mut collection), limit.unwrap_or(usize::MAX));
         let start = Instant::now();
-        let sink =
-            Sink { collection: &collection, destination, limit: limit.unwrap_or(usize::MAX) };
-        let (rows, stats) = self.ask(&collection, sink)?;
-        let open_pages_read = collection.open_stats().pages_read();
+        let sink = Sink { collection: &collection, destination, limit, bar };
+        let (rows, stats) = self.ask(&collection, other.as_ref(), sink)?;
+        let opened = other.iter().chain([&collection]);
+        let open_pages_read = opened.map(|it| it.open_stats().pages_read()).sum();
         Ok(Answer { rows, cost: Cost { stats, elapsed: start.elapsed(), open_pages_read } })
     }
 
-    fn ask(&self, collection: &Collection, sink: Sink<'_>) -> Result<(u64, Stats)> {
-        let clock = collection.settings().clock;
+    fn ask(
+        &self,
+        collection: &Collection,
+        other: Option<&Collection>,
+        sink: Sink<'_>,
+    ) -> Result<Written> {
+        let Settings { space, clock, .. } = collection.settings();
         match self {
             Self::Slice { region, at, .. } => {
-                sink.write(collection.slice(&region.region(), at.tick(clock)?)?)
+                sink.write(collection.slice(&region.region(space)?, at.tick(clock)?)?)
             }
             Self::Interval { region, period, .. } => {
-                sink.write(collection.interval(&region.region(), period.period(clock)?)?)
+                sink.write(collection.interval(&region.region(space)?, period.period(clock)?)?)
             }
             Self::Visits { region, period, min_dwell, .. } => {
                 let dwell = min_dwell
@@ -195,13 +223,13 @@ impl Query {
                     .map_or(Ok(0), |dwell| dwell.ticks(clock))
                     .map_err(Failure::usage)?;
                 sink.write(collection.visits_of_at_least(
-                    &region.region(),
+                    &region.region(space)?,
                     period.period(clock)?,
                     dwell,
                 )?)
             }
             Self::Events { region, period, moves, count, .. } => {
-                let (region, period) = (region.region(), period.period(clock)?);
+                let (region, period) = (region.region(space)?, period.period(clock)?);
                 let events = match moves {
                     true => collection.events_with_moves(&region, period)?,
                     false => collection.events(&region, period)?,
@@ -214,11 +242,31 @@ impl Query {
             Self::Position { id, at, .. } => sink.write(collection.position(id, at.tick(clock)?)?),
             Self::Latest { region, .. } => sink.write_as(
                 Schema::of_present_reports(collection),
-                collection.latest(&region.region())?,
+                collection.latest(&region.region(space)?)?,
             ),
+            Self::Nearest(nearest) => nearest.ask(collection, sink),
+            Self::Pairs(pairs) => pairs.ask(collection, other, sink),
+            Self::Join(join) => join.ask(collection, other, sink),
+            Self::Pattern(pattern) => pattern.ask(collection, sink),
             Self::Export { region, period, .. } => {
-                sink.write(collection.reports(&region.region(), period.period(clock)?)?)
+                sink.write(collection.reports(&region.region(space)?, period.period(clock)?)?)
             }
+        }
+    }
+
+    /// The one object that it is about.
+    fn object(&self) -> Option<&str> {
+        match self {
+            Self::Trajectory { id, .. } | Self::Position { id, .. } => Some(id),
+            Self::Nearest(nearest) => nearest.target.of.as_deref(),
+            _ => None,
+        }
+    }
+
+    fn partners(&self) -> Option<&With> {
+        match self {
+            Self::Pairs(Pairs { with, .. }) | Self::Join(Join { with, .. }) => Some(with),
+            _ => None,
         }
     }
 
@@ -230,48 +278,11 @@ impl Query {
         | Self::Trajectory { common, .. }
         | Self::Position { common, .. }
         | Self::Latest { common, .. }
+        | Self::Nearest(Nearest { common, .. })
+        | Self::Pairs(Pairs { common, .. })
+        | Self::Join(Join { common, .. })
+        | Self::Pattern(Pattern { common, .. })
         | Self::Export { common, .. }) = self;
         common
-    }
-}
-
-/// Takes a query's rows, and gives how many it wrote and what they cost.
-struct Sink<'a> {
-    collection: &'a Collection,
-    destination: Destination<'a>,
-    limit: usize,
-}
-
-impl Sink<'_> {
-    fn write<T: Record>(self, rows: Rows<'_, T>) -> Result<(u64, Stats)> {
-        let schema = T::schema(self.collection);
-        self.write_as(schema, rows)
-    }
-
-    fn write_as<T: Record>(self, schema: Schema, mut rows: Rows<'_, T>) -> Result<(u64, Stats)> {
-        self.destination.write_rows(schema, |writer| {
-            let mut written = 0;
-            for row in rows.by_ref().take(self.limit) {
-                writer.write(&row?)?;
-                written += 1;
-            }
-            Ok((written, rows.stats()))
-        })
-    }
-
-    fn count(self, mut events: Rows<'_, Event<'_>>, with_moves: bool) -> Result<(u64, Stats)> {
-        let mut counts = vec![(EventKind::Enter, 0_u64), (EventKind::Leave, 0)];
-        counts.extend(with_moves.then_some((EventKind::Move, 0)));
-        for event in events.by_ref() {
-            let event = event?;
-            counts.iter_mut().for_each(|(kind, count)| *count += u64::from(*kind == event.kind));
-        }
-        let schema = Schema::new(self.collection.settings().clock).column("event").column("count");
-        self.destination.write_rows(schema, |writer| {
-            for (kind, count) in &counts {
-                writer.write_cells([kind.to_string().as_str().into(), (*count).into()])?;
-            }
-            Ok((counts.len() as u64, events.stats()))
-        })
     }
 }

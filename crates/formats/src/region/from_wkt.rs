@@ -1,0 +1,50 @@
+//! The polygons in well-known text.
+
+use sest::Point;
+use wkt::Wkt;
+use wkt::types::{LineString, Polygon};
+
+use super::{Polygons, no_area};
+use crate::error::{FileError, refuse};
+use crate::geometry::split_srid;
+use crate::limits::DEPTH;
+
+pub fn read(text: &str) -> Result<Polygons, FileError> {
+    let text = split_srid(text).1;
+    check_parentheses(text)?;
+    let whole: Wkt = text.parse().or_else(|why| {
+        refuse(format!("is neither GeoJSON nor WKT such as POLYGON((0 0,9 0,0 9,0 0)): {why}"))
+    })?;
+    let (mut open, mut polygons) = (vec![&whole], Vec::new());
+    while let Some(geometry) = open.pop() {
+        match geometry {
+            Wkt::Polygon(polygon) => polygons.push(rings(polygon)),
+            Wkt::MultiPolygon(all) => polygons.extend(all.polygons().iter().map(rings)),
+            Wkt::GeometryCollection(all) => open.extend(all.geometries()),
+            _ => return no_area(),
+        }
+    }
+    Ok(polygons)
+}
+
+/// The parser recurses without limit, and ignores whatever follows the first geometry.
+fn check_parentheses(text: &str) -> Result<(), FileError> {
+    let mut depth = 0;
+    for at in memchr::memchr2_iter(b'(', b')', text.as_bytes()) {
+        match (text.as_bytes()[at], depth) {
+            (b'(', DEPTH) => return refuse(format!("is nested more than {DEPTH} deep")),
+            (b'(', _) => depth += 1,
+            (_, 2..) => depth -= 1,
+            (_, 1) if at + 1 < text.len() => {
+                return refuse("goes on after its first geometry: put all in one MULTIPOLYGON");
+            }
+            _ => break,
+        }
+    }
+    Ok(())
+}
+
+fn rings(polygon: &Polygon) -> Vec<Vec<Point>> {
+    let ring = |ring: &LineString| ring.coords().iter().map(|it| Point::new(it.x, it.y)).collect();
+    polygon.rings().iter().map(ring).collect()
+}
