@@ -1,0 +1,11 @@
+//! The complex queries on cases whose answers are known. The model test has the random ones.
+#![allow(clippy::unwrap_used, reason = "the helpers are test code too")]
+
+#[cfg(feature = "geo-types")]
+mod geometries;
+mod globe;
+mod meetings;
+mod patterns;
+mod regions;
+mod support;
+mod watching;
