@@ -2,7 +2,6 @@
 
 #![no_main]
 
-use sest::Space;
 use sest_formats::{distance, region};
 use sest_fuzz::{plant, walkers};
 
@@ -19,7 +18,7 @@ const SEEDS: [&str; 7] = [
 
 libfuzzer_sys::fuzz_target!(init: plant("region", SEEDS.map(Vec::from)), |text: &str| {
     for collection in walkers() {
-        let space: Space = collection.settings().space;
+        let space = collection.settings().space;
         if let Ok(distance) = distance::parse(text, space) {
             assert!(distance.is_finite() && distance >= 0.0);
         }

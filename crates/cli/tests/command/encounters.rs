@@ -36,7 +36,15 @@ fn every_command_with_a_region_takes_circles_and_polygons() {
     let ring = r#"{"type": "Polygon", "coordinates": [[[4,4], [7,4], [7,7], [4,7], [4,4]]]}"#;
     folder.write("yard (old).geojson", ring);
     folder.write("yard.wkt", "POLYGON ((4 4, 7 4, 7 7, 4 7, 4 4))\n");
-    for query in ["slice --at 9", "interval --to 4", "visits", "events", "latest", "export", "join --within 9"] {
+    for query in [
+        "slice --at 9",
+        "interval --to 4",
+        "visits",
+        "events",
+        "latest",
+        "export",
+        "join --within 9",
+    ] {
         let answer = |region| folder.ok(&format!("{query} db.sest {region}"));
         let in_box = answer("--bbox 4,4,7,7");
         assert_ne!(in_box, answer(""), "{query}");

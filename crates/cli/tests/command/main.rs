@@ -1,8 +1,10 @@
 //! The whole command, run as a user runs it.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers are test code too")]
 
+mod encounters;
 mod files;
 mod import;
+mod methods;
 mod queries;
 mod support;
 mod tour;

@@ -7,6 +7,7 @@ mod geojson;
 mod gpx;
 mod json;
 mod parquet_files;
+mod questions;
 mod round_trips;
 mod rows;
 mod support;

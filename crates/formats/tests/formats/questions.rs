@@ -40,7 +40,11 @@ fn every_wrapping_of_a_polygon_is_the_same_region() {
         r#"{"type": "MultiPolygon", "coordinates": [[[[0,0,1],[9,0,1],[0,9,1],[0,0,1]]]]}"#.into(),
         format!(r#"{{"type": "GeometryCollection", "geometries": [{GEOJSON}]}}"#),
         feature(GEOJSON),
-        format!(r#"{{"features": [{}, {}], "type": "FeatureCollection"}}"#, feature("null"), feature(GEOJSON)),
+        format!(
+            r#"{{"features": [{}, {}], "type": "FeatureCollection"}}"#,
+            feature("null"),
+            feature(GEOJSON)
+        ),
     ] {
         assert_eq!(region::polygons(&text, Space::Geographic).unwrap(), triangle(), "{text}");
     }
@@ -86,14 +90,18 @@ fn what_is_no_region_is_refused() {
 #[test]
 fn steps_are_what_the_builder_makes() {
     let (minute, ten) = (60_000_000, 36_000_000_000);
-    let reader = StepReader::new(Space::Geographic, Clock::Utc).with_zone("+01:00".parse().unwrap());
+    let reader =
+        StepReader::new(Space::Geographic, Clock::Utc).with_zone("+01:00".parse().unwrap());
     let (pier, anywhere) = (Region::circle((-1.0, 2.0), 3000.0), Region::everywhere);
     for (text, step) in [
         (" bbox=0, 1, 2, 3 ", Step::inside(Region::bbox(0.0, 1.0, 2.0, 3.0))),
         ("for=2m circle=-1,2,3km\tenter", Step::enter_and_stay(pier, 2 * minute)),
         (&format!("inside polygon={WKT} for=60"), Step::stay(triangle(), minute)),
         (&format!("polygon='{GEOJSON}' leave"), Step::leave(triangle())),
-        ("enter within=1nm after=1m", Step::enter(anywhere()).and_within(1852.0).after(minute..=minute)),
+        (
+            "enter within=1nm after=1m",
+            Step::enter(anywhere()).and_within(1852.0).after(minute..=minute),
+        ),
         ("within=5 after=../1m", Step::within(5.0).after(..=minute)),
         ("leave during=1970-01-01 11:00/..", Step::leave(anywhere()).during(ten..)),
         ("during=1970-01-01T10:00:00Z", Step::inside(anywhere()).during(ten..=ten)),

@@ -47,7 +47,12 @@ fn the_nearest_may_be_across_a_pole() {
         let bears = store(on_ticks(Space::Geographic).with_motion(Motion::Linear), reports);
         assert_are(
             &all(bears.collection.nearest((10.0, 89.9 * north), 4, ..)),
-            &[("pole", 0.1, 0), ("opposite", 0.3, 0), ("same meridian", 0.4, 0), ("circling", 0.9, 80)],
+            &[
+                ("pole", 0.1, 0),
+                ("opposite", 0.3, 0),
+                ("same meridian", 0.4, 0),
+                ("circling", 0.9, 80),
+            ],
         );
     }
 }

@@ -1,4 +1,6 @@
-use sest::{Clock, Collection, Database, Durability, Region, Result, Rows, Settings, Shape, Space, Tick};
+use sest::{
+    Clock, Collection, Database, Durability, Region, Result, Rows, Settings, Shape, Space, Tick,
+};
 use tempfile::TempDir;
 
 /// A collection in a file of its own.
@@ -24,7 +26,10 @@ pub fn store(
         collection.insert(id.as_ref(), time, shape.into()).unwrap();
     }
     transaction.commit().unwrap();
-    Stored { collection: database.begin_read().unwrap().collection("main").unwrap(), _folder: folder }
+    Stored {
+        collection: database.begin_read().unwrap().collection("main").unwrap(),
+        _folder: folder,
+    }
 }
 
 impl Stored {
