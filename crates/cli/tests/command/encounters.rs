@@ -96,7 +96,11 @@ fn errors_name_the_flag_and_the_way_out() {
     folder.ends(2, "nearest db.sest", &["--point", "--of"]);
     folder.ends(2, "nearest db.sest --point 1,NaN", &["--point", "finite"]);
     folder.ends(2, "pattern db.sest --step 'enter for=x'", &["--step \"enter for=x\"", "duration"]);
-    folder.ends(2, "pattern db.sest --step inside --step within=1", &["--step", "an enter"]);
+    folder.ends(
+        2,
+        "pattern db.sest --step near=0,0 --step inside --step within=1",
+        &["step 3", "an enter"],
+    );
     folder.ends(2, "pattern db.sest --step inside -k 1", &["-k", "near=", "--limit"]);
 }
 

@@ -11,10 +11,13 @@ use crate::limits::DEPTH;
 
 pub fn read(text: &str) -> Result<Polygons, FileError> {
     let text = split_srid(text).1;
-    check_parentheses(text)?;
-    let whole: Wkt = text.parse().or_else(|why| {
+    let (first, rest) = text.split_at(length_of_first(text)?);
+    let whole: Wkt = first.parse().or_else(|why| {
         refuse(format!("is neither GeoJSON nor WKT such as POLYGON((0 0,9 0,0 9,0 0)): {why}"))
     })?;
+    if !rest.is_empty() {
+        return refuse("goes on after its first geometry: put all in one MULTIPOLYGON");
+    }
     let (mut open, mut polygons) = (vec![&whole], Vec::new());
     while let Some(geometry) = open.pop() {
         match geometry {
@@ -27,21 +30,18 @@ pub fn read(text: &str) -> Result<Polygons, FileError> {
     Ok(polygons)
 }
 
-/// The parser recurses without limit, and ignores whatever follows the first geometry.
-fn check_parentheses(text: &str) -> Result<(), FileError> {
+/// Where the first geometry ends. The parser would ignore the rest, and recurse without limit.
+fn length_of_first(text: &str) -> Result<usize, FileError> {
     let mut depth = 0;
     for at in memchr::memchr2_iter(b'(', b')', text.as_bytes()) {
         match (text.as_bytes()[at], depth) {
             (b'(', DEPTH) => return refuse(format!("is nested more than {DEPTH} deep")),
             (b'(', _) => depth += 1,
             (_, 2..) => depth -= 1,
-            (_, 1) if at + 1 < text.len() => {
-                return refuse("goes on after its first geometry: put all in one MULTIPOLYGON");
-            }
-            _ => break,
+            _ => return Ok(at + 1),
         }
     }
-    Ok(())
+    Ok(text.len())
 }
 
 fn rings(polygon: &Polygon) -> Vec<Vec<Point>> {

@@ -68,6 +68,7 @@ fn what_is_no_region_is_refused() {
     for (text, words) in [
         ("".to_owned(), "neither GeoJSON nor WKT"),
         ("POLYGON((0 0, 9 0".to_owned(), "neither GeoJSON nor WKT"),
+        ("Notes (old) on zones".to_owned(), "neither GeoJSON nor WKT"),
         ("POLYGON EMPTY".to_owned(), "no polygon"),
         ("POLYGON((0 0, 9 0, 0 0))".to_owned(), "three corners"),
         ("POLYGON((0 0, 1e999 0, 0 9))".to_owned(), "finite"),

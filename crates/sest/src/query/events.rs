@@ -86,6 +86,7 @@ impl<'a> Scope<'a> {
                     round.into_events()
                 }
             };
+            self.watch.reach(1, 1)?;
             rest = Span::after(last).and_then(|after| after.intersect(span));
             let dictionary = &self.history.dictionary;
             events

@@ -13,15 +13,15 @@ use crate::failure::{Failure, Result};
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  sest pattern harbour.sest --step 'leave polygon=pier.geojson' --step 'enter circle=-74.07,40.64,500m after=10m/40m'
-  sest pattern harbour.sest --step 'enter bbox=-74.02,40.69,-74.00,40.71 for=20m' --step 'within=3km after=1h'
+  sest pattern harbour.sest --step 'leave polygon=pier.wkt' --step 'enter polygon=dock.wkt after=10m/40m'
+  sest pattern harbour.sest --step 'enter circle=-74.01,40.70,500m' --step 'within=3km after=1h'
   sest pattern harbour.sest --step 'near=-74.01,40.70 during=2020-06-30T00:30:00Z/..' -k 5")]
 pub struct Pattern {
     /// One step; repeat it for each. --help lists its words
     ///
     /// inside, enter, leave   What the object does at the step's instant [default: inside]
     /// bbox=W,S,E,N           Where [default: everywhere]. Or circle=X,Y,R, or polygon=TEXT|FILE
-    /// for=D                  With inside or enter: it stays that long, and the next step counts from the end
+    /// for=D                  It stays inside that long, and the next step counts from the end
     /// within=D               It is that close to where it was at the step before, which must be
     ///                        an enter or a leave, or pinned to one instant
     /// during=A/B, during=T   When; .. is an open end

@@ -21,7 +21,8 @@ use crate::model::{Period, Point, Region};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Pattern {
-    pub(super) steps: Vec<Step>,
+    /// Each with its number for messages, which counts the `near` steps too.
+    pub(super) steps: Vec<(usize, Step)>,
     pub(super) near: Vec<(Point, Period)>,
     pub(super) best: Option<usize>,
 }
@@ -34,7 +35,7 @@ impl Pattern {
 
     /// Adds a step, which must hold at a later tick than the one before it.
     pub fn then(mut self, step: Step) -> Self {
-        self.steps.push(step);
+        self.steps.push((self.steps.len() + self.near.len() + 1, step));
         self
     }
 

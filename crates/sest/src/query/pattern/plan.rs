@@ -38,13 +38,13 @@ impl Leg {
 }
 
 /// None if the periods alone rule out every object.
-pub fn legs(steps: &[Step], space: Space) -> Result<Option<Vec<Leg>>> {
+pub fn legs(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<Leg>>> {
     if steps.len() > limits::PATTERN_STEPS {
         refuse!("a pattern has at most {} steps", limits::PATTERN_STEPS);
     }
     let (mut legs, mut pinned) = (Vec::new(), false);
-    for (step, number) in steps.iter().zip(1..) {
-        if number == 1 && (step.within.is_some() || step.after.is_some()) {
+    for (number, step) in steps {
+        if legs.is_empty() && (step.within.is_some() || step.after.is_some()) {
             refuse!(
                 "a pattern's first step has none before it, so it takes no `after` or `within`"
             );
