@@ -38,19 +38,29 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     pub fn node(pages: &dyn ReadPages, page: PageId) -> Result<Node<C, V, D>> {
         Node::read(pages, Link::root(page))
     }
+
+    /// One step of such a traversal: gives the entries of a page that intersect `window`, without decoding the
+    /// others. Returns the page's level.
+    ///
+    /// # Errors
+    ///
+    /// As [`node`](Self::node).
+    pub fn scan_node(
+        pages: &dyn ReadPages,
+        page: PageId,
+        window: &Rect<C, D>,
+        mut found: impl FnMut(Entry<C, Target<V>, D>),
+    ) -> Result<u8> {
+        let node = Layout::<C, V, D>::read(pages, Link::root(page))?;
+        Layout::<C, V, D>::columns(&node).for_each_in(window, |slot| found(target(&slot, node.level)))?;
+        Ok(node.level)
+    }
 }
 
 impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
     /// Its rectangles, each with a value or a child, in the page's order.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Entry<C, Target<V>, D>> + '_ {
-        self.slots.iter().map(|slot| Entry {
-            rect: slot.rect,
-            value: if self.level == 0 {
-                Target::Value(slot.entry().value)
-            } else {
-                Target::Child(slot.child())
-            },
-        })
+        self.slots.iter().map(|slot| target(slot, self.level))
     }
 
     /// The smallest rectangle that contains its entries.
@@ -100,6 +110,11 @@ impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
     pub(crate) fn min_fill(&self, pages: &dyn ReadPages) -> usize {
         Layout::<C, V, D>::min_fill(pages, self.level)
     }
+}
+
+fn target<C: Coord, V: Payload, const D: usize>(slot: &Slot<C, D>, level: u8) -> Entry<C, Target<V>, D> {
+    let value = if level == 0 { Target::Value(slot.entry().value) } else { Target::Child(slot.child()) };
+    Entry { rect: slot.rect, value }
 }
 
 /// The union of one slot or more.

@@ -34,8 +34,10 @@ impl Frame {
     pub fn around(&self, Volume { min, max }: &Volume) -> (Rect, Span) {
         let low = |axis: usize| f64::from(min[axis].next_down()).max(f64::MIN);
         let high = |axis: usize| f64::from(max[axis].next_up()).min(f64::MAX);
+        let up = |time: f64| (time as Tick).saturating_add((time > time as Tick as f64).into());
+        let down = |time: f64| (time as Tick).saturating_sub((time < time as Tick as f64).into());
         // Casts saturate, and so has `volume`: at either end, the tick may be anywhere beyond.
-        let (first, last) = (low(2).ceil() as Tick, high(2).floor() as Tick);
+        let (first, last) = (up(low(2)), down(high(2)));
         let first = if first == Tick::MIN { first } else { self.origin.saturating_add(first) };
         let open = last == Tick::MAX || self.origin.saturating_add(last) >= self.horizon;
         let last = if open { Tick::MAX } else { self.origin.saturating_add(last) };

@@ -130,14 +130,10 @@ impl PartTree {
         span: Span,
         found: &mut impl FnMut(Node),
     ) -> Result<()> {
-        let (node, height) = (PageTree::node(pages, parent.page)?, parent.height - 1);
-        ensure(node.level == height, "its R-tree node is at the wrong level")
-            .on_page(parent.page)?;
-        let window = self.frame.volume(&Rect::EVERYWHERE, span);
-        for entry in node.entries().filter(|entry| entry.rect.intersects(&window)) {
-            found(self.node(&entry.rect, page_of(entry.value), height));
-        }
-        Ok(())
+        let (window, height) = (self.frame.volume(&Rect::EVERYWHERE, span), parent.height - 1);
+        let give = |entry: sest_rtree::Entry<_, _, 3>| found(self.node(&entry.rect, page_of(entry.value), height));
+        let level = PageTree::scan_node(pages, parent.page, &window, give)?;
+        ensure(level == height, "its R-tree node is at the wrong level").on_page(parent.page)
     }
 
     /// Gives each part that may touch `area` during `span`, once.

@@ -38,7 +38,7 @@ fn longitude_gap(a: &Rect, b: &Rect) -> f64 {
 #[inline]
 fn length([x, y]: [f64; 2]) -> f64 {
     let square = x * x + y * y;
-    if square.is_normal() { square.sqrt() } else { x.hypot(y) }
+    if square.is_normal() || x + y == 0.0 { square.sqrt() } else { x.hypot(y) }
 }
 
 fn haversine(longitudes: f64, a: f64, b: f64) -> f64 {

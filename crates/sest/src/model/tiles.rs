@@ -132,12 +132,17 @@ impl<T> BoxTree<T> {
     }
 
     /// Gives the items that `wanted` accepts, with all the extents around them, until `found` is true.
+    #[inline]
     pub fn any(
         &self,
         wanted: &impl Fn(&Extent) -> bool,
         found: &mut impl FnMut(&Extent, &T) -> bool,
     ) -> bool {
-        self.root().is_some_and(|root| self.any_under(root, wanted, found))
+        match &self.items[..] {
+            [] => false,
+            [(extent, item)] => wanted(extent) && found(extent, item),
+            items => self.any_under(Branch(0, 0..items.len()), wanted, found),
+        }
     }
 
     fn any_under(

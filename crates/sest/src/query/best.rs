@@ -1,6 +1,9 @@
 //! The `k` keys that came closest, each with its least distance and the first tick of that.
 
 use std::cmp::Ordering;
+use std::hash::Hash;
+
+use hashbrown::HashSet;
 
 use crate::model::Tick;
 
@@ -21,14 +24,17 @@ pub struct Best<K, O> {
     order: O,
     candidates: Vec<Candidate<K>>,
     settled: usize,
+    /// Room to find the keys that stand twice.
+    seen: HashSet<K>,
     /// No distance above this matters.
     pub bound: f64,
 }
 
-impl<K: Copy + Ord, O: Fn(K, K) -> Ordering> Best<K, O> {
+impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
     pub fn new(k: usize, order: O) -> Self {
         let bound = if k == 0 { f64::NEG_INFINITY } else { f64::INFINITY };
-        Self { k, order, candidates: Vec::with_capacity(k.min(256) * 2), settled: 0, bound }
+        let room = k.min(256) * 2;
+        Self { k, order, candidates: Vec::with_capacity(room), settled: 0, seen: HashSet::with_capacity(room), bound }
     }
 
     #[inline]
@@ -48,13 +54,12 @@ impl<K: Copy + Ord, O: Fn(K, K) -> Ordering> Best<K, O> {
     }
 
     fn settle(&mut self) {
-        let closer = |a: &Candidate<K>, b: &Candidate<K>| a.distance.total_cmp(&b.distance);
-        let candidates = &mut self.candidates;
-        candidates.sort_unstable_by(|a, b| {
-            a.key.cmp(&b.key).then_with(|| closer(a, b).then(a.time.cmp(&b.time)))
+        let Self { candidates, order, seen, .. } = self;
+        candidates.sort_by(|a, b| {
+            a.distance.total_cmp(&b.distance).then_with(|| order(a.key, b.key).then(a.time.cmp(&b.time)))
         });
-        candidates.dedup_by_key(|candidate| candidate.key);
-        candidates.sort_unstable_by(|a, b| closer(a, b).then_with(|| (self.order)(a.key, b.key)));
+        seen.clear();
+        candidates.retain(|candidate| seen.insert(candidate.key));
         candidates.truncate(self.k);
         self.settled = candidates.len();
         if let Some(last) = candidates.last().filter(|_| self.settled == self.k) {

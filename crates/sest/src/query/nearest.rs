@@ -29,14 +29,15 @@ struct Target {
 impl Target {
     /// The least distance to a box during a span, unless that is above `bound`.
     fn least_distance(&self, rect: &Rect, span: Span, bound: f64) -> Option<f64> {
-        let least = Cell::new(None);
-        let distance = |own: &Extent| self.space.least_distance(&own.rect, rect);
+        let (least, last) = (Cell::new(None), Cell::new(0.0));
         let closer = |own: &Extent| {
-            own.span.overlaps(span)
-                && least.get().map_or(distance(own) <= bound, |least| distance(own) < least)
+            own.span.overlaps(span) && {
+                last.set(self.space.least_distance(&own.rect, rect));
+                least.get().map_or(last.get() <= bound, |least| last.get() < least)
+            }
         };
-        self.pieces.tree.any(&closer, &mut |own, _| {
-            least.set(Some(distance(own)));
+        self.pieces.tree.any(&closer, &mut |_, _| {
+            least.set(Some(last.get()));
             false
         });
         least.get()

@@ -170,7 +170,7 @@ impl<'a> Block<'a> {
         (self.cell(column, slot.index) as u64).checked_mul(self.edge_grid).ok_or(BAD_TIME)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn span_of(&self, slot: Slot) -> Decoded<Span> {
         let first = self.span.first.checked_add_unsigned(self.ticks(column::FROM, slot)?);
         let first = first.ok_or(BAD_TIME)?;

@@ -72,6 +72,7 @@ impl Search<'_, '_> {
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi2")]
     fn run_wide(self, block: &Block<'_>) -> Result<()> {
+        unpack::wide::prefetch(block.bits);
         self.run_with(block, |bytes, strip| unpack::wide::unpack(bytes, strip))
     }
 

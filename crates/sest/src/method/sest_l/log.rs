@@ -13,6 +13,7 @@ pub struct LogPage {
 pub struct LogWriter<'a> {
     rules: Rules,
     block: BlockWriter,
+    capacity: usize,
     fitter: Fitter,
     /// The runs of the block that was planned last.
     runs: Vec<Run<'a>>,
@@ -31,7 +32,7 @@ struct Backlog<'a, 'b> {
 impl<'a> LogWriter<'a> {
     pub fn new(rules: Rules, scales: Scales, capacity: usize) -> Self {
         let block = BlockWriter::new(rules, scales).for_positions();
-        Self { rules, block, fitter: Fitter::new(capacity), runs: Vec::new() }
+        Self { rules, block, capacity, fitter: Fitter::new(capacity), runs: Vec::new() }
     }
 
     /// Adds the region's log to `logs`, and two more wherever it gets too crowded to go on.
@@ -58,10 +59,15 @@ impl<'a> LogWriter<'a> {
 
     /// None if the snapshot leaves too little room for events.
     fn next_page(&mut self, backlog: &mut Backlog<'a, '_>) -> Option<LogPage> {
-        let (rules, events) = (self.rules, backlog.events);
+        let (rules, capacity, events) = (self.rules, self.capacity, backlog.events);
         let taken = self.fitter.fit(0, events.len(), |count| {
-            backlog.runs_before(events.get(count).copied(), rules, &mut self.runs);
-            self.block.plan(&self.runs)
+            let end = events.get(count).copied();
+            backlog.runs_before(end, rules, &mut self.runs);
+            let bytes = self.block.plan(&self.runs);
+            // A page ends between two ticks, so it is full if the next tick's events would not fit.
+            let [before, with] = [Tick::lt, Tick::le].map(|is| events.partition_point(|event| end.is_none_or(|end| is(event, &end))));
+            let next_tick = bytes * (with - before) / (before + backlog.present.len());
+            if bytes + next_tick > capacity { bytes.max(capacity) } else { bytes }
         })?;
         let end = events.get(taken).copied();
         let taken = events.partition_point(|&event| end.is_none_or(|end| event < end));
@@ -95,7 +101,8 @@ impl<'a> Backlog<'a, '_> {
         (begun, self.coming) =
             self.coming.split_at(self.coming.partition_point(|stay| stay.span.first <= now));
         let stays = self.present.iter().chain(begun);
-        self.present = stays.filter_map(|stay| stay.clip(Span::since(now), rules)).collect();
+        let lasting = stays.filter(|stay| stay.span.last >= now);
+        self.present = lasting.filter_map(|stay| stay.clip(Span::since(now), rules)).collect();
         true
     }
 
@@ -103,9 +110,13 @@ impl<'a> Backlog<'a, '_> {
     fn runs_before(&self, end: Option<Tick>, rules: Rules, runs: &mut Vec<Run<'a>>) {
         let span = end.and_then(Span::before).unwrap_or(Span::ALL);
         let coming = self.coming.iter().take_while(|stay| stay.span.first <= span.last);
-        let stays = self.present.iter().chain(coming).filter_map(|stay| stay.clip(span, rules));
         runs.clear();
-        runs.extend(stays.flat_map(|stay| stay.split(RUN_REPORTS, rules)));
+        for stay in self.present.iter().chain(coming) {
+            match if stay.span.last <= span.last { Some(*stay) } else { stay.clip(span, rules) } {
+                Some(stay) if stay.entries.len() <= RUN_REPORTS => runs.push(stay),
+                stay => runs.extend(stay.into_iter().flat_map(|stay| stay.split(RUN_REPORTS, rules))),
+            }
+        }
         runs.sort_by_key(|run| run.span.first);
     }
 

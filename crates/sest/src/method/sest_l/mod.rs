@@ -17,12 +17,14 @@ use super::{Job, Layout, Node};
 use crate::codec::block::{Block, Found, MOST_BYTES, Search, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Span, Tick};
-use crate::{Result, kind};
+use crate::{Result, kind, threads};
 use log::{LogPage, LogWriter};
 use regions::Regions;
 
 pub const HEADER_BYTES: usize = 5;
 const CONTINUED: u8 = u8::MAX;
+/// One thread's share. It is fixed, so that the file does not depend on the number of cores.
+const REGIONS_AT_A_TIME: usize = 16;
 
 /// The pages of each log, encoded but not yet given places in the file.
 pub type Logs = Vec<Vec<LogPage>>;
@@ -31,12 +33,14 @@ pub(super) fn draft(job: &Job<'_>) -> Result<Logs> {
     let room = job.payload - HEADER_BYTES;
     let capacity = room * (job.tuning.log_pages.unwrap_or(1) as usize).min(MOST_BYTES / room);
     let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
-    let (mut writer, mut logs) = (LogWriter::new(job.rules, job.scales, capacity), Vec::new());
-    for stays in regions.stays(job.tracks, job.rules) {
-        job.cancel.check()?;
-        writer.write_region(stays, &mut logs);
-    }
-    Ok(logs)
+    let mut stays = regions.stays(job.tracks, job.rules);
+    let write = |regions: &mut [Vec<_>]| {
+        let (mut writer, mut logs) = (LogWriter::new(job.rules, job.scales, capacity), Vec::new());
+        regions.iter_mut().for_each(|stays| writer.write_region(std::mem::take(stays), &mut logs));
+        job.cancel.check().map(|()| logs)
+    };
+    let shares = threads::map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write);
+    Ok(shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
 pub(super) fn write(txn: &mut WriteTxn, logs: Logs) -> Result<Layout> {
