@@ -52,7 +52,8 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         mut found: impl FnMut(Entry<C, Target<V>, D>),
     ) -> Result<u8> {
         let node = Layout::<C, V, D>::read(pages, Link::root(page))?;
-        Layout::<C, V, D>::columns(&node).for_each_in(window, |slot| found(target(&slot, node.level)))?;
+        Layout::<C, V, D>::columns(&node)
+            .for_each_in(window, |slot| found(target(&slot, node.level)))?;
         Ok(node.level)
     }
 }
@@ -112,8 +113,12 @@ impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
     }
 }
 
-fn target<C: Coord, V: Payload, const D: usize>(slot: &Slot<C, D>, level: u8) -> Entry<C, Target<V>, D> {
-    let value = if level == 0 { Target::Value(slot.entry().value) } else { Target::Child(slot.child()) };
+fn target<C: Coord, V: Payload, const D: usize>(
+    slot: &Slot<C, D>,
+    level: u8,
+) -> Entry<C, Target<V>, D> {
+    let value =
+        if level == 0 { Target::Value(slot.entry().value) } else { Target::Child(slot.child()) };
     Entry { rect: slot.rect, value }
 }
 

@@ -131,7 +131,9 @@ impl PartTree {
         found: &mut impl FnMut(Node),
     ) -> Result<()> {
         let (window, height) = (self.frame.volume(&Rect::EVERYWHERE, span), parent.height - 1);
-        let give = |entry: sest_rtree::Entry<_, _, 3>| found(self.node(&entry.rect, page_of(entry.value), height));
+        let give = |entry: sest_rtree::Entry<_, _, 3>| {
+            found(self.node(&entry.rect, page_of(entry.value), height))
+        };
         let level = PageTree::scan_node(pages, parent.page, &window, give)?;
         ensure(level == height, "its R-tree node is at the wrong level").on_page(parent.page)
     }

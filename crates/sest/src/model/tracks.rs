@@ -1,6 +1,6 @@
 //! Runs held in memory.
 
-use super::{Entry, Rules, Run, Span, Tick};
+use super::{Entry, Object, Rules, Run, Span, Tick};
 
 /// Runs in the order of their objects and then their times, in three flat buffers.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +24,17 @@ impl Tracks {
             merged.precedes(&run).then(|| merged.push(run))?;
         }
         Some(merged)
+    }
+
+    /// The runs of other tracks, each for the object beside it, and sorted by that.
+    pub fn renumbered(runs: &[(Object, Run<'_>)]) -> Self {
+        let mut tracks = Self::with_capacity(runs.iter().map(|(_, run)| run.entries.len()).sum());
+        for &(object, run) in runs {
+            tracks.runs.push((run.span, tracks.entries.len()));
+            let moved = |entry: &Entry| Entry { object, ..entry.moved(run.rows, &mut tracks.rows) };
+            tracks.entries.extend(run.entries.iter().map(moved));
+        }
+        tracks
     }
 
     pub fn run_count(&self) -> usize {

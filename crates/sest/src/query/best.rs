@@ -34,7 +34,14 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
     pub fn new(k: usize, order: O) -> Self {
         let bound = if k == 0 { f64::NEG_INFINITY } else { f64::INFINITY };
         let room = k.min(256) * 2;
-        Self { k, order, candidates: Vec::with_capacity(room), settled: 0, seen: HashSet::with_capacity(room), bound }
+        Self {
+            k,
+            order,
+            candidates: Vec::with_capacity(room),
+            settled: 0,
+            seen: HashSet::with_capacity(room),
+            bound,
+        }
     }
 
     #[inline]
@@ -56,7 +63,9 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
     fn settle(&mut self) {
         let Self { candidates, order, seen, .. } = self;
         candidates.sort_by(|a, b| {
-            a.distance.total_cmp(&b.distance).then_with(|| order(a.key, b.key).then(a.time.cmp(&b.time)))
+            a.distance
+                .total_cmp(&b.distance)
+                .then_with(|| order(a.key, b.key).then(a.time.cmp(&b.time)))
         });
         seen.clear();
         candidates.retain(|candidate| seen.insert(candidate.key));

@@ -103,27 +103,11 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// The items by id, and those of one object as they came.
     fn by_id<T: Copy>(
         &self,
         items: &[T],
         object: impl Fn(&T) -> Object,
     ) -> impl ExactSizeIterator<Item = T> {
-        let dictionary = &self.history.dictionary;
-        let keyed =
-            |(index, item)| u128::from(dictionary.sort_key(object(item))) << 64 | index as u128;
-        let mut keys: Vec<_> = items.iter().enumerate().map(keyed).collect();
-        keys.sort_unstable();
-        let item = |key: u128| items[key as u64 as usize];
-        for tied in keys.chunk_by_mut(|a, b| a >> 64 == b >> 64).filter(|tied| tied.len() > 1) {
-            tied.sort_by(|&a, &b| dictionary.compare(object(&item(a)), object(&item(b))));
-        }
-        keys.into_iter().map(item)
-    }
-
-    /// Every object, by id.
-    fn objects(&self) -> Vec<Object> {
-        let all: Vec<_> = self.history.dictionary.objects().map(|(object, _)| object).collect();
-        self.by_id(&all, |&object| object).collect()
+        self.history.dictionary.by_id(items, object)
     }
 }

@@ -20,7 +20,7 @@ impl<'a> Scope<'a> {
     pub fn reports(self, region: &Region, span: Span) -> Result<Rows<'a, Report<'a>>> {
         let (meter, area) = (self.meter(), self.area(region)?);
         let objects = match area.is_everywhere() {
-            true => self.objects(),
+            true => self.history.dictionary.ranking().0,
             false => {
                 self.by_id(&self.objects_inside(&meter, &area, span)?, |&object| object).collect()
             }

@@ -36,9 +36,7 @@ struct Side<'a> {
 
 impl<'a> Side<'a> {
     fn new(scope: Scope<'a>) -> Self {
-        let by_id = scope.objects();
-        let mut ranks = vec![0; scope.history.dictionary.numbers()];
-        by_id.iter().zip(0..).for_each(|(&object, rank)| ranks[object as usize] = rank);
+        let (by_id, ranks) = scope.history.dictionary.ranking();
         Self { scope, by_id, ranks }
     }
 }

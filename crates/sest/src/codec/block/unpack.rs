@@ -44,7 +44,10 @@ pub mod wide {
     #[inline]
     #[target_feature(enable = "avx2")]
     pub fn prefetch(bytes: &[u8]) {
-        bytes.chunks(64).take(64).for_each(|line| _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()));
+        bytes
+            .chunks(64)
+            .take(64)
+            .for_each(|line| _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()));
     }
 
     /// Eight values take `stride` whole bytes, so one shuffle and one set of shifts serve all.

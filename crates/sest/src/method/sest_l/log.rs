@@ -65,7 +65,8 @@ impl<'a> LogWriter<'a> {
             backlog.runs_before(end, rules, &mut self.runs);
             let bytes = self.block.plan(&self.runs);
             // A page ends between two ticks, so it is full if the next tick's events would not fit.
-            let [before, with] = [Tick::lt, Tick::le].map(|is| events.partition_point(|event| end.is_none_or(|end| is(event, &end))));
+            let [before, with] = [Tick::lt, Tick::le]
+                .map(|is| events.partition_point(|event| end.is_none_or(|end| is(event, &end))));
             let next_tick = bytes * (with - before) / (before + backlog.present.len());
             if bytes + next_tick > capacity { bytes.max(capacity) } else { bytes }
         })?;
@@ -114,7 +115,9 @@ impl<'a> Backlog<'a, '_> {
         for stay in self.present.iter().chain(coming) {
             match if stay.span.last <= span.last { Some(*stay) } else { stay.clip(span, rules) } {
                 Some(stay) if stay.entries.len() <= RUN_REPORTS => runs.push(stay),
-                stay => runs.extend(stay.into_iter().flat_map(|stay| stay.split(RUN_REPORTS, rules))),
+                stay => {
+                    runs.extend(stay.into_iter().flat_map(|stay| stay.split(RUN_REPORTS, rules)))
+                }
             }
         }
         runs.sort_by_key(|run| run.span.first);

@@ -9,8 +9,11 @@ use crate::model::{Piece, Rules, Run, Span, Tick, Tracks};
 
 /// How many times its crossings a split must save. Above 1, it favours fewer pages per question.
 const RELUCTANCE: f64 = 1.5;
-/// Below this many objects at a time, a region's pages are nearly all events anyway.
-const FEWEST_OBJECTS: f64 = 16.0;
+/// The share of each page that a split must save in snapshots. Below it, pages are nearly all events
+/// anyway, and more regions only make a question read more of them.
+const LEAST_SAVING: f64 = 0.06;
+/// From this share on it is made whatever it costs, so that pages keep room for events.
+const CROWDED: f64 = 0.18;
 /// A log's last page is half empty, so a log should have several.
 const FEWEST_PAGES: f64 = 3.0;
 
@@ -33,8 +36,8 @@ struct Census {
 impl Census {
     fn axis_to_split(&self, sightings: &[Sighting]) -> Option<usize> {
         let count = sightings.len() as f64;
-        let objects = count * self.objects_each;
-        if objects < FEWEST_OBJECTS {
+        let saved = count * self.objects_each / 2.0 / self.entries_per_page;
+        if saved < LEAST_SAVING {
             return None;
         }
         let mean = |of: &dyn Fn(&Sighting) -> f64| {
@@ -48,10 +51,8 @@ impl Census {
         });
         let axis = usize::from(extents[1] > extents[0]);
         let crossings = mean(&|sighting| (sighting.step[axis] / extents[axis]).min(1.0));
-        let saved = objects / 2.0 / self.entries_per_page;
-        let crowded = saved > 0.18;
         let pays = saved > RELUCTANCE * crossings && count * self.pages_each > 2.0 * FEWEST_PAGES;
-        (extents[axis] > 0.0 && (crowded || pays)).then_some(axis)
+        (extents[axis] > 0.0 && (saved > CROWDED || pays)).then_some(axis)
     }
 }
 

@@ -101,7 +101,7 @@ impl Dictionary {
 
     /// Orders objects as their ids do, wherever two keys differ.
     #[inline]
-    pub fn sort_key(&self, object: Object) -> u64 {
+    fn sort_key(&self, object: Object) -> u64 {
         self.name(object).map_or(0, |(_, name)| name.sort_key)
     }
 
@@ -115,6 +115,31 @@ impl Dictionary {
         self.sort_key(a)
             .cmp(&self.sort_key(b))
             .then_with(|| compare_ids(id(a), id(b)).then(a.cmp(&b)))
+    }
+
+    /// The items by id, and those of one object as they came.
+    pub fn by_id<T: Copy>(
+        &self,
+        items: &[T],
+        object: impl Fn(&T) -> Object,
+    ) -> impl ExactSizeIterator<Item = T> {
+        let keyed = |(index, item)| u128::from(self.sort_key(object(item))) << 64 | index as u128;
+        let mut keys: Vec<_> = items.iter().enumerate().map(keyed).collect();
+        keys.sort_unstable();
+        let item = |key: u128| items[key as u64 as usize];
+        for tied in keys.chunk_by_mut(|a, b| a >> 64 == b >> 64).filter(|tied| tied.len() > 1) {
+            tied.sort_by(|&a, &b| self.compare(object(&item(a)), object(&item(b))));
+        }
+        keys.into_iter().map(item)
+    }
+
+    /// Every object by id; and by number, each one's place in that.
+    pub fn ranking(&self) -> (Vec<Object>, Vec<u32>) {
+        let all: Vec<_> = self.objects().map(|(object, _)| object).collect();
+        let (by_id, mut ranks) =
+            (self.by_id(&all, |&object| object).collect::<Vec<_>>(), vec![0; self.numbers]);
+        by_id.iter().zip(0..).for_each(|(&object, rank)| ranks[object as usize] = rank);
+        (by_id, ranks)
     }
 
     /// The number that a new id gets, and the change that gives it.

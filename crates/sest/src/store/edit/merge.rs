@@ -56,12 +56,16 @@ fn weight(segments: &[Arc<Segment>]) -> u64 {
     segments.iter().map(|segment| segment.weight()).sum()
 }
 
+/// Into how many segments a weight is cut. Some slack lets one that was sealed a little too large
+/// be rewritten as one.
+pub(super) fn segment_count(weight: u64, sizes: Sizes) -> u64 {
+    if weight <= sizes.segment + sizes.segment / 4 { 1 } else { weight.div_ceil(sizes.segment) }
+}
+
 /// Cuts all of time into windows in which `segments` have about a segment's weight, or less.
-pub(super) fn windows(segments: &[Arc<Segment>], sizes: Sizes) -> Vec<Span> {
+fn windows(segments: &[Arc<Segment>], sizes: Sizes) -> Vec<Span> {
     let total = weight(segments);
-    // Some slack lets a segment that was sealed a little too large be rewritten as one.
-    let count =
-        if total <= sizes.segment + sizes.segment / 4 { 1 } else { total.div_ceil(sizes.segment) };
+    let count = segment_count(total, sizes);
     let mut ticks: Vec<Tick> =
         segments.iter().flat_map(|segment| segment.profile.ticks()).collect();
     ticks.sort_unstable();
@@ -71,7 +75,11 @@ pub(super) fn windows(segments: &[Arc<Segment>], sizes: Sizes) -> Vec<Span> {
     let cut = |index| {
         ticks.get(ticks.partition_point(|&tick| weight_until(tick) < total / count * index))
     };
-    let mut lasts: Vec<_> = (1..count.min(ticks.len() as u64)).filter_map(cut).copied().collect();
+    windows_ending((1..count.min(ticks.len() as u64)).filter_map(cut).copied().collect())
+}
+
+/// All of time, cut after each of some sorted ticks.
+pub(super) fn windows_ending(mut lasts: Vec<Tick>) -> Vec<Span> {
     lasts.push(Tick::MAX);
     lasts.dedup();
     let firsts = std::iter::once(Tick::MIN).chain(lasts.iter().map(|last| last.saturating_add(1)));
