@@ -39,7 +39,10 @@
 //!
 //! The feature `parquet` is on by default. Without it the crate builds sooner, and refuses that format.
 
-#![cfg_attr(not(feature = "parquet"), allow(dead_code, reason = "Parquet shares helpers"))]
+#![cfg_attr(
+    not(feature = "parquet"),
+    allow(dead_code, unused_variables, reason = "Parquet shares helpers")
+)]
 
 pub mod distance;
 mod error;

@@ -24,7 +24,7 @@ impl Grid {
     /// The coarsest grid that has `grid` and all of `values` on it; none if they are all zero.
     pub fn common(mut grid: Option<Self>, values: impl Iterator<Item = u64>) -> Option<Self> {
         values.filter(|&value| value != 0).for_each(|value| {
-            if !grid.is_some_and(|grid| grid.divide(value) <= grid.most) {
+            if grid.is_none_or(|grid| grid.divide(value) > grid.most) {
                 grid = Some(Self::new(gcd(grid.map_or(0, Self::ticks), value)));
             }
         });
