@@ -1,4 +1,5 @@
 //! The README's example.
+#![allow(missing_docs, reason = "`main` is public only for its test")]
 
 use sest::{Clock, Database, Region, Settings, Space};
 
