@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use sest::{Collection, Database, Options, Region, WriteTransaction};
 use sest_workload::Report;
 
 use super::{Answer, AnyStore, Cache, Feed, Kind, Reader, Store};
 use crate::dataset::{Dataset, Query};
+use crate::geometry::NEIGHBOURS;
 use crate::measure::timed;
 
 /// The name that `sest import` gives a file's first collection.
@@ -110,10 +111,6 @@ struct SestReader<'a> {
 }
 
 impl Reader for SestReader<'_> {
-    fn answers(&self, kind: Kind) -> bool {
-        kind != Kind::Nearest
-    }
-
     fn ask(&mut self, kind: Kind, query: &Query, answer: &mut Answer) -> Result<()> {
         let [west, south, east, north] = query.bbox;
         let region = Region::bbox(west, south, east, north);
@@ -128,7 +125,13 @@ impl Reader for SestReader<'_> {
                     answer.id(id?);
                 }
             }
-            Kind::Nearest => bail!("SEST has no nearest query"),
+            Kind::Nearest => {
+                let [x, y] = query.point;
+                for row in self.collection.nearest((x, y), NEIGHBOURS, query.at..=query.at)? {
+                    let row = row?;
+                    answer.neighbour(row.id, row.distance);
+                }
+            }
             Kind::Trajectory => {
                 for row in self.collection.trajectory(&self.ids[query.object as usize], ..)? {
                     let row = row?;

@@ -31,12 +31,10 @@ impl Trial<'_> {
         system::evict(self.file)?;
         let (mut reader, seconds) = timed(|| self.loaded.store.reader(Cache::Bytes(64 << 20)))?;
         self.openings.push(seconds * 1e6);
-        if reader.answers(kind) {
-            // Opening has made the system read ahead.
-            system::evict(self.file)?;
-            let ((), seconds) = timed(|| reader.ask(kind, query, &mut Answer::Dropped))?;
-            self.queries[column].push(seconds * 1e6);
-        }
+        // Opening has made the system read ahead.
+        system::evict(self.file)?;
+        let ((), seconds) = timed(|| reader.ask(kind, query, &mut Answer::Dropped))?;
+        self.queries[column].push(seconds * 1e6);
         Ok(())
     }
 }
@@ -60,21 +58,13 @@ pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> 
     let header = ["Engine", "Opening"].map(String::from).into_iter();
     let header = header.chain(kinds.iter().map(|kind| format!("{kind:?}")));
     let mut table = Table::new(&format!("A cold cache: {title}"), header);
-    let cost = |times: Vec<f64>| {
-        (!times.is_empty()).then(|| Cost { time: Spread::of(times), pages: None })
-    };
+    let cell = |time| Cost::cell(Some(Cost { time, pages: None }));
     for Trial { loaded: Loaded { engine, .. }, openings, queries, .. } in trials {
-        let mut row = vec![engine.name().into(), Cost::cell(cost(openings))];
-        for (&kind, cost) in kinds.iter().zip(queries.into_iter().map(cost)) {
-            row.push(Cost::cell(cost));
-            if let Some(Cost { time, .. }) = cost {
-                report.findings.record(
-                    &title,
-                    Measure::Time(Reading::Cold, kind),
-                    *engine,
-                    time.median,
-                );
-            }
+        let mut row = vec![engine.name().into(), cell(Spread::of(openings))];
+        for (&kind, time) in kinds.iter().zip(queries.into_iter().map(Spread::of)) {
+            row.push(cell(time));
+            let measure = Measure::Time(Reading::Cold, kind);
+            report.findings.record(&title, measure, *engine, time.median);
         }
         table.row(row);
     }
