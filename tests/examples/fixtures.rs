@@ -12,7 +12,7 @@ fn main() -> io::Result<()> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/v{FORMAT_VERSION}"));
     fs::create_dir_all(&folder)?;
     for &method in Method::ALL {
-        let Sample { file, wal, .. } = Sample::full(method);
+        let Sample { file, wal, .. } = Sample::fixture(method);
         println!("{method}: {} bytes, and {} in the WAL", file.len(), wal.len());
         fs::write(folder.join(format!("{method}.sest")), file)?;
         fs::write(folder.join(format!("{method}.sest-wal")), wal)?;

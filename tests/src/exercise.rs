@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use sest::inspect::Inspector;
-use sest::{Collection, Database, Options, Rect, Region, Result, Rows, Salvaged, Tick};
+use sest::{
+    Collection, Database, Options, Pattern, Rect, Region, Result, Rows, Salvaged, Step, Tick,
+};
 use sest_pager::inspect::RawFile;
 use sest_pager::sim::SimDisk;
 
@@ -74,6 +76,13 @@ fn ask_collection(collection: &Collection) -> Vec<Result<()>> {
         drain(collection.trajectory("01", ..)),
         drain(collection.latest(all)),
         drain(collection.reports(window, ..=22)),
+        drain(collection.events(&Region::circle((8.0, 8.0), 5.0), 4..=30)),
+        drain(collection.visits(&Region::polygon([[(1.0, 1.0), (15.0, 2.0), (7.0, 14.0)]]), ..=9)),
+        drain(collection.nearest((3.0, 4.0), 2, 5..)),
+        drain(collection.nearest_to("01", 2, ..=12)),
+        drain(collection.pairs(2, 6..=9)),
+        drain(collection.join(1.5, window, 6..=9)),
+        drain(collection.pattern(&Pattern::new().then(Step::enter(window.clone())))),
     ]
 }
 

@@ -70,9 +70,8 @@ impl PowerCuts<'_> {
                 }
             }
             match (act, self.durability) {
-                (Act::Commit(_), Durability::Full) | (Act::Compact | Act::Close, _) => {
-                    safe = state + 1
-                }
+                (Act::Commit(_), Durability::Full)
+                | (Act::Compact | Act::Convert(_) | Act::Close, _) => safe = state + 1,
                 // A first opening closes nothing, and so syncs nothing that a killed writer left.
                 (Act::Open, _) if state > acts.start || !resumed => safe = state + 1,
                 _ => {}
@@ -144,7 +143,7 @@ fn phase(act: &Act, before: &Progress, after: &Progress) -> &'static str {
     match act {
         Act::Open if after.checkpointed == 0 => "creation",
         Act::Open | Act::Close => "closing",
-        Act::Compact => "compaction",
+        Act::Compact | Act::Convert(_) => "compaction",
         Act::RollBack(_) => "rollback",
         Act::Commit(changes) if changes.iter().any(erases) => "deletion or expiry",
         Act::Commit(_) if after.segments < before.segments => "merge",

@@ -49,11 +49,27 @@ pub fn contents(database: &Database) -> Result<BTreeMap<String, Model>> {
 }
 
 impl Sample {
-    /// One with every kind of page that `method` uses.
+    /// One with nearly every kind of page that `method` uses.
     pub fn full(method: Method) -> Self {
+        Self::filled(Author::new(method))
+    }
+
+    /// As [`full`](Self::full). Between them, those of all methods have every kind of page.
+    pub fn fixture(method: Method) -> Self {
         let mut author = Author::new(method);
+        if method == Method::SestIndex {
+            // A snapshot that is large enough for an R-tree of two levels.
+            let boxes = author.planar().with_shape(ShapeKind::Rectangle);
+            author.commit("crowd", boxes, &[reports(100..1900, 0..1), vec![Change::Seal]].concat());
+        }
+        Self::filled(author)
+    }
+
+    fn filled(mut author: Author) -> Self {
         let (main, planar) = ("main", author.planar());
-        author.commit(main, planar, &[reports(0..31, 0..85), vec![Change::Seal]].concat());
+        // Tracks lie alike under every method, so only one has enough of them for a directory.
+        let ticks = if author.method == Method::SestL { 85 } else { 16 };
+        author.commit(main, planar, &[reports(0..31, 0..ticks), vec![Change::Seal]].concat());
         author.add_other_kinds(8);
         for letter in ["a", "b", "c"] {
             author.commit(&letter.repeat(255), planar, &[]);

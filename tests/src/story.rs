@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use sest::{Database, Error, Method, Options, ReadTransaction, Result};
+use sest::{Database, Error, Method, Options, ReadTransaction, Result, Settings};
 
 use crate::{Change, Dice, Model, World, compare_queries, stored};
 
@@ -22,6 +22,8 @@ pub enum Act {
     RollBack(Vec<Change>),
     /// Compacts it.
     Compact,
+    /// Gives the collection the method of these settings.
+    Convert(Settings),
     /// Closes it.
     Close,
 }
@@ -54,10 +56,11 @@ impl Story {
         let options = options.checkpoint_pages(dice.pick(&[24, 6, 120]));
         let mut acts = vec![Act::Open, Act::Commit(Change::draw(&mut world, dice))];
         while acts.len() <= length && !dice.is_spent() {
-            acts.push(match dice.below(12) {
+            acts.push(match dice.below(13) {
                 9 => Act::RollBack(Change::draw(&mut world, dice)),
                 10 => Act::Compact,
                 11 => Act::Open,
+                12 => Act::Convert(world.clone().convert(dice)),
                 _ => Act::Commit(Change::draw(&mut world, dice)),
             });
         }
@@ -70,8 +73,12 @@ impl Story {
         let mut states = vec![Model::new(world.settings)];
         for act in &acts {
             let mut model = states[states.len() - 1].clone();
-            if let Act::Commit(changes) = act {
-                changes.iter().for_each(|change| _ = change.apply_to_model(&mut model));
+            match act {
+                Act::Commit(changes) => {
+                    changes.iter().for_each(|change| _ = change.apply_to_model(&mut model));
+                }
+                Act::Convert(settings) => model.settings = *settings,
+                _ => {}
             }
             states.push(model);
         }
@@ -142,9 +149,10 @@ impl<'a> Player<'a> {
     pub fn play(&mut self, state: usize) -> Result<()> {
         match &self.story.acts[state] {
             Act::Open => self.close().and_then(|()| self.database().map(drop)),
-            Act::Commit(changes) => self.transact(changes, true),
-            Act::RollBack(changes) => self.transact(changes, false),
+            Act::Commit(changes) => self.transact(state, changes, true),
+            Act::RollBack(changes) => self.transact(state, changes, false),
             Act::Compact => self.database()?.compact(),
+            Act::Convert(to) => self.database()?.convert("main", to.method, to.tuning),
             Act::Close => self.database().map(drop).and_then(|()| self.close()),
         }
     }
@@ -154,9 +162,9 @@ impl<'a> Player<'a> {
         self.database.take().map_or(Ok(()), Database::close)
     }
 
-    fn transact(&mut self, changes: &[Change], keep: bool) -> Result<()> {
+    fn transact(&mut self, state: usize, changes: &[Change], keep: bool) -> Result<()> {
         let mut txn = self.database()?.begin_write()?;
-        let mut collection = txn.create_collection("main", self.story.world.settings)?;
+        let mut collection = txn.create_collection("main", self.story.states[state].settings)?;
         match changes.iter().try_for_each(|change| change.apply(&mut collection).map(drop)) {
             Ok(()) if keep => txn.commit(),
             Ok(()) => Ok(()),

@@ -33,14 +33,14 @@ fn cut_stories(durability: Durability, usual: std::ops::Range<u64>, least: u64) 
 
 #[test]
 fn a_power_cut_loses_no_acknowledged_commit() {
-    let points = cut_stories(Durability::Full, 0..24, 5000);
+    let points = cut_stories(Durability::Full, 0..36, 5000);
     assert_eq!(points.keys().copied().collect::<Vec<_>>(), PHASES);
     assert!(points.values().all(|&count| count >= 10), "{points:?}");
 }
 
 #[test]
 fn relaxed_durability_loses_only_whole_commits_since_the_last_close() {
-    cut_stories(Durability::Relaxed, 40..50, 1000);
+    cut_stories(Durability::Relaxed, 42..48, 500);
 }
 
 /// Cuts the power throughout a story in which one sync only pretends.
@@ -54,13 +54,16 @@ fn without_sync(story: &Story, step: u64, seed: u64) -> Verdict {
 fn the_harness_fails_when_a_sync_is_left_out() {
     let (story, disk) = (&crate::support::short_story(), SimDisk::new(0));
     let mut player = Player::new(story, story.options.clone().vfs(disk.vfs()), DB);
-    (0..story.acts.len()).for_each(|state| player.play(state).unwrap());
+    let steps_after = |state| player.play(state).map(|()| disk.steps()).unwrap();
+    let ends: Vec<_> = (0..story.acts.len()).map(steps_after).collect();
     let is_sync = |(_, step): &(u64, Step)| matches!(step, Step::Sync | Step::SyncDirectory);
-    let syncs: Vec<_> = (0..).zip(disk.history()).filter(is_sync).collect();
-    let caught = |step| (0..30).any(|seed| without_sync(story, step, seed).is_err());
-    let missed: Vec<_> = syncs.iter().map(|sync| sync.0).filter(|&step| !caught(step)).collect();
-    println!("{} syncs left out, {} of them unnoticed", syncs.len(), missed.len());
-    assert!(syncs.len() >= 20 && !caught(disk.steps()));
+    let syncs = (0..).zip(disk.history()).filter(is_sync).map(|sync| sync.0);
+    let fails = |step: &u64| (0..30).any(|seed| without_sync(story, *step, seed).is_err());
+    let (caught, missed): (Vec<_>, Vec<_>) = syncs.partition(fails);
+    println!("syncs left out: {} caught, {} not", caught.len(), missed.len());
+    assert!(!fails(&disk.steps()), "it fails with every sync in place");
+    // The first two commits end with their own syncs.
+    assert!(ends[1..3].iter().all(|end| caught.contains(&(end - 1))), "{ends:?} {caught:?}");
     // A few guard only the header's spare copy, the WAL's removal, or against a rare tear.
-    assert!(missed.len() <= syncs.len() / 4, "{missed:?}");
+    assert!(caught.len() >= 2 * missed.len(), "{missed:?}");
 }

@@ -48,7 +48,9 @@ impl<'a> Trial<'a> {
         self.cut_power(state + 1)?;
         self.disk.set_capacity(ROOMY);
         let database = player.database().map_err(|error| error.to_string())?;
-        self.story.verify(database, state..=state)?;
+        // A conversion may fail in the checkpoint after its commit.
+        let stands = matches!(self.story.acts[state], Act::Convert(_));
+        self.story.verify(database, state..=state + usize::from(stands))?;
         match error {
             Error::Storage(StorageError::Poisoned { .. }) => drop(player.close()),
             Error::Storage(StorageError::Io { .. }) | Error::Scratch(_) => {}
@@ -94,7 +96,7 @@ fn assert_mostly_told(what: &str, errors: &[Vec<String>], least: usize, words: &
 
 #[test]
 fn any_write_or_sync_may_fail() {
-    let errors = try_faults(100..109, |_, disk| (0..disk.steps()).collect(), SimDisk::fail_at);
+    let errors = try_faults(96..108, |_, disk| (0..disk.steps()).collect(), SimDisk::fail_at);
     assert_mostly_told("failed steps", &errors, 300, "the simulated disk failed");
 }
 

@@ -1,9 +1,13 @@
 //! What is at a stated limit comes back whole. What is past it is refused, and changes nothing.
 
-use sest::limits::{ATTRIBUTE_BYTES, COLUMNS, ID_BYTES, NAME_BYTES};
-use sest::{CollectionMut, Error, Method, Options, Rect, Result, Tick, Value};
+use sest::limits::{
+    ATTRIBUTE_BYTES, COLUMNS, ID_BYTES, NAME_BYTES, PATTERN_STEPS, POLYGON_VERTICES,
+};
+use sest::{
+    CollectionMut, Error, Method, Options, Pattern, Rect, Region, Result, Step, Tick, Value,
+};
 use sest_pager::sim::SimDisk;
-use sest_tests::{Cell, Change, DB, Dice, Model, Stored, contents, open};
+use sest_tests::{Cell, Change, DB, Dice, Model, Sample, Stored, contents, open};
 
 use crate::support::planar;
 
@@ -72,4 +76,24 @@ fn the_limits_hold_in_the_head_log_and_in_segments_at_any_page_size() {
             database.compact().unwrap();
         }
     }
+}
+
+#[test]
+fn the_largest_polygon_and_the_longest_pattern_are_answered() {
+    let sample = Sample::small(Method::SestL);
+    let main = open(&sample.disk()).unwrap().begin_read().unwrap().collection("main").unwrap();
+    let ids = sample.models["main"].ids();
+    let disc = |vertices: usize| {
+        let angles = (0..vertices).map(|n| std::f64::consts::TAU * n as f64 / vertices as f64);
+        Region::polygon([angles.map(|angle| (30.0 * angle.cos(), 30.0 * angle.sin()))])
+    };
+    let inside = main.interval(&disc(POLYGON_VERTICES), ..).unwrap();
+    assert_eq!(inside.collect::<Result<Vec<_>>>().unwrap(), ids);
+    assert_refused(main.interval(&disc(POLYGON_VERTICES + 1), ..), POLYGON_VERTICES);
+
+    let steps = |count| (0..count).map(|_| Step::inside(Region::everywhere()));
+    let pattern = |count| steps(count).fold(Pattern::new(), Pattern::then);
+    let matches = main.pattern(&pattern(PATTERN_STEPS)).unwrap();
+    assert_eq!(matches.map(|found| found.unwrap().id).collect::<Vec<_>>(), ids);
+    assert_refused(main.pattern(&pattern(PATTERN_STEPS + 1)), PATTERN_STEPS);
 }

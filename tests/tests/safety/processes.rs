@@ -158,7 +158,7 @@ fn write_beside_readers(seed: u64) -> u64 {
     for (state, act) in story.acts.iter().enumerate().skip(1) {
         readers.iter_mut().for_each(|reader| reader.tell(state));
         match (act, player.play(state)) {
-            (Act::Compact, Err(Error::Storage(StorageError::Locked { .. }))) => {}
+            (Act::Compact | Act::Convert(_), Err(Error::Storage(StorageError::Locked { .. }))) => {}
             (_, played) => played.unwrap(),
         }
         let _lock = player.database().unwrap().begin_write().unwrap();

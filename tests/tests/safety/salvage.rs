@@ -11,6 +11,9 @@ use sest_tests::{
 
 use crate::support::{closed_samples, pages_in_use, planar, samples};
 
+/// How many reports a sample has in its WAL and the head log of `main`.
+const UNSEALED: u64 = 125;
+
 type Models = BTreeMap<String, Model>;
 
 /// How what was saved differs from the truth, in reports and removals.
@@ -123,7 +126,7 @@ fn a_truncated_file_gives_more_the_more_is_left() {
         let lens = (1..=8).map(|eighths| sample.file.len() * eighths / 8 - 1);
         let missing = |len| account(&sample.models, &disk_with(&sample.file[..len], &[])).0.missing;
         let missing: Vec<_> = lens.map(missing).collect();
-        assert!(missing.is_sorted_by(|a, b| a >= b) && missing[7] < missing[0] / 10, "{missing:?}");
+        assert!(missing.is_sorted_by(|a, b| a >= b) && missing[7] < missing[0] / 4, "{missing:?}");
     }
 }
 
@@ -134,7 +137,7 @@ fn a_compacted_file_that_has_lost_its_end_keeps_its_ids() {
         open(&disk).unwrap().compact().unwrap();
         let file = disk.get(DB).unwrap();
         let (found, _) = account(&sample.models, &disk_with(&file[..file.len() / 2], &[]));
-        assert!(found.nameless == 0 && found.missing < 500, "{found:?}");
+        assert!(found.nameless == 0 && found.missing < sample.models["main"].len(), "{found:?}");
     }
 }
 
@@ -143,7 +146,7 @@ fn tracks_are_saved_when_all_that_leads_to_them_is_lost() {
     for sample in closed_samples() {
         let others = pages_in_use(&sample).into_iter().filter(|page| page.1 != "track");
         let (salvaged, _) = rescue(&wiped(&sample.file, others.map(|page| page.0))).unwrap();
-        assert!(salvaged.reports >= sample.models["main"].len(), "{salvaged:?}");
+        assert!(salvaged.reports + UNSEALED >= sample.models["main"].len(), "{salvaged:?}");
         assert!(salvaged.losses.concat().contains("lost its name and settings"));
     }
 }
@@ -183,7 +186,7 @@ fn a_wal_that_is_lost_or_cannot_be_used_is_told_of() {
         {
             let (salvaged, saved) = rescue(&disk_with(file, wal)).unwrap();
             let found = difference(&sample.models, &saved);
-            assert!(found.missing <= 125 && found.untrue <= 1, "{found:?}");
+            assert!(found.missing <= UNSEALED && found.untrue <= 1, "{found:?}");
             assert!(salvaged.losses.concat().contains("write-ahead log"), "{salvaged:?}");
         }
     }

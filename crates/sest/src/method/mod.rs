@@ -173,13 +173,14 @@ impl SpaceIndex {
         failed: &mut impl FnMut(Error),
     ) -> Result<()> {
         let (mut reports, mut sound) = (Vec::<(Object, Tick)>::new(), true);
-        for part in self.tree.parts(pages)? {
+        for (part, reaches) in self.tree.parts_and_reach(pages)? {
             let audited = self.audit_part(pages, &part, rules, &mut |run| {
                 found(run);
                 let linked = run.owned().iter().filter(|_| self.trails().is_some());
                 reports.extend(linked.map(|entry| (entry.object, entry.time)));
-                let covered =
-                    part.bounds.contains(&run.bounds(rules)) && part.span.covers(run.span);
+                let covered = part.bounds.contains(&run.bounds(rules))
+                    && part.span.covers(run.span)
+                    && reaches(run.span);
                 ensure(covered, "a run lies outside its part's box").on_page(part.page)
             });
             sound &= audited.map_err(&mut *failed).is_ok();

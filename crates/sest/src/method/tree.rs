@@ -176,6 +176,32 @@ impl PartTree {
         Ok(parts)
     }
 
+    /// Each part, and whether a search for any tick of a span would come to it. A node's own span
+    /// cannot tell, as it is rounded outward.
+    pub fn parts_and_reach(
+        &self,
+        pages: &dyn ReadPages,
+    ) -> Result<Vec<(Node, impl Fn(Span) -> bool)>> {
+        let (everything, mut parts) = (self.frame.volume(&Rect::EVERYWHERE, Span::ALL), Vec::new());
+        for top in &self.tops {
+            if top.height == 0 {
+                parts.push((top.volume, top.page));
+                continue;
+            }
+            for entry in PageTree::at(top.page).search(pages, everything) {
+                parts.push(entry.map(|entry| (entry.rect, PageId::new(entry.value)))?);
+            }
+        }
+        let describe = |(volume, page): (Volume, PageId)| {
+            let reaches = move |span| {
+                let Volume { min, max } = self.frame.volume(&Rect::EVERYWHERE, span);
+                volume.min[2] <= min[2] && max[2] <= volume.max[2]
+            };
+            (self.node(&volume, page, 0), reaches)
+        };
+        Ok(parts.into_iter().map(describe).collect())
+    }
+
     /// The tree's own pages, after verifying them.
     pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
         let mut all = Vec::new();

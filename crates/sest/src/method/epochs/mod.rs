@@ -11,7 +11,7 @@ mod write;
 use sest_pager::{BTree, PageId, ReadPages};
 
 use super::moves;
-use crate::codec::{Decoded, OnPage, Put, Reader};
+use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Rules, Span, Tick};
 use crate::{Result, kind};
 pub use replay::read;
@@ -68,7 +68,9 @@ impl Epoch {
 fn since(pages: &dyn ReadPages, root: PageId, tick: Tick) -> impl Iterator<Item = Result<Epoch>> {
     BTree::at(root).scan(pages, &tick_key(Epoch::TREE, tick)).map(|entry| {
         let entry = entry?;
-        Epoch::decode(&entry.value).on_page(entry.page)
+        let epoch = Epoch::decode(&entry.value).on_page(entry.page)?;
+        ensure(entry.key == epoch.key(), "an epoch has the wrong key").on_page(entry.page)?;
+        Ok(epoch)
     })
 }
 
@@ -81,8 +83,7 @@ pub fn pages(pages: &dyn ReadPages, root: PageId) -> Result<Vec<PageId>> {
         if index == 0 {
             all.extend(moves::chain(pages, epoch.log, kind::EVENT_LOG)?);
         }
-        crate::codec::ensure(all.len() <= pages.page_count() as usize, "it lists pages twice")
-            .on_page(root)?;
+        ensure(all.len() <= pages.page_count() as usize, "it lists pages twice").on_page(root)?;
     }
     Ok(all)
 }
@@ -91,8 +92,12 @@ pub fn pages(pages: &dyn ReadPages, root: PageId) -> Result<Vec<PageId>> {
 /// takes each snapshot and each event.
 pub fn audit(pages: &dyn ReadPages, root: PageId, rules: Rules) -> Result<Vec<Span>> {
     let (mut spans, mut rest) = (Vec::new(), Some(Span::ALL));
-    for epoch in since(pages, root, Tick::MIN) {
-        let epoch = epoch?;
+    let epochs = since(pages, root, Tick::MIN).collect::<Result<Vec<_>>>()?;
+    let end = epochs.last().map(|last| last.span.last);
+    let joined = epochs.is_sorted_by(|a, b| a.span.last.checked_add(1) == Some(b.span.first));
+    let whole = joined && epochs.iter().all(|epoch| Some(epoch.region_end) == end);
+    ensure(whole, "its epochs do not fill their region's time").on_page(root)?;
+    for epoch in epochs {
         epoch.snapshot.audit(pages, rules)?;
         let last = epoch.span.last.saturating_add(1);
         spans.extend(rest.and_then(|rest| Span::new(rest.first, last)));
