@@ -5,7 +5,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use sest_workload::{Fleet, Thesis};
 
 use crate::dataset::Dataset;
@@ -104,9 +104,10 @@ impl Bench {
             if file.extension().is_none_or(|extension| extension != "sest") {
                 database = self.scratch.fresh("given.sest")?;
                 let mut import = self.sest("import")?;
-                output(import.args(["--keep", "none", "--"]).args([&database, file])).context(
-                    "if it needs flags, run `sest import` with them and give the .sest file",
-                )?;
+                import.args(["--keep", "none", "--"]).args([&database, file]);
+                let way_out =
+                    "If it needs flags, run `sest import` with them and give the .sest file.";
+                output(&mut import).map_err(|error| anyhow!("{error:#}\n{way_out}"))?;
             }
             Dataset::read(name.to_string(), &database, self.plan.queries.get())
         };
