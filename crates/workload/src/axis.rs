@@ -9,6 +9,11 @@ pub(crate) fn coordinate(millionths: i64) -> f64 {
     millionths as f64 / MILLION
 }
 
+/// The whole millionths nearest to a share, which is kept within 0 to 1.
+pub(crate) const fn millionths(share: f64) -> i64 {
+    (share.clamp(0.0, 1.0) * MILLION + 0.5) as i64
+}
+
 /// A closed range of millionths.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Axis {

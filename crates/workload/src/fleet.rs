@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 
 use crate::axis::{Axis, MILLION, coordinate};
-use crate::query::Scope;
+use crate::query::{Scope, WINDOW};
 use crate::random::{Random, Stream};
 use crate::{Query, Report};
 
@@ -90,6 +90,7 @@ impl Fleet {
         let history = i64::from(self.reports_each.saturating_sub(1)) * MEAN_GAP_SECONDS;
         Scope {
             area: AREA,
+            window: WINDOW,
             objects: self.objects,
             start: START,
             step: SECOND,

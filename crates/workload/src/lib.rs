@@ -18,10 +18,12 @@ mod axis;
 mod fleet;
 mod query;
 mod random;
+mod spread;
 mod thesis;
 
 pub use fleet::Fleet;
 pub use query::Query;
+pub use spread::Spread;
 pub use thesis::Thesis;
 
 /// Where an object is from one tick on.

@@ -3,14 +3,14 @@
 use crate::axis::{Axis, coordinate};
 use crate::random::{Random, Stream};
 
-/// A window's side, as a percentage of its axis.
-const WINDOW_PERCENT: i64 = 6;
+/// A window's side, in millionths of its axis.
+pub(crate) const WINDOW: i64 = 60_000;
 
 /// The arguments of one slice, one interval, one trajectory and one nearest query.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Query {
-    /// The window of the slice and the interval, 6% of each axis: `[xmin, ymin, xmax, ymax]`.
+    /// The window of the slice and the interval, by default 6% of each axis: `[xmin, ymin, xmax, ymax]`.
     pub bbox: [f64; 4],
     /// The instant of the slice and the nearest query, and the first tick of the interval.
     pub at: i64,
@@ -25,6 +25,8 @@ pub struct Query {
 /// Where and when a workload's queries fall.
 pub(crate) struct Scope {
     pub(crate) area: [Axis; 2],
+    /// A window's side, in millionths of its axis.
+    pub(crate) window: i64,
     pub(crate) objects: u32,
     /// The history's first tick.
     pub(crate) start: i64,
@@ -44,7 +46,7 @@ impl Scope {
 
     fn query(&self, random: &mut Random) -> Query {
         let [(xmin, xmax), (ymin, ymax)] = self.area.map(|axis| {
-            let side = (axis.max - axis.min) * WINDOW_PERCENT / 100;
+            let side = (axis.max - axis.min) * self.window / 1_000_000;
             let min = random.within(axis.min..=axis.max - side);
             (min, min + side)
         });

@@ -11,6 +11,7 @@ pub(crate) enum Stream {
     World,
     Queries,
     Object(u32),
+    Size(u32),
 }
 
 #[derive(Debug, Clone)]
@@ -22,6 +23,7 @@ impl Random {
             Stream::World => 0,
             Stream::Queries => 1,
             Stream::Object(object) => 2 + u64::from(object),
+            Stream::Size(object) => u64::MAX - u64::from(object),
         };
         Self(Self(Self(seed).bits() ^ stream).bits())
     }

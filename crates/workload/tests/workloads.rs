@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sest_workload::{Fleet, Query, Report, Thesis};
+use sest_workload::{Fleet, Query, Report, Spread, Thesis};
 
 const SECOND: i64 = 1_000_000;
 const MAY_2024: i64 = 1_714_521_600 * SECOND;
@@ -176,4 +176,39 @@ fn a_seed_fixes_every_bit() {
     );
     assert_ne!(thesis.reports().next(), thesis.seed(2).reports().next());
     assert_ne!(fleet.reports().next(), fleet.seed(2).reports().next());
+}
+
+#[test]
+fn the_knobs_set_who_moves_how_far_and_how_large_they_are() {
+    let thesis = Thesis::new().objects(1000).ticks(21).mobility(0.25).step(0.1).size(0.01);
+    assert_eq!(thesis.reports().count(), 1000 + 20 * 250);
+    let (mut last, mut longest, mut widest) = (Vec::<Report>::new(), 0.0f64, 0.0f64);
+    for report in thesis.reports() {
+        let [xmin, ymin, xmax, ymax] = thesis.bounds(&report);
+        assert!((xmin..=xmax).contains(&report.x) && (ymin..=ymax).contains(&report.y));
+        widest = widest.max(xmax - xmin);
+        match last.get_mut(report.object as usize) {
+            Some(last) => {
+                longest = longest.max((report.x - std::mem::replace(last, report).x).abs())
+            }
+            None => last.push(report),
+        }
+    }
+    assert!((0.099..0.100_001).contains(&longest) && (0.0099..0.010_001).contains(&widest));
+    let query = thesis.window(0.5).interval(3).queries(1)[0];
+    assert!((query.bbox[2] - query.bbox[0] - 0.5).abs() < 1e-9 && query.until == query.at + 2);
+}
+
+#[test]
+fn a_drift_leads_from_one_spread_to_another() {
+    let thesis = Thesis::new().objects(2000).spread(Spread::Skewed).drift_to(Spread::Gaussian);
+    let median_at = |tick| {
+        let mut xs = vec![0.0; 2000];
+        let reports = thesis.reports().take_while(|report| report.time <= tick);
+        reports.for_each(|report| xs[report.object as usize] = report.x);
+        *xs.select_nth_unstable_by(1000, f64::total_cmp).1
+    };
+    for (tick, median) in [(0, 0.125), (100, 0.33), (199, 0.49)] {
+        assert!((median_at(tick) - median).abs() < 0.04, "{} at {tick}", median_at(tick));
+    }
 }

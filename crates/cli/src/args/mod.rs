@@ -24,6 +24,13 @@ where
     })
 }
 
+/// Parses a number from 0 to 1, or a percentage.
+pub fn share(text: &str) -> Result<f64, String> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
+    let share = number.parse::<f64>().ok().map(|number| number / whole);
+    share.filter(|share| (0.0..=1.0).contains(share)).ok_or("it takes 0 to 1, or 0% to 100%".into())
+}
+
 /// Parses exactly `N` values between commas.
 pub fn list<T, const N: usize>(
     text: &str,

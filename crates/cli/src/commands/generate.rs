@@ -1,10 +1,11 @@
 //! `sest generate`: the workloads that SEST is measured on.
 
 use clap::{Args, Subcommand};
-use sest::{Clock, Settings, Space};
+use sest::{Clock, Rect, Settings, Shape, ShapeKind, Space};
 use sest_formats::{Cell, Schema};
-use sest_workload::{Fleet, Report, Thesis};
+use sest_workload::{Fleet, Report, Spread, Thesis};
 
+use crate::args::{one_of, share};
 use crate::console;
 use crate::failure::Result;
 use crate::output::OutputArgs;
@@ -14,13 +15,13 @@ use crate::output::OutputArgs;
 #[command(after_help = "\
 Examples:
   sest generate fleet --objects 1000 --reports 100 --output fleet.csv
-  sest generate thesis | sest import thesis.sest - --page-size 1024")]
+  sest generate thesis | sest import thesis.sest - --page-size 1024
+  sest generate thesis --mobility 5% --spread skewed --drift-to gaussian --output drift.csv")]
 pub enum Generate {
-    /// Points in the unit square, a tenth of which take a step at each tick
+    /// Points or rectangles in the unit square, some of which take a step at each tick
     Thesis {
-        /// How many ticks, tick 0 included [default: 200]
-        #[arg(long, value_name = "N")]
-        ticks: Option<u32>,
+        #[command(flatten)]
+        knobs: Knobs,
         #[command(flatten)]
         common: Common,
     },
@@ -32,6 +33,38 @@ pub enum Generate {
         #[command(flatten)]
         common: Common,
     },
+}
+
+#[derive(Args)]
+pub struct Knobs {
+    /// How many ticks, tick 0 included [default: 200]
+    #[arg(long, value_name = "N")]
+    ticks: Option<u32>,
+    /// The share of the objects that move at each tick [default: 10%]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    mobility: Option<f64>,
+    /// The longest step along an axis, as a share of it [default: 2%]
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    step: Option<f64>,
+    /// Make rectangles, each with a width and a height of up to this share of an axis
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    size: Option<f64>,
+    /// Where the objects start
+    #[arg(long, default_value = "uniform", value_parser = one_of(Spread::ALL))]
+    spread: Spread,
+    /// Let the objects drift, so that they end like this
+    #[arg(long, value_name = "SPREAD", value_parser = one_of(Spread::ALL))]
+    drift_to: Option<Spread>,
+}
+
+impl Knobs {
+    fn turn(&self, thesis: Thesis) -> Thesis {
+        let thesis = self.ticks.into_iter().fold(thesis.spread(self.spread), Thesis::ticks);
+        let thesis = self.mobility.into_iter().fold(thesis, Thesis::mobility);
+        let thesis = self.step.into_iter().fold(thesis, Thesis::step);
+        let thesis = self.size.into_iter().fold(thesis, Thesis::size);
+        self.drift_to.into_iter().fold(thesis, Thesis::drift_to)
+    }
 }
 
 #[derive(Args)]
@@ -49,13 +82,18 @@ pub struct Common {
 impl Generate {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Thesis { ticks, common } => {
-                let thesis = Thesis::new().seed(common.seed);
+            Self::Thesis { knobs, common } => {
+                let thesis = knobs.turn(Thesis::new().seed(common.seed));
                 let thesis = common.objects.into_iter().fold(thesis, Thesis::objects);
-                let thesis = ticks.into_iter().fold(thesis, Thesis::ticks);
+                let kind = knobs.size.map_or(ShapeKind::Point, |_| ShapeKind::Rectangle);
+                let shape = |report: &Report| match (kind, thesis.bounds(report)) {
+                    (ShapeKind::Point, _) => point(report),
+                    (_, [xmin, ymin, xmax, ymax]) => Rect::new(xmin, ymin, xmax, ymax).into(),
+                };
                 common.write(
-                    Settings::new(Space::Planar, Clock::Ticks),
+                    Settings::new(Space::Planar, Clock::Ticks).with_shape(kind),
                     thesis.reports(),
+                    shape,
                     thesis.report_count(),
                 )
             }
@@ -66,6 +104,7 @@ impl Generate {
                 common.write(
                     Settings::new(Space::Geographic, Clock::Utc),
                     fleet.reports(),
+                    point,
                     fleet.report_count(),
                 )
             }
@@ -73,11 +112,16 @@ impl Generate {
     }
 }
 
+fn point(report: &Report) -> Shape {
+    (report.x, report.y).into()
+}
+
 impl Common {
     fn write(
         &self,
         settings: Settings,
         reports: impl Iterator<Item = Report>,
+        shape: impl Fn(&Report) -> Shape,
         count: u64,
     ) -> Result<()> {
         let destination = self.output.destination(None)?;
@@ -85,12 +129,12 @@ impl Common {
         let spinner = file.map(|_| console::spinner("Generating"));
         let schema = Schema::new(settings.clock).column("id").column("time").shape(settings);
         destination.write_rows(schema, |writer| {
-            for Report { object, time, x, y } in reports {
-                let id = object.to_string();
+            for report in reports {
+                let id = report.object.to_string();
                 writer.write_cells([
                     id.as_str().into(),
-                    Cell::Time(Some(time)),
-                    Cell::Shape(Some((x, y).into())),
+                    Cell::Time(Some(report.time)),
+                    Cell::Shape(Some(shape(&report))),
                 ])?;
             }
             Ok(())
