@@ -2,6 +2,7 @@
 
 mod dataset;
 mod engine;
+mod experiment;
 mod geometry;
 mod measure;
 mod plan;
@@ -28,7 +29,8 @@ Examples:
   cargo sest-bench --quick
   cargo sest-bench --sections queries --engines sest --workloads fleet --motions step
   cargo sest-bench --file ships.csv
-  cargo sest-bench --sections sizes --sizes ships.csv geese.csv"
+  cargo sest-bench --sections sizes --sizes ships.csv geese.csv
+  cargo sest-bench experiments"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -39,6 +41,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Rerun the publications' experiments on the access methods, and write tables and plots
+    Experiments(experiment::Experiments),
     /// Run a program, and print its seconds and its peak memory
     #[command(hide = true)]
     Watch { program: PathBuf, arguments: Vec<OsString> },
@@ -52,6 +56,7 @@ fn main() -> ExitCode {
     let Cli { command, plan } = Cli::parse();
     let outcome = match command {
         None => section::run(plan),
+        Some(Command::Experiments(experiments)) => experiments.run(),
         Some(Command::Watch { program, arguments }) => process::watch(&program, &arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

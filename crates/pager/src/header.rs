@@ -28,6 +28,19 @@ pub(crate) const MAX_COMMIT: u64 = 1 << 60;
 
 pub(crate) type HeaderBytes = [u8; Header::SIZE];
 
+/// The [`payload_size`](crate::ReadPages::payload_size) of a file with pages of that size.
+///
+/// # Errors
+/// [`Error::Invalid`](crate::Error::Invalid) if no file has such pages.
+pub fn payload_size_of(page_size: u32) -> crate::Result<usize> {
+    if is_page_size(page_size) {
+        return Ok(page_size as usize - crate::page::ENVELOPE);
+    }
+    let reason =
+        format!("the page size must be a power of two from 1024 to 65536, not {page_size}");
+    Err(crate::Error::Invalid(reason))
+}
+
 pub(crate) fn is_page_size(size: u32) -> bool {
     size.is_power_of_two() && (1024..=65536).contains(&size)
 }

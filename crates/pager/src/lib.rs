@@ -46,7 +46,7 @@ pub use btree::{BTree, Entry};
 pub use chain::{Chain, ChainPos};
 pub use counts::{Counts, Meter};
 pub use error::{Error, Result};
-pub use header::FORMAT_VERSION;
+pub use header::{FORMAT_VERSION, payload_size_of};
 pub use options::{Durability, Options};
 pub use page::{Page, PageId, PageKind, ReadPages};
 pub use pager::Pager;

@@ -102,3 +102,10 @@ impl<C: Coord, V: Payload, const D: usize> Default for RTree<C, V, D> {
         Self::empty()
     }
 }
+
+impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
+    /// The most entries of a leaf, on pages with a payload of that size.
+    pub fn leaf_capacity(payload_size: usize) -> usize {
+        page::Layout::<C, V, D>::slots_in(payload_size, 0)
+    }
+}

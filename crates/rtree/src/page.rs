@@ -81,7 +81,11 @@ impl<C: Coord, V: Payload, const D: usize> Layout<C, V, D> {
 
     /// The most slots that a node at that level holds.
     pub(crate) fn capacity(pages: &dyn ReadPages, level: u8) -> usize {
-        (pages.payload_size() - HEADER_BYTES) / Self::slot_bytes(level)
+        Self::slots_in(pages.payload_size(), level)
+    }
+
+    pub(crate) fn slots_in(payload_size: usize, level: u8) -> usize {
+        payload_size.saturating_sub(HEADER_BYTES) / Self::slot_bytes(level)
     }
 
     /// The fewest slots that a node at that level holds, unless it is the root.

@@ -27,6 +27,7 @@ mod check;
 mod codec;
 mod database;
 mod error;
+pub mod estimate;
 pub mod inspect;
 mod kind;
 pub mod limits;

@@ -3,6 +3,7 @@
 mod change;
 mod demo;
 mod dump;
+mod estimate;
 mod generate;
 mod import;
 mod info;
@@ -49,6 +50,7 @@ enum Command {
     Salvage(maintain::Salvage),
     #[command(subcommand)]
     Generate(generate::Generate),
+    Estimate(estimate::Estimate),
 }
 
 impl Cli {
@@ -66,6 +68,7 @@ impl Cli {
             Command::Backup(command) => command.run(),
             Command::Salvage(command) => command.run(),
             Command::Generate(command) => command.run(),
+            Command::Estimate(command) => command.run(),
         }
     }
 }

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "the helpers are test code too")]
 
 mod encounters;
+mod estimate;
 mod files;
 mod import;
 mod methods;

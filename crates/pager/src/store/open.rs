@@ -12,18 +12,13 @@ use super::refresh::read_header;
 use super::state::State;
 use super::{Pin, Store, Writer};
 use crate::disk::{Disk, DiskFile};
-use crate::header::{Header, Meta, is_page_size};
+use crate::header::{Header, Meta, payload_size_of};
 use crate::pool::Pool;
 use crate::{Access, Error, Lock, Options, Result, wal};
 
 impl Store {
     pub fn open(path: &Path, options: Options) -> Result<Arc<Store>> {
-        if !is_page_size(options.page_size) {
-            let size = options.page_size;
-            let reason =
-                format!("the page size must be a power of two from 1024 to 65536, not {size}");
-            return Err(Error::Invalid(reason));
-        }
+        payload_size_of(options.page_size)?;
         let disk = Disk::new(options.vfs.clone());
         let (file, access) = open_file(&disk, path, &options)?;
         let path = disk.resolve(path)?;

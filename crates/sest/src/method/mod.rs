@@ -12,7 +12,7 @@ mod i3;
 mod kdb;
 pub mod moves;
 mod online;
-mod periods;
+pub mod periods;
 mod sest_index;
 pub mod sest_l;
 pub mod time_array;

@@ -11,7 +11,7 @@ use byteorder::{ByteOrder, LittleEndian};
 use sest_pager::{PageId, PageKind, ReadPages};
 
 use super::Job;
-use crate::codec::block::{Block, BlockWriter};
+use crate::codec::block::{Block, BlockWriter, Scales};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Extent, Object, Piece, Rules, Run, Span, partition};
 use crate::{Result, kind};
@@ -32,15 +32,12 @@ pub struct MoveWriter {
 
 impl MoveWriter {
     pub fn new(job: &Job<'_>, linked: bool) -> Self {
-        let block = || BlockWriter::new(job.rules, job.scales).for_positions();
-        Self {
-            rules: job.rules,
-            outs: block(),
-            ins: block(),
-            sizes: [0; 2],
-            linked,
-            payload: job.payload,
-        }
+        Self::with(job.rules, job.scales, job.payload, linked)
+    }
+
+    pub fn with(rules: Rules, scales: Scales, payload: usize, linked: bool) -> Self {
+        let block = || BlockWriter::new(rules, scales).for_positions();
+        Self { rules, outs: block(), ins: block(), sizes: [0; 2], linked, payload }
     }
 
     /// Works out a page, and returns its bytes.

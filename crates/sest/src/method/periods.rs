@@ -5,7 +5,7 @@
 
 use sest_pager::WriteTxn;
 
-use super::epochs::{EpochWriter, MoveOuts, Style};
+use super::epochs::{EpochWriter, MoveOuts, SnapshotTree, Style};
 use super::moves::{MoveWriter, extent};
 use super::{Job, Layout};
 use crate::Result;
@@ -13,10 +13,11 @@ use crate::model::{Rect, Run, Span, Tick};
 
 /// How full the thesis's R-tree nodes are. It leaves room for those who move in.
 const FILL: f64 = 0.68;
-/// The bytes of an entry in a snapshot's R-tree.
-const TREE_ENTRY_BYTES: usize = 20;
+
 /// Weighing a global snapshot sorts everyone present, so at least this many move in between.
-const FEWEST_MOVES: usize = 64;
+pub fn moves_between_looks(present: usize) -> usize {
+    (present / 16).max(64)
+}
 
 /// Regions, and the rule that sends a shape to one.
 pub trait Partition {
@@ -99,7 +100,7 @@ impl<'j, 'a, P: Partition> Period<'j, 'a, P> {
 
     /// Whether a global snapshot is due after the moves of `now`.
     fn is_worn(&mut self, now: Tick, limits: Option<(f64, f64)>) -> bool {
-        if self.begun.len() < self.held + (self.held / 16).max(FEWEST_MOVES) {
+        if self.begun.len() < self.held + moves_between_looks(self.held) {
             return false;
         }
         self.begun.retain(|stay| stay.span.last >= now);
@@ -117,12 +118,15 @@ impl<'j, 'a, P: Partition> Period<'j, 'a, P> {
 
 /// The regions for a snapshot of `present` at `now`.
 fn divide<P: Partition>(job: &Job<'_>, level: u8, present: &[Run<'_>], now: Tick) -> P {
-    let fanout = (job.payload / TREE_ENTRY_BYTES) as f64 * FILL;
     let sample = present.iter().step_by(present.len().div_ceil(1024));
     let sample: Vec<_> = sample.map(|stay| Run { span: Span::since(now), ..*stay }).collect();
     let bytes = MoveWriter::new(job, false).plan(&[], &sample) * present.len() / sample.len();
-    let leaves = bytes as f64 / job.payload as f64 / FILL;
-    let count = (leaves / fanout.powi(i32::from(level) - 1)).round().max(1.0);
     let mut shapes: Vec<_> = present.iter().map(|stay| extent(stay, job.rules).rect).collect();
-    P::of(&mut shapes, count as usize)
+    P::of(&mut shapes, region_count(bytes as f64, job.payload, level))
+}
+
+/// The nodes at `level` of an R-tree over a snapshot of so many bytes.
+pub fn region_count(bytes: f64, payload: usize, level: u8) -> usize {
+    let fanout = SnapshotTree::leaf_capacity(payload) as f64 * FILL;
+    (bytes / payload as f64 / FILL / fanout.powi(i32::from(level) - 1)).round().max(1.0) as usize
 }

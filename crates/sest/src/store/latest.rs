@@ -11,8 +11,13 @@ use crate::codec::block::{Block, BlockWriter, Scales, Slot};
 use crate::codec::{Decoded, Malformed, OnPage};
 use crate::model::{Entry, Object, Rules, Run, Span};
 
+/// How many object numbers a group has.
+pub fn group_size(payload: usize) -> u32 {
+    (payload as u32 / 8).min(2048)
+}
+
 fn group_of(object: Object, pages: &dyn ReadPages) -> [u8; 4] {
-    (object / (pages.payload_size() as u32 / 8).min(2048)).to_be_bytes()
+    (object / group_size(pages.payload_size())).to_be_bytes()
 }
 
 /// Looks objects up, reading a group once for neighbours.

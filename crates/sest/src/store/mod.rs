@@ -36,6 +36,14 @@ pub struct Sizes {
     pub segment: u64,
 }
 
+impl Sizes {
+    /// Into how many segments merging and compaction cut so much weight. Some slack lets a segment
+    /// that was sealed a little too large be rewritten as one.
+    pub fn segments_for(self, weight: u64) -> u64 {
+        if weight <= self.segment + self.segment / 4 { 1 } else { weight.div_ceil(self.segment) }
+    }
+}
+
 impl Default for Sizes {
     fn default() -> Self {
         Self { head: 1 << 16, segment: 1 << 21 }

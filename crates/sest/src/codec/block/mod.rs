@@ -24,6 +24,7 @@ mod unpack;
 mod walk;
 mod write;
 
+pub use grid::Grid;
 pub use read::{Block, Slot};
 pub use search::{Found, Search, Wanted};
 pub use write::{BlockWriter, Scales};

@@ -24,6 +24,13 @@ impl Scales {
             Scale::choose(&edges.map(|(e, far)| e.rect.edges()[axis + far]).collect::<Vec<_>>())
         }))
     }
+
+    /// The least change of `x` that the bits of these entries can tell, residuals included.
+    pub fn grain(self, entries: &[Entry]) -> f64 {
+        let bits =
+            entries.iter().map(|entry| f64::from(width_of(self.0[0].split(entry.rect.xmin).1)));
+        self.0[0].exact(1) / (bits.sum::<f64>() / entries.len() as f64).exp2()
+    }
 }
 
 /// A table's cells. Those that nothing reads are left out, so that they widen no column.

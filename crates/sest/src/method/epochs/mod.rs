@@ -16,7 +16,7 @@ use crate::model::{Rules, Span, Tick};
 use crate::{Result, kind};
 pub use replay::read;
 pub use snapshot::{Snapshot, SnapshotTree};
-pub use write::{EpochWriter, MoveOuts, Style};
+pub use write::{EpochWriter, MoveOuts, Style, log_pages};
 
 /// A key that sorts by tick, in one of a method's B+trees.
 pub fn tick_key(tree: u8, tick: Tick) -> [u8; 9] {

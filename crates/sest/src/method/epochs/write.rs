@@ -8,11 +8,13 @@ use crate::method::moves::{MoveWriter, extent_of_all};
 use crate::method::time_array::TimeArray;
 use crate::method::trails::TrailWriter;
 use crate::method::{Job, Node};
-use crate::model::{Entry, Run, Span, Tick};
+use crate::model::{Entry, Run, Span, Tick, Tuning};
 use crate::{Error, Result, kind};
 
-/// The `d` of the thesis, for its snapshots of one page.
-const LOG_PAGES_FOR_EACH: usize = 4;
+/// The `d` after a snapshot of so many pages. The thesis has 4, for its snapshots of one page.
+pub fn log_pages(tuning: Tuning, snapshot_pages: usize) -> usize {
+    tuning.log_pages.map_or(4 * snapshot_pages, |d| d as usize)
+}
 
 /// What a log says when a stay ends.
 #[derive(Clone, Copy, PartialEq)]
@@ -87,11 +89,7 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
             self.job.cancel.check()?;
             let (snapshot, snapshot_pages) =
                 self.write_snapshot(&mut backlog.begun, first, first == span.first)?;
-            let d = self
-                .job
-                .tuning
-                .log_pages
-                .map_or(LOG_PAGES_FOR_EACH * snapshot_pages, |d| d as usize);
+            let d = log_pages(self.job.tuning, snapshot_pages);
             let (log, next) = (backlog.page, self.write_log(&mut backlog, d)?);
             let span = Span { first, last: next.map_or(last, |next| next - 1) };
             let epoch = Epoch { span, region_end: last, snapshot, log };

@@ -16,10 +16,11 @@ use sest_pager::{PageId, ReadPages, WriteTxn};
 use super::{Job, Layout, Node};
 use crate::codec::block::{Block, Found, MOST_BYTES, Search, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
-use crate::model::{Entry, Span, Tick};
+use crate::model::{Entry, Span, Tick, Tuning};
 use crate::{Result, kind, threads};
-use log::{LogPage, LogWriter};
+pub use log::{LogPage, LogWriter};
 use regions::Regions;
+pub use regions::even_regions;
 
 pub const HEADER_BYTES: usize = 5;
 const CONTINUED: u8 = u8::MAX;
@@ -29,9 +30,14 @@ const REGIONS_AT_A_TIME: usize = 16;
 /// The pages of each log, encoded but not yet given places in the file.
 pub type Logs = Vec<Vec<LogPage>>;
 
+/// The most bytes of a block.
+pub fn capacity(payload: usize, tuning: Tuning) -> usize {
+    let room = payload - HEADER_BYTES;
+    room * (tuning.log_pages.unwrap_or(1) as usize).min(MOST_BYTES / room)
+}
+
 pub(super) fn draft(job: &Job<'_>) -> Result<Logs> {
-    let room = job.payload - HEADER_BYTES;
-    let capacity = room * (job.tuning.log_pages.unwrap_or(1) as usize).min(MOST_BYTES / room);
+    let capacity = capacity(job.payload, job.tuning);
     let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
     let mut stays = regions.stays(job.tracks, job.rules);
     let write = |regions: &mut [Vec<_>]| {

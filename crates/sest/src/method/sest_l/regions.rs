@@ -34,6 +34,11 @@ struct Census {
 }
 
 impl Census {
+    fn new(objects_each: f64, entries_each: f64, rules: Rules, capacity: usize) -> Self {
+        let entries_per_page = capacity as f64 / if rules.rectangles { 10.0 } else { 5.5 };
+        Self { objects_each, pages_each: entries_each / entries_per_page, entries_per_page }
+    }
+
     fn axis_to_split(&self, sightings: &[Sighting]) -> Option<usize> {
         let count = sightings.len() as f64;
         let saved = count * self.objects_each / 2.0 / self.entries_per_page;
@@ -63,12 +68,8 @@ impl Regions {
         let instants: Vec<_> =
             (0..count).map(|index| times[(2 * index + 1) * times.len() / (2 * count)]).collect();
         let mut sightings: Vec<_> = tracks.runs().flat_map(|run| sight(run, &instants)).collect();
-        let entries_per_page = capacity as f64 / if rules.rectangles { 10.0 } else { 5.5 };
-        let census = Census {
-            objects_each: 1.0 / count as f64,
-            pages_each: entries as f64 / entries_per_page / sightings.len().max(1) as f64,
-            entries_per_page,
-        };
+        let entries_each = entries as f64 / sightings.len().max(1) as f64;
+        let census = Census::new(1.0 / count as f64, entries_each, rules, capacity);
         Self(Cells::new(&mut sightings, |sighting| sighting.at, |some| census.axis_to_split(some)))
     }
 
@@ -111,4 +112,16 @@ fn sight<'a>(run: Run<'a>, instants: &'a [Tick]) -> impl Iterator<Item = Sightin
             Some(Sighting { at, step: [0, 1].map(|axis| (other[axis] - at[axis]).abs()) })
         },
     )
+}
+
+/// How many regions objects get that fill the unit square evenly, given their mean step.
+pub fn even_regions(objects: f64, entries: f64, step: f64, rules: Rules, capacity: usize) -> f64 {
+    let (mut regions, mut sides) = (1.0, [1.0; 2]);
+    loop {
+        // Two sightings at the quartiles have the mean deviation of an even spread.
+        let sighting = |share| Sighting { at: sides.map(|side| side * share), step: [step; 2] };
+        let census = Census::new(objects / regions / 2.0, entries / regions / 2.0, rules, capacity);
+        let Some(axis) = census.axis_to_split(&[0.25, 0.75].map(sighting)) else { return regions };
+        (regions, sides[axis]) = (2.0 * regions, sides[axis] / 2.0);
+    }
 }

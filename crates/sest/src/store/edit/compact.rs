@@ -89,6 +89,6 @@ fn windows(
         }
     }
     marks.sort_unstable();
-    let count = segment_count(bytes / entry_bytes, sizes) as usize;
+    let count = sizes.segments_for(bytes / entry_bytes) as usize;
     Ok(windows_ending((1..count).map(|index| marks[index * marks.len() / count]).collect()))
 }

@@ -56,16 +56,10 @@ fn weight(segments: &[Arc<Segment>]) -> u64 {
     segments.iter().map(|segment| segment.weight()).sum()
 }
 
-/// Into how many segments a weight is cut. Some slack lets one that was sealed a little too large
-/// be rewritten as one.
-pub(super) fn segment_count(weight: u64, sizes: Sizes) -> u64 {
-    if weight <= sizes.segment + sizes.segment / 4 { 1 } else { weight.div_ceil(sizes.segment) }
-}
-
 /// Cuts all of time into windows in which `segments` have about a segment's weight, or less.
 fn windows(segments: &[Arc<Segment>], sizes: Sizes) -> Vec<Span> {
     let total = weight(segments);
-    let count = segment_count(total, sizes);
+    let count = sizes.segments_for(total);
     let mut ticks: Vec<Tick> =
         segments.iter().flat_map(|segment| segment.profile.ticks()).collect();
     ticks.sort_unstable();

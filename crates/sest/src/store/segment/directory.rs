@@ -63,13 +63,22 @@ pub struct Directory {
     fences: Vec<Fence>,
 }
 
+fn fences_per_page(payload: usize) -> usize {
+    (payload - 4) / size_of::<Fence>()
+}
+
 impl Directory {
+    /// How many pages of its own it has for so many track pages.
+    pub fn pages_for(fences: usize, payload: usize) -> usize {
+        if fences <= MOST_IN_RECORD { 0 } else { fences.div_ceil(fences_per_page(payload)) }
+    }
+
     pub fn write(txn: &mut WriteTxn, fences: Vec<Fence>) -> Result<Self> {
         if fences.len() <= MOST_IN_RECORD {
             return Ok(Self { paged: false, fences });
         }
         let mut top = Vec::new();
-        for fences in fences.chunks((txn.payload_size() - 4) / size_of::<Fence>()) {
+        for fences in fences.chunks(fences_per_page(txn.payload_size())) {
             let (id, mut payload) = (txn.allocate()?, Vec::new());
             put_fences(&mut payload, fences);
             txn.write(id, kind::TRACK_DIRECTORY, &payload)?;

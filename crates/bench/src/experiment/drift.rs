@@ -1,0 +1,85 @@
+//! Global snapshots (5.4.3.4 and 5.5.4 of the thesis).
+
+use anyhow::Result;
+use sest::estimate::Question;
+use sest::{Method, Tuning};
+use sest_workload::Spread;
+
+use super::chart::Chart;
+use super::trial::{Trial, generator, pages, window};
+use super::{Lab, percent};
+use crate::report::table::{Table, number};
+
+const TICKS: [i64; 10] = [10, 30, 50, 70, 90, 110, 130, 150, 170, 190];
+
+fn with_ls(ls: f64) -> Tuning {
+    Tuning::new().with_density_limits(ls, 1.0)
+}
+
+pub fn run(lab: &mut Lab) -> Result<()> {
+    let workload = lab.workload(23_268);
+    let even = generator(&workload);
+    let drifting = even.spread(Spread::Skewed).drift_to(Spread::Uniform);
+    let layouts = [
+        ("no global snapshots", drifting, Method::SestLOnline, with_ls(f64::INFINITY)),
+        ("ls = 1.3", drifting, Method::SestLOnline, with_ls(1.3)),
+        ("ls = 1.6", drifting, Method::SestLOnline, with_ls(1.6)),
+        ("ls = 1.8", drifting, Method::SestLOnline, with_ls(1.8)),
+        ("uniform data", even, Method::SestLOnline, with_ls(f64::INFINITY)),
+        ("sest-kdb", drifting, Method::SestKdb, Tuning::new()),
+        ("sest-l", drifting, Method::SestL, Tuning::new()),
+    ];
+    let title = "Slices of objects that drift from a corner over the square (5.4.3.4)";
+    let mut table = Table::new(title, ["Layout", "MB", "Mean", "At tick 10", "At tick 190"]);
+    let (mut chart, mut found) = (Chart::new(title, "Tick", "Page reads"), Vec::new());
+    for (name, thesis, method, tuning) in layouts {
+        let (trial, queries) = (Trial::of(thesis, &workload, method, tuning)?, even.queries(100));
+        let around = |tick: i64| {
+            let slice =
+                |(query, offset)| pages(trial.collection.slice(&window(query), tick + offset));
+            Ok(queries.iter().zip((-10..10).cycle()).map(slice).sum::<Result<f64>>()?
+                / queries.len() as f64)
+        };
+        let reads = TICKS.into_iter().map(around).collect::<Result<Vec<_>>>()?;
+        let mean = reads.iter().sum::<f64>() / reads.len() as f64;
+        let figures = [trial.megabytes, mean, reads[0], reads[reads.len() - 1]].map(number);
+        table.row([name.to_owned()].into_iter().chain(figures));
+        chart.add(name, TICKS.map(|tick| tick as f64).into_iter().zip(reads));
+        found.push((trial.megabytes, mean));
+    }
+    let sizes = [1, 2, 3].map(|at| percent(found[at].0 / found[0].0)).join(", ");
+    lab.compare(
+        "Drift: size at ls = 1.3, 1.6 and 1.8 over that without (5.4.3.4)",
+        "138%, 121%, 117%",
+        &sizes,
+    );
+    let reads = [1, 0].map(|at| percent(found[at].1 / found[4].1));
+    let ours = format!("{}; without, {}", reads[0], reads[1]);
+    lab.compare(
+        "Drift: reads at ls = 1.3 over those on uniform data (5.4.3.4)",
+        "very similar",
+        &ours,
+    );
+    lab.show(&table);
+    lab.plot("drift", &chart)?;
+    on_uniform_data(lab)
+}
+
+/// As in the thesis, only a strict `ls` takes any here.
+fn on_uniform_data(lab: &mut Lab) -> Result<()> {
+    let header = ["ls", "MB", "Slice", "Interval of 40"];
+    let mut table = Table::new("Global snapshots on uniform data (5.5.4)", header);
+    let mut workload = lab.workload(23_268);
+    workload.interval = 40;
+    for ls in [1.005, 1.01, 1.1] {
+        let trial = Trial::new(&workload, Method::SestLOnline, with_ls(ls))?;
+        let figures = [
+            trial.size(lab)?,
+            trial.reads(lab, Question::Slice)?,
+            trial.reads(lab, Question::Interval)?,
+        ];
+        table.row([ls.to_string()].into_iter().chain(figures.map(|figure| figure.to_string())));
+    }
+    lab.show(&table);
+    Ok(())
+}

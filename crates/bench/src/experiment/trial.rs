@@ -1,0 +1,146 @@
+//! One workload stored by one method: its measured costs, each beside the model's.
+
+use std::fmt;
+
+use anyhow::Result;
+use sest::estimate::{Question, Workload};
+use sest::{
+    Clock, Collection, Database, Durability, Method, Pattern, Period, Region, Rows, Settings,
+    Space, Step, Tuning,
+};
+use sest_workload::{Query, Thesis};
+use tempfile::TempDir;
+
+use super::Lab;
+use super::accuracy::Forecast;
+use crate::report::table::number;
+
+/// As in the thesis, a figure is the mean of this many questions.
+const QUERIES: usize = 100;
+
+pub struct Trial {
+    pub workload: Workload,
+    pub collection: Collection,
+    pub megabytes: f64,
+    _folder: TempDir,
+}
+
+#[derive(Clone, Copy)]
+pub struct Figure {
+    pub measured: f64,
+    pub predicted: f64,
+}
+
+impl fmt::Display for Figure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", number(self.measured), number(self.predicted))
+    }
+}
+
+pub fn generator(workload: &Workload) -> Thesis {
+    let thesis = Thesis::new().objects(workload.objects as u32).ticks(workload.instants as u32);
+    thesis.mobility(workload.mobility).window(workload.window).interval(workload.interval as u32)
+}
+
+pub fn window(query: &Query) -> Region {
+    Region::bbox(query.bbox[0], query.bbox[1], query.bbox[2], query.bbox[3])
+}
+
+pub fn pages<T>(rows: sest::Result<Rows<'_, T>>) -> Result<f64> {
+    let mut rows = rows?;
+    rows.by_ref().try_for_each(|row| row.map(drop))?;
+    Ok(rows.stats().pages_read() as f64)
+}
+
+impl Trial {
+    pub fn new(workload: &Workload, method: Method, tuning: Tuning) -> Result<Self> {
+        Self::of(generator(workload), workload, method, tuning)
+    }
+
+    /// With other reports than the workload's own.
+    pub fn of(thesis: Thesis, workload: &Workload, method: Method, tuning: Tuning) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("trial.sest");
+        let options =
+            Database::options().page_size(workload.page_size).durability(Durability::Relaxed);
+        let (db, settings) = (options.create(&path)?, Settings::new(Space::Planar, Clock::Ticks));
+        let mut txn = db.begin_write()?;
+        let mut objects =
+            txn.create_collection("main", settings.with_method(method).with_tuning(tuning))?;
+        for report in thesis.reports() {
+            objects.insert(&report.object.to_string(), report.time, (report.x, report.y))?;
+        }
+        objects.seal()?;
+        txn.commit()?;
+        db.close()?;
+        Ok(Self {
+            workload: workload.clone(),
+            collection: options.open(&path)?.begin_read()?.collection("main")?,
+            megabytes: path.metadata()?.len() as f64 / 1e6,
+            _folder: folder,
+        })
+    }
+
+    pub fn size(&self, lab: &mut Lab) -> Result<Figure> {
+        self.beside_model(lab, None, self.megabytes)
+    }
+
+    pub fn reads(&self, lab: &mut Lab, question: Question) -> Result<Figure> {
+        let steps = if question == Question::Pattern { self.workload.steps as usize } else { 1 };
+        let ticks = if question == Question::Interval { self.workload.interval as u32 } else { 1 };
+        let queries = generator(&self.workload).interval(ticks).queries(QUERIES * steps);
+        let reads = queries.chunks(steps).map(|route| self.ask(question, route));
+        self.beside_model(lab, Some(question), reads.sum::<Result<f64>>()? / QUERIES as f64)
+    }
+
+    /// The reads for windows of each side.
+    pub fn sweep(
+        &mut self,
+        lab: &mut Lab,
+        question: Question,
+        sides: &[f64],
+    ) -> Result<Vec<Figure>> {
+        let with_side = |&side: &f64| {
+            self.workload.window = side;
+            self.reads(lab, question)
+        };
+        sides.iter().map(with_side).collect()
+    }
+
+    /// Only a pattern has more than one query.
+    fn ask(&self, question: Question, route: &[Query]) -> Result<f64> {
+        let (objects, Query { at, until, object, .. }, region) =
+            (&self.collection, route[0], &window(&route[0]));
+        match question {
+            Question::Slice => pages(objects.slice(region, at)),
+            Question::Interval => pages(objects.interval(region, at..=until)),
+            // Everyone enters at the first tick.
+            Question::Events => pages(objects.events(region, Period::at(at.max(1)))),
+            Question::Trajectory => pages(objects.trajectory(&object.to_string(), ..)),
+            Question::Pattern => {
+                let steps = route.iter().map(window).map(Step::inside);
+                pages(objects.pattern(&steps.fold(Pattern::new(), Pattern::then)))
+            }
+            _ => anyhow::bail!("a {question} is not asked at random"),
+        }
+    }
+
+    /// Notes how well the model foretold some reads, or with no question the size.
+    pub fn beside_model(
+        &self,
+        lab: &mut Lab,
+        question: Option<Question>,
+        measured: f64,
+    ) -> Result<Figure> {
+        let Settings { method, tuning, .. } = self.collection.settings();
+        let estimate = self.workload.estimate(method, tuning)?;
+        let predicted = question.map_or(estimate.file_bytes as f64 / 1e6, |q| estimate.reads(q));
+        let figure = Figure { measured, predicted };
+        lab.forecasts.push(Forecast { method, tuning, question, figure });
+        Ok(figure)
+    }
+}
+
+pub fn measured(figures: &[Figure]) -> Vec<f64> {
+    figures.iter().map(|figure| figure.measured).collect()
+}
