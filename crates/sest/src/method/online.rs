@@ -66,6 +66,22 @@ impl Partition for Grown {
     }
 
     fn density(&self) -> f64 {
-        self.leaves.iter().map(Rect::area).sum::<f64>() / around(&self.branches).area()
+        let all = around(&self.branches).area();
+        // Objects that start at one spot or on one line count as tiled, so that growth is noticed.
+        if all > 0.0 { self.leaves.iter().map(Rect::area).sum::<f64>() / all } else { 1.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regions_without_area_have_a_density_to_compare_with() {
+        let mut tree = Grown::of(&mut [Rect::at(3.0, 4.0); 8], 4);
+        assert_eq!(tree.density(), 1.0);
+        tree.place(&Rect::at(5.0, 6.0));
+        tree.place(&Rect::at(1.0, 2.0));
+        assert_eq!(tree.density(), 0.5);
     }
 }

@@ -6,7 +6,7 @@
 use sest_pager::{ReadPages, WriteTxn};
 
 use super::Editor;
-use super::merge::{segment_count, windows_ending};
+use super::merge::windows_ending;
 use crate::model::{Entry, Object, Span, Tick, Tracks};
 use crate::store::catalog::Record;
 use crate::store::dictionary::journal::Change;
