@@ -19,7 +19,7 @@ fn with_ls(ls: f64) -> Tuning {
 pub fn run(lab: &mut Lab) -> Result<()> {
     let workload = lab.workload(23_268);
     let even = generator(&workload);
-    let drifting = even.spread(Spread::Skewed).drift_to(Spread::Uniform);
+    let drifting = even.spread(Spread::Gaussian).drift_to(Spread::Skewed);
     let layouts = [
         ("no global snapshots", drifting, Method::SestLOnline, with_ls(f64::INFINITY)),
         ("ls = 1.3", drifting, Method::SestLOnline, with_ls(1.3)),
@@ -29,7 +29,7 @@ pub fn run(lab: &mut Lab) -> Result<()> {
         ("sest-kdb", drifting, Method::SestKdb, Tuning::new()),
         ("sest-l", drifting, Method::SestL, Tuning::new()),
     ];
-    let title = "Slices of objects that drift from a corner over the square (5.4.3.4)";
+    let title = "Slices of objects that drift from the centre to a corner (5.4.3.4)";
     let mut table = Table::new(title, ["Layout", "MB", "Mean", "At tick 10", "At tick 190"]);
     let (mut chart, mut found) = (Chart::new(title, "Tick", "Page reads"), Vec::new());
     for (name, thesis, method, tuning) in layouts {

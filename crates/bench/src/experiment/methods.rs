@@ -6,7 +6,7 @@ use sest::{Method, Tuning};
 
 use super::Lab;
 use super::chart::Chart;
-use super::trial::Trial;
+use super::trial::{Trial, generator, pages};
 use crate::report::table::{Table, number};
 
 const QUESTIONS: [Question; 4] =
@@ -48,11 +48,10 @@ pub fn run(lab: &mut Lab) -> Result<()> {
 
 /// The mean reads for the start of a trajectory. Links lead backwards, so that is their worst case.
 fn trajectories(trial: &Trial) -> Result<Vec<(f64, f64)>> {
-    let queries = super::trial::generator(&trial.workload).queries(100);
+    let queries = generator(&trial.workload).queries(100);
     let mean = |ticks: i64| {
         let ids = queries.iter().map(|query| query.object.to_string());
-        let reads =
-            ids.map(|id| super::trial::pages(trial.collection.trajectory(&id, 0..=ticks - 1)));
+        let reads = ids.map(|id| pages(trial.collection.trajectory(&id, 0..=ticks - 1)));
         Ok((ticks as f64, reads.sum::<Result<f64>>()? / queries.len() as f64))
     };
     [10, 25, 50, 100, 150, 200].into_iter().map(mean).collect()

@@ -204,9 +204,10 @@ fn regions(sampler: &Sampler<'_>, method: Method, tuning: Tuning) -> f64 {
 fn overlap(sampler: &Sampler<'_>, cell: f64, objects: f64, moves: f64) -> f64 {
     // The spacings between two tiles: each is one short of the cut, but a cut goes through an object.
     const GAP: f64 = 1.5;
-    // A move-in that falls into a gap joins the nearer box, and so closes a quarter of it.
     let spacing = cell / (objects + 1.0);
-    let gap = GAP * spacing / (1.0 + moves * GAP / 4.0);
+    // Only inner borders have gaps. One that a move-in falls into is a spacing wider than the mean,
+    // and loses a quarter, since the nearer box takes it.
+    let gap = (1.0 - cell) * GAP * spacing / (1.0 + moves * (GAP + 1.0) / 4.0);
     // The outermost object is seldom the largest. What it lacks has Rayleigh's distribution.
     let reach = sampler.reach();
     let lack = (std::f64::consts::PI * reach * spacing / (1.0 + moves)).sqrt();

@@ -3,6 +3,7 @@
 use sest_pager::ReadPages;
 
 use super::Workload;
+use super::sample::mean;
 use crate::codec::block::{Grid, Scales};
 use crate::error::refuse;
 use crate::model::{Entry, Extent, Rect, Span, Tick, tile};
@@ -127,9 +128,4 @@ fn occupied_side(entries: &[Entry]) -> f64 {
 
 fn half_perimeter(rect: &Rect) -> f64 {
     rect.width() + rect.ymax - rect.ymin
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / f64::max(count, 1.0)
 }

@@ -1,9 +1,9 @@
 //! Cost models: the size of a file and the pages that questions read, before anything is stored.
 //!
-//! They are those of Gutiérrez Retamal's thesis on spatio-temporal access methods (Universidad de
-//! Chile, 2007), whose equations the source cites. Like it they assume objects that are spread
-//! evenly and move at random. What a page holds is found by encoding samples. History is taken to
-//! be compacted.
+//! They are those of Gutiérrez Retamal's thesis, "Métodos de Acceso y Procesamiento de Consultas
+//! Espacio-Temporales", whose equations the source cites. Like it they assume objects that are
+//! spread evenly and move at random. What a page holds is found by encoding samples. History is
+//! taken to be compacted.
 //!
 //! ```
 //! use sest::estimate::{Question, Workload};

@@ -5,10 +5,10 @@
 //! 5.9 becomes one block for each of `NL` regions and another for every `il` instants.
 
 use super::Index;
-use super::sample::{Sampler, dice, tick};
+use super::sample::{Sampler, dice, mean, tick};
 use super::trees::{Level, Tree};
-use crate::method::sest_l::{self, HEADER_BYTES, LogWriter};
-use crate::model::{Entry, Run, Span, Tick, Tuning};
+use crate::method::sest_l::{self, HEADER_BYTES, LogPage, LogWriter, Logs};
+use crate::model::{Run, Span, Tick, Tuning};
 
 pub struct Model {
     window: f64,
@@ -24,35 +24,26 @@ impl Model {
             (sest_l::capacity(payload, tuning), objects * (1.0 + sampler.moves()));
         let regions = sest_l::even_regions(objects, entries, workload.step / 2.0, rules, capacity);
         // Several blocks' worth of moves, if the region has them.
-        let sampled = instants.min(1.0 + capacity as f64 / (objects / regions * workload.mobility));
-        let (entries, stays) = region(sampler, regions, tick(sampled).max(2).min(tick(instants)));
-        let run = |(span, range): (Span, std::ops::Range<usize>)| Run {
-            span,
-            entries: &entries[range],
-            rows: &[],
-        };
-        let mut logs = Vec::new();
-        LogWriter::new(rules, sampler.scales, capacity)
-            .write_region(stays.into_iter().map(run).collect(), &mut logs);
-        logs.retain(|log| !log.is_empty());
-        // A region that is too crowded has been halved.
-        let regions = regions * logs.len().max(1) as f64;
-        let bytes = logs.iter().flatten().map(|page| page.block.len() as f64).sum::<f64>()
-            / logs.len().max(1) as f64;
-        let full: Vec<_> = logs.iter().flat_map(|log| &log[..log.len() - 1]).collect();
-        let (room, mut turns) = ((payload - HEADER_BYTES) as f64, 1.0);
-        let mut pages_each = (bytes / room).ceil();
-        if !full.is_empty() {
-            let mean = |of: &dyn Fn(&sest_l::LogPage) -> f64| {
-                full.iter().map(|page| of(page)).sum::<f64>() / full.len() as f64
-            };
+        let enough = 2.0 + capacity as f64 / (objects / regions * workload.mobility);
+        let end = tick(instants.min(enough));
+        let logs = write_region(sampler, regions, end, capacity);
+        let life = |block: &LogPage| block.span.ticks() as f64;
+        let pages = |block: &LogPage| block.block.len().div_ceil(payload - HEADER_BYTES) as f64;
+        // Where the region got too crowded, it went on as two.
+        let halves = (logs.iter().flatten().map(life).sum::<f64>() / end as f64).max(1.0);
+        let full = || logs.iter().flat_map(|log| log.iter().rev().skip(1));
+        let (turns, pages_each) = match full().next() {
+            None => (1.0, mean(logs.iter().flatten().map(pages))),
             // The last block is half full on average.
-            turns = (instants / mean(&|page| page.span.ticks() as f64) + 0.5).min(instants);
-            pages_each = mean(&|page| (page.block.len() as f64 / room).ceil());
-            pages_each -= (pages_each - 1.0) / 2.0 / turns;
-        }
-        let tiles = Level::tiles(regions, sampler.reach());
-        let blocks = Level { count: regions * turns, life: instants / turns, instants, ..tiles };
+            Some(_) => {
+                let turns = (instants / mean(full().map(life)) + 0.5).min(instants);
+                let pages = mean(full().map(pages));
+                (turns, pages - (pages - 1.0) / 2.0 / turns)
+            }
+        };
+        let tiles = Level::tiles(regions * halves, sampler.reach());
+        let blocks =
+            Level { count: tiles.count * turns, life: instants / turns, instants, ..tiles };
         Self { window: workload.window, blocks, tree: Tree::of_parts(blocks, payload), pages_each }
     }
 }
@@ -72,13 +63,9 @@ impl Index for Model {
     }
 }
 
-/// The stays in one of so many regions, each with its place among the entries. Whoever steps over
-/// an inner border is replaced by another, who comes in on the far side.
-fn region(
-    sampler: &Sampler<'_>,
-    regions: f64,
-    end: Tick,
-) -> (Vec<Entry>, Vec<(Span, std::ops::Range<usize>)>) {
+/// The log of one of so many regions, until `end`. Whoever steps over an inner border is replaced by
+/// another, who comes in on the far side.
+fn write_region(sampler: &Sampler<'_>, regions: f64, end: Tick, capacity: usize) -> Logs {
     let (dice, side) = (&mut dice(), regions.sqrt().recip());
     let (mut entries, mut stays) = (Vec::new(), Vec::new());
     for _ in 0..(sampler.objects / regions).round().max(1.0) as usize {
@@ -100,5 +87,9 @@ fn region(
             walker.at = [0, 1].map(|axis| (walker.at[axis] - back(axis)).rem_euclid(side));
         }
     }
-    (entries, stays)
+    let runs =
+        stays.into_iter().map(|(span, range)| Run { span, entries: &entries[range], rows: &[] });
+    let mut logs = Logs::new();
+    LogWriter::new(sampler.rules, sampler.scales, capacity).write_region(runs.collect(), &mut logs);
+    logs
 }

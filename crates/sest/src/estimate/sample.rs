@@ -63,6 +63,12 @@ pub fn tick(instants: f64) -> Tick {
     instants.min(LATEST) as Tick
 }
 
+/// 0 of nothing.
+pub fn mean(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / f64::max(count, 1.0)
+}
+
 pub fn dice() -> Rng {
     Rng::with_seed(0)
 }
@@ -133,12 +139,15 @@ impl<'w> Sampler<'w> {
         Stay { span, entries: [from, self.report(walker)], len: 1 + usize::from(self.rules.linear) }
     }
 
-    /// Move-ins to a square, as a snapshot or a log has them: `rate` at each instant.
+    /// Move-ins to a square, as a snapshot or a log has them: `rate` at each instant, or all at once.
     pub fn move_ins(&self, count: usize, side: f64, rate: f64) -> Vec<Stay> {
+        // An instant's move-ins are in the order of their ids, so a part of them has a part of those.
+        let ids = if rate.is_finite() { (2.0 * count as f64 / rate).min(1.0) } else { 1.0 };
         let dice = &mut dice();
         let move_in = |index| {
             let time = tick(((index as f64 + 0.5) / rate).min(self.instants));
             let mut walker = self.walker(dice, time, side);
+            walker.object = (f64::from(walker.object) * ids) as Object;
             Stay { span: Span::since(time), ..self.stay(dice, &mut walker) }
         };
         (0..count).map(move_in).collect()

@@ -53,8 +53,8 @@ impl Level {
         // Logs do not turn their pages in step, so a node's first and last stick out by half each.
         let life = if in_turn > 1.0 { high * spacing + self.life } else { self.life };
         let across = (self.across / (children / high).sqrt()).max(1.0);
-        // Nor do cuts by count follow the borders of regions: half of a region lies beyond.
-        let overlap = self.overlap + if in_turn > 1.0 { 1.0 / self.across } else { 0.0 };
+        // A cut by count goes between regions or through some, which widens a node by none or one.
+        let overlap = self.overlap + if in_turn > 1.0 { 0.5 / self.across } else { 0.0 };
         Self { count, across, overlap, life, ..*self }
     }
 }

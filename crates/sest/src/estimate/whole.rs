@@ -63,7 +63,10 @@ fn pattern(workload: &Workload, moves: f64, window_reads: f64, track_reads: f64)
     // The range of a random walk is the sum of `√(2/πk)` deviations over its steps `k`.
     let sum = (2.0 * (moves + 0.5).sqrt() - std::f64::consts::SQRT_2).max(0.0);
     let range = workload.step * (2.0 / PI / 3.0).sqrt() * sum;
-    let passing = (side + range).powi(2).min((1.0 + moves) * side * side).min(1.0);
+    // A window at each of its stops covers that range, with gaps if the steps are long.
+    let (first, swept) = (side * side, (side + range).powi(2) - side * side);
+    let covered = if swept > 0.0 { -(-moves * first / swept).exp_m1() } else { 0.0 };
+    let passing = (first + swept * covered).clamp(f64::MIN_POSITIVE, 1.0);
     // Two windows share nobody unless they lie this near each other, and then a part of theirs.
     let near = (4.0 * passing).min(1.0);
     let (mut reads, mut windows, mut chance) = (window_reads, 1.0, 1.0);
