@@ -48,7 +48,10 @@ impl Chart {
     pub fn draw(&self, path: &Path) -> Result<()> {
         let across = self.range(|point| point.0);
         let drawn = match self.scatter {
-            true => self.draw_on(path, across.log_scale()),
+            true => {
+                let marks = marks(&across);
+                self.draw_on(path, across.log_scale().with_key_points(marks))
+            }
             false => self.draw_on(path, 0.0..across.end / 1.2),
         };
         drawn.with_context(|| format!("cannot write {}", path.display()))
@@ -58,7 +61,7 @@ impl Chart {
         let values = self.series.iter().flat_map(|(_, points)| points).map(of);
         let (least, most) =
             values.fold((f64::MAX, 1.0), |(a, b), value| (value.min(a), value.max(b)));
-        10f64.powf(least.clamp(0.01, most).log10().floor())..most * 1.25
+        marks(&(0.0..least)).pop().unwrap_or(0.01)..most * 1.25
     }
 
     fn draw_on<X>(&self, path: &Path, across: X) -> Result<()>
@@ -109,10 +112,8 @@ impl Chart {
     }
 }
 
-/// Powers of ten, and twice and five times them if that is not too many.
+/// The powers of ten in a range, and twice and five times them.
 fn marks(range: &Range<f64>) -> Vec<f64> {
-    let steps: &[f64] = if range.end / range.start > 2e4 { &[1.0] } else { &[1.0, 2.0, 5.0] };
-    let marks = (0..12)
-        .flat_map(|power| steps.iter().map(move |step| range.start * step * 10f64.powi(power)));
-    marks.filter(|mark| *mark <= range.end).collect()
+    let marks = (-2..12).flat_map(|power| [1.0, 2.0, 5.0].map(|step| step * 10f64.powi(power)));
+    marks.filter(|mark| range.contains(mark)).collect()
 }
