@@ -1,5 +1,5 @@
 //! Any bytes as a file to import. They are refused, or their first rows can be written in every
-//! format that fits, and what is written with a stamp reads back with the same ids and times.
+//! format that fits, and as GeoJSON they read back with the same ids and times.
 
 #![no_main]
 

@@ -89,7 +89,7 @@ pub(crate) fn with_decimal_comma(cell: &str) -> Value<'_> {
 }
 
 /// The same as `text.parse().ok()`, but quicker for a few plain digits.
-#[inline]
+#[inline(always)]
 pub(crate) fn float(text: &str) -> Option<f64> {
     const POWERS: [f64; 15] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];

@@ -68,8 +68,10 @@ impl Delimited<'_> {
     }
 
     fn repeats_header(&self, row: &Row) -> bool {
+        let length = |row: &Row| row.cells.get(1).map(ExactSizeIterator::len);
         self.header.as_ref().is_some_and(|header| {
-            row.cell(1) == header.cell(1)
+            length(row) == length(header)
+                && row.cell(1) == header.cell(1)
                 && row.cell(0).trim_start_matches(['\u{feff}', '#', ' ']) == header.cell(0)
                 && row.cells().skip(2).eq(header.cells().skip(2))
         })
@@ -103,8 +105,9 @@ impl Source for Delimited<'_> {
         } else if !self.read_record(row)? {
             return Ok(false);
         }
-        if row.cells.len() < self.columns.len() || row.filled() > self.columns.len() {
-            row.misfit(self.columns.len());
+        let (cells, columns) = (row.cells.len(), self.columns.len());
+        if cells < columns || cells > columns && row.filled() > columns {
+            row.misfit(columns);
         }
         Ok(true)
     }
