@@ -102,6 +102,12 @@ impl<'a> Converter<'a> {
 
     fn time(&mut self, row: &Row) -> Result<Tick> {
         let columns = self.plan.columns.time;
+        if self.plan.has_decimal_commas
+            && number::may_have_thousands(&row.cell(columns.first).replace('.', ","))
+        {
+            let reason = "has a mark that may be for decimals or thousands";
+            return Err(self.bad(row, Some(columns.first), reason));
+        }
         self.times.read(columns.text(row, &mut self.joined)).map_err(|why| {
             let mut bad =
                 self.bad(row, Some(columns.first), &format!("{why}{}", TimeReader::way_out(&why)));

@@ -55,6 +55,7 @@ fn thousands_are_read_where_they_cannot_be_decimals() {
     for x in ["-1,234.5", "-1.234,5", "-1\u{a0}234,50", "-1'234.5"] {
         assert_eq!(read(format!("id;t;x;y\na;1;{x};2\n")), "id,time,x,y\na,1,-1234.5,2\n");
     }
+    assert_refused("id;t;x;y\na;1.000;1,5;2\n", &["1.000", "thousands"]);
     for x in ["1,23.5", "12 34", "1.234,5,6"] {
         assert_refused(format!("id;t;x;y\na;1;{x};2\n"), &[x]);
     }
