@@ -1,10 +1,10 @@
 //! `sest estimate`: what each access method would cost, and which to choose.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sest::estimate::{self, Question, Workload};
-use sest::{Clock, Database, Method, Motion, Value};
+use sest::{Clock, Database, Method, Motion, Settings, Value};
 use sest_formats::time::Duration;
 use sest_formats::{Cell, Schema};
 
@@ -90,7 +90,10 @@ struct Instant(u64, Clock);
 impl Estimate {
     pub fn run(self) -> Result<()> {
         let destination = self.output.destination(self.path.as_deref())?;
-        let (mut workload, instant) = self.stored()?;
+        let (mut workload, instant) = match &self.path {
+            Some(path) => self.stored(path)?,
+            None => (Workload::new(1, 1), Instant(1, Clock::Ticks)),
+        };
         self.movement.apply(&mut workload);
         self.questions.apply(&mut workload, instant)?;
         let tuning = self.layout.tuning()?;
@@ -124,18 +127,33 @@ impl Estimate {
         Ok(())
     }
 
-    fn stored(&self) -> Result<(Workload, Instant)> {
-        let Some(path) = &self.path else {
-            return Ok((Workload::new(1, 1), Instant(1, Clock::Ticks)));
-        };
-        let txn = Database::options().read_only(true).open(path)?.begin_read()?;
+    fn stored(&self, path: &Path) -> Result<(Workload, Instant)> {
+        let database = Database::options().read_only(true).open(path)?;
+        let txn = database.begin_read()?;
         let choice = Choice { path, flag: "--collection", name: self.collection.as_deref() };
-        let name = choice.existing(txn.collection_names()?)?;
-        let collection = txn.collection(&name)?;
+        let names = txn.collection_names()?;
+        let is_alone = names.len() == 1;
+        let collection = txn.collection(&choice.existing(names)?)?;
         let (workload, summary) = (Workload::of(&collection)?, collection.summary()?);
+        let Settings { clock, method, tuning, .. } = collection.settings();
+        if is_alone {
+            warn_of_misfit(workload.estimate(method, tuning)?.file_bytes, database.file_bytes()?);
+        }
         let ticks = summary.first.zip(summary.last).map_or(0, |(first, last)| last.abs_diff(first));
         let each = ticks.checked_div(workload.instants - 1).unwrap_or(1);
-        Ok((workload, Instant(each, collection.settings().clock)))
+        Ok((workload, Instant(each, clock)))
+    }
+}
+
+/// A file's own size tells whether the models suit it.
+fn warn_of_misfit(predicted: u64, actual: u64) {
+    if predicted.abs_diff(actual) > actual / 4 {
+        console::say(format_args!(
+            "warning: the models put this file at {}, but it has {}. Unless `sest compact` closes \
+             the gap, its objects are too uneven for them: measure before you change its method.",
+            console::bytes(predicted),
+            console::bytes(actual)
+        ));
     }
 }
 

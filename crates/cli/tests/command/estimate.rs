@@ -36,3 +36,14 @@ fn what_cannot_be_estimated_is_refused() {
     folder.ok("delete db.sest --id=-b");
     folder.ends(1, "estimate db.sest", &["no reports"]);
 }
+
+#[test]
+fn a_file_that_the_models_miss_gets_a_warning() {
+    let folder = Folder::new();
+    folder.ok("generate thesis --objects 2000 --output a.csv");
+    folder.ok("import db.sest a.csv");
+    folder.ok("expire db.sest --before 190");
+    folder.ends(0, "estimate db.sest", &["warning: the models put this file at"]);
+    folder.ok("compact db.sest");
+    assert!(!folder.ends(0, "estimate db.sest", &["Recommended"]).err.contains("warning"));
+}

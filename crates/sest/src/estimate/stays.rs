@@ -95,12 +95,8 @@ fn leaves(sampler: &Sampler<'_>) -> Level {
     let count =
         pages.len() as f64 * sampler.objects * sampler.moves() / (stays.len() as f64).max(1.0);
     let cell = (width / packed - sampler.reach()).max(side / packed.sqrt());
-    let across = cell.recip().max(1.0);
-    Level {
-        count,
-        across,
-        overlap: sampler.reach(),
-        life: life / packed,
-        instants: sampler.instants,
-    }
+    let (life, instants) = (life / packed, sampler.instants);
+    // No more stand side by side than live at a time.
+    let across = cell.recip().min((count * life / instants).sqrt()).max(1.0);
+    Level { count, across, overlap: sampler.reach(), life, instants }
 }
