@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use sest::{Method, Motion, Options, Settings};
+use sest::{Clock, Method, Motion, Options, Settings, Space};
 use sest_pager::sim::{SimDisk, repair_checksums};
 use sest_pager::{PageId, PageKind, WriteTxn};
 use sest_tests::{DB, Dice, PAGE, Sample, contents, disk_with, exercise, open, seeds};
@@ -111,6 +111,15 @@ fn a_collection_cannot_be_newer_than_its_file() {
         problems(&disk_with(&file, &[])),
         ["main: it names a commit that came after its last"]
     );
+}
+
+#[test]
+fn a_geographic_report_must_be_on_the_globe() {
+    let globe = fleet(Settings::new(Space::Geographic, Clock::Ticks), 6.0);
+    let (mut file, catalogue) = (fleet(planar(), 1500.0).file, PAGE..2 * PAGE);
+    file[catalogue.clone()].copy_from_slice(&globe.file[catalogue]);
+    let problem = "main: the object \"1\" has a report that is off the globe or inside out";
+    assert!(problems(&disk_with(&file, &[])).contains(&problem.into()));
 }
 
 /// The offsets of a page up to its last byte that is not zero.

@@ -96,7 +96,7 @@ fn assert_mostly_told(what: &str, errors: &[Vec<String>], least: usize, words: &
 
 #[test]
 fn any_write_or_sync_may_fail() {
-    let errors = try_faults(96..108, |_, disk| (0..disk.steps()).collect(), SimDisk::fail_at);
+    let errors = try_faults(102..114, |_, disk| (0..disk.steps()).collect(), SimDisk::fail_at);
     assert_mostly_told("failed steps", &errors, 300, "the simulated disk failed");
 }
 

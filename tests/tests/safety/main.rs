@@ -8,6 +8,7 @@ mod crashes;
 mod damage;
 mod erasure;
 mod failures;
+mod fixtures;
 mod limits;
 mod processes;
 mod salvage;

@@ -7,7 +7,7 @@ use sest_pager::ReadPages;
 
 use super::Problems;
 use crate::codec::{OnPage, ensure};
-use crate::model::{Entry, Object, Rules, Run, Span};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span};
 use crate::store::catalog::Tally;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::RowCache;
@@ -52,6 +52,12 @@ pub fn check(history: &History, name: &str, pages: &dyn ReadPages, problems: &mu
     tally.reports
 }
 
+fn is_possible(rect: &Rect, rules: Rules) -> bool {
+    let on_globe =
+        rect.edges().iter().zip([180.0, 90.0, 180.0, 90.0]).all(|(e, most)| e.abs() <= most);
+    rect.ymin <= rect.ymax && if rules.geographic { on_globe } else { rect.xmin <= rect.xmax }
+}
+
 fn same(a: &Entry, b: &Entry) -> bool {
     (a.time, a.is_removal()) == (b.time, b.is_removal()) && a.rect == b.rect
 }
@@ -87,6 +93,9 @@ fn check_track(
         }
         for entry in run.owned() {
             tally.count(entry);
+            if !is_possible(&entry.rect, rules) {
+                complain("has a report that is off the globe or inside out");
+            }
             if row::cells(entry.row(run.rows)).any(|(column, _)| usize::from(column.0) >= columns) {
                 complain("has an attribute in a column that has no name");
             }
