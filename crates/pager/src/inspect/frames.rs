@@ -56,7 +56,7 @@ impl RawFile {
     /// The frames of the WAL in slot order, without the empty slots. None if there is no WAL.
     ///
     /// # Errors
-    /// [`Error::Io`](crate::Error::Io).
+    /// [`Error::Io`].
     pub fn frames(&self) -> Result<Vec<FrameInfo>> {
         let Some(wal) = &self.wal else { return Ok(Vec::new()) };
         let live: HashSet<u32> = self.log.commits.iter().flat_map(|c| c.runs.slots()).collect();
