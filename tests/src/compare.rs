@@ -2,7 +2,8 @@
 
 use sest::{Collection, Database, EventKind, Rect, Region, Report, Result, Rows, Tick};
 
-use crate::{Cell, Dice, Model, Stored, World, Zone};
+use crate::roads::{compare_roads, road_key};
+use crate::{Cell, Dice, Model, Network, Stored, World, Zone};
 
 pub(crate) fn all<T, U>(rows: Result<Rows<'_, T>>, map: impl Fn(T) -> U) -> Result<Vec<U>> {
     rows?.map(|row| row.map(&map)).collect()
@@ -10,8 +11,11 @@ pub(crate) fn all<T, U>(rows: Result<Rows<'_, T>>, map: impl Fn(T) -> U) -> Resu
 
 fn entry(report: Report<'_>) -> (&str, Tick, Stored) {
     let attributes = report.attributes.iter().map(|(name, value)| (name.into(), Cell::of(value)));
+    let on_road = report.on_road.map(|at| (road_key(at.road) as f64, at.fraction));
     let stored = Stored {
-        shape: report.shape.map(|shape| shape.bounds()),
+        shape: on_road
+            .map(|(road, at)| Rect::new(road, at, road, at))
+            .or(report.shape.map(|shape| shape.bounds())),
         attributes: attributes.collect(),
     };
     (report.id, report.time, stored)
@@ -27,7 +31,7 @@ fn entries(model: &Model, keep: impl Fn(&str, Tick, &Stored) -> bool) -> Vec<(&s
 
 /// Everything that a collection stores, as a model.
 pub fn stored(collection: &Collection) -> Result<Model> {
-    let mut model = Model::new(collection.settings());
+    let mut model = Model { roads: Network::of(collection)?, ..Model::new(collection.settings()) };
     for (id, time, stored) in all(collection.reports(&Region::everywhere(), ..), entry)? {
         model.objects.entry(id.into()).or_default().insert(time, stored);
     }
@@ -49,6 +53,7 @@ pub fn compare_everything(database: &Database, model: &Model) -> Result<()> {
         (summary.objects, summary.reports, summary.removals, summary.last),
         (model.objects.len() as u64, model.len() - removals, removals, last)
     );
+    assert_eq!(Network::of(&collection)?, model.roads);
     assert_eq!(database.check()?.problems, [""; 0]);
     Ok(())
 }
@@ -104,16 +109,23 @@ pub fn compare_queries(
 
     let track = entries(model, |other, time, _| other == id && ticks.contains(&time));
     assert_eq!(all(collection.trajectory(&id, period), entry)?, track, "{about}");
-    let lies_inside =
-        |stored: &Stored| stored.shape.is_some_and(|shape| model.holds(&zone, &shape));
-    let is_last = |id: &str, time| model.objects[id].keys().next_back() == Some(&time);
-    let latest = entries(model, |id, time, stored| is_last(id, time) && lies_inside(stored));
-    assert_eq!(all(collection.latest(region), entry)?, latest, "{about}");
     let everywhere = matches!(zone, Zone::Everywhere);
+    let lies_inside = |time, stored: &Stored| {
+        stored.shape.is_some_and(|shape| {
+            everywhere
+                || model.located(&shape, time).is_some_and(|shape| model.holds(&zone, &shape))
+        })
+    };
+    let is_last = |id: &str, time| model.objects[id].keys().next_back() == Some(&time);
+    let latest = entries(model, |id, time, stored| is_last(id, time) && lies_inside(time, stored));
+    assert_eq!(all(collection.latest(region), entry)?, latest, "{about}");
     let reports = entries(model, |_, time, stored| {
-        ticks.contains(&time) && (everywhere || lies_inside(stored))
+        ticks.contains(&time) && (everywhere || lies_inside(time, stored))
     });
     assert_eq!(all(collection.reports(region, period), entry)?, reports, "{about}");
+    if model.on_roads() {
+        compare_roads(collection, model, (&id, &zone), (period, &ticks))?;
+    }
     Ok(())
 }
 

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use sest::inspect::Inspector;
 use sest::{
-    Collection, Database, Options, Pattern, Rect, Region, Result, Rows, Salvaged, Step, Tick,
+    Collection, Database, Options, Pattern, Rect, Region, Result, Rows, Salvaged, ShapeKind, Step,
+    Tick,
 };
 use sest_pager::inspect::RawFile;
 use sest_pager::sim::SimDisk;
@@ -66,7 +67,14 @@ pub fn ask_everything(database: &Database) -> Result<()> {
 
 fn ask_collection(collection: &Collection) -> Vec<Result<()>> {
     let (all, window) = (&Region::everywhere(), &Region::bbox(2.0, 3.0, 11.0, 9.5));
-    vec![
+    let on_roads = (collection.settings().shape == ShapeKind::OnRoad).then(|| {
+        [
+            drain(collection.route("01", ..)),
+            drain(collection.roads(window, 5..)),
+            drain(collection.movements(window, ..=30)),
+        ]
+    });
+    let general = [
         collection.summary().map(drop),
         drain(collection.slice(all, 8)),
         drain(collection.position("01", 21)),
@@ -83,7 +91,8 @@ fn ask_collection(collection: &Collection) -> Vec<Result<()>> {
         drain(collection.pairs(2, 6..=9)),
         drain(collection.join(1.5, window, 6..=9)),
         drain(collection.pattern(&Pattern::new().then(Step::enter(window.clone())))),
-    ]
+    ];
+    general.into_iter().chain(on_roads.into_iter().flatten()).collect()
 }
 
 /// Reads all rows, and checks that none follows an error.
@@ -114,10 +123,11 @@ fn compare_with_itself(database: &Database) -> Result<()> {
 /// Makes each kind of change to each collection. Returns what they should then hold.
 fn change(database: &Database) -> Result<BTreeMap<String, Model>> {
     let report = |id: &str, time: Tick| {
-        let shape = Some(Rect::new(4.0, 5.0, 4.0, 5.0));
+        let shape = Some(Rect::new(4.0, 0.5, 4.0, 0.5));
         Change::Insert(id.into(), time, Stored { shape, attributes: BTreeMap::new() })
     };
     let changes = [
+        Change::Road(4, 9, Some(vec![[1.0, 2.0], [3.0, 5.0]])),
         report("01", 6),
         report("0", 150),
         report("new", 10),

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use sest::{EventKind, Motion, Rect, Region, Settings, Space, Tick, Value};
 
+use crate::Network;
 use crate::geometry::Rings;
 
 /// An attribute's value that owns its text, and compares floats bit for bit.
@@ -83,6 +84,8 @@ pub struct Model {
     pub settings: Settings,
     /// Each object's entries. None is without any.
     pub objects: BTreeMap<String, BTreeMap<Tick, Stored>>,
+    /// Its roads, if it is on any.
+    pub roads: Network,
 }
 
 pub(crate) fn wrap(longitude: f64) -> f64 {
@@ -105,7 +108,7 @@ pub(crate) fn stretches(rect: &Rect) -> Vec<(f64, f64)> {
 impl Model {
     /// An empty collection.
     pub fn new(settings: Settings) -> Self {
-        Self { settings, objects: BTreeMap::new() }
+        Self { settings, objects: BTreeMap::new(), roads: Network::default() }
     }
 
     pub(crate) fn geographic(&self) -> bool {
@@ -120,18 +123,22 @@ impl Model {
         ids
     }
 
+    pub(crate) fn wrapped(&self, x: f64) -> f64 {
+        if self.geographic() { wrap(x) } else { x }
+    }
+
+    /// A point as it is stored.
+    pub(crate) fn admitted(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let factor = self.settings.decimals.map(|decimals| 10f64.powi(decimals.into()));
+        [self.wrapped(x), y]
+            .map(|value| factor.map_or(value, |factor| (value * factor).round() / factor))
+    }
+
     /// Stores an entry, and says whether it replaced one.
     pub fn insert(&mut self, id: &str, time: Tick, mut stored: Stored) -> bool {
-        if let Some(rect) = &mut stored.shape {
-            if self.geographic() {
-                (rect.xmin, rect.xmax) = (wrap(rect.xmin), wrap(rect.xmax));
-            }
-            if let Some(factor) = self.settings.decimals.map(|decimals| 10f64.powi(decimals.into()))
-            {
-                for edge in [&mut rect.xmin, &mut rect.ymin, &mut rect.xmax, &mut rect.ymax] {
-                    *edge = (*edge * factor).round() / factor;
-                }
-            }
+        if let Some(rect) = stored.shape.as_mut().filter(|_| !self.on_roads()) {
+            [rect.xmin, rect.ymin] = self.admitted([rect.xmin, rect.ymin]);
+            [rect.xmax, rect.ymax] = self.admitted([rect.xmax, rect.ymax]);
         }
         self.objects.entry(id.into()).or_default().insert(time, stored).is_some()
     }
@@ -162,12 +169,22 @@ impl Model {
     pub fn expire(&mut self, before: Tick) -> u64 {
         let old = self.clone();
         let holding =
-            |id: &str| old.position(id, before).and(old.objects[id].range(..=before).next_back());
+            |id: &str| old.place(id, before).and(old.objects[id].range(..=before).next_back());
         self.retain(|id, time| time >= before || holding(id).is_some_and(|(&last, _)| last == time))
     }
 
     /// Where an object is.
     pub fn position(&self, id: &str, tick: Tick) -> Option<Rect> {
+        self.located(&self.place(id, tick)?, tick)
+    }
+
+    /// The coordinates of a shape as it is stored.
+    pub(crate) fn located(&self, shape: &Rect, tick: Tick) -> Option<Rect> {
+        if self.on_roads() { self.coordinates(shape, tick) } else { Some(*shape) }
+    }
+
+    /// The same in the terms of its reports, whether or not its road is open.
+    pub(crate) fn place(&self, id: &str, tick: Tick) -> Option<Rect> {
         let entries = self.objects.get(id)?;
         let (&time, last) = entries.range(..=tick).next_back()?;
         let (a, gap) = (last.shape?, self.settings.max_gap);
@@ -181,6 +198,14 @@ impl Model {
         else {
             return Some(a);
         };
+        if self.on_roads() {
+            return Some(self.travel(
+                a,
+                b,
+                time,
+                tick.abs_diff(time) as f64 / next.abs_diff(time) as f64,
+            ));
+        }
         let between =
             |a: f64, b: f64| a + (b - a) * tick.abs_diff(time) as f64 / next.abs_diff(time) as f64;
         let across = |a: f64, b: f64| match b - a {

@@ -124,12 +124,19 @@ impl Author {
     }
 
     fn planar(&self) -> Settings {
-        Settings::new(Space::Planar, Clock::Ticks).with_method(self.method)
+        self.settings(Space::Planar, Clock::Ticks)
+    }
+
+    fn settings(&self, space: Space, clock: Clock) -> Settings {
+        match self.method {
+            Method::ImonTree => Settings::on_roads(space, clock),
+            method => Settings::new(space, clock).with_method(method),
+        }
     }
 
     /// Between them these have each other value of each setting.
     fn add_other_kinds(&mut self, objects: u64) {
-        let ships = Settings::new(Space::Geographic, Clock::Utc).with_method(self.method);
+        let ships = self.settings(Space::Geographic, Clock::Utc);
         let ships = ships.with_motion(Motion::Linear).with_max_gap(6).with_decimals(2);
         let boxes = self.planar().with_shape(ShapeKind::Rectangle);
         for (name, settings) in [("ships", ships), ("boxes", boxes)] {
@@ -168,18 +175,39 @@ impl Author {
             Err(Error::Invalid(_)) if name != "main" => return,
             made => made.expect("it is made"),
         };
+        let network = if self.models.contains_key(name) || changes.is_empty() {
+            Vec::new()
+        } else {
+            network()
+        };
         let model = self.models.entry(name.into()).or_insert_with(|| Model::new(settings));
-        for mut change in changes.iter().cloned() {
-            if let Change::Insert(.., Stored { shape: Some(rect), .. }) = &mut change
-                && settings.shape == ShapeKind::Rectangle
-            {
-                (rect.xmax, rect.ymax) = (rect.xmin + 1.5, rect.ymin + 0.25);
+        for mut change in network.into_iter().chain(changes.iter().cloned()) {
+            if let Change::Insert(.., Stored { shape: Some(rect), .. }) = &mut change {
+                let (road, fraction) = ((rect.xmin / 2.0).floor().min(5.0), rect.ymin / 16.37);
+                match settings.shape {
+                    ShapeKind::Rectangle => {
+                        (rect.xmax, rect.ymax) = (rect.xmin + 1.5, rect.ymin + 0.25)
+                    }
+                    ShapeKind::OnRoad => *rect = Rect::new(road, fraction, road, fraction),
+                    _ => {}
+                }
             }
             change.apply_to_model(model);
             change.apply(&mut collection).expect("it is taken");
         }
         txn.commit().expect("it commits");
     }
+}
+
+/// A ring of bent roads, of which one moves, one closes for a while, and two stay quiet.
+fn network() -> Vec<Change> {
+    let point =
+        |n: u64| [0.377_19, 0.618_31].map(|step| ((n * n + 1) as f64 * step).fract() * 15.9);
+    let road = |road: u64, from, bend| {
+        Change::Road(road, from, Some(vec![point(road), point(bend), point((road + 1) % 8)]))
+    };
+    let changes = [road(1, 11, 30), Change::Road(2, 6, None), road(2, 14, 31)];
+    (0..8).map(|number| road(number, Tick::MIN, 10 + number)).chain(changes).collect()
 }
 
 fn reports(objects: std::ops::Range<u64>, times: std::ops::Range<Tick>) -> Vec<Change> {

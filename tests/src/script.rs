@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use sest::{CollectionMut, Database, Options, Period, Result, Shape, ShapeKind, Tick};
+use sest::{CollectionMut, Database, Options, Period, Result, ShapeKind, Tick};
 
 use crate::{
-    Dice, Model, Stored, World, compare_encounters, compare_everything, compare_pattern,
+    Dice, Line, Model, Stored, World, compare_encounters, compare_everything, compare_pattern,
     compare_queries,
 };
 
@@ -21,13 +21,15 @@ pub enum Change {
     Expire(Tick),
     /// A seal.
     Seal,
+    /// A road's new polyline from a tick on, or its closing. It is nothing to a collection off roads.
+    Road(u64, Tick, Option<Line>),
 }
 
 impl Change {
     /// The steps of a transaction: a live feed, late reports or an object's archive, and more rarely
     /// deletions, expiry and sealing.
     pub fn draw(world: &mut World, dice: &mut Dice) -> Vec<Self> {
-        let mut changes = Vec::new();
+        let mut changes = world.road_changes(dice);
         for _ in 0..dice.pick(&[1, 1, 2, 4]) {
             let (kind, one_id) = (dice.below(20), world.id(dice));
             match kind {
@@ -56,7 +58,14 @@ impl Change {
             Self::Insert(id, time, stored) => model.insert(id, *time, stored.clone()).into(),
             Self::Delete(id, _, ticks) => model.delete(id, ticks),
             Self::Expire(before) => model.expire(*before),
-            Self::Seal => 0,
+            Self::Road(road, from, line) if model.on_roads() => {
+                let line = line
+                    .as_ref()
+                    .map(|line| line.iter().map(|&point| model.admitted(point)).collect());
+                model.roads.0.entry(*road).or_default().insert(*from, line);
+                0
+            }
+            Self::Seal | Self::Road(..) => 0,
         }
     }
 
@@ -68,15 +77,24 @@ impl Change {
                 let cells =
                     attributes.iter().map(|(name, cell)| Ok((target.column(name)?, cell.value())));
                 let cells = cells.collect::<Result<Vec<_>>>()?;
-                let shape = match target.settings().shape {
-                    ShapeKind::Point => Shape::from((rect.xmin, rect.ymin)),
-                    _ => Shape::from(*rect),
-                };
-                target.insert_with(id, *time, shape, &cells)?;
+                match target.settings().shape {
+                    ShapeKind::OnRoad => {
+                        target.insert_on_road(id, *time, &rect.xmin.to_string(), rect.ymin, &cells)
+                    }
+                    ShapeKind::Point => {
+                        target.insert_with(id, *time, (rect.xmin, rect.ymin), &cells)
+                    }
+                    _ => target.insert_with(id, *time, *rect, &cells),
+                }?;
             }
             Self::Delete(id, period, _) => return target.delete(id, *period).map(Some),
             Self::Expire(before) => return target.expire(*before).map(Some),
             Self::Seal => drop(target.seal()?),
+            Self::Road(..) if target.settings().shape != ShapeKind::OnRoad => {}
+            Self::Road(road, from, None) => target.close_road(&road.to_string(), *from)?,
+            Self::Road(road, from, Some(line)) => {
+                target.set_road(&road.to_string(), Some(*from), line.clone())?
+            }
         }
         Ok(None)
     }
@@ -91,11 +109,14 @@ pub fn run_script(
     place: impl FnOnce(Options) -> Options,
 ) -> Result<(Database, World, Model)> {
     let mut world = World::draw(dice);
+    if dice.one_in(5) {
+        world = world.on_roads(dice);
+    }
     let (options, mut model) = (place(world.options.clone()), Model::new(world.settings));
     let mut database = options.create(path)?;
     // A second handle learns of each commit from the file, as another process does.
     let onlooker = options.clone().read_only(true).open(path)?;
-    commit(&database, &mut model, &[], true)?;
+    commit(&database, &mut model, &world.network(dice), true)?;
     let mut earlier = None;
     for _ in 0..steps {
         if dice.is_spent() {
@@ -151,6 +172,7 @@ fn commit(database: &Database, model: &mut Model, changes: &[Change], keep: bool
                 let written = collection.seal()?;
                 assert_eq!((written.added, written.replaced), (inserted - replaced, replaced));
             }
+            (Change::Road(..), _) => {}
             _ => (inserted, replaced) = (inserted + 1, replaced + expected),
         }
     }

@@ -44,9 +44,12 @@ pub struct Story {
 impl Story {
     /// The story of a seed. Seeds take the access methods in turn, so that a few cover them all.
     pub fn seeded(seed: u64, length: usize) -> Self {
-        let (dice, method) = (&mut Dice::seeded(seed), seed as usize % Method::ALL.len());
-        let mut worlds = (0..1000).map(|_| World::draw(dice));
-        let world = worlds.find(|world| world.settings.method == Method::ALL[method]);
+        let (dice, method) =
+            (&mut Dice::seeded(seed), Method::ALL[seed as usize % Method::ALL.len()]);
+        let world = match method {
+            Method::ImonTree => Some(World::draw(dice).on_roads(dice)),
+            _ => (0..1000).map(|_| World::draw(dice)).find(|world| world.settings.method == method),
+        };
         Self::draw(world.expect("worlds have every method"), dice, length)
     }
 
@@ -54,7 +57,8 @@ impl Story {
     pub fn draw(mut world: World, dice: &mut Dice, length: usize) -> Self {
         let options = world.options.clone().lock_timeout(Duration::ZERO);
         let options = options.checkpoint_pages(dice.pick(&[24, 6, 120]));
-        let mut acts = vec![Act::Open, Act::Commit(Change::draw(&mut world, dice))];
+        let first = [world.network(dice), Change::draw(&mut world, dice)].concat();
+        let mut acts = vec![Act::Open, Act::Commit(first)];
         while acts.len() <= length && !dice.is_spent() {
             acts.push(match dice.below(13) {
                 9 => Act::RollBack(Change::draw(&mut world, dice)),

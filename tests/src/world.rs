@@ -8,7 +8,7 @@ use sest::{
 };
 
 use crate::model::wrap;
-use crate::{Cell, Dice, Stored, Zone};
+use crate::{Cell, Change, Dice, Line, Stored, Zone};
 
 /// How many ticks the reports of a world span.
 const TICKS: i64 = 160;
@@ -28,6 +28,8 @@ pub struct World {
     /// The corner of the 16 by 16 square that things happen in.
     corner: [f64; 2],
     attributes: bool,
+    /// How many roads there are, if it is on roads.
+    roads: usize,
     /// Where a live feed has got to, counted from `start`.
     now: i64,
 }
@@ -40,7 +42,7 @@ impl World {
             .with_shape(dice.pick(&[ShapeKind::Point, ShapeKind::Point, ShapeKind::Rectangle]))
             .with_motion(dice.pick(Motion::ALL));
         settings =
-            with_method(settings, dice.pick(&[Method::ALL, &[Method::SestL; 3]].concat()), dice);
+            with_method(settings, dice.pick(&[Method::FREE, &[Method::SestL; 3]].concat()), dice);
         settings.max_gap =
             dice.pick(&[None, None, None, Some(1), Some(6), Some(LONGEST_GAP as u64)]);
         settings.decimals = dice.one_in(8).then_some(1);
@@ -61,6 +63,7 @@ impl World {
             grid: dice.pick(&[1, 1, 4]),
             corner: dice.pick(corners),
             attributes: dice.one_in(2),
+            roads: 0,
             now: 0,
         }
     }
@@ -76,6 +79,51 @@ impl World {
         }
     }
 
+    /// The same world on roads, which [`network`](Self::network) makes.
+    pub fn on_roads(self, dice: &mut Dice) -> Self {
+        let mut settings = Settings::on_roads(self.settings.space, self.settings.clock);
+        settings.max_gap = self.settings.max_gap;
+        Self { settings, roads: dice.pick(&[2, 7, 40]), ..self }
+    }
+
+    /// A first version of each road. Most have always been there.
+    pub fn network(&self, dice: &mut Dice) -> Vec<Change> {
+        let road = |road| {
+            Change::Road(
+                road,
+                if dice.one_in(6) { self.tick(dice) } else { Tick::MIN },
+                Some(self.line(dice)),
+            )
+        };
+        (0..self.roads as u64).map(road).collect()
+    }
+
+    /// Now and then some roads move or close, at any tick.
+    pub(crate) fn road_changes(&self, dice: &mut Dice) -> Vec<Change> {
+        let count = if self.roads == 0 { 0 } else { dice.pick(&[0, 0, 0, 1, 4]) };
+        let change = |_| {
+            Change::Road(
+                dice.below(self.roads) as u64,
+                self.tick(dice),
+                (!dice.one_in(3)).then(|| self.line(dice)),
+            )
+        };
+        (0..count).map(change).collect()
+    }
+
+    /// Roads run between a few crossings, so that many meet. No length or place is round, so that
+    /// rounding decides nothing.
+    fn line(&self, dice: &mut Dice) -> Line {
+        let (first, stride) = (dice.below(13), 1 + dice.below(12));
+        let crossing = |index: usize| {
+            let number = ((first + index * stride) % 13 + 1) as f64;
+            [0, 1].map(|axis| {
+                self.corner[axis] + (number * number * [0.377_19, 0.618_31][axis]).fract() * 15.9
+            })
+        };
+        (0..2 + dice.below(3)).map(crossing).collect()
+    }
+
     /// The same world with at most this many objects.
     pub fn with_at_most(self, objects: usize) -> Self {
         Self { objects: self.objects.min(objects), ..self }
@@ -83,7 +131,10 @@ impl World {
 
     /// Draws another method for its collection, and returns the new settings.
     pub fn convert(&mut self, dice: &mut Dice) -> Settings {
-        let other = with_method(self.settings, dice.pick(Method::ALL), dice);
+        if self.roads > 0 {
+            return self.settings;
+        }
+        let other = with_method(self.settings, dice.pick(Method::FREE), dice);
         self.settings = if other.shape == self.settings.shape { other } else { self.settings };
         self.settings
     }
@@ -164,7 +215,8 @@ impl World {
     /// Touching, or a distance that rounding cannot make a tie of.
     pub fn distance(&self, dice: &mut Dice) -> f64 {
         let unit = if self.settings.space == Space::Geographic { 70_000.0 } else { 1.0 };
-        dice.pick(&[0.0, 0.4137, 1.3719, 3.7193]) * unit
+        // Places on roads are rounded, and so two seldom touch exactly.
+        dice.pick(&[if self.roads > 0 { 0.013 } else { 0.0 }, 0.4137, 1.3719, 3.7193]) * unit
     }
 
     /// A ring that may cross itself. Only objects that stand still can be exactly on its edges.
@@ -208,6 +260,12 @@ impl World {
         }
         for _ in 0..if self.attributes { dice.below(4) } else { 0 } {
             attributes.insert(format!("column {}", dice.below(5)), cell(dice));
+        }
+        if self.roads > 0 {
+            // Some roads are busy, and a quarter stay quiet.
+            let road = dice.below(self.roads * 3 / 4 + 1).min(dice.pick(&[1, 99])) as f64;
+            let fraction = (dice.below(13) as f64 * 0.091_7 - 0.053).clamp(0.0, 1.0);
+            return Stored { shape: Some(Rect::new(road, fraction, road, fraction)), attributes };
         }
         let longest = if self.settings.shape == ShapeKind::Point { 0 } else { 3 };
         Stored { shape: Some(self.rect(dice, longest)), attributes }

@@ -233,7 +233,8 @@ fn any_figures_give_an_estimate_or_an_error() {
             [(); 4].map(|()| share());
         (workload.digits, workload.page_size) = (16.0 * share(), 1024);
         workload.motion = *rng.choice(Motion::ALL).unwrap();
-        for &method in Method::ALL.iter().filter(|&&m| m != Method::SestKdb || workload.size == 0.0)
+        for &method in
+            Method::FREE.iter().filter(|&&m| m != Method::SestKdb || workload.size == 0.0)
         {
             let estimate = workload.estimate(method, Tuning::new()).unwrap();
             let sane = |&question: &Question| (0.0..1e40).contains(&estimate.reads(question));

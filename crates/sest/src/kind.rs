@@ -12,6 +12,7 @@ pub const HIDDEN: PageKind = PageKind::new(18);
 pub const SNAPSHOT: PageKind = PageKind::new(19);
 pub const EVENT_LOG: PageKind = PageKind::new(20);
 pub const STAYS: PageKind = PageKind::new(21);
+pub const MOVEMENTS: PageKind = PageKind::new(22);
 
 /// The name under which statistics and dumps list a kind.
 pub fn name(kind: PageKind) -> &'static str {
@@ -26,6 +27,7 @@ pub fn name(kind: PageKind) -> &'static str {
         SNAPSHOT => "snapshot",
         EVENT_LOG => "event_log",
         STAYS => "stays",
+        MOVEMENTS => "movements",
         sest_rtree::BRANCH => "rtree_branch",
         sest_rtree::LEAF => "rtree_leaf",
         other => other.name().unwrap_or("unknown"),

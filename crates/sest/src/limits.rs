@@ -3,7 +3,7 @@
 /// The longest object id, in bytes.
 pub const ID_BYTES: usize = 255;
 
-/// The longest name of a collection or an attribute column, in bytes.
+/// The longest name of a collection, an attribute column or a road, in bytes.
 pub const NAME_BYTES: usize = 255;
 
 /// The most attribute columns of one collection.
@@ -23,3 +23,6 @@ pub const POLYGON_COORDINATE: f64 = 1e150;
 
 /// The most steps of a pattern.
 pub const PATTERN_STEPS: usize = 1000;
+
+/// The most points of one version of a road.
+pub const ROAD_POINTS: usize = 1_000_000;

@@ -37,7 +37,7 @@ fn every_damaged_page_is_listed_and_no_other() {
 
 #[test]
 fn a_handle_that_has_every_page_in_its_pool_still_checks_the_disk() {
-    let sample = Sample::small(Method::ALL[0]).closed();
+    let sample = Sample::small(Method::FREE[0]).closed();
     for (page, kind) in pages_in_use(&sample) {
         let (disk, mut file) = (sample.disk(), sample.file.clone());
         let database = open(&disk).unwrap();
@@ -91,7 +91,7 @@ fn fleet(settings: Settings, x: f64) -> Sample {
 
 #[test]
 fn tracks_and_region_logs_must_agree() {
-    for settings in Method::ALL.iter().map(|&method| planar().with_method(method)) {
+    for settings in Method::FREE.iter().map(|&method| planar().with_method(method)) {
         let (ours, theirs) = (fleet(settings, 6.0), fleet(settings, 7.0));
         let (page, _) = pages_in_use(&ours).into_iter().find(|page| page.1 == "track").unwrap();
         let (mut file, bytes) = (ours.file, page * PAGE..(page + 1) * PAGE);
@@ -161,7 +161,7 @@ impl Lies {
 #[test]
 fn any_byte_that_is_off_by_one_is_found_or_harmless() {
     let mut lies = Lies::default();
-    for &method in Method::ALL {
+    for &method in Method::FREE {
         let settings = planar().with_method(method).with_motion(Motion::Linear).with_max_gap(6);
         let sample = fleet(settings, 6.0);
         for (page, kind) in pages_in_use(&sample) {
@@ -179,7 +179,7 @@ fn any_byte_that_is_off_by_one_is_found_or_harmless() {
 #[test]
 fn random_lies_behind_right_checksums_are_found_or_harmless() {
     let samples: Vec<_> =
-        Method::ALL.iter().map(|&method| Sample::small(method).closed()).collect();
+        Method::FREE.iter().map(|&method| Sample::small(method).closed()).collect();
     let (used, mut lies): (Vec<_>, _) =
         (samples.iter().map(pages_in_use).collect(), Lies::default());
     for seed in seeds(0..600) {

@@ -77,7 +77,7 @@ fn cases() -> impl Iterator<Item = (Method, Erasure, Options)> {
     let of = move |&method| ways.clone().into_iter().map(move |(way, head)| (method, way, head));
     let options =
         |head| Options::new().page_size(PAGE as u32).head_reports(head).checkpoint_pages(60);
-    Method::ALL.iter().flat_map(of).map(move |(method, way, head)| (method, way, options(head)))
+    Method::FREE.iter().flat_map(of).map(move |(method, way, head)| (method, way, options(head)))
 }
 
 /// Whether any file in the folder has the id, and whether any has the note.

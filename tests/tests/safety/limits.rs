@@ -56,7 +56,7 @@ fn overstep(target: &mut CollectionMut<'_>) {
 
 #[test]
 fn the_limits_hold_in_the_head_log_and_in_segments_at_any_page_size() {
-    for (&method, page_size) in Method::ALL.iter().flat_map(|m| [(m, 1024), (m, 65_536)]) {
+    for (&method, page_size) in Method::FREE.iter().flat_map(|m| [(m, 1024), (m, 65_536)]) {
         let (disk, name) = (SimDisk::new(0), "c".repeat(NAME_BYTES));
         let database = Options::new().page_size(page_size).vfs(disk.vfs()).create(DB).unwrap();
         let (mut txn, mut model) =

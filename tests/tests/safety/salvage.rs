@@ -194,7 +194,7 @@ fn a_wal_that_is_lost_or_cannot_be_used_is_told_of() {
 
 #[test]
 fn a_read_that_fails_loses_nothing_without_a_word() {
-    let sample = Sample::small(Method::ALL[0]);
+    let sample = Sample::small(Method::FREE[0]);
     let rehearsal = sample.disk();
     rescue(&rehearsal).unwrap();
     for read in 0..rehearsal.reads() {
@@ -224,7 +224,7 @@ fn a_stand_in_for_an_id_is_not_that_of_another_object() {
 
 #[test]
 fn on_real_files_it_changes_nothing_and_leaves_one_new_file_or_none() {
-    let (folder, sample) = (tempfile::tempdir().unwrap(), Sample::small(Method::ALL[0]));
+    let (folder, sample) = (tempfile::tempdir().unwrap(), Sample::small(Method::FREE[0]));
     let [old, wal, new, text] =
         ["old", "old-wal", "new", "text"].map(|name| folder.path().join(name));
     fs::write(&old, &sample.file).and_then(|()| fs::write(&wal, &sample.wal)).unwrap();

@@ -55,7 +55,7 @@ pub fn report(lab: &mut Lab) -> Result<()> {
     }
     let mut chart = Chart::new("Predicted against measured page reads", "Measured", "Predicted");
     chart.scatter = true;
-    for &method in Method::ALL {
+    for &method in Method::FREE {
         let reads = forecasts.iter().filter(|it| it.method == method && it.question.is_some());
         chart.add(method, reads.map(|it| (it.figure.measured, it.figure.predicted)));
     }

@@ -16,7 +16,7 @@ pub fn run(lab: &mut Lab) -> Result<()> {
     let header = ["Method", "MB", "Slice", "Interval", "Events", "Trajectory"];
     let mut table = Table::new("Size and page reads of each method", header);
     let mut chart = Chart::new("A trajectory, as it gets longer", "Ticks asked for", "Page reads");
-    let plain = Method::ALL.iter().map(|&method| (method, Tuning::new()));
+    let plain = Method::FREE.iter().map(|&method| (method, Tuning::new()));
     for (method, tuning) in plain.chain([(Method::SestLOnline, Tuning::new().with_adjusted(true))])
     {
         let mut trial = Trial::new(&lab.workload(23_268), method, tuning)?;

@@ -49,6 +49,17 @@ pub fn check(history: &History, name: &str, pages: &dyn ReadPages, problems: &mu
             "{name}: {found} reports and removals are stored, but {counted} are counted"
         ));
     }
+    if history.is_on_roads() {
+        let (record, named) = (&history.record, history.dictionary.roads().len());
+        let faults = history
+            .reported_roads(pages)
+            .and_then(|used| record.network.faults(pages, record.settings.space, named, used));
+        problems
+            .note(faults)
+            .into_iter()
+            .flatten()
+            .for_each(|fault| problems.add(format!("{name}: {fault}")));
+    }
     tally.reports
 }
 

@@ -53,6 +53,7 @@ fn of_collection(
     for (part, ids) in parts {
         add(format!("{name}: {part}"), ids.map_err(Into::into));
     }
+    add(format!("{name}: roads"), record.network.pages(pages));
     let mut history = History::empty(*record);
     if let Err(error) = history.load_segments(pages) {
         add(format!("{name}: segments"), Err(error));

@@ -7,6 +7,7 @@ mod bytes;
 mod fit;
 mod integers;
 pub mod parcel;
+pub mod road;
 mod scale;
 
 pub use bytes::{Put, Reader};

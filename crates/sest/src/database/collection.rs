@@ -41,6 +41,8 @@ pub struct Summary {
     pub segments: u64,
     /// The reports and removals in the head log.
     pub unsealed: u64,
+    /// The roads of its network, closed ones too.
+    pub roads: u64,
     /// A rectangle around every position. After deletions it may be too large until compaction.
     pub extent: Option<Rect>,
     /// The time of the first report. After deletions it may be too early until compaction.
@@ -111,6 +113,7 @@ impl Collection {
         let last =
             self.history.all_latest(&self.view.snapshot)?.iter().map(|entry| entry.time).max();
         let extent = segments.iter().fold(head.bounds(), |all, segment| all.union(&segment.bounds));
+        let extent = if self.history.is_on_roads() { record.network.extent } else { extent };
         let windows = segments.iter().map(|segment| segment.window).chain(head.hull());
         Ok(Summary {
             objects: dictionary.len() as u64,
@@ -118,7 +121,8 @@ impl Collection {
             removals: record.tally.removals,
             segments: segments.len() as u64,
             unsealed: head.to_patch().tracks.runs().map(|run| run.owned().len() as u64).sum(),
-            extent: (record.tally.reports > 0).then_some(extent),
+            roads: dictionary.roads().len() as u64,
+            extent: (record.tally.reports > 0 && extent != Rect::NOWHERE).then_some(extent),
             first: last.and(windows.reduce(Span::hull)).map(|span| span.first),
             last,
         })

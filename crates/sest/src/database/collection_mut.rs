@@ -5,7 +5,7 @@ use std::fmt;
 use super::write::{Open, Pages};
 use crate::Result;
 use crate::error::refuse;
-use crate::model::{Column, Entry, Object, Period, Settings, Shape, Tick, Value, row};
+use crate::model::{Column, Entry, Object, Period, Rect, Settings, Shape, Tick, Value, row};
 
 /// A collection that is being changed.
 ///
@@ -17,8 +17,8 @@ use crate::model::{Column, Entry, Object, Period, Settings, Shape, Tick, Value, 
 /// [`Error::Invalid`](crate::Error::Invalid), and changes nothing. Other errors come from the disk,
 /// a damaged page or cancelling, and end the transaction.
 pub struct CollectionMut<'t> {
-    pages: &'t mut Pages,
-    open: &'t mut Open,
+    pub(super) pages: &'t mut Pages,
+    pub(super) open: &'t mut Open,
 }
 
 /// What a transaction has done with the reports and removals that it was given.
@@ -81,9 +81,19 @@ impl<'t> CollectionMut<'t> {
         shape: impl Into<Shape>,
         attributes: &[(Column, Value<'_>)],
     ) -> Result<()> {
-        let history = &self.open.editor.history;
-        let rect = history.record.settings.admit(shape.into())?;
-        let columns = history.dictionary.columns().len();
+        let rect = self.open.editor.history.record.settings.admit(shape.into())?;
+        self.insert_rect(id, time, rect, attributes)
+    }
+
+    #[inline]
+    pub(super) fn insert_rect(
+        &mut self,
+        id: &str,
+        time: Tick,
+        rect: Rect,
+        attributes: &[(Column, Value<'_>)],
+    ) -> Result<()> {
+        let columns = self.open.editor.history.dictionary.columns().len();
         if attributes.iter().any(|(column, _)| usize::from(column.0) >= columns) {
             refuse!("an attribute's column is not one of this collection's");
         }

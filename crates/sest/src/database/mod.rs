@@ -5,6 +5,7 @@ mod collection_mut;
 mod encounters;
 mod options;
 mod read;
+mod roads;
 mod write;
 
 use std::collections::HashMap;

@@ -11,6 +11,7 @@ use crate::model::{Settings, check_name};
 use crate::store::History;
 use crate::store::catalog::{self, Record};
 use crate::store::edit::Editor;
+use crate::store::network::RoadChanges;
 use crate::store::pending::Pending;
 use crate::{Cancel, Error, Result};
 
@@ -50,14 +51,22 @@ pub(super) struct Open {
     pub name: String,
     pub editor: Editor,
     pub pending: Pending,
+    pub roads: RoadChanges,
     pub written: Written,
     /// Room to encode a report's attributes in.
     pub row: Vec<u8>,
 }
 
 impl Open {
+    pub fn flush_roads(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        self.editor.change_roads(txn, std::mem::take(&mut self.roads))
+    }
+
     /// Places the pending entries in history.
     pub fn flush(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        if self.editor.history.is_on_roads() {
+            self.flush_roads(txn)?;
+        }
         self.pending.drain(&self.editor.cancel.clone(), |batch| {
             let entries = batch.entries.len() as u64;
             let replaced = self.editor.insert(txn, batch)?;
@@ -150,6 +159,7 @@ impl WriteTransaction {
             name: name.into(),
             pending: Pending::new(sizes.segment, history.rules.rectangles),
             editor: Editor::new(history, &self.pages.txn, sizes, self.cancel.clone()),
+            roads: RoadChanges::default(),
             written: Written::default(),
             row: Vec::new(),
         });

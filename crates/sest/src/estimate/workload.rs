@@ -81,7 +81,7 @@ impl Workload {
         let cost = |estimate: &Estimate| estimate.file_bytes as f64 * estimate.reads(question);
         let takes = |method, tuning| self.settings(method, tuning).check().is_ok();
         let mut ranking = Vec::new();
-        for &method in Method::ALL.iter().filter(|&&method| takes(method, Tuning::new())) {
+        for &method in Method::FREE.iter().filter(|&&method| takes(method, Tuning::new())) {
             let mut best = self.estimate(method, Tuning::new())?;
             let tunings = (0..u16::BITS).map(|power| Tuning::new().with_log_pages(1 << power));
             for tuning in tunings.filter(|&tuning| takes(method, tuning)) {

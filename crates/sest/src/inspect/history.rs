@@ -179,6 +179,16 @@ pub fn moves(id: PageId, payload: &[u8], context: &Context, about: &mut Descript
     Ok(())
 }
 
+/// A page of a road's lower tree, or of several roads'. Shapes are a road's number and a fraction.
+pub fn movements(
+    id: PageId,
+    payload: &[u8],
+    context: &Context,
+    about: &mut Description,
+) -> Result<()> {
+    MovePage::parse(id, payload)?.ins.map_or(Ok(()), |block| log_block(id, &block, context, about))
+}
+
 pub fn directory(
     id: PageId,
     payload: &[u8],
@@ -210,6 +220,7 @@ pub fn dictionary(id: PageId, bytes: &[u8], about: &mut Description) -> Result<(
             Line::Label(label) => next = [label.numbers.into(), label.columns.into()],
             Line::Change(Change::Append(id)) => rows.push(cells!["object", number(0), id]),
             Line::Change(Change::Assign(object, id)) => rows.push(cells!["object", object, id]),
+            Line::Change(Change::Road(road, id)) => rows.push(cells!["road", road, id]),
             Line::Change(Change::Column(name)) => rows.push(cells!["column", number(1), name]),
         }
         Ok(())

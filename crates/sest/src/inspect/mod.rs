@@ -206,6 +206,7 @@ impl Inspector {
             kind::SNAPSHOT | kind::EVENT_LOG | kind::STAYS => {
                 history::moves(id, payload, context, about)
             }
+            kind::MOVEMENTS => history::movements(id, payload, context, about),
             kind::DICTIONARY => history::dictionary(id, structure::link(payload, about), about),
             kind::HEAD_LOG => history::head_log(file, id, payload, context, about),
             kind::HIDDEN => history::hidden(file, id, payload, context, about),

@@ -4,13 +4,17 @@ use sest_pager::inspect::{BTreeNode, CellBody, FreeListPage, RawFile};
 use sest_pager::{Chain, PageId, PageKind};
 
 use super::{Context, Description, cells, history};
-use crate::codec::{Decoded, OnPage, Reader};
+use crate::codec::{Decoded, OnPage, Reader, road};
 use crate::method::epochs::{self, Epoch, SnapshotTree};
+use crate::method::imon::Lower;
 use crate::method::time_array::TimeArray;
 use crate::method::trails::{self, Trails};
 use crate::method::tree::{PageTree, page_of};
+use crate::model::Tick;
+use crate::model::road::Road;
 use crate::store::catalog::{self, Record};
 use crate::store::latest;
+use crate::store::network::Network;
 use crate::store::segment::Segment;
 use crate::{Result, kind};
 
@@ -171,6 +175,13 @@ fn key_text(key: &[u8], context: &Context) -> String {
     match (context.record, key) {
         (None, _) => String::from_utf8_lossy(key).into_owned(),
         (_, [Trails::TREE, object @ ..]) if object.len() == 4 => context.id(number(object) as u32),
+        (_, [Network::TREE | Lower::TREE, road @ ..]) if road.len() == 4 => {
+            format!(
+                "road {} {}",
+                number(road),
+                context.dictionary.roads().id(number(road) as u32).unwrap_or_default()
+            )
+        }
         (_, [_, tick @ ..]) if tick.len() == 8 => {
             format!("up to tick {}", epochs::tick_of(number(tick)))
         }
@@ -196,8 +207,35 @@ fn method_value(key: &[u8], value: &[u8], context: &Context) -> Decoded<Option<S
                 .map(|(tick, page)| format!("page {page} from tick {tick}"));
             starts.collect::<Vec<_>>().join(", ")
         }
+        (Some(_), Some(&Lower::TREE), 5) => {
+            let Lower { first, last, is_tree, page } = Lower::decode(value)?;
+            format!(
+                "the {} of roads {first} to {last} on page {page}",
+                if is_tree { "R-tree" } else { "movements" }
+            )
+        }
+        (Some(record), Some(&Network::TREE), 5) => {
+            describe_road(&road::decode(value, record.settings.space)?)
+        }
         _ => return Ok(None),
     }))
+}
+
+fn describe_road(road: &Road) -> String {
+    let versions = road.versions.iter().map(|(from, line)| {
+        let points = line
+            .iter()
+            .flat_map(|line| line.points())
+            .map(|point| format!("{},{}", point.x, point.y));
+        let line =
+            if line.is_some() { points.collect::<Vec<_>>().join(" ") } else { "closed".into() };
+        if *from == Tick::MIN { line } else { format!("from tick {from} {line}") }
+    });
+    format!(
+        "{}: {}",
+        if road.used { "used" } else { "quiet" },
+        versions.collect::<Vec<_>>().join("; ")
+    )
 }
 
 fn segment(segment: &Segment, about: &mut Description) {

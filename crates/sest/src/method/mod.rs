@@ -9,6 +9,7 @@ mod dstar;
 pub mod epochs;
 mod frame;
 mod i3;
+pub mod imon;
 mod kdb;
 pub mod moves;
 mod online;
@@ -30,6 +31,12 @@ use crate::{Cancel, Error, Result};
 use frame::Frame;
 pub use tree::Node;
 use tree::PartTree;
+
+/// A key that sorts by number, in the B+tree that a letter names.
+pub fn number_key(tree: u8, number: u32) -> [u8; 5] {
+    let [a, b, c, d] = number.to_be_bytes();
+    [tree, a, b, c, d]
+}
 
 /// What an index is built from.
 #[derive(Clone, Copy)]
@@ -86,9 +93,12 @@ impl<'a> Draft<'a> {
             Method::SestKdb => kdb::write(txn, job),
             Method::DstarRtree => dstar::write(txn, job),
             Method::I3Rtree => i3::write(txn, job),
+            Method::ImonTree => imon::write(txn, job),
         }?;
         let bounds =
             parts.iter().chain(&loose).fold(Rect::NOWHERE, |all, part| all.union(&part.bounds));
+        // Lower trees are found through the network, and are no parts.
+        let bounds = if method == Method::ImonTree { Rect::EVERYWHERE } else { bounds };
         let tree = PartTree::write(txn, Frame::of(job.times), &parts, loose)?;
         Ok((SpaceIndex { method, tree, side }, bounds))
     }
@@ -148,10 +158,17 @@ impl SpaceIndex {
             .then_some(trails::Trails(self.side))
     }
 
+    /// The lower trees, if the method is the one on roads.
+    pub fn lower_trees(&self) -> Option<imon::LowerTrees> {
+        (self.method == Method::ImonTree)
+            .then_some(imon::LowerTrees { roads: self.side, frame: self.tree.frame })
+    }
+
     /// Every page, after verifying the trees.
     pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
         let mut all = self.tree.pages(pages)?;
         all.extend(self.side.check(pages)?);
+        all.extend(self.lower_trees().map_or(Ok(Vec::new()), |trees| trees.pages(pages))?);
         for part in self.tree.parts(pages)? {
             all.extend(match self.method {
                 Method::SestL => sest_l::pages(pages, part.page)?,
@@ -172,6 +189,9 @@ impl SpaceIndex {
         found: &mut impl FnMut(Run<'_>),
         failed: &mut impl FnMut(Error),
     ) -> Result<()> {
+        if let Some(trees) = self.lower_trees() {
+            return trees.audit(pages, rules, found, failed);
+        }
         let (mut reports, mut sound) = (Vec::<(Object, Tick)>::new(), true);
         for (part, reaches) in self.tree.parts_and_reach(pages)? {
             let audited = self.audit_part(pages, &part, rules, &mut |run| {

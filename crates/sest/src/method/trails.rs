@@ -50,8 +50,7 @@ impl TrailWriter {
 }
 
 fn key(object: Object) -> [u8; 5] {
-    let [a, b, c, d] = object.to_be_bytes();
-    [Trails::TREE, a, b, c, d]
+    super::number_key(Trails::TREE, object)
 }
 
 /// The first tick of each log that has an object, and the page of its last move-in there.

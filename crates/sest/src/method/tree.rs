@@ -48,7 +48,7 @@ struct Top {
 
 #[derive(Clone, Debug)]
 pub struct PartTree {
-    frame: Frame,
+    pub(super) frame: Frame,
     /// The root's entries, or the root itself if it is a leaf; and any part outside the tree.
     tops: Vec<Top>,
 }

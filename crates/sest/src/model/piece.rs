@@ -85,13 +85,13 @@ impl Piece<'_> {
 }
 
 /// The longitude `to`, moved by a whole turn if that brings it closer to `from`.
-fn near_side(from: f64, to: f64) -> f64 {
+pub(super) fn near_side(from: f64, to: f64) -> f64 {
     if (to - from).abs() > 180.0 { to - 360f64.copysign(to - from) } else { to }
 }
 
 /// The value `done / whole` of the way from `a` to `b`. It never leaves them, and never turns back
 /// as `done` grows. Multiplying first keeps round numbers round.
-fn between(a: f64, b: f64, done: f64, whole: f64) -> f64 {
+pub(super) fn between(a: f64, b: f64, done: f64, whole: f64) -> f64 {
     let value = if ((b - a) * whole).is_finite() {
         a + (b - a) * done / whole
     } else {

@@ -14,12 +14,14 @@ pub struct Entry {
     /// A point is a rectangle without extent.
     pub rect: Rect,
     pub object: Object,
-    /// Where its attributes start in the rows kept beside it, or one of the two marks.
+    /// Where its attributes start in the rows kept beside it, or one of the marks.
     pub row: u32,
 }
 
 impl Entry {
-    pub const NO_ROW: u32 = u32::MAX - 1;
+    pub const NO_ROW: u32 = u32::MAX - 2;
+    /// A place that an object passes on a road. It is worked out, and never stored.
+    pub const WAYPOINT: u32 = u32::MAX - 1;
     pub const REMOVAL: u32 = u32::MAX;
 
     pub fn report(object: Object, time: Tick, rect: Rect) -> Self {
@@ -32,6 +34,10 @@ impl Entry {
 
     pub fn is_removal(&self) -> bool {
         self.row == Self::REMOVAL
+    }
+
+    pub fn is_report(&self) -> bool {
+        self.row <= Self::NO_ROW
     }
 
     pub fn has_row(&self) -> bool {

@@ -73,6 +73,8 @@ choice! {
         Point = "point",
         /// [`Shape::Rect`].
         Rectangle = "rectangle",
+        /// A road and a fraction of it. Queries give [`Shape::Point`]. See [`Settings::on_roads`].
+        OnRoad = "road",
     }
 }
 
@@ -101,7 +103,21 @@ choice! {
         DstarRtree = "dstar-rtree",
         /// A three-dimensional R-tree of the stays that have ended, and an index of the others.
         I3Rtree = "i3-rtree",
+        /// Road versions above, and each road's movements below. It is the one method on roads.
+        ImonTree = "imon-tree",
     }
+}
+
+impl Method {
+    /// Those for objects that move freely: all but the one on roads.
+    pub const FREE: &'static [Self] = &[
+        Self::SestL,
+        Self::SestLOnline,
+        Self::SestIndex,
+        Self::SestKdb,
+        Self::DstarRtree,
+        Self::I3Rtree,
+    ];
 }
 
 /// The settings of a collection.
@@ -151,6 +167,17 @@ impl Settings {
         }
     }
 
+    /// Objects that move along the roads of a network, which the collection keeps too. Motion is
+    /// linear. [`decimals`](Self::with_decimals) round the roads' points, and not the fractions.
+    pub fn on_roads(space: Space, clock: Clock) -> Self {
+        Self {
+            shape: ShapeKind::OnRoad,
+            motion: Motion::Linear,
+            method: Method::ImonTree,
+            ..Self::new(space, clock)
+        }
+    }
+
     /// Sets the shape.
     #[must_use]
     pub fn with_shape(self, shape: ShapeKind) -> Self {
@@ -189,6 +216,14 @@ impl Settings {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.tuning.check(self.method)?;
+        match (self.shape == ShapeKind::OnRoad, self.method == Method::ImonTree, self.motion) {
+            (true, false, _) => {
+                refuse!("a collection on roads has the method {}", Method::ImonTree)
+            }
+            (false, true, _) => refuse!("the method {} is for collections on roads", self.method),
+            (true, _, Motion::Step) => refuse!("motion on roads is always linear"),
+            _ => {}
+        }
         if (self.method, self.shape) == (Method::SestKdb, ShapeKind::Rectangle) {
             refuse!("the method {} takes points only, not rectangles", self.method);
         }
@@ -216,13 +251,20 @@ impl Settings {
         ]
     }
 
+    /// Those of the stored runs. On roads they are of road numbers and fractions.
     pub(crate) fn rules(&self) -> Rules {
         Rules {
             linear: self.motion == Motion::Linear,
-            geographic: self.space == Space::Geographic,
+            geographic: self.space == Space::Geographic && self.shape != ShapeKind::OnRoad,
             rectangles: self.shape == ShapeKind::Rectangle,
             max_gap: self.max_gap,
         }
+    }
+
+    /// Those of the runs that tell positions.
+    pub(crate) fn placed_rules(&self) -> Rules {
+        let max_gap = self.max_gap.filter(|_| self.shape != ShapeKind::OnRoad);
+        Rules { geographic: self.space == Space::Geographic, max_gap, ..self.rules() }
     }
 
     /// A reported shape as it is stored: checked, wrapped and rounded.
@@ -234,9 +276,16 @@ impl Settings {
             (ShapeKind::Rectangle, Shape::Point(_)) => {
                 refuse!("a collection of rectangles takes no point")
             }
-            _ => {}
+            (ShapeKind::OnRoad, _) => {
+                refuse!("a collection on roads takes a road and a fraction, not coordinates")
+            }
+            _ => self.admit_rect(shape.bounds()),
         }
-        let rect = self.space.admit(shape.bounds())?;
+    }
+
+    #[inline]
+    pub(crate) fn admit_rect(&self, rect: Rect) -> Result<Rect> {
+        let rect = self.space.admit(rect)?;
         Ok(match self.decimals {
             Some(decimals) => Rect::from_edges(rect.edges().map(|edge| round(edge, decimals))),
             None => rect,
@@ -245,7 +294,7 @@ impl Settings {
 
     pub(crate) fn shape_of(&self, rect: Rect) -> Shape {
         match self.shape {
-            ShapeKind::Point => Shape::Point(Point::new(rect.xmin, rect.ymin)),
+            ShapeKind::Point | ShapeKind::OnRoad => Shape::Point(Point::new(rect.xmin, rect.ymin)),
             ShapeKind::Rectangle => Shape::Rect(rect),
         }
     }

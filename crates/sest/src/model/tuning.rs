@@ -73,7 +73,7 @@ impl Tuning {
 
     pub(crate) fn check(&self, method: Method) -> Result<()> {
         let given = [
-            ("d", self.log_pages.is_some(), method != Method::I3Rtree),
+            ("d", self.log_pages.is_some(), !matches!(method, Method::I3Rtree | Method::ImonTree)),
             ("level", self.level.is_some(), method == Method::SestIndex),
             ("adjusted events", self.adjusted, method == Method::SestLOnline),
             ("ls or li", self.density.is_some(), method == Method::SestLOnline),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::{Attributes, Shape, Tick};
+use crate::model::{Attributes, Point, Shape, Tick};
 
 /// Where an object is at some tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +12,8 @@ pub struct Position<'a> {
     pub id: &'a str,
     /// Its shape then.
     pub shape: Shape,
+    /// The same place on its road, in a collection on roads.
+    pub on_road: Option<OnRoad<'a>>,
 }
 
 /// A longest span that an object spends in a region, cut to the period asked about.
@@ -70,6 +72,9 @@ pub struct Report<'a> {
     pub time: Tick,
     /// What it says; none for a removal.
     pub shape: Option<Shape>,
+    /// The road and the fraction that it gave, in a collection on roads. Its shape is then that
+    /// place on the version of its time; or if the road was closed, on the last one before.
+    pub on_road: Option<OnRoad<'a>>,
     /// The values that came with it.
     pub attributes: Attributes<'a>,
 }
@@ -122,4 +127,58 @@ pub struct Match<'a> {
     pub id: &'a str,
     /// In a ranked pattern, the sum of its least distances.
     pub distance: Option<f64>,
+}
+
+/// A place on a road.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OnRoad<'a> {
+    /// The road.
+    pub road: &'a str,
+    /// How far along it, from 0 to 1 of its length.
+    pub fraction: f64,
+}
+
+/// A longest span that an object spends on one road, cut to the period asked about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Passage<'a> {
+    /// The road.
+    pub road: &'a str,
+    /// The object's first tick on it.
+    pub from: Tick,
+    /// Its first tick off it; none if it is still there at the end of the period.
+    pub until: Option<Tick>,
+}
+
+/// A road's polyline for some time, cut to the period asked about.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RoadVersion<'a> {
+    /// The road.
+    pub road: &'a str,
+    /// Its first tick; none if it has always been there.
+    pub from: Option<Tick>,
+    /// The first tick after it; none if it is still there at the end of the period.
+    pub until: Option<Tick>,
+    /// The polyline.
+    pub points: Vec<Point>,
+}
+
+/// What of the way between two reports lies on one road, in a region and a period, without a break.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Movement<'a> {
+    /// The object.
+    pub id: &'a str,
+    /// The road.
+    pub road: &'a str,
+    /// Its first tick.
+    pub from: Tick,
+    /// The first tick after it; none if it lasts to the end of the period.
+    pub until: Option<Tick>,
+    /// The fraction of the road at its first tick.
+    pub first_fraction: f64,
+    /// The fraction at its last tick.
+    pub last_fraction: f64,
 }

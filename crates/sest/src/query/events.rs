@@ -37,7 +37,7 @@ impl Round {
         let Some(run) = run.clip(self.searched(), rules) else { return };
         self.stays.add(run, area, rules);
         if let Some(reports) = &mut self.reports {
-            let inside = run.owned().iter().filter(|e| !e.is_removal() && area.holds(&e.rect));
+            let inside = run.owned().iter().filter(|e| e.is_report() && area.holds(&e.rect));
             reports.extend(inside.map(|entry| (entry.object, entry.time)));
         }
     }
@@ -105,7 +105,7 @@ impl<'a> Scope<'a> {
             return None;
         };
         segment.space.time_array().filter(|_| {
-            own == searched && segment.hidden.count() == 0 && !self.history.rules.linear
+            own == searched && segment.hidden.count() == 0 && !self.history.placed.linear
         })
     }
 
@@ -123,7 +123,7 @@ impl<'a> Scope<'a> {
         log.read(
             pages,
             span.first,
-            self.history.rules,
+            self.history.placed,
             &mut |Move { span, out, from, .. }| {
                 if found.len() > self.budget {
                     last = last.min(span.first);
@@ -156,7 +156,7 @@ impl<'a> Scope<'a> {
             self.watch.reach(done, sources.len())?;
             let Some(span) = span.intersect(round.searched()) else { continue };
             self.search_in((source, span), pages, area, &mut |run| {
-                round.add(run, area, self.history.rules);
+                round.add(run, area, self.history.placed);
                 if round.len() > limit {
                     // Everyone present at the first tick is a stay, and room is kept beyond those.
                     let present = round.stays.0.iter().filter(|s| s.1.first <= round.span.first);

@@ -9,6 +9,7 @@ mod pattern;
 mod pieces;
 mod presence;
 mod reports;
+mod roads;
 mod rows;
 mod spans;
 mod sweep;
@@ -16,7 +17,10 @@ mod visits;
 
 use std::cell::Cell;
 
-pub use answers::{Event, EventKind, Match, Meeting, Neighbour, Pair, Position, Report, Visit};
+pub use answers::{
+    Event, EventKind, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage, Position, Report,
+    RoadVersion, Visit,
+};
 pub use pattern::{Pattern, Step};
 pub use rows::Rows;
 
@@ -96,7 +100,7 @@ impl<'a> Scope<'a> {
         found: &mut Found<'_>,
     ) -> Result<()> {
         let mut entries = Vec::new();
-        History::parts(source, pages, area, &mut |part| {
+        self.history.parts(source, pages, area, &mut |part| {
             self.watch.check()?;
             let window = Cell::new(area.window(&part.node.bounds));
             self.history.read(pages, &part, &window, &mut entries, found)

@@ -16,7 +16,7 @@ use crate::Result;
 use crate::model::{
     Approach, Area, Entry, Extent, Object, Piece, Point, Rect, Rules, Run, Space, Span,
 };
-use crate::store::{Place, TrackReader};
+use crate::store::Place;
 
 /// What distances are measured from.
 struct Target {
@@ -107,7 +107,7 @@ impl<'a> Scope<'a> {
         span: Span,
     ) -> Result<Vec<Candidate<Object>>> {
         let (mut best, mut pieces) =
-            (self.best(k), Gathering::new(Rules { max_gap: None, ..self.history.rules }));
+            (self.best(k), Gathering::new(Rules { max_gap: None, ..self.history.placed }));
         pieces.add(
             Run { span, entries: &[Entry::report(0, span.first, at)], rows: &[] },
             &Area::EVERYWHERE,
@@ -129,21 +129,22 @@ impl<'a> Scope<'a> {
     ) -> Result<Rows<'a, Neighbour<'a>>> {
         let (meter, mut best) = (self.meter(), self.best(k));
         let object = self.history.dictionary.find(id);
-        let mut reader = object.map(|object| TrackReader::new(self.history, object, span));
-        while let Some(track) = &mut reader {
-            let mut pieces = Gathering::new(self.history.rules);
-            while pieces.len() <= self.budget
-                && let Some(run) = track.next(&meter, None)?
-            {
+        let gathering = || Gathering::new(self.history.placed);
+        let (mut pieces, space) = (gathering(), self.space());
+        let mut measure = |pieces: Gathering| {
+            self.approach(&meter, &Target { pieces: pieces.finish(), space, object }, &mut best)
+        };
+        if let Some(object) = object {
+            self.track(&meter, object, span, &mut |_, run| {
                 pieces.add(run, &Area::EVERYWHERE);
-            }
-            reader.take_if(|_| pieces.len() <= self.budget);
-            self.approach(
-                &meter,
-                &Target { pieces: pieces.finish(), space: self.space(), object },
-                &mut best,
-            )?;
+                if pieces.len() > self.budget {
+                    measure(std::mem::replace(&mut pieces, gathering()))
+                } else {
+                    Ok(())
+                }
+            })?;
         }
+        measure(pieces)?;
         let rows = self.neighbours(best.finish())?;
         Ok(Rows::complete(meter, rows))
     }
@@ -201,12 +202,50 @@ impl<'a> Scope<'a> {
         entries: &mut Vec<Entry>,
         best: &mut Best<Object, O>,
     ) -> Result<()> {
-        let (bounds, mut bound) = (target.bounds(part.node.span), best.bound);
-        let around = |bound| target.space.around(&bounds, bound).unwrapped();
+        let (bounds, whole) = (target.bounds(part.node.span), part.node.bounds);
+        if !self.history.is_on_roads() {
+            return self.measure_window(
+                pages,
+                target,
+                (part, &bounds, f64::INFINITY),
+                entries,
+                best,
+            );
+        }
+        // On roads a part is a whole segment, and its window cannot shrink midway. So it grows.
+        let ends = [
+            Rect::at(whole.xmin, whole.ymin),
+            Rect::at(whole.xmin.midpoint(whole.xmax), whole.ymax),
+        ];
+        let mut reach = (target.space.distance(&ends[0], &ends[1]) / 256.0)
+            .max(target.space.least_distance(&bounds, &whole));
+        loop {
+            let covers =
+                reach == 0.0 || target.space.around(&bounds, reach).unwrapped().contains(&whole);
+            reach = if covers { f64::INFINITY } else { reach };
+            self.measure_window(pages, target, (part, &bounds, reach), entries, best)?;
+            if best.bound <= reach {
+                return Ok(());
+            }
+            reach *= 4.0;
+        }
+    }
+
+    /// Measures what of a part is within some reach of the target's bounds.
+    fn measure_window<O: Fn(Object, Object) -> Ordering>(
+        &self,
+        pages: &dyn ReadPages,
+        target: &Target,
+        (part, bounds, reach): (&Place<'_>, &Rect, f64),
+        entries: &mut Vec<Entry>,
+        best: &mut Best<Object, O>,
+    ) -> Result<()> {
+        let (mut bound, around) =
+            (best.bound.min(reach), |bound| target.space.around(bounds, bound).unwrapped());
         let window = Cell::new(around(bound));
         self.history.read(pages, part, &window, entries, &mut |run| {
             if target.object != Some(run.object()) {
-                run.pieces(self.history.rules).for_each(|piece| target.measure(piece, best));
+                run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
             }
             if best.bound < bound {
                 bound = best.bound;

@@ -4,16 +4,26 @@ use sest_pager::ReadPages;
 
 use super::{Position, Rows, Scope};
 use crate::Result;
-use crate::model::{Area, Object, Rect, Region, Run, Span, Tick};
-use crate::store::TrackReader;
+use crate::model::{Area, Object, Rect, Region, Run, Span, Stage, Tick};
 
 /// Room for what a small window finds, so that it is allocated once.
 const USUAL_HITS: usize = 256;
 
 impl<'a> Scope<'a> {
     pub fn slice(self, region: &Region, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
-        let (meter, area, mut hits) =
-            (self.meter(), self.area(region)?, Vec::with_capacity(USUAL_HITS));
+        let (meter, area) = (self.meter(), self.area(region)?);
+        if self.history.is_on_roads() {
+            let mut hits = Vec::new();
+            self.search_legs(&meter, &area, Span::at(tick), &mut |stage, leg| {
+                let row = self
+                    .position_in(leg, Some(stage), tick)?
+                    .filter(|row| area.holds(&row.shape.bounds()));
+                hits.extend(row.map(|row| (leg.object(), row)));
+                Ok(())
+            })?;
+            return Rows::collected(meter, self.by_id(&hits, |hit| hit.0).map(|hit| Ok(hit.1)));
+        }
+        let mut hits = Vec::with_capacity(USUAL_HITS);
         self.search(&meter, &area, Span::at(tick), &mut |run| {
             let shape = self.shape_at(run, tick).filter(|shape| area.holds(shape));
             hits.extend(shape.map(|shape| (run.object(), shape)));
@@ -28,19 +38,29 @@ impl<'a> Scope<'a> {
     pub fn position(self, id: &str, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
         let (meter, mut rows) = (self.meter(), Vec::new());
         if let Some(object) = self.history.dictionary.find(id) {
-            let mut reader = TrackReader::new(self.history, object, Span::at(tick));
-            if let Some(shape) = reader.next(&meter, None)?.and_then(|run| self.shape_at(run, tick))
-            {
-                rows.push(self.position_row(object, shape)?);
-            }
+            self.track(&meter, object, Span::at(tick), &mut |stage, run| {
+                self.position_in(run, stage, tick).map(|row| rows.extend(row))
+            })?;
         }
         Ok(Rows::complete(meter, rows))
+    }
+
+    fn position_in(
+        &self,
+        run: Run<'_>,
+        stage: Option<&Stage>,
+        tick: Tick,
+    ) -> Result<Option<Position<'a>>> {
+        let on_road =
+            stage.map(|stage| self.on_road(stage.road, stage.fraction(tick))).transpose()?;
+        let row = self.shape_at(run, tick).map(|shape| self.position_row(run.object(), shape));
+        Ok(row.transpose()?.map(|row| Position { on_road, ..row }))
     }
 
     /// `run` has been cut to `tick`.
     #[inline]
     fn shape_at(&self, run: Run<'_>, tick: Tick) -> Option<Rect> {
-        run.piece(0, self.history.rules).map(|piece| piece.at(tick))
+        run.piece(0, self.history.placed).map(|piece| piece.at(tick))
     }
 
     #[inline]
@@ -48,6 +68,7 @@ impl<'a> Scope<'a> {
         Ok(Position {
             id: self.history.id(object)?,
             shape: self.history.record.settings.shape_of(shape),
+            on_road: None,
         })
     }
 
@@ -70,7 +91,7 @@ impl<'a> Scope<'a> {
         let mut seen = vec![0u64; self.history.dictionary.numbers().div_ceil(64)];
         let mut objects = Vec::with_capacity(USUAL_HITS);
         self.search(pages, area, span, &mut |run| {
-            let (object, mut pieces) = (run.object(), run.pieces(self.history.rules));
+            let (object, mut pieces) = (run.object(), run.pieces(self.history.placed));
             let Some(word) = seen.get_mut(object as usize / 64) else {
                 return self.history.id(object).map(drop);
             };

@@ -1,11 +1,12 @@
 //! Stored reports with their attributes: trajectory, latest, and all of them.
 
-use sest_pager::{Meter, ReadPages};
+use sest_pager::Meter;
 
 use super::{Report, Rows, Scope};
 use crate::Result;
-use crate::model::{Area, Attributes, Entry, Object, Region, Span};
+use crate::model::{Area, Attributes, Entry, Object, Region, Run, Span};
 use crate::store::TrackReader;
+use crate::store::network::Roads;
 use crate::store::segment::track_page::RowCache;
 
 /// About how many rows are worked out at a time.
@@ -31,16 +32,18 @@ impl<'a> Scope<'a> {
     pub fn latest(self, region: &Region) -> Result<Rows<'a, Report<'a>>> {
         let (meter, area) = (self.meter(), self.area(region)?);
         let mut entries = self.history.all_latest(&meter)?;
-        entries.retain(|entry| !entry.is_removal() && area.holds(&entry.rect));
+        entries.retain(|entry| {
+            entry.is_report() && (self.history.is_on_roads() || area.holds(&entry.rect))
+        });
         let entries: Vec<_> = self.by_id(&entries, |entry| entry.object).collect();
-        if self.history.dictionary.columns().is_empty() {
+        if self.history.dictionary.columns().is_empty() && !self.history.is_on_roads() {
             let rows = entries
                 .iter()
                 .map(|entry| Ok(self.report(self.history.id(entry.object)?, entry, &[])));
             return Rows::collected(meter, rows);
         }
         let tracks = entries.into_iter().map(|entry| (entry.object, Span::at(entry.time)));
-        Ok(self.read_tracks(meter, tracks, Area::EVERYWHERE))
+        Ok(self.read_tracks(meter, tracks, area))
     }
 
     /// The entries of some objects within a span each, in turn. Removals lie only in everywhere.
@@ -54,11 +57,13 @@ impl<'a> Scope<'a> {
             .map(move |(object, span)| TrackReader::new(self.history, object, span).for_reports());
         let (count, mut reader, mut cache) = (readers.len(), readers.next(), RowCache::default());
         Rows::lazy(meter, move |pages| {
-            let mut rows = Vec::new();
+            let (mut rows, roads) = (Vec::new(), self.history.roads(pages));
             while rows.len() < BATCH
                 && let Some(open) = &mut reader
             {
-                if !self.read_run(open, pages, &mut cache, &area, &mut rows)? {
+                if let Some(run) = open.next(pages, Some(&mut cache))? {
+                    self.add_reports(run, roads.as_ref(), &area, &mut rows)?;
+                } else {
                     self.watch.reach(count - readers.len(), count)?;
                     reader = readers.next();
                 }
@@ -67,24 +72,48 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// Adds the rows of the reader's next run, if it has one.
-    fn read_run(
+    fn add_reports(
         &self,
-        reader: &mut TrackReader<'_>,
-        pages: &dyn ReadPages,
-        cache: &mut RowCache,
+        run: Run<'_>,
+        roads: Option<&Roads<'_>>,
         area: &Area,
         rows: &mut Vec<Report<'a>>,
-    ) -> Result<bool> {
-        let Some(run) = reader.next(pages, Some(cache))? else { return Ok(false) };
+    ) -> Result<()> {
         let (id, entries) = (self.history.id(run.object())?, run.owned().iter());
         let report = |entry: &Entry| self.report(id, entry, entry.row(run.rows));
-        if area.is_everywhere() {
-            rows.extend(entries.map(report));
-        } else {
-            rows.extend(entries.filter(|e| !e.is_removal() && area.holds(&e.rect)).map(report));
+        match roads {
+            None if area.is_everywhere() => rows.extend(entries.map(report)),
+            None => rows.extend(
+                entries.filter(|entry| entry.is_report() && area.holds(&entry.rect)).map(report),
+            ),
+            Some(roads) => {
+                for entry in entries {
+                    let (row, is_open) = self.placed(report(entry), entry, roads)?;
+                    let inside =
+                        is_open && row.shape.is_some_and(|shape| area.holds(&shape.bounds()));
+                    rows.extend((inside || area.is_everywhere()).then_some(row));
+                }
+            }
         }
-        Ok(true)
+        Ok(())
+    }
+
+    /// A report with its road and coordinates, and whether the road was open. If not, it lies in no
+    /// region but everywhere.
+    fn placed(
+        &self,
+        row: Report<'a>,
+        entry: &Entry,
+        roads: &Roads<'_>,
+    ) -> Result<(Report<'a>, bool)> {
+        if entry.is_removal() {
+            return Ok((row, false));
+        }
+        let (road, settings) = (roads.get(entry.road())?, self.history.record.settings);
+        let shape =
+            road.around(entry.time).map(|line| settings.shape_of(line.point_at(entry.fraction())));
+        let on_road = Some(self.on_road(entry.road(), entry.fraction())?);
+        Ok((Report { shape, on_road, ..row }, road.at(entry.time).is_some()))
     }
 
     #[inline]
@@ -93,6 +122,7 @@ impl<'a> Scope<'a> {
             id,
             time: entry.time,
             shape: (!entry.is_removal()).then(|| self.history.record.settings.shape_of(entry.rect)),
+            on_road: None,
             attributes: Attributes { columns: self.history.dictionary.columns(), row: row.into() },
         }
     }

@@ -14,7 +14,7 @@ use super::pieces::{Gathering, Handle, Pieces};
 use crate::Result;
 use crate::error::refuse;
 use crate::model::{Approach, Area, Matcher, Object, Rect, Space, Span};
-use crate::store::{History, Place};
+use crate::store::Place;
 
 /// Two objects, as a number that sorts as their ids do.
 pub type PairKey = u64;
@@ -123,8 +123,8 @@ impl<'a> Sweep<'a> {
         let mut parts = Vec::new();
         for (side, Side { scope, .. }) in self.sides.iter().enumerate() {
             for source in scope.history.sources(self.span) {
-                History::parts(source, pages[side], &self.area, &mut |part| {
-                    parts.push((side, part));
+                scope.history.parts(source, pages[side], &self.area, &mut |part| {
+                    parts.extend(part.slabs().into_iter().map(|slab| (side, slab)));
                     Ok(())
                 })?;
             }
@@ -144,7 +144,7 @@ impl<'a> Sweep<'a> {
             return Ok(pieces);
         }
         let (mut gathering, window) =
-            (Gathering::new(history.rules), Cell::new(self.area.window(&part.node.bounds)));
+            (Gathering::new(history.placed), Cell::new(self.area.window(&part.node.bounds)));
         history.read(pages, part, &window, &mut Vec::new(), &mut |run| {
             history.id(run.object()).map(|_| gathering.add(run, &self.area))
         })?;

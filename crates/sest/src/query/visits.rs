@@ -12,9 +12,16 @@ use crate::model::{Area, Object, Region, Span};
 
 /// The ids after one object's and up to another's; either end may be open.
 #[derive(Clone, Copy, Default)]
-struct IdRange {
-    pub after: Option<Object>,
-    pub until: Option<Object>,
+pub(super) struct IdRange {
+    after: Option<Object>,
+    until: Option<Object>,
+}
+
+impl IdRange {
+    /// The ids after these, if there are any.
+    pub fn rest(self) -> Option<Self> {
+        self.until.map(|last| Self { after: Some(last), until: None })
+    }
 }
 
 impl<'a> Scope<'a> {
@@ -28,7 +35,7 @@ impl<'a> Scope<'a> {
         Ok(Rows::lazy(self.meter(), move |pages| {
             let Some(mut ids) = next else { return Ok(None) };
             let Spans(stays) = self.stays_of(pages, &area, span, &mut ids)?;
-            next = ids.until.map(|last| IdRange { after: Some(last), until: None });
+            next = ids.rest();
             let long = stays.into_iter().filter(|(_, stay)| stay.ticks() >= min_dwell);
             let visit = |(object, stay): (Object, Span)| {
                 Ok(Visit {
@@ -41,7 +48,23 @@ impl<'a> Scope<'a> {
         }))
     }
 
-    fn is_among(&self, ids: IdRange, object: Object) -> bool {
+    /// Shortens `ids` and drops the later of `items`, which are by id. Returns at how many items to
+    /// do so again.
+    pub(super) fn keep_within_budget<T>(
+        &self,
+        ids: &mut IdRange,
+        items: &mut Vec<T>,
+        object: impl Fn(&T) -> Object,
+    ) -> usize {
+        if let Some(last) = items.get(self.budget / 2) {
+            ids.until = Some(object(last));
+            items.retain(|item| self.is_among(*ids, object(item)));
+        }
+        // One object's may be more than the budget, and cannot be split.
+        self.budget.max(items.len() * 3 / 2)
+    }
+
+    pub(super) fn is_among(&self, ids: IdRange, object: Object) -> bool {
         let after = |bound| self.history.dictionary.compare(object, bound).is_gt();
         ids.after.is_none_or(after) && !ids.until.is_some_and(after)
     }
@@ -57,16 +80,11 @@ impl<'a> Scope<'a> {
         let (mut stays, mut limit) = (Stays::new(), self.budget);
         self.search(pages, area, span, &mut |run| {
             if self.is_among(*ids, run.object()) {
-                stays.add(run, area, self.history.rules);
+                stays.add(run, area, self.history.placed);
             }
             if stays.0.len() > limit {
                 self.arrange(&mut stays);
-                if let Some(&(last, _)) = stays.0.get(self.budget / 2) {
-                    ids.until = Some(last);
-                    stays.0.retain(|stay| self.is_among(*ids, stay.0));
-                }
-                // One object's stays may be more than the budget, and cannot be split.
-                limit = self.budget.max(stays.0.len() * 3 / 2);
+                limit = self.keep_within_budget(ids, &mut stays.0, |stay| stay.0);
             }
             Ok(())
         })?;

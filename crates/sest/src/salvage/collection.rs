@@ -8,8 +8,10 @@ use sest_pager::{PageId, ReadPages};
 use super::names::Names;
 use super::survey::{Found, Survey, follow};
 use crate::check::Problems;
-use crate::codec::OnPage;
-use crate::model::{Run, Span, SpanSet, row};
+use crate::codec::{OnPage, road};
+use crate::model::road::RoadNumber;
+use crate::model::{Column, Entry, Run, ShapeKind, Span, SpanSet, Tick, Value, row};
+use crate::store::network::Network;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::{Owner, RowCache, TrackPage};
 use crate::store::{Patch, head_log};
@@ -21,6 +23,8 @@ struct Rescue<'a, 't> {
     names: Names,
     target: CollectionMut<'t>,
     losses: &'a mut Problems,
+    /// The roads that the new database has.
+    roads: HashSet<RoadNumber>,
     /// A failure of the new database, as opposed to damage in the old one.
     failure: Option<Error>,
 }
@@ -33,9 +37,13 @@ pub fn rescue(
     losses: &mut Problems,
 ) -> Result<u64> {
     let names = Names::recover(survey, found);
-    let mut rescue = Rescue { survey, found, names, target, losses, failure: None };
+    let mut rescue =
+        Rescue { survey, found, names, target, losses, roads: HashSet::new(), failure: None };
     for name in rescue.names.columns() {
         rescue.losses.note(rescue.target.column(name));
+    }
+    if found.settings.shape == ShapeKind::OnRoad {
+        rescue.network();
     }
     rescue.segments();
     rescue.head_log();
@@ -56,6 +64,9 @@ impl Rescue<'_, '_> {
         if let (Some(first), count) = (self.names.invented.first(), self.names.invented.len()) {
             self.lose(format!("the ids of {count} objects are lost: they are now like {first:?}"));
         }
+        if self.names.roads_renamed > 0 {
+            self.lose(format!("the ids of {} roads are lost", self.names.roads_renamed));
+        }
         if self.names.doubtful {
             self.lose("an object may have the id of one that was deleted or expired before it");
         }
@@ -73,6 +84,48 @@ impl Rescue<'_, '_> {
         self.lose(format!(
             "{why}: replaced or deleted reports may be back, and others may be missing"
         ));
+    }
+
+    fn network(&mut self) {
+        let Found { record, settings, .. } = self.found;
+        let (cells, complete) = self.survey.cells(record.map(|record| record.network.roads));
+        if !complete {
+            self.lose("some roads may be missing, out of date, or those of another collection");
+        }
+        for (number, value) in
+            cells.iter().filter_map(|(key, value)| Some((Network::number_of(key)?, value)))
+        {
+            let Ok(road) = road::decode(value, settings.space) else { continue };
+            for (from, line) in road.versions {
+                self.roads.insert(number);
+                let changed = self.target.change_road(self.names.road(number), from, line);
+                self.settle(changed);
+            }
+        }
+    }
+
+    /// A report whose road is lost is kept on a closed one, which can be given its polyline again.
+    fn copy_on_road(&mut self, entry: &Entry, cells: &[(Column, Value<'_>)]) -> Result<()> {
+        let road = self.names.road(entry.road()).to_owned();
+        if self.roads.insert(entry.road()) {
+            self.lose(format!("the polylines of the road {road:?} are lost: it is now closed"));
+            self.target.change_road(&road, Tick::MIN, None)?;
+        }
+        self.target.insert_on_road(
+            self.names.id(entry.object),
+            entry.time,
+            &road,
+            entry.fraction(),
+            cells,
+        )
+    }
+
+    fn settle(&mut self, copied: Result<()>) {
+        match copied {
+            Ok(()) => {}
+            Err(Error::Invalid(why)) => self.lose(format!("a report makes no sense: {why}")),
+            Err(error) => drop(self.failure.get_or_insert(error)),
+        }
     }
 
     fn segments(&mut self) {
@@ -182,17 +235,16 @@ impl Rescue<'_, '_> {
                 Ok((self.target.column(self.names.column(column.0))?, value))
             });
             let copied = cells.collect::<Result<Vec<_>>>().and_then(|cells| {
+                if entry.is_report() && self.found.settings.shape == ShapeKind::OnRoad {
+                    return self.copy_on_road(entry, &cells);
+                }
                 let (id, shape) = (self.names.id(object), self.found.settings.shape_of(entry.rect));
                 match entry.is_removal() {
                     true => self.target.remove(id, entry.time),
                     false => self.target.insert_with(id, entry.time, shape, &cells),
                 }
             });
-            match copied {
-                Ok(()) => {}
-                Err(Error::Invalid(why)) => self.lose(format!("a report makes no sense: {why}")),
-                Err(error) => drop(self.failure.get_or_insert(error)),
-            }
+            self.settle(copied);
         }
     }
 }

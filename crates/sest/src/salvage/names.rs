@@ -7,6 +7,7 @@ use sest_pager::{Chain, PageId, ReadPages};
 use super::survey::{Found, Survey};
 use crate::kind;
 use crate::model::Object;
+use crate::model::road::RoadNumber;
 use crate::store::dictionary::journal::{self, Change, Line};
 
 const LOST: &str = "lost";
@@ -22,10 +23,13 @@ pub fn stand_in(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> S
 pub struct Names {
     ids: HashMap<Object, String>,
     columns: BTreeMap<u16, String>,
+    roads: HashMap<RoadNumber, String>,
     /// The ids and columns that begin as stand-ins do.
     taken: HashSet<String>,
     /// The stand-ins that objects were given.
     pub invented: Vec<String>,
+    /// How many roads were given stand-ins.
+    pub roads_renamed: usize,
     /// A lost page may have given an object's number to another id.
     pub doubtful: bool,
 }
@@ -50,7 +54,7 @@ impl Names {
         names.doubtful = reused && (!whole || found.record.is_none() && survey.has_stale_pages);
         names.ids.retain(|_, id| !id.is_empty());
         names.columns.retain(|_, name| !name.is_empty());
-        let all = names.ids.values().chain(names.columns.values());
+        let all = names.ids.values().chain(names.columns.values()).chain(names.roads.values());
         names.taken = all.filter(|name| name.starts_with(LOST)).cloned().collect();
         names
     }
@@ -73,6 +77,13 @@ impl Names {
         self.columns.entry(number).or_insert_with(invent)
     }
 
+    pub fn road(&mut self, number: RoadNumber) -> &str {
+        self.roads.entry(number).or_insert_with(|| {
+            self.roads_renamed += 1;
+            stand_in(LOST, number, |name| self.taken.contains(name))
+        })
+    }
+
     fn read_page(&mut self, bytes: &[u8]) {
         let (mut object, mut column) = (0 as Object, 0u16);
         // The survey has told of any page that is malformed; what comes before the fault counts.
@@ -86,6 +97,7 @@ impl Names {
                     self.ids.insert(object, id.into());
                     object = object.wrapping_add(1);
                 }
+                Line::Change(Change::Road(road, id)) => drop(self.roads.insert(road, id.into())),
                 Line::Change(Change::Column(name)) => {
                     self.columns.insert(column, name.into());
                     column = column.wrapping_add(1);

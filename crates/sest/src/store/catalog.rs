@@ -2,6 +2,7 @@
 
 use sest_pager::{BTree, Chain, PageId, ReadPages};
 
+use super::network::Network;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
 use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
 use crate::{Error, Result};
@@ -49,6 +50,8 @@ pub struct Record {
     pub head: Chain,
     pub segments: BTree,
     pub latest: BTree,
+    /// Empty, and not stored, unless it is on roads.
+    pub network: Network,
 }
 
 impl Record {
@@ -66,6 +69,7 @@ impl Record {
             head: Chain::EMPTY,
             segments: BTree::EMPTY,
             latest: BTree::EMPTY,
+            network: Network::EMPTY,
         }
     }
 
@@ -83,14 +87,18 @@ impl Record {
         out.put_chain(self.head);
         out.put_page(self.segments.root());
         out.put_page(self.latest.root());
+        if self.settings.shape == ShapeKind::OnRoad {
+            self.network.encode(&mut out);
+        }
         out
     }
 
     pub fn decode(bytes: &[u8]) -> Decoded<Self> {
         let reader = &mut Reader(bytes);
+        let (number, settings) = (reader.number()?, decode_settings(reader)?);
         Ok(Self {
-            number: reader.number()?,
-            settings: decode_settings(reader)?,
+            number,
+            settings,
             stamp: reader.varint()?,
             dictionary_stamp: reader.varint()?,
             seal_stamp: reader.varint()?,
@@ -101,6 +109,11 @@ impl Record {
             head: reader.chain()?,
             segments: BTree::at(reader.page()?),
             latest: BTree::at(reader.page()?),
+            network: if settings.shape == ShapeKind::OnRoad {
+                Network::decode(reader)?
+            } else {
+                Network::EMPTY
+            },
         })
     }
 }

@@ -1,25 +1,31 @@
 //! A collection as one commit left it: the parts that are held in memory.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use sest_pager::{Chain, ReadPages};
 
-use super::Patch;
 use super::catalog::Record;
 use super::dictionary::Dictionary;
 use super::head::Head;
 use super::latest::{self, LatestReader};
+use super::network::Roads;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
+use super::{Patch, TrackReader};
 use crate::codec::OnPage;
-use crate::model::{Entry, Object, Rules, Span, Tracks};
+use crate::error::refuse;
+use crate::model::road::RoadNumber;
+use crate::model::{Entry, Object, Rules, ShapeKind, Span, Tracks};
 use crate::{Error, Result, kind};
 
 /// Cheap to copy, and to bring up to a later commit.
 #[derive(Clone)]
 pub struct History {
     pub record: Record,
+    /// Of the stored runs, and of those that searches give. They differ only on roads.
     pub rules: Rules,
+    pub placed: Rules,
     pub dictionary: Arc<Dictionary>,
     /// By the start of their windows.
     pub segments: Arc<Vec<Arc<Segment>>>,
@@ -33,6 +39,7 @@ impl History {
         Self {
             record,
             rules,
+            placed: record.settings.placed_rules(),
             dictionary: Arc::default(),
             segments: Arc::default(),
             head: Head::default(),
@@ -88,6 +95,42 @@ impl History {
         self.dictionary.id(object).ok_or_else(|| {
             Error::corrupt(self.record.dictionary.head(), format!("object {object} has no id"))
         })
+    }
+
+    pub fn road_id(&self, road: RoadNumber) -> Result<&str> {
+        let missing =
+            || Error::corrupt(self.record.dictionary.head(), format!("road {road} has no id"));
+        self.dictionary.roads().id(road).ok_or_else(missing)
+    }
+
+    #[inline]
+    pub fn is_on_roads(&self) -> bool {
+        self.record.settings.shape == ShapeKind::OnRoad
+    }
+
+    pub fn require_roads(&self) -> Result<()> {
+        if !self.is_on_roads() {
+            refuse!("the collection is not on roads");
+        }
+        Ok(())
+    }
+
+    /// Its network, if it is on roads.
+    #[inline]
+    pub fn roads<'a>(&'a self, pages: &'a dyn ReadPages) -> Option<Roads<'a>> {
+        self.is_on_roads().then(|| Roads::new(self, pages))
+    }
+
+    /// The roads that its reports name. It reads every track.
+    pub fn reported_roads(&self, pages: &dyn ReadPages) -> Result<BTreeSet<RoadNumber>> {
+        let mut roads = BTreeSet::new();
+        for (object, _) in self.dictionary.objects() {
+            let mut reader = TrackReader::new(self, object, Span::ALL);
+            while let Some(run) = reader.next(pages, None)? {
+                roads.extend(run.owned().iter().filter(|entry| entry.is_report()).map(Entry::road));
+            }
+        }
+        Ok(roads)
     }
 
     /// The error for segments whose runs overlap, which only damage brings about.

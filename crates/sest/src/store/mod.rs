@@ -16,6 +16,7 @@ pub mod head;
 pub mod head_log;
 mod history;
 pub mod latest;
+pub mod network;
 pub mod patch;
 pub mod pending;
 mod reader;

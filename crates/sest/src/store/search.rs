@@ -5,12 +5,13 @@ use std::cell::Cell;
 use sest_pager::{PageId, ReadPages};
 
 use super::History;
+use super::network::Roads;
 use super::segment::Segment;
 use crate::Result;
 use crate::codec::block::{Found, Wanted};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
-use crate::model::{Area, Entry, Rect, Span};
+use crate::model::{Area, Entry, Rect, Run, Span, Stage};
 
 /// Where runs are.
 #[derive(Clone, Copy)]
@@ -19,7 +20,7 @@ pub enum Source<'a> {
     Segment(&'a Segment),
 }
 
-/// A node of a segment's index; or the head, which counts as one part.
+/// A node of a segment's index. The head counts as one part, and so does a segment on roads.
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
     source: Source<'a>,
@@ -30,6 +31,24 @@ pub struct Place<'a> {
 impl<'a> Place<'a> {
     fn within(source: Source<'a>, node: Node, span: Span) -> Option<Self> {
         Some(Self { source, node: Node { span: node.span.intersect(span)?, ..node } })
+    }
+
+    /// Itself; or, if it is a whole segment, stretches of its time that each fit in memory.
+    pub fn slabs(self) -> Vec<Self> {
+        const SLAB_WEIGHT: u64 = 1 << 18;
+        let mut ticks: Vec<_> = match self.source {
+            Source::Segment(segment)
+                if self.node.page.is_none() && segment.weight() > SLAB_WEIGHT =>
+            {
+                segment.profile.ticks().take(16).step_by(2).collect()
+            }
+            _ => return vec![self],
+        };
+        self.node
+            .span
+            .cut_at(&mut ticks)
+            .filter_map(|span| Self::within(self.source, self.node, span))
+            .collect()
     }
 
     /// Fails if a traversal has opened more places than a sound file has.
@@ -65,14 +84,17 @@ impl History {
             let mut give =
                 |node| Place::within(source, node, span).into_iter().for_each(&mut *found);
             match source {
-                Source::Head => give(Node::part(Rect::EVERYWHERE, span, PageId::HEADER)),
-                Source::Segment(segment) => segment.space.tree.tops().for_each(give),
+                Source::Segment(segment) if !self.is_on_roads() => {
+                    segment.space.tree.tops().for_each(give)
+                }
+                _ => self.whole(span).into_iter().for_each(&mut give),
             }
         }
     }
 
     /// Gives the parts of a source that may touch `area` during `span`.
     pub fn parts<'a>(
+        &self,
         (source, span): (Source<'a>, Span),
         pages: &dyn ReadPages,
         area: &Area,
@@ -80,8 +102,41 @@ impl History {
     ) -> Result<()> {
         let mut give = |node| Place::within(source, node, span).map_or(Ok(()), &mut *found);
         match source {
-            Source::Head => give(Node::part(Rect::EVERYWHERE, span, PageId::HEADER)),
-            Source::Segment(segment) => segment.space.tree.search(pages, area, span, &mut give),
+            Source::Segment(segment) if !self.is_on_roads() => {
+                segment.space.tree.search(pages, area, span, &mut give)
+            }
+            _ => {
+                self.whole(span).filter(|whole| area.may_touch(&whole.bounds)).map_or(Ok(()), give)
+            }
+        }
+    }
+
+    /// A source as one part.
+    fn whole(&self, span: Span) -> Option<Node> {
+        let bounds = if self.is_on_roads() { self.record.network.extent } else { Rect::EVERYWHERE };
+        (bounds != Rect::NOWHERE).then_some(Node::part(bounds, span, PageId::HEADER))
+    }
+
+    /// Gives the legs of a part on roads, among them all that touch `window`.
+    pub fn read_legs(
+        &self,
+        pages: &dyn ReadPages,
+        part: &Place<'_>,
+        window: &Rect,
+        found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (roads, span, rules) = (Roads::new(self, pages), part.node.span, self.rules);
+        let cuts = roads.cuts(window, span)?;
+        let mut place = |run: Run<'_>| roads.place(run, cuts.as_ref(), found);
+        match part.source {
+            Source::Head => self
+                .head
+                .search(Wanted { window: &Rect::EVERYWHERE.into(), span, rules }, &mut place),
+            Source::Segment(segment) => {
+                segment.read_roads(&roads.pages, cuts.as_ref(), span, &mut |run| {
+                    run.each_part(self.head.claims(run.object()), rules, &mut place)
+                })
+            }
         }
     }
 
@@ -94,6 +149,9 @@ impl History {
         entries: &mut Vec<Entry>,
         found: &mut Found<'_>,
     ) -> Result<()> {
+        if self.is_on_roads() {
+            return self.read_legs(pages, part, &window.get(), &mut |_, leg| found(leg));
+        }
         let wanted = Wanted { window, span: part.node.span, rules: self.rules };
         match part.source {
             Source::Head => self.head.search(wanted, found),

@@ -11,7 +11,6 @@ use crate::Result;
 use crate::model::{Approach, Area, Entry, Object, Piece, Rect, Span};
 use crate::query::Scope;
 use crate::query::spans::Spans;
-use crate::store::TrackReader;
 
 /// Sorted and apart.
 type Ticks = Vec<Span>;
@@ -111,12 +110,9 @@ impl Track<'_> {
     }
 
     fn pieces(&self, span: Span, mut found: impl FnMut(Piece<'_>)) -> Result<()> {
-        let history = self.scope.history;
-        let mut reader = TrackReader::new(history, self.object, span);
-        while let Some(run) = reader.next(self.pages, None)? {
-            self.scope.watch.check()?;
-            run.pieces(history.rules).for_each(&mut found);
-        }
-        Ok(())
+        self.scope.track(self.pages, self.object, span, &mut |_, run| {
+            run.pieces(self.scope.history.placed).for_each(&mut found);
+            Ok(())
+        })
     }
 }

@@ -108,6 +108,9 @@ impl<'a> Scope<'a> {
             area.boxes().iter().map(part).sum::<f64>()
         };
         let weight = |(source, span)| match source {
+            Source::Segment(segment) if self.history.is_on_roads() => {
+                segment.weight_within(span) as f64 * share(self.history.record.network.extent)
+            }
             Source::Head => self.history.head.weight() as f64 * share(self.history.head.bounds()),
             Source::Segment(segment) => segment.weight_within(span) as f64 * share(segment.bounds),
         };

@@ -8,6 +8,7 @@ use sest_pager::{Chain, ReadPages, WriteTxn};
 
 use super::Dictionary;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader};
+use crate::model::road::RoadNumber;
 use crate::model::{Object, Settings};
 use crate::store::catalog::{Record, decode_settings, encode_settings};
 use crate::{Result, kind};
@@ -17,6 +18,7 @@ const LABEL: u8 = 1;
 const VACANT: u8 = 2;
 const ASSIGN: u8 = 3;
 const COLUMN: u8 = 4;
+const ROAD: u8 = 5;
 
 /// An empty id makes a number vacant.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +26,8 @@ pub enum Change<'a> {
     Append(&'a str),
     Assign(Object, &'a str),
     Column(&'a str),
+    /// The next road's number, and its id.
+    Road(RoadNumber, &'a str),
 }
 
 /// Whose page this is, and how many numbers and columns the pages before it gave out.
@@ -120,6 +124,11 @@ fn encode_change(out: &mut Vec<u8>, change: Change<'_>) {
             out.extend([0, COLUMN]);
             name
         }
+        Change::Road(road, id) => {
+            out.extend([0, ROAD]);
+            out.put_varint(road.into());
+            id
+        }
     };
     out.push(text.len() as u8);
     out.put_slice(text.as_bytes());
@@ -152,6 +161,7 @@ pub fn decode<'a>(bytes: &'a [u8], mut found: impl FnMut(Line<'a>) -> Decoded<()
                 VACANT => Change::Append(""),
                 ASSIGN => Change::Assign(reader.number()?, text(reader)?),
                 COLUMN => Change::Column(text(reader)?),
+                ROAD => Change::Road(reader.number()?, text(reader)?),
                 _ => return Err(Malformed("a dictionary change is unknown")),
             },
             _ => Change::Append(text(reader)?),

@@ -10,7 +10,7 @@ pub mod journal;
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::codec::{Decoded, ensure};
 use crate::error::refuse;
@@ -58,6 +58,8 @@ pub struct Dictionary {
     numbers: usize,
     vacant: BTreeSet<Object>,
     columns: Arc<Vec<String>>,
+    /// The ids of its roads, which are kept as those of objects are, and never vacated.
+    roads: Option<Arc<Dictionary>>,
     /// Built by the first look-up of an id, which most queries never make.
     index: OnceLock<Index>,
 }
@@ -71,6 +73,11 @@ impl Dictionary {
     /// Every object's number is below this.
     pub fn numbers(&self) -> usize {
         self.numbers
+    }
+
+    pub fn roads(&self) -> &Self {
+        static NONE: LazyLock<Dictionary> = LazyLock::new(Dictionary::default);
+        self.roads.as_deref().unwrap_or(&NONE)
     }
 
     pub fn columns(&self) -> &[String] {
@@ -179,6 +186,13 @@ impl Dictionary {
                 ensure(self.columns.len() < limits::COLUMNS, "there are too many columns")?;
                 Arc::make_mut(&mut self.columns).push(name.into());
             }
+            Change::Road(road, id) => {
+                ensure(
+                    road as usize == self.roads().numbers && !id.is_empty(),
+                    "a road is out of turn",
+                )?;
+                Arc::make_mut(self.roads.get_or_insert_default()).apply(Change::Append(id))?;
+            }
         }
         Ok(())
     }
@@ -201,12 +215,22 @@ impl Dictionary {
     /// The fewest changes that make this dictionary from nothing.
     pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
         let ids = (0..self.numbers as Object).map(|object| self.id(object).unwrap_or_default());
-        self.columns.iter().map(|name| Change::Column(name)).chain(ids.map(Change::Append))
+        self.names().chain(ids.map(Change::Append))
+    }
+
+    /// Those of the changes that name columns and roads.
+    pub fn names(&self) -> impl Iterator<Item = Change<'_>> {
+        let roads = self.roads().objects().map(|(road, id)| Change::Road(road, id));
+        self.columns.iter().map(|name| Change::Column(name)).chain(roads)
     }
 
     /// About how many bytes those take in the journal.
     pub fn journal_bytes(&self) -> usize {
         let ids: usize = self.shelves.iter().map(|shelf| shelf.text.len()).sum();
-        ids + 2 * self.numbers + self.columns.iter().map(|name| name.len() + 3).sum::<usize>()
+        let roads =
+            self.roads.as_ref().map_or(0, |roads| roads.journal_bytes() + 5 * roads.numbers);
+        ids + roads
+            + 2 * self.numbers
+            + self.columns.iter().map(|name| name.len() + 3).sum::<usize>()
     }
 }

@@ -30,10 +30,11 @@ impl Editor {
         let record = Record { tally, ..Record::new(number, settings, txn.commit_number()) };
         let mut editor = Self::new(History::empty(record), txn, sizes, cancel);
         let (by_id, ranks) = old.dictionary.ranking();
-        old.dictionary
-            .columns()
-            .iter()
-            .try_for_each(|name| editor.change_dictionary(Change::Column(name)))?;
+        old.dictionary.names().try_for_each(|change| editor.change_dictionary(change))?;
+        if old.is_on_roads() {
+            editor.history.record.network =
+                old.record.network.copy(pages, txn, &old.reported_roads(pages)?, settings.space)?;
+        }
         by_id
             .iter()
             .try_for_each(|&object| editor.change_dictionary(Change::Append(old.id(object)?)))?;

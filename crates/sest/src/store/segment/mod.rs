@@ -13,6 +13,7 @@ use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
 use crate::codec::block::{Found, Scales, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader};
+use crate::method::imon::Cuts;
 use crate::method::trails::Trails;
 use crate::method::{Draft, Job, Node, SpaceIndex};
 use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
@@ -155,6 +156,24 @@ impl Segment {
             return self.space.read(pages, part, wanted, entries, found);
         }
         self.space.read(pages, part, wanted, entries, &mut |run| {
+            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+        })
+    }
+
+    /// Gives the visible runs, cut to `span`, that `cuts` may want of a segment on roads.
+    pub fn read_roads(
+        &self,
+        pages: &dyn ReadPages,
+        cuts: Option<&Cuts>,
+        span: Span,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let (Some(span), Some(trees)) = (self.window.intersect(span), self.space.lower_trees())
+        else {
+            return Ok(());
+        };
+        let hidden = self.hidden.spans(pages)?;
+        trees.read(pages, cuts, span, self.rules, &mut |run| {
             run.each_part(hidden.of(run.object()), self.rules, &mut *found)
         })
     }

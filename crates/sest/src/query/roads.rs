@@ -1,0 +1,179 @@
+//! The questions that only a collection on roads answers.
+
+use sest_pager::ReadPages;
+
+use super::spans::until;
+use super::visits::IdRange;
+use super::{Movement, OnRoad, Passage, RoadVersion, Rows, Scope};
+use crate::Result;
+use crate::model::road::RoadNumber;
+use crate::model::{Area, Object, Region, Run, Span, Stage, Tick};
+use crate::store::network::Roads;
+use crate::store::{History, TrackReader};
+
+/// What of one movement lies on one road and in the region, without a break.
+#[derive(Clone, Copy)]
+struct Stretch {
+    object: Object,
+    /// The time of the report that the movement starts from.
+    start: Tick,
+    road: RoadNumber,
+    span: Span,
+    fractions: [f64; 2],
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn on_road(&self, road: RoadNumber, fraction: f64) -> Result<OnRoad<'a>> {
+        Ok(OnRoad { road: self.history.road_id(road)?, fraction })
+    }
+
+    /// [`search`](Self::search), with the stage of each leg.
+    pub(super) fn search_legs(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        self.history.sources(span).try_for_each(|source| {
+            self.history.parts(source, pages, area, &mut |part| {
+                self.history.read_legs(
+                    pages,
+                    &part,
+                    &area.window(&part.node.bounds),
+                    &mut |stage, leg| self.watch.check().and_then(|()| found(stage, leg)),
+                )
+            })
+        })
+    }
+
+    /// Gives one object's runs of positions in time order, each with its stage if it is on a road.
+    pub(super) fn track(
+        &self,
+        pages: &dyn ReadPages,
+        object: Object,
+        span: Span,
+        found: &mut impl FnMut(Option<&Stage>, Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut reader, roads) =
+            (TrackReader::new(self.history, object, span), self.history.roads(pages));
+        while let Some(run) = reader.next(pages, None)? {
+            self.watch.check()?;
+            match &roads {
+                None => found(None, run),
+                Some(roads) => roads.place(run, None, &mut |stage, leg| found(Some(stage), leg)),
+            }?;
+        }
+        Ok(())
+    }
+
+    pub fn route(self, id: &str, period: Span) -> Result<Rows<'a, Passage<'a>>> {
+        self.history.require_roads()?;
+        let (meter, mut passages) = (self.meter(), super::spans::Spans::new());
+        if let Some(object) = self.history.dictionary.find(id) {
+            self.track(&meter, object, period, &mut |stage, leg| {
+                stage.into_iter().for_each(|stage| passages.push(stage.road, leg.span));
+                Ok(())
+            })?;
+        }
+        let row = |(road, span): (_, Span)| {
+            Ok(Passage {
+                road: self.history.road_id(road)?,
+                from: span.first,
+                until: until(span, period),
+            })
+        };
+        Rows::collected(meter, passages.0.into_iter().map(row))
+    }
+
+    pub fn road_versions(self, region: &Region, period: Span) -> Result<Rows<'a, RoadVersion<'a>>> {
+        const BATCH: usize = 256;
+        self.history.require_roads()?;
+        let (meter, area, history): (_, _, &'a History) =
+            (self.meter(), self.area(region)?, self.history);
+        let numbers = Roads::new(history, &meter).within(area.boxes(), period, true)?;
+        let mut numbers = history
+            .dictionary
+            .roads()
+            .by_id(&numbers, |&road| road)
+            .collect::<Vec<_>>()
+            .into_iter();
+        Ok(Rows::lazy(meter, move |pages| {
+            let (roads, mut rows, more) =
+                (Roads::new(history, pages), Vec::new(), numbers.len() > 0);
+            self.watch.check()?;
+            for number in numbers.by_ref().take(BATCH) {
+                for (span, line) in
+                    roads.get(number)?.during(period).filter(|(_, line)| line.touches(&area))
+                {
+                    let from = Some(span.first.max(period.first)).filter(|&from| from > Tick::MIN);
+                    let (road, points) = (history.road_id(number)?, line.points().to_vec());
+                    rows.push(RoadVersion { road, from, until: until(span, period), points });
+                }
+            }
+            Ok(more.then_some(rows))
+        }))
+    }
+
+    pub fn movements(self, region: &Region, period: Span) -> Result<Rows<'a, Movement<'a>>> {
+        self.history.require_roads()?;
+        let (area, mut next) = (self.area(region)?, Some(IdRange::default()));
+        Ok(Rows::lazy(self.meter(), move |pages| {
+            let Some(mut ids) = next else { return Ok(None) };
+            let stretches = self.stretches_of(pages, &area, period, &mut ids)?;
+            next = ids.rest();
+            let row = |Stretch { object, road, span, fractions: [first, last], .. }| {
+                let (id, road) = (self.history.id(object)?, self.history.road_id(road)?);
+                Ok(Movement {
+                    id,
+                    road,
+                    from: span.first,
+                    until: until(span, period),
+                    first_fraction: first,
+                    last_fraction: last,
+                })
+            };
+            stretches.into_iter().map(row).collect::<Result<_>>().map(Some)
+        }))
+    }
+
+    /// Those of the objects in `ids`, by id and time. Shortens `ids` to fit the budget.
+    fn stretches_of(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        period: Span,
+        ids: &mut IdRange,
+    ) -> Result<Vec<Stretch>> {
+        let (mut stretches, mut limit) = (Vec::new(), self.budget);
+        self.search_legs(pages, area, period, &mut |stage, leg| {
+            let (object, start, road) = (leg.object(), stage.start.time, stage.road);
+            for piece in leg.pieces(self.history.placed).filter(|_| self.is_among(*ids, object)) {
+                area.spans_inside(&piece, &mut |span| {
+                    let fractions = [span.first, span.last].map(|tick| stage.fraction(tick));
+                    stretches.push(Stretch { object, start, road, span, fractions });
+                });
+            }
+            if stretches.len() > limit {
+                stretches = self.arranged(std::mem::take(&mut stretches));
+                limit = self.keep_within_budget(ids, &mut stretches, |stretch| stretch.object);
+            }
+            Ok(())
+        })?;
+        Ok(self.arranged(stretches))
+    }
+
+    fn arranged(&self, mut stretches: Vec<Stretch>) -> Vec<Stretch> {
+        stretches.sort_unstable_by_key(|stretch| (stretch.object, stretch.span));
+        stretches.dedup_by(|next, kept| {
+            let goes_on = (next.object, next.start, next.road)
+                == (kept.object, kept.start, kept.road)
+                && kept.span.reaches(next.span);
+            if goes_on {
+                (kept.span.last, kept.fractions[1]) = (next.span.last, next.fractions[1]);
+            }
+            goes_on
+        });
+        self.by_id(&stretches, |stretch| stretch.object).collect()
+    }
+}

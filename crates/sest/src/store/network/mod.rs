@@ -1,0 +1,92 @@
+//! A collection's road network: the upper level of I+MON-Tree and I+MON-Tree-RM.
+//!
+//! A B+tree has each road's versions by its number. The versions are also under two I+3 trees: one for
+//! the roads that reports have named, and one for the rest, which questions about objects never read.
+
+mod check;
+mod edit;
+mod held;
+mod roads;
+mod versions;
+
+use sest_pager::{BTree, PageId, ReadPages};
+
+use crate::Result;
+use crate::codec::{Decoded, OnPage, Put, Reader, ensure, road};
+use crate::method::number_key;
+use crate::model::road::{Road, RoadNumber};
+use crate::model::{Rect, Space};
+pub use edit::RoadChanges;
+pub use roads::Roads;
+use versions::Versions;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Network {
+    pub roads: BTree,
+    /// Of the quiet roads, and of the used ones.
+    versions: [Versions; 2],
+    /// Around every version that a used road has had.
+    pub extent: Rect,
+}
+
+impl Network {
+    pub const EMPTY: Self =
+        Self { roads: BTree::EMPTY, versions: [Versions::EMPTY; 2], extent: Rect::NOWHERE };
+    pub const TREE: u8 = b'R';
+
+    pub fn encode(&self, out: &mut Vec<u8>) {
+        out.put_page(self.roads.root());
+        self.versions.iter().for_each(|versions| versions.encode(out));
+        out.put_rect(self.extent);
+    }
+
+    pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
+        let (roads, versions) =
+            (BTree::at(reader.page()?), [Versions::decode(reader)?, Versions::decode(reader)?]);
+        let extent = reader.rect()?;
+        ensure(
+            extent == Rect::NOWHERE || extent.overlaps(&Rect::EVERYWHERE),
+            "a network's extent is no box",
+        )?;
+        Ok(Self { roads, versions, extent })
+    }
+
+    /// The road of a key of the B+tree.
+    pub fn number_of(key: &[u8]) -> Option<RoadNumber> {
+        key.strip_prefix(&[Self::TREE])?.try_into().ok().map(RoadNumber::from_be_bytes)
+    }
+
+    fn get(&self, pages: &dyn ReadPages, number: RoadNumber, space: Space) -> Result<Road> {
+        let bytes = self.roads.get(pages, &number_key(Self::TREE, number))?;
+        bytes
+            .ok_or(crate::codec::Malformed("a road is missing"))
+            .and_then(|bytes| road::decode(&bytes, space))
+            .on_page(self.roads.root())
+    }
+
+    /// Every road, by number.
+    pub fn scan(
+        &self,
+        pages: &dyn ReadPages,
+        space: Space,
+    ) -> impl Iterator<Item = Result<(RoadNumber, Road)>> {
+        self.roads.scan(pages, &[]).map(move |entry| {
+            let entry = entry?;
+            let number =
+                Self::number_of(&entry.key).ok_or(crate::codec::Malformed("a road has no number"));
+            number
+                .and_then(|number| Ok((number, road::decode(&entry.value, space)?)))
+                .on_page(entry.page)
+        })
+    }
+
+    /// Every page, after verifying the trees.
+    pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
+        Ok([
+            self.roads.check(pages)?,
+            self.versions[0].pages(pages)?,
+            self.versions[1].pages(pages)?,
+        ]
+        .concat())
+    }
+}

@@ -1,0 +1,126 @@
+//! Reading a network, and placing stored runs on it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+use sest_pager::ReadPages;
+
+use super::held::Held;
+use crate::Result;
+use crate::method::imon::Cuts;
+use crate::model::road::{Road, RoadNumber};
+use crate::model::{Area, Point, Rect, Run, Span, Stage, Tick};
+use crate::store::History;
+
+const MOST_ROADS: usize = 1 << 16;
+
+/// A network for the length of one step of a query.
+pub struct Roads<'a> {
+    history: &'a History,
+    pub pages: Held<'a>,
+    decoded: RefCell<HashMap<RoadNumber, Rc<Road>>>,
+}
+
+impl<'a> Roads<'a> {
+    pub fn new(history: &'a History, pages: &'a dyn ReadPages) -> Self {
+        Self { history, pages: Held::new(pages), decoded: RefCell::default() }
+    }
+
+    pub fn get(&self, number: RoadNumber) -> Result<Rc<Road>> {
+        let (record, mut decoded) = (&self.history.record, self.decoded.borrow_mut());
+        if let Some(road) = decoded.get(&number) {
+            return Ok(road.clone());
+        }
+        if decoded.len() == MOST_ROADS {
+            decoded.clear();
+        }
+        let road = Rc::new(record.network.get(&self.pages, number, record.settings.space)?);
+        Ok(decoded.entry(number).or_insert(road).clone())
+    }
+
+    /// The roads that may have a version in some boxes during a span, by number.
+    pub fn within(&self, boxes: &[Rect], span: Span, quiet_too: bool) -> Result<Vec<RoadNumber>> {
+        let mut found = Vec::new();
+        for versions in &self.history.record.network.versions[usize::from(!quiet_too)..] {
+            boxes
+                .iter()
+                .try_for_each(|rect| versions.search(&self.pages, rect, span, &mut found))?;
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    /// Where the movements start that may pass a window during a span; none if that is everywhere.
+    ///
+    /// A movement is kept with the road that it starts on. So besides the stretches that the window
+    /// cuts, every road that may ever have shared a vertex with one of those is wanted for its exits.
+    pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<Cuts>> {
+        if window.contains(&self.history.record.network.extent) {
+            return Ok(None);
+        }
+        let mut cuts = Cuts::default();
+        for number in self.within(&[*window], span, false)? {
+            let road = self.get(number)?;
+            let own: Vec<_> = road.during(span).flat_map(|(_, line)| line.cut(window)).collect();
+            if !own.is_empty() {
+                cuts.0.entry(number).or_default().extend(own);
+                let until_then = Span { first: Tick::MIN, ..span };
+                let boxes: Vec<_> =
+                    road.during(until_then).map(|(_, line)| line.bounds()).collect();
+                for neighbour in self.within(&boxes, until_then, false)? {
+                    cuts.0.entry(neighbour).or_default();
+                }
+            }
+        }
+        Ok(Some(cuts))
+    }
+
+    /// Gives the legs of a stored run's movements, or of those that `cuts` want.
+    pub fn place(
+        &self,
+        run: Run<'_>,
+        cuts: Option<&Cuts>,
+        found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        for piece in
+            run.pieces(self.history.rules).filter(|piece| cuts.is_none_or(|cuts| cuts.want(piece)))
+        {
+            let (from, to) =
+                (self.get(piece.from.road())?, self.get(piece.to.unwrap_or(piece.from).road())?);
+            for stage in Stage::all(&piece, [&from, &to]) {
+                let road = if stage.road == piece.from.road() { &from } else { &to };
+                stage.legs(road, piece.span, self.history.placed, found)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The closest place on a road that is open at `tick` and no farther than `distance`.
+    pub fn snap(
+        &self,
+        point: Point,
+        tick: Tick,
+        distance: f64,
+    ) -> Result<Option<(RoadNumber, f64)>> {
+        let near =
+            Area::around(Rect::at(point.x, point.y), distance, self.history.record.settings.space);
+        let mut best = None::<(f64, RoadNumber, f64)>;
+        for number in self.within(near.boxes(), Span::at(tick), true)? {
+            let road = self.get(number)?;
+            let Some(line) = road.at(tick) else { continue };
+            let (own, fraction) = line.closest(point);
+            if own <= distance && best.is_none_or(|best| own < best.0) {
+                // Digits that are far finer than the fix only take room.
+                let round = line.length() < 1e4 * distance;
+                best = Some((
+                    own,
+                    number,
+                    if round { (fraction * 1e6).round() / 1e6 } else { fraction },
+                ));
+            }
+        }
+        Ok(best.map(|(_, number, fraction)| (number, fraction)))
+    }
+}
