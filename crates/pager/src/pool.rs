@@ -45,7 +45,9 @@ impl Pool {
 
     #[inline]
     pub fn get(&self, key: Key) -> Option<Arc<[u8]>> {
-        self.shard(key).0.lock().get(&key).cloned()
+        let mut shard = self.shard(key).0.lock();
+        // Keeping the order costs cache misses, and matters only once pages may soon have to go.
+        if 2 * shard.len() < self.shard_pages { shard.peek(&key) } else { shard.get(&key) }.cloned()
     }
 
     pub fn put(&self, key: Key, image: Arc<[u8]>) {

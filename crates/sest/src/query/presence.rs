@@ -58,7 +58,7 @@ impl<'a> Scope<'a> {
     }
 
     /// `run` has been cut to `tick`.
-    #[inline]
+    #[inline(always)]
     fn shape_at(&self, run: Run<'_>, tick: Tick) -> Option<Rect> {
         run.piece(0, self.history.placed).map(|piece| piece.at(tick))
     }

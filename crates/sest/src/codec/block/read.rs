@@ -166,7 +166,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
+    fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
         (self.cell(column, slot.index) as u64).checked_mul(self.edge_grid).ok_or(BAD_TIME)
     }
 
@@ -213,8 +213,8 @@ impl<'a> Block<'a> {
         let start = whole.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?);
         let start = start.ok_or(BAD_TIME)?;
         let skipped = match coordinates(self.flags) {
-            2 => Walk::<2>::start(self, slot, start)?.decode_span(object, span, rules, entries)?,
-            _ => Walk::<4>::start(self, slot, start)?.decode_span(object, span, rules, entries)?,
+            2 => Walk::<2>::start(self, slot, start).decode_span(self, span, rules, entries)?,
+            _ => Walk::<4>::start(self, slot, start).decode_span(self, span, rules, entries)?,
         };
         if let Some(rows) = rows {
             let starts = rows.starts.iter().skip(slot.entries_before + skipped);

@@ -35,6 +35,15 @@ pub(super) struct Sieve {
 }
 
 impl Sieve {
+    #[inline(always)]
+    fn holds<const N: usize>(&self, at: &[i64; N]) -> bool {
+        let within = |axis: usize| {
+            at[axis].wrapping_sub(self.low[axis]) as u64
+                <= self.high[axis].wrapping_sub(self.low[axis]) as u64
+        };
+        if N == 2 { within(0) & within(1) } else { self.sides(at) == 0 }
+    }
+
     /// A bit for each side of the box that a shape is beyond.
     #[inline(always)]
     fn sides<const N: usize>(&self, at: &[i64; N]) -> u8 {
@@ -99,12 +108,15 @@ impl Search<'_, '_> {
         let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
         let (first, last) = (on_grid(span.first), on_grid(span.last));
         let begun = block.count_below(column::FROM, |from| from as u64 <= last);
-        let (mut screen, mut kept) = (Screen::new(block, unpack), [[0; 2]; BATCH]);
+        let (mut screen, mut walks) = (Screen::new(block, unpack), [Walk::<N>::BLANK; BATCH]);
         let mut rect = window.get();
         let mut sieve = block.sieve(&rect, wraps);
-        while let Some(slots) = screen.next::<N>(begun, first, &sieve, &mut kept) {
-            for slot in slots {
-                let sifted = block.sift::<N>(slot, &sieve, span, rules, entries);
+        while let Some(len) = screen.next(begun, first, &sieve, &mut walks) {
+            for &walk in &walks[..len] {
+                let sifted = match rules.linear {
+                    true => block.sift::<N, true>(walk, &sieve, span, rules, entries),
+                    false => block.sift::<N, false>(walk, &sieve, span, rules, entries),
+                };
                 if let Some(span) = sifted.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;
                     if window.get() != rect {
@@ -128,37 +140,35 @@ impl Block<'_> {
 
     /// Decodes a run from its first piece within `span` that passes, and returns the ticks left.
     #[inline(always)]
-    fn sift<const N: usize>(
+    fn sift<const N: usize, const LINEAR: bool>(
         &self,
-        slot: Slot,
+        mut walk: Walk<N>,
         sieve: &Sieve,
         span: Span,
         rules: Rules,
         entries: &mut Vec<Entry>,
     ) -> Decoded<Option<Span>> {
-        let (from, lead) =
-            (self.cell(column::FROM, slot.index), self.cell(column::LEAD, slot.index));
-        let ticks = from.wrapping_sub(lead).wrapping_mul(self.edge_grid as i64);
-        let mut walk = Walk::<N>::start(self, slot, self.span.first.wrapping_add(ticks))?;
         let next = loop {
-            let next = walk.next()?;
-            if next.is_none_or(|next| next.time > span.first) {
-                let toward = next.filter(|_| rules.linear).map_or(!0, |next| sieve.sides(&next.at));
-                if sieve.sides(&walk.here.at) & toward == 0 {
-                    break next;
-                }
+            let next = walk.next(self)?;
+            let passes = || match next {
+                Some(next) if LINEAR => sieve.sides(&walk.here.at) & sieve.sides(&next.at) == 0,
+                _ => sieve.holds(&walk.here.at),
+            };
+            if next.is_none_or(|next| next.time > span.first) && passes() {
+                break next;
             }
             match next {
                 Some(next) if next.time <= span.last => walk.here = next,
                 _ => return Ok(None),
             }
         };
-        let rest = self.span_of(slot)?.intersect(span);
+        let rest =
+            self.span_of(Slot { index: walk.run as usize, ..Slot::default() })?.intersect(span);
         let Some(rest) = rest.and_then(|rest| rest.intersect(Span::since(walk.here.time))) else {
             return Ok(None);
         };
         entries.clear();
-        walk.decode_until(next, self.object(slot), rest.last, rules, entries)?;
+        walk.decode_until(self, next, rest.last, rules, entries)?;
         Ok(Some(rest))
     }
 }

@@ -55,8 +55,11 @@ pub mod wide {
     #[target_feature(enable = "avx2")]
     pub fn unpack(bytes: &[u8], strip: Strip) -> Lanes {
         let (stride, phase) = (strip.stride as usize, strip.bit % 8);
-        let (second, groups) = (phase + 4 * stride, strip.len.div_ceil(8));
-        let bytes_read = bytes.get(strip.bit / 8..strip.bit / 8 + groups * stride + 16);
+        let second = phase + 4 * stride;
+        if stride == 0 {
+            return [0; BATCH];
+        }
+        let bytes_read = bytes.get(strip.bit / 8..strip.bit / 8 + (BATCH / 8) * stride + 16);
         let Some(bytes) = bytes_read.filter(|_| strip.stride <= LONGEST_STRIDE) else {
             return portable(bytes, strip);
         };
@@ -71,12 +74,12 @@ pub mod wide {
         );
         let shifts = _mm256_and_si256(bits, _mm256_set1_epi32(7));
         let mask = _mm256_set1_epi32(mask(strip.width) as i32);
-        let load = |at: usize| {
-            let half = bytes[at..].first_chunk().map_or(0, |half| i128::from_le_bytes(*half));
-            _mm_set_epi64x((half >> 64) as i64, half as i64)
-        };
+        #[allow(unsafe_code)]
+        // SAFETY: `at` is at most 7 strides and `second / 8`, which is at most one more. So sixteen
+        // bytes from it lie within `bytes`.
+        let load = |at: usize| unsafe { _mm_loadu_si128(bytes.as_ptr().add(at).cast()) };
         let mut lanes = [_mm256_setzero_si256(); BATCH / 8];
-        for (group, eight) in lanes.iter_mut().enumerate().take(groups) {
+        for (group, eight) in lanes.iter_mut().enumerate() {
             let both = _mm256_set_m128i(load(group * stride + second / 8), load(group * stride));
             let words = _mm256_srlv_epi32(_mm256_shuffle_epi8(both, shuffle), shifts);
             *eight = _mm256_and_si256(words, mask);

@@ -3,7 +3,7 @@
 use super::column::{self, PER_COORDINATE};
 use super::read::{BAD_TIME, Block, Slot};
 use super::{HAS_RESIDUALS, bias, each};
-use crate::codec::bits::{WORD_BITS, mask, value_at, word_at};
+use crate::codec::bits::{WORD_BITS, value_at, word_at};
 use crate::codec::{Decoded, ensure};
 use crate::model::{Entry, Object, Rect, Rules, Span, Tick};
 
@@ -11,117 +11,139 @@ use crate::model::{Entry, Object, Rect, Rules, Span, Tick};
 #[derive(Clone, Copy)]
 pub(super) struct Mark<const N: usize> {
     /// How many reports of the run come before it.
-    index: usize,
+    pub index: u32,
     pub time: Tick,
     pub at: [i64; N],
 }
 
-pub(super) struct Walk<'b, 'a, const N: usize> {
-    block: &'b Block<'a>,
-    slot: Slot,
+/// A place in a run that is no removal.
+#[derive(Clone, Copy)]
+pub(super) struct Walk<const N: usize> {
+    /// The run's place in the table, and the bit at which its steps start.
+    pub run: u32,
+    pub steps: u32,
     /// The index of the last report.
-    last: usize,
-    time_width: u32,
-    widths: [u32; N],
-    step_bits: usize,
+    pub last: u32,
+    pub time_width: u32,
+    pub widths: [u32; N],
     pub here: Mark<N>,
 }
 
-impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
-    /// Stands at the first report, made at `time`, of a run that is no removal.
+impl<const N: usize> Walk<N> {
+    pub const BLANK: Self = Self {
+        run: 0,
+        steps: 0,
+        last: 0,
+        time_width: 0,
+        widths: [0; N],
+        here: Mark { index: 0, time: 0, at: [0; N] },
+    };
+
+    /// Stands at the first report, which was made at `time`.
     #[inline(always)]
-    pub fn start(block: &'b Block<'a>, slot: Slot, time: Tick) -> Decoded<Self> {
-        let last = block.small(column::COUNT, slot.index).saturating_sub(1);
-        let time_width = block.small(column::TIME_WIDTH, slot.index) as u32;
-        let (mut widths, mut at) = ([0; N], [0; N]);
-        for axis in 0..N {
-            widths[axis] = block.small(column::WIDTH + axis * PER_COORDINATE, slot.index) as u32;
-            at[axis] = block.cell(column::START + axis * PER_COORDINATE, slot.index);
+    pub fn start(block: &Block<'_>, slot: Slot, time: Tick) -> Self {
+        let cell = |column, axis| block.cell(column + axis * PER_COORDINATE, slot.index);
+        Self {
+            run: slot.index as u32,
+            steps: slot.steps as u32,
+            last: (cell(column::COUNT, 0) as u32).saturating_sub(1),
+            time_width: cell(column::TIME_WIDTH, 0) as u32,
+            widths: each(|axis| cell(column::WIDTH, axis) as u32),
+            here: Mark { index: 0, time, at: each(|axis| cell(column::START, axis)) },
         }
-        let step_bits = (time_width + widths.iter().sum::<u32>()) as usize;
-        ensure(slot.steps + last * step_bits <= 8 * block.bits.len(), "a run is cut short")?;
-        let here = Mark { index: 0, time, at };
-        Ok(Self { block, slot, last, time_width, widths, step_bits, here })
+    }
+
+    #[inline(always)]
+    fn step_bits(&self) -> usize {
+        (self.time_width + self.widths.iter().sum::<u32>()) as usize
+    }
+
+    /// Whether all its steps are there.
+    #[inline(always)]
+    fn is_whole(&self, block: &Block<'_>) -> bool {
+        self.steps as usize + self.last as usize * self.step_bits() <= 8 * block.bits.len()
     }
 
     /// The report after this one.
     #[inline(always)]
-    pub fn next(&self) -> Decoded<Option<Mark<N>>> {
-        let Mark { index, time, at } = self.here;
-        if index == self.last {
+    pub fn next(&self, block: &Block<'_>) -> Decoded<Option<Mark<N>>> {
+        if self.here.index == self.last {
             return Ok(None);
         }
-        let (step, changes) = self.fields(self.slot.steps + index * self.step_bits);
-        let ticks = step.wrapping_add(self.block.shortest_step).wrapping_mul(self.block.step_grid);
-        let next = time.wrapping_add_unsigned(ticks);
+        let Mark { index, time, at } = self.here;
+        let (step, changes) =
+            self.fields(block.bits, self.steps as usize + index as usize * self.step_bits());
+        let ticks = step.wrapping_add(block.shortest_step).wrapping_mul(block.step_grid);
         let change = |axis: usize| (changes[axis] as i64).wrapping_sub(bias(self.widths[axis]));
-        let at = each(|axis| at[axis].wrapping_add(change(axis)));
-        if next > time {
-            Ok(Some(Mark { index: index + 1, time: next, at }))
-        } else {
-            Err(BAD_TIME)
-        }
+        let next = Mark {
+            index: index + 1,
+            time: time.wrapping_add_unsigned(ticks),
+            at: each(|axis| at[axis].wrapping_add(change(axis))),
+        };
+        if next.time > time { Ok(Some(next)) } else { Err(BAD_TIME) }
     }
 
     #[inline(always)]
-    fn fields(&self, bit: usize) -> (u64, [u64; N]) {
-        if self.step_bits <= WORD_BITS as usize {
-            let mut word = word_at(self.block.bits, bit);
-            let mut take = |width| {
-                let value = word & mask(width);
-                word >>= width;
-                value
-            };
-            return (take(self.time_width), each(|axis| take(self.widths[axis])));
+    fn fields(&self, bits: &[u8], bit: usize) -> (u64, [u64; N]) {
+        if self.step_bits() > WORD_BITS as usize {
+            return wide_fields(bits, bit, self.time_width, self.widths);
         }
-        wide_fields(self.block.bits, bit, self.time_width, self.widths)
+        let mut word = word_at(bits, bit);
+        let mut take = |width: u32| {
+            let value = word & ((1 << (width % 64)) - 1);
+            word >>= width % 64;
+            value
+        };
+        (take(self.time_width), each(|axis| take(self.widths[axis])))
     }
 
     /// Adds the entries that `span` needs, and returns how many came before those.
     #[inline]
     pub fn decode_span(
         mut self,
-        object: Object,
+        block: &Block<'_>,
         span: Span,
         rules: Rules,
         entries: &mut Vec<Entry>,
     ) -> Decoded<usize> {
-        let mut next = self.next()?;
+        let mut next = self.next(block)?;
         while let Some(mark) = next.filter(|next| next.time <= span.first) {
             self.here = mark;
-            next = self.next()?;
+            next = self.next(block)?;
         }
-        let skipped = self.here.index;
-        self.decode_until(next, object, span.last, rules, entries).map(|()| skipped)
+        let skipped = self.here.index as usize;
+        self.decode_until(block, next, span.last, rules, entries).map(|()| skipped)
     }
 
     /// Adds the entries from here up to `last`, and the one that they look ahead to.
     #[inline(always)]
     pub fn decode_until(
         mut self,
+        block: &Block<'_>,
         mut next: Option<Mark<N>>,
-        object: Object,
         last: Tick,
         rules: Rules,
         entries: &mut Vec<Entry>,
     ) -> Decoded<()> {
-        entries.push(self.entry(object)?);
+        ensure(self.is_whole(block), "a run is cut short")?;
+        let object = block.cell(column::OBJECT, self.run as usize) as Object;
+        entries.push(self.entry(block, object)?);
         while let Some(mark) = next {
             if mark.time > last && !(rules.linear && self.here.time < last) {
                 break;
             }
             self.here = mark;
-            entries.push(self.entry(object)?);
-            next = self.next()?;
+            entries.push(self.entry(block, object)?);
+            next = self.next(block)?;
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn entry(&self, object: Object) -> Decoded<Entry> {
-        let edges: [f64; N] = match self.block.flags & HAS_RESIDUALS {
-            0 => each(|axis| self.block.scales[axis % 2].exact(self.here.at[axis])),
-            _ => Self { ..*self }.with_residuals()?,
+    fn entry(&self, block: &Block<'_>, object: Object) -> Decoded<Entry> {
+        let edges: [f64; N] = match block.flags & HAS_RESIDUALS {
+            0 => each(|axis| block.scales[axis % 2].exact(self.here.at[axis])),
+            _ => self.with_residuals(block)?,
         };
         let rect = Rect::new(edges[0], edges[1], edges[N - 2], edges[N - 1]);
         Ok(Entry::report(object, self.here.time, rect))
@@ -129,16 +151,16 @@ impl<'b, 'a, const N: usize> Walk<'b, 'a, N> {
 
     /// Takes a copy, so that a walk without residuals can stay in registers.
     #[inline(never)]
-    fn with_residuals(self) -> Decoded<[f64; N]> {
-        let Self { block, slot, here, .. } = self;
-        let width = |axis| block.small(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, slot.index);
+    fn with_residuals(self, block: &Block<'_>) -> Decoded<[f64; N]> {
+        let width =
+            |axis| block.small(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, self.run as usize);
         let widths: [usize; N] = each(width);
-        let mut bit =
-            slot.steps + self.last * self.step_bits + here.index * widths.iter().sum::<usize>();
+        let residuals = self.steps as usize + self.last as usize * self.step_bits();
+        let mut bit = residuals + self.here.index as usize * widths.iter().sum::<usize>();
         let edges = each(|axis| {
             let residual = value_at(block.bits, bit, widths[axis] as u32);
             bit += widths[axis];
-            block.scales[axis % 2].join(here.at[axis], residual)
+            block.scales[axis % 2].join(self.here.at[axis], residual)
         });
         ensure(bit <= 8 * block.bits.len(), "a run is cut short")?;
         ensure(edges.iter().all(|edge| edge.is_finite()), "a coordinate is not finite")?;

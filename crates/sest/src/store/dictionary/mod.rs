@@ -130,11 +130,20 @@ impl Dictionary {
         items: &[T],
         object: impl Fn(&T) -> Object,
     ) -> impl ExactSizeIterator<Item = T> {
-        let keyed = |(index, item)| u128::from(self.sort_key(object(item))) << 64 | index as u128;
-        let mut keys: Vec<_> = items.iter().enumerate().map(keyed).collect();
+        let mut keys: Vec<_> = items.iter().map(|item| self.sort_key(object(item))).collect();
+        // Sorting is quickest on plain words: the bits in which keys differ, and then the index.
+        let (least, most) =
+            keys.iter().fold((u64::MAX, 0), |(least, most), &key| (least.min(key), most.max(key)));
+        let (unused, index_mask) = (
+            most.saturating_sub(least).leading_zeros() % 64,
+            items.len().next_power_of_two() as u64 - 1,
+        );
+        keys.iter_mut()
+            .zip(0..)
+            .for_each(|(key, index)| *key = (*key - least) << unused & !index_mask | index);
         keys.sort_unstable();
-        let item = |key: u128| items[key as u64 as usize];
-        for tied in keys.chunk_by_mut(|a, b| a >> 64 == b >> 64).filter(|tied| tied.len() > 1) {
+        let item = move |key: u64| items[(key & index_mask) as usize];
+        for tied in keys.chunk_by_mut(|a, b| a ^ b <= index_mask).filter(|tied| tied.len() > 1) {
             tied.sort_by(|&a, &b| self.compare(object(&item(a)), object(&item(b))));
         }
         keys.into_iter().map(item)
