@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use indicatif::{DecimalBytes, HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
-use sest::{Rect, Settings, Tuning};
+use sest::{Rect, Settings, ShapeKind, Tuning};
 use sest_formats::text::printable;
 use sest_formats::time;
 
@@ -59,13 +59,15 @@ pub fn bbox(rect: Rect) -> String {
 
 pub fn settings(settings: Settings) -> String {
     let Settings { space, clock, shape, motion, max_gap, decimals, method, tuning, .. } = settings;
+    let shapes =
+        if shape == ShapeKind::OnRoad { "points on roads".to_owned() } else { format!("{shape}s") };
     let gap = max_gap.map_or("no max gap".to_owned(), |gap| {
         format!("max gap {}", time::Duration::display(gap, clock))
     });
     let decimals = decimals.map_or("exact coordinates".to_owned(), |n| count(n.into(), "decimal"));
     let method =
         if tuning == Tuning::new() { method.to_string() } else { format!("{method} ({tuning})") };
-    format!("{space} {shape}s, {clock} clock, {motion} motion, {gap}, {decimals}, method {method}")
+    format!("{space} {shapes}, {clock} clock, {motion} motion, {gap}, {decimals}, method {method}")
 }
 
 /// Lines of `label  value`, aligned and indented.

@@ -91,6 +91,11 @@ impl<'a> Destination<'a> {
         Self { target: Target::Stdout, format: None, verbatim: false }
     }
 
+    /// A file, or else standard output, for text of one form.
+    pub fn text(file: Option<&'a Path>) -> Self {
+        Self { target: file.map_or(Target::Stdout, Target::File), ..Self::stdout() }
+    }
+
     pub fn memory(bytes: &'a mut Vec<u8>, format: Format) -> Self {
         Self { target: Target::Memory(bytes), format: Some(format), verbatim: false }
     }

@@ -54,6 +54,7 @@ mod options;
 mod pattern;
 mod read;
 pub mod region;
+pub mod roads;
 mod stamp;
 pub mod text;
 pub mod time;
@@ -82,6 +83,8 @@ pub mod limits {
     pub const DEPTH: usize = 64;
     /// Bytes in the WKT or GeoJSON of a region.
     pub const REGION_BYTES: usize = 64 << 20;
+    /// Bytes in the GeoJSON of a road network.
+    pub const NETWORK_BYTES: usize = 256 << 20;
     /// Wrappers, one within another: gzip, zstd and zip.
     pub const WRAPPERS: usize = 3;
     /// How many times its own size an input may unpack to, once past [`FREELY_UNPACKED_BYTES`].

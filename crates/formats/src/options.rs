@@ -23,6 +23,8 @@ pub struct ImportOptions {
     pub time: Option<String>,
     /// The columns of coordinates.
     pub shape: ShapeColumns,
+    /// For a collection on roads: moves each point to the closest road within this [distance](crate::distance::parse).
+    pub snap: Option<String>,
     /// The column that is true in the rows that are removals, or `none`.
     pub removed: Option<String>,
     /// Names for the first columns of a file with no header.
@@ -77,6 +79,8 @@ pub enum ShapeColumns {
     CornerAndSize([String; 4]),
     /// One column of points or polygons, as WKT, WKB or GeoJSON.
     Geometry(String),
+    /// A road and a fraction of it. One that is left out is the column of that name.
+    OnRoad([Option<String>; 2]),
 }
 
 /// Which columns are stored as attributes.

@@ -16,15 +16,21 @@
 
 mod axis;
 mod fleet;
+mod network;
 mod query;
 mod random;
+mod routing;
 mod spread;
 mod thesis;
+mod traffic;
 
 pub use fleet::Fleet;
+pub use network::Network;
 pub use query::Query;
+pub use routing::Routing;
 pub use spread::Spread;
 pub use thesis::Thesis;
+pub use traffic::{RoadReport, Traffic};
 
 /// Where an object is from one tick on.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -10,7 +10,7 @@ use crate::failure::{Failure, Result};
 #[command(next_help_heading = "Access method (it never changes an answer)")]
 pub struct MethodArgs {
     /// How history is laid out on pages
-    #[arg(long, value_parser = one_of(Method::FREE))]
+    #[arg(long, value_parser = one_of(Method::ALL))]
     pub method: Option<Method>,
     /// Pages of log to each snapshot. More make the file smaller and queries dearer
     #[arg(short = 'd', long, value_name = "D", value_parser = value_parser!(u16).range(1..))]

@@ -167,6 +167,7 @@ impl Collection {
             holds += &format!(", and {}", count(summary.removals, "removal"));
         }
         let mut lines = vec![("settings", console::settings(*settings)), ("holds", holds)];
+        lines.extend((summary.roads > 0).then(|| ("network", count(summary.roads, "road"))));
         if let (Some(first), Some(last)) = (summary.first, summary.last) {
             let [first, last] = [first, last].map(|tick| time::display(tick, settings.clock));
             lines.push(("period", format!("{first} to {last}")));
@@ -192,6 +193,7 @@ impl Collection {
             "objects": summary.objects,
             "reports": summary.reports,
             "removals": summary.removals,
+            "roads": summary.roads,
             "segments": summary.segments,
             "unsealed": summary.unsealed,
             "first": summary.first.map(time),

@@ -9,6 +9,7 @@ mod import;
 mod info;
 mod maintain;
 mod query;
+mod roads;
 
 use clap::{Parser, Subcommand};
 
@@ -40,6 +41,8 @@ enum Command {
     Import(Box<import::Import>),
     #[command(flatten)]
     Query(query::Query),
+    #[command(subcommand)]
+    Roads(roads::Roads),
     Delete(change::Delete),
     Expire(change::Expire),
     Compact(maintain::Compact),
@@ -59,6 +62,7 @@ impl Cli {
             Command::Demo(command) => command.run(),
             Command::Import(command) => command.run(),
             Command::Query(command) => command.run(),
+            Command::Roads(command) => command.run(),
             Command::Delete(command) => command.run(),
             Command::Expire(command) => command.run(),
             Command::Compact(command) => command.run(),

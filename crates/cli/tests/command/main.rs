@@ -7,5 +7,6 @@ mod files;
 mod import;
 mod methods;
 mod queries;
+mod roads;
 mod support;
 mod tour;

@@ -112,7 +112,9 @@ fn flagged(options: &ImportOptions) -> impl Iterator<Item = &String> {
     let coordinates: Vec<_> = match &options.shape {
         ShapeColumns::Guessed => Vec::new(),
         ShapeColumns::Geometry(name) => vec![name],
-        ShapeColumns::Point(names) => names.iter().flatten().collect(),
+        ShapeColumns::Point(names) | ShapeColumns::OnRoad(names) => {
+            names.iter().flatten().collect()
+        }
         ShapeColumns::Corners(names) | ShapeColumns::CornerAndSize(names) => names.iter().collect(),
     };
     [&options.id, &options.time, &options.removed].into_iter().flatten().chain(coordinates)

@@ -14,7 +14,7 @@ mod times;
 use sest::{Settings, ShapeKind, Space};
 
 pub(crate) use self::columns::{Columns, TimeColumns};
-pub(crate) use self::position::Coordinates;
+pub(crate) use self::position::{Coordinates, ON_ROAD};
 use crate::ImportOptions;
 use crate::error::{FileError, refuse};
 use crate::number::may_have_thousands;
@@ -55,14 +55,13 @@ impl Plan {
             return Ok(None);
         }
         let shape = existing.map(|settings| settings.shape);
-        let columns = choose_columns(&mut *source, &sample, options, shape)?;
+        let sought = if options.snap.is_some() { Some(ShapeKind::Point) } else { shape };
+        let columns = choose_columns(&mut *source, &sample, options, sought)?;
         let declared = source.declared();
         drop(source);
 
         let found = columns.coordinates.kind();
-        if let Some(shape) = shape.filter(|shape| *shape != found) {
-            return refuse(format!("has {found}s, but the collection's shape is {shape}"));
-        }
+        check_shape(found, shape, options.snap.is_some())?;
         let given_space = existing.map(|settings| settings.space).or(options.space);
         let space = given_space.unwrap_or(columns.space);
         let stated_clock = declared.stamp.map(|settings| settings.clock).or(declared.clock);
@@ -97,6 +96,26 @@ impl Plan {
     /// What a row's `line` counts.
     pub fn line_unit(&self) -> &'static str {
         if self.declared.has_no_lines { "row" } else { "line" }
+    }
+}
+
+/// Whether what a file has can go into a collection of some shape, or into a new one.
+fn check_shape(found: ShapeKind, shape: Option<ShapeKind>, snaps: bool) -> Result<(), FileError> {
+    match (found, shape, snaps) {
+        (ShapeKind::Point, Some(ShapeKind::OnRoad), true) => Ok(()),
+        (ShapeKind::Point, Some(ShapeKind::OnRoad), false) => refuse(
+            "has coordinates, but the collection is on roads: say --snap DISTANCE, or name columns with --road and --fraction",
+        ),
+        (ShapeKind::OnRoad, None, _) => refuse(
+            "has positions on roads: give the collection its network first, with `sest roads import`; or to store coordinates, say --x and --y",
+        ),
+        (.., true) => refuse(
+            "cannot be snapped: --snap takes points into a collection that `sest roads import` has made",
+        ),
+        (_, Some(shape), _) if shape != found => {
+            refuse(format!("has {found}s, but the collection's shape is {shape}"))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -144,6 +163,9 @@ fn has_decimal_commas(sample: &[Row], coordinates: Coordinates, space: Space) ->
         cell.contains(',') && (space == Space::Geographic || !may_have_thousands(cell))
     };
     let columns = coordinates.columns();
+    if let Coordinates::OnRoad([_, fraction]) = coordinates {
+        return sample.iter().any(|row| row.cell(fraction).contains(','));
+    }
     columns.len() > 1 && sample.iter().any(|row| columns.iter().any(|it| is_decimal(row.cell(*it))))
 }
 

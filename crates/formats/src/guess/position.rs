@@ -7,6 +7,8 @@ use super::roles::{self, Rank, Role};
 use crate::error::{FileError, refuse};
 use crate::{ShapeColumns, geometry};
 
+pub(crate) const ON_ROAD: [&str; 2] = ["road", "fraction"];
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Coordinates {
     Point([usize; 2]),
@@ -14,12 +16,14 @@ pub(crate) enum Coordinates {
     CornerAndSize([usize; 4]),
     /// Points or polygons, which are stored as this kind of shape.
     Geometry([usize; 1], ShapeKind),
+    /// A road and a fraction.
+    OnRoad([usize; 2]),
 }
 
 impl Coordinates {
     pub fn columns(&self) -> &[usize] {
         match self {
-            Self::Point(columns) => columns,
+            Self::Point(columns) | Self::OnRoad(columns) => columns,
             Self::Geometry(column, _) => column,
             Self::Corners(columns) | Self::CornerAndSize(columns) => columns,
         }
@@ -29,6 +33,7 @@ impl Coordinates {
         match self {
             Self::Point(_) => ShapeKind::Point,
             Self::Geometry(_, kind) => *kind,
+            Self::OnRoad(_) => ShapeKind::OnRoad,
             _ => ShapeKind::Rectangle,
         }
     }
@@ -40,6 +45,13 @@ impl Header<'_> {
         asked: &ShapeColumns,
         shape: Option<ShapeKind>,
     ) -> Result<Coordinates, FileError> {
+        match asked {
+            ShapeColumns::OnRoad(names) => return self.on_road(names),
+            ShapeColumns::Guessed if shape == Some(ShapeKind::OnRoad) && self.has_road() => {
+                return self.on_road(&[None, None]);
+            }
+            _ => {}
+        }
         if let (ShapeColumns::Guessed, Some(column)) = (asked, self.declared.geometry) {
             return Ok(self.geometry(column, shape));
         }
@@ -68,6 +80,19 @@ impl Header<'_> {
         })
     }
 
+    fn has_road(&self) -> bool {
+        ON_ROAD.iter().all(|name| self.by_name(name).is_some())
+    }
+
+    /// The coordinates in our own exports only repeat the road and the fraction.
+    fn on_road(&mut self, asked: &[Option<String>; 2]) -> Result<Coordinates, FileError> {
+        let repeated = self.exported.iter().flat_map(|_| [2, 3]).chain(self.declared.geometry);
+        repeated.collect::<Vec<_>>().into_iter().for_each(|column| _ = self.take(column));
+        let [road, fraction] =
+            [0, 1].map(|i| self.named(asked[i].as_deref().unwrap_or(ON_ROAD[i])));
+        Ok(Coordinates::OnRoad([road?, fraction?]))
+    }
+
     fn has_point(&self) -> bool {
         [&roles::LON_LAT, &roles::X_Y].iter().any(|pair| pair.iter().all(|role| self.has(role)))
     }
@@ -86,15 +111,11 @@ impl Header<'_> {
             (ranks().count(), ranks().all(Rank::is_first_tier))
         };
         let is_planar = fit(&roles::X_Y) > fit(&roles::LON_LAT);
-        let is_on_roads = ["road", "fraction"].iter().all(|name| self.by_name(name).is_some());
-        if is_on_roads
+        if self.has_road()
             && fit(&roles::X_Y).max(fit(&roles::LON_LAT)) < (2, true)
             && *asked == [None, None]
         {
-            return refuse(format!(
-                "has positions on roads, which this version does not store; to store coordinates, say --x and --y. {}",
-                self.list()
-            ));
+            return self.on_road(asked);
         }
         let pair = if is_planar { &roles::X_Y } else { &roles::LON_LAT };
         let mut axis = |i: usize| match &asked[i] {

@@ -33,8 +33,25 @@ struct Entry {
     id: Range<usize>,
     time: Tick,
     /// None for a removal.
-    shape: Option<Shape>,
+    place: Option<Place<Range<usize>>>,
     line: u64,
+}
+
+/// Where a row says that its object is. `R` stands for a road's id.
+#[derive(Clone)]
+pub(super) enum Place<R> {
+    Shape(Shape),
+    OnRoad(R, f64),
+}
+
+impl<R> Place<R> {
+    #[inline]
+    fn map<S>(self, road: impl FnOnce(R) -> S) -> Place<S> {
+        match self {
+            Self::Shape(shape) => Place::Shape(shape),
+            Self::OnRoad(id, fraction) => Place::OnRoad(road(id), fraction),
+        }
+    }
 }
 
 enum Held {
@@ -57,17 +74,17 @@ impl Batch {
 
     pub fn push_removal(&mut self, line: u64, id: &str, time: Tick) {
         let id = self.hold(id);
-        self.entries.push(Entry { id, time, shape: None, line });
+        self.entries.push(Entry { id, time, place: None, line });
     }
 
     pub fn push_report<'a>(
         &mut self,
         line: u64,
-        (id, time, shape): (&str, Tick, Shape),
+        (id, time, place): (&str, Tick, Place<&str>),
         attributes: impl Iterator<Item = Value<'a>>,
     ) {
-        let id = self.hold(id);
-        self.entries.push(Entry { id, time, shape: Some(shape), line });
+        let (id, place) = (self.hold(id), Some(place.map(|road| self.hold(road))));
+        self.entries.push(Entry { id, time, place, line });
         for value in attributes {
             let held = match value {
                 Value::Text(text) => Held::Text(self.hold(text)),
@@ -92,22 +109,29 @@ impl Batch {
         })
     }
 
-    /// Each row's id, time, shape and attributes. A removal has neither of the last two.
-    pub fn rows(&self) -> impl Iterator<Item = (&str, Tick, Option<Shape>, Vec<Value<'_>>)> {
+    #[inline]
+    fn place(&self, entry: &Entry) -> Option<Place<&str>> {
+        entry.place.clone().map(|place| place.map(|road| &self.text[road]))
+    }
+
+    /// Each row's id, time, place and attributes. A removal has neither of the last two.
+    pub fn rows(&self) -> impl Iterator<Item = (&str, Tick, Option<Place<&str>>, Vec<Value<'_>>)> {
         let mut values = self.values();
         self.entries.iter().map(move |entry| {
-            let count = entry.shape.map_or(0, |_| self.file.attributes.len());
+            let count = entry.place.as_ref().map_or(0, |_| self.file.attributes.len());
             let attributes = values.by_ref().take(count).collect();
-            (&self.text[entry.id.clone()], entry.time, entry.shape, attributes)
+            (&self.text[entry.id.clone()], entry.time, self.place(entry), attributes)
         })
     }
 
-    /// Gives each row to the engine, and those that it refuses to `on_refusal`.
+    /// Gives each row to the engine, and those that it refuses to `on_refusal`. Returns how many
+    /// points had no road within the distance to `snap`.
     pub fn store(
         &self,
         collection: &mut CollectionMut<'_>,
+        snap: Option<f64>,
         mut on_refusal: impl FnMut(BadRow) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<u64> {
         let mut attributes = Vec::new();
         for name in &self.file.attributes {
             attributes.push((
@@ -115,15 +139,31 @@ impl Batch {
                 Value::Null,
             ));
         }
-        let mut values = self.values();
+        let (mut values, mut off_road) = (self.values(), 0);
         for entry in &self.entries {
-            let id = &self.text[entry.id.clone()];
-            let stored = match entry.shape {
-                Some(shape) => {
-                    attributes.iter_mut().zip(&mut values).for_each(|(slot, value)| slot.1 = value);
-                    collection.insert_with(id, entry.time, shape, &attributes)
+            let (id, time, place) = (&self.text[entry.id.clone()], entry.time, self.place(entry));
+            if place.is_some() {
+                attributes.iter_mut().zip(&mut values).for_each(|(slot, value)| slot.1 = value);
+            }
+            let stored = match (place, snap) {
+                (None, _) => collection.remove(id, time),
+                (Some(Place::OnRoad(road, at)), _) => {
+                    collection.insert_on_road(id, time, road, at, &attributes)
                 }
-                None => collection.remove(id, entry.time),
+                (Some(Place::Shape(Shape::Point(point))), Some(distance)) => {
+                    let found = collection
+                        .snap(point, time, distance)
+                        .map(|found| found.map(|at| (at.road.to_owned(), at.fraction)));
+                    off_road += u64::from(matches!(found, Ok(None)));
+                    found.and_then(|found| {
+                        found.map_or(Ok(()), |(road, at)| {
+                            collection.insert_on_road(id, time, &road, at, &attributes)
+                        })
+                    })
+                }
+                (Some(Place::Shape(shape)), _) => {
+                    collection.insert_with(id, time, shape, &attributes)
+                }
             };
             match stored {
                 Err(sest::Error::Invalid(reason)) => {
@@ -138,7 +178,7 @@ impl Batch {
                 other => other?,
             }
         }
-        Ok(())
+        Ok(off_road)
     }
 
     fn bad_column(&self, error: sest::Error) -> Error {

@@ -2,7 +2,7 @@
 
 use sest::{Point, Rect, Shape, ShapeKind, Space, Tick, limits};
 
-use super::batch::Batch;
+use super::batch::{Batch, Place};
 use crate::guess::{Coordinates, Plan};
 use crate::read::{Kind, Row};
 use crate::time::{TimeReader, Zone};
@@ -47,9 +47,13 @@ impl<'a> Converter<'a> {
             batch.push_removal(row.line, self.id(row)?, self.time(row)?);
             return Ok(Outcome::Stored);
         }
-        let Some(shape) = self.shape(row)? else { return Ok(Outcome::NoPosition) };
-        let report = (self.id(row)?, self.time(row)?, shape);
-        if self.is_total(report.0, shape.bounds().xmin) {
+        let place = match self.plan.columns.coordinates {
+            Coordinates::OnRoad(columns) => self.on_road(row, columns)?,
+            _ => self.shape(row)?.map(Place::Shape),
+        };
+        let Some(place) = place else { return Ok(Outcome::NoPosition) };
+        let report = (self.id(row)?, self.time(row)?, place);
+        if matches!(report.2, Place::Shape(shape) if self.is_total(report.0, shape.bounds().xmin)) {
             return Err(self.bad(row, self.plan.columns.id, "marks the sum of the rows above"));
         }
         let value = |column: &usize| match row.kind(*column) {
@@ -116,6 +120,17 @@ impl<'a> Converter<'a> {
             }
             bad
         })
+    }
+
+    /// None if the row says that it has no position. A road may be named `NA`, so the fraction decides.
+    fn on_road<'r>(
+        &self,
+        row: &'r Row,
+        [road, fraction]: [usize; 2],
+    ) -> Result<Option<Place<&'r str>>> {
+        Ok(self
+            .coordinate(row, fraction, 0)?
+            .map(|fraction| Place::OnRoad(row.cell(road), fraction)))
     }
 
     /// None if the row says that it has no position.

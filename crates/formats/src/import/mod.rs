@@ -69,9 +69,15 @@ impl<'a> Import<'a> {
     ) -> Result<Summary> {
         let existing = self.existing_settings(transaction, collection)?;
         let skips = self.options.skip_bad_rows;
+        let snap = self.options.snap.as_deref().zip(existing);
+        let snap = snap
+            .map(|(text, settings)| crate::distance::parse(text, settings.space))
+            .transpose()?;
         let (files, settings) = self.read(existing, inputs, |batch, refused| {
             let mut collection = transaction.create_collection(collection, batch.file.settings)?;
-            batch.store(&mut collection, |row| refused.skip_or_fail(row, skips))
+            refused.off_road +=
+                batch.store(&mut collection, snap, |row| refused.skip_or_fail(row, skips))?;
+            Ok(())
         })?;
         (self.on_progress)(Progress::Sealing);
         let written = transaction.collection(collection)?.seal()?;

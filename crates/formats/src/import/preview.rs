@@ -1,9 +1,9 @@
 //! What an import would do.
 
-use sest::{Settings, Value};
+use sest::{Settings, ShapeKind, Value};
 
 use super::FileSummary;
-use super::batch::Batch;
+use super::batch::{Batch, Place};
 use crate::{Cell, Schema};
 
 const ROWS: usize = 10;
@@ -29,10 +29,17 @@ impl Preview {
         let (has_removals, count) =
             (self.has_removals(), self.first.as_ref().map_or(0, |it| it.file.attributes.len()));
         self.first.iter().flat_map(Batch::rows).take(ROWS).map(
-            move |(id, time, shape, mut values)| {
+            move |(id, time, place, mut values)| {
                 values.resize(count, Value::Null);
-                let removed = has_removals.then_some(Value::Bool(shape.is_none()));
-                let values = removed.into_iter().chain(values).map(Cell::Value);
+                let removed = has_removals.then_some(Value::Bool(place.is_none()));
+                let (shape, on_road) = match place {
+                    Some(Place::OnRoad(road, at)) => (None, [Value::Text(road), Value::Float(at)]),
+                    Some(Place::Shape(shape)) => (Some(shape), [Value::Null; 2]),
+                    None => (None, [Value::Null; 2]),
+                };
+                let on_road =
+                    on_road.into_iter().filter(|_| self.settings.shape == ShapeKind::OnRoad);
+                let values = removed.into_iter().chain(on_road).chain(values).map(Cell::Value);
                 [id.into(), Cell::Time(Some(time)), Cell::Shape(shape)]
                     .into_iter()
                     .chain(values)

@@ -12,6 +12,7 @@ use super::FileSummary;
 use super::batch::{Batch, FileInfo};
 use super::convert::{Converter, Outcome};
 use crate::error::FileError;
+use crate::guess::ON_ROAD;
 use crate::guess::{self, Plan};
 use crate::read::{Opened, Row, Source};
 use crate::text::free_name;
@@ -140,7 +141,8 @@ impl Reader {
 /// ones may have been `given` already.
 fn attribute_names(plan: &Plan, given: &[String]) -> Vec<String> {
     let shape = shape_names(plan.settings.space, plan.settings.shape);
-    let output = ["id", "time", "removed"].iter().chain(shape).copied();
+    let on_road = ON_ROAD.iter().filter(|_| plan.settings.shape == sest::ShapeKind::OnRoad);
+    let output = ["id", "time", "removed"].iter().chain(shape).chain(on_road).copied();
     let mut taken: HashSet<String> =
         output.chain(given.iter().map(String::as_str)).map(str::to_lowercase).collect();
     let written = || plan.columns.attributes.iter().map(|column| &plan.columns.names[*column]);

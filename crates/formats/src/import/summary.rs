@@ -2,6 +2,7 @@
 
 use sest::Settings;
 
+use crate::guess::ON_ROAD;
 use crate::guess::{Coordinates, Plan};
 use crate::write::shape_names;
 use crate::{BadRow, Error, Result};
@@ -59,6 +60,8 @@ pub struct FileSummary {
     pub without_position: u64,
     /// Of those, the points of tracks that were skipped for having no time.
     pub without_time: u64,
+    /// Points skipped because no road was close enough to snap to.
+    pub off_road: u64,
     /// Of those, the ones skipped for being unreadable.
     pub bad_rows: u64,
     /// The first few of the unreadable ones.
@@ -85,6 +88,7 @@ impl FileSummary {
         let axes = match columns.coordinates {
             Coordinates::CornerAndSize(_) => &["xmin", "ymin", "width", "height"][..],
             Coordinates::Geometry(..) => &["shape"],
+            Coordinates::OnRoad(_) => &ON_ROAD,
             _ => shape_names(plan.settings.space, plan.settings.shape),
         };
         roles.extend(
@@ -97,7 +101,7 @@ impl FileSummary {
 
     /// The rows that went into the collection.
     pub fn stored(&self) -> u64 {
-        self.rows - self.without_position - self.without_time - self.bad_rows
+        self.rows - self.without_position - self.without_time - self.off_road - self.bad_rows
     }
 
     pub(super) fn skip_or_fail(&mut self, row: BadRow, skip: bool) -> Result<()> {
@@ -114,6 +118,7 @@ impl FileSummary {
     /// Adds the rows that the engine refused.
     pub(super) fn merged(mut self, refused: Self) -> Self {
         self.bad_rows += refused.bad_rows;
+        self.off_road += refused.off_road;
         self.first_bad_rows.extend(refused.first_bad_rows);
         self.first_bad_rows.sort_by_key(|row| row.line);
         self.first_bad_rows.truncate(EXAMPLES);

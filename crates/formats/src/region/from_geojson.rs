@@ -29,9 +29,12 @@ pub fn read(text: &str) -> Result<Polygons, FileError> {
 }
 
 fn rings(polygon: PolygonType) -> Result<Vec<Vec<Point>>, FileError> {
-    let point = |position: &Position| match *position.as_slice() {
+    polygon.iter().map(|ring| ring.iter().map(position).collect()).collect()
+}
+
+pub(crate) fn position(position: &Position) -> Result<Point, FileError> {
+    match *position.as_slice() {
         [x, y, ..] => Ok(Point::new(x, y)),
         _ => refuse("has a position with fewer than two coordinates"),
-    };
-    polygon.iter().map(|ring| ring.iter().map(point).collect()).collect()
+    }
 }

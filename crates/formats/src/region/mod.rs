@@ -16,6 +16,8 @@
 mod from_geojson;
 mod from_wkt;
 
+pub(crate) use from_geojson::position;
+
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;

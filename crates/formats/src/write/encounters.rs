@@ -4,7 +4,7 @@ use sest::{Collection, Match, Meeting, Neighbour, Pair, Pattern, Value};
 
 use super::{Cell, Record, Schema};
 
-fn columns(collection: &Collection, names: &[&str]) -> Schema {
+pub(super) fn columns(collection: &Collection, names: &[&str]) -> Schema {
     names.iter().copied().fold(Schema::new(collection.settings().clock), Schema::column)
 }
 

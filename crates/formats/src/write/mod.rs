@@ -7,6 +7,7 @@ mod json;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod record;
+mod roads;
 mod table;
 mod tracks;
 

@@ -6,7 +6,7 @@ use sest::{
     Clock, Collection, Event, EventKind, Position, Report, Settings, ShapeKind, Space, Value, Visit,
 };
 
-use super::{Cell, Flattener};
+use super::{Cell, Flattener, roads};
 use crate::text::free_name;
 
 /// The columns that hold a shape.
@@ -72,6 +72,14 @@ impl Schema {
         self.settings.filter(|_| self.shape.start == 2 && self.names[..2] == ["id", "time"])
     }
 
+    pub(super) fn is_on_roads(&self) -> bool {
+        self.settings.is_some_and(|settings| settings.shape == ShapeKind::OnRoad)
+    }
+
+    fn with_place(self) -> Self {
+        if self.is_on_roads() { self.column("road").column("fraction") } else { self }
+    }
+
     pub(super) fn flattener(&self) -> Flattener {
         Flattener { clock: self.clock, shape_columns: self.shape.len() }
     }
@@ -103,11 +111,13 @@ impl Record for &str {
 
 impl Record for Position<'_> {
     fn schema(collection: &Collection) -> Schema {
-        starting_with_id(collection).shape(collection.settings())
+        starting_with_id(collection).shape(collection.settings()).with_place()
     }
 
-    fn cells(&self, _: &Schema) -> impl Iterator<Item = Cell<'_>> {
-        [self.id.into(), Cell::Shape(Some(self.shape))].into_iter()
+    fn cells(&self, schema: &Schema) -> impl Iterator<Item = Cell<'_>> {
+        [self.id.into(), Cell::Shape(Some(self.shape))]
+            .into_iter()
+            .chain(roads::place(schema, self.on_road))
     }
 }
 
@@ -155,7 +165,7 @@ impl Schema {
         if marks_removals {
             schema = Self { marks_removals, ..schema.column("removed") };
         }
-        attributes.into_iter().fold(schema, |schema, name| schema.column(name))
+        attributes.into_iter().fold(schema.with_place(), |schema, name| schema.column(name))
     }
 }
 
@@ -165,8 +175,12 @@ impl Record for Report<'_> {
     }
 
     fn cells(&self, schema: &Schema) -> impl Iterator<Item = Cell<'_>> {
-        let removed = schema.marks_removals.then_some(Value::Bool(self.shape.is_none()));
-        let values = removed.into_iter().chain(self.attributes.values()).map(Cell::Value);
+        let is_removal = self.shape.is_none() && self.on_road.is_none();
+        let removed = schema.marks_removals.then_some(Cell::Value(Value::Bool(is_removal)));
+        let values = removed
+            .into_iter()
+            .chain(roads::place(schema, self.on_road))
+            .chain(self.attributes.values().map(Cell::Value));
         [self.id.into(), Cell::Time(Some(self.time)), Cell::Shape(self.shape)]
             .into_iter()
             .chain(values)

@@ -1,7 +1,7 @@
 //! The flags that say how to read files, and what to make of them.
 
 use clap::Args;
-use sest::{Clock, Motion, Space};
+use sest::{Clock, Motion, Settings, Space};
 use sest_formats::time::{DateOrder, Duration, TimeUnit};
 use sest_formats::{ImportOptions, Keep, ShapeColumns};
 
@@ -47,6 +47,15 @@ struct ColumnFlags {
     /// Points or polygons, as WKT, WKB or GeoJSON
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size"])]
     geometry: Option<String>,
+    /// In a collection on roads: the road's id
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size", "geometry", "snap"])]
+    road: Option<String>,
+    /// How far along the road, from 0 to 1
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size", "geometry", "snap"])]
+    fraction: Option<String>,
+    /// In a collection on roads: move each point to the closest road within this distance, or skip it. It is not map matching
+    #[arg(long, value_name = "DISTANCE")]
+    snap: Option<String>,
     /// True in the rows that say that the object is gone, or `none`
     #[arg(long, value_name = "COLUMN")]
     removed: Option<String>,
@@ -109,6 +118,19 @@ pub struct SettingFlags {
     pub page_size: Option<u32>,
 }
 
+impl SettingFlags {
+    /// `settings`, with each one that is given in its place.
+    pub fn applied_to(&self, mut settings: Settings) -> failure::Result<Settings> {
+        settings.space = self.space.unwrap_or(settings.space);
+        settings.clock = self.clock.unwrap_or(settings.clock);
+        settings.motion = self.motion.unwrap_or(settings.motion);
+        settings.decimals = self.decimals.or(settings.decimals);
+        let gap = self.max_gap.as_ref().map(|gap| gap.ticks(settings.clock)).transpose()?;
+        settings.max_gap = gap.or(settings.max_gap);
+        Ok(settings)
+    }
+}
+
 impl Flags {
     pub fn into_options(self) -> failure::Result<ImportOptions> {
         let Self { columns, reading, settings, method } = self;
@@ -117,6 +139,9 @@ impl Flags {
         options.id_from_file = columns.id_from_file;
         options.time = columns.time;
         options.shape = match (columns.corners, columns.box_size, [columns.x, columns.y]) {
+            _ if columns.road.is_some() || columns.fraction.is_some() => {
+                ShapeColumns::OnRoad([columns.road, columns.fraction])
+            }
             (Some(names), ..) => ShapeColumns::Corners(names),
             (_, Some(names), _) => ShapeColumns::CornerAndSize(names),
             (.., [None, None]) => {
@@ -124,6 +149,7 @@ impl Flags {
             }
             (.., names) => ShapeColumns::Point(names),
         };
+        options.snap = columns.snap;
         options.removed = columns.removed;
         options.columns = columns.columns;
         options.keep = match columns.keep {

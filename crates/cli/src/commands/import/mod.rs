@@ -8,9 +8,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use sest::{Database, Options};
+use indicatif::ProgressBar;
+use sest::{Cancel, Database, Options, WriteTransaction};
 use sest_formats::{ImportOptions, Input};
 
+pub use self::flags::SettingFlags;
 use crate::args::{CollectionArgs, DatabaseArgs, log_path};
 use crate::console;
 use crate::failure::{Failure, Result};
@@ -52,20 +54,46 @@ impl Import {
         if dry_run {
             return preview(&target, inputs, options);
         }
-        let path = &target.database.path;
-        let is_new = path.symlink_metadata().is_err();
-        // Waiting for another writer may simply be killed. Making a file may not.
-        let interrupt = is_new.then(Interrupt::catch).transpose()?;
-        let outcome = open(&target.database, page_size).and_then(|database| {
-            target
-                .database
-                .measure(database, |database| import(database, &target, inputs, options, interrupt))
-        });
-        if outcome.is_err() {
-            tidy_up(path, is_new);
-        }
-        outcome
+        let work = |transaction: &mut WriteTransaction, watch: Watch<'_>| {
+            let name = target.existing_or_new(transaction.collection_names()?)?;
+            let import = sest_formats::Import::new(options)
+                .cancel_on(watch.cancel)
+                .on_progress(|progress| report::show(watch.bar, progress));
+            Ok((import.run(transaction, &name, inputs)?, name))
+        };
+        write_or_make(&target.database, page_size, work, |(summary, name)| {
+            report::summarise(&summary, &name)
+        })
     }
+}
+
+/// What stops a write, and what shows it.
+pub struct Watch<'a> {
+    cancel: Cancel,
+    bar: &'a ProgressBar,
+}
+
+/// Does `work` in one transaction, on a database that is made if it is missing, and removed again if that fails.
+/// `tell` sums it up, before any line of `--stats`.
+pub fn write_or_make<T>(
+    args: &DatabaseArgs,
+    page_size: Option<u32>,
+    work: impl FnOnce(&mut WriteTransaction, Watch<'_>) -> Result<T>,
+    tell: impl FnOnce(T),
+) -> Result<()> {
+    let is_new = args.path.symlink_metadata().is_err();
+    // Waiting for another writer may simply be killed. Making a file may not.
+    let interrupt = is_new.then(Interrupt::catch).transpose()?;
+    let write = |database: &Database| {
+        let (bar, transaction) = (console::spinner("Importing"), database.begin_write()?);
+        let interrupt = interrupt.map_or_else(Interrupt::catch, Ok)?;
+        interrupt.commit(transaction, |transaction| {
+            work(transaction, Watch { cancel: interrupt.cancel(), bar: &bar })
+        })
+    };
+    let outcome = open(args, page_size)
+        .and_then(|database| args.measure(database, |database| write(database).map(tell)));
+    outcome.inspect_err(|_| tidy_up(&args.path, is_new))
 }
 
 /// The `parquet` crate panics on some damaged files. The import catches that and names the file,
@@ -114,28 +142,6 @@ fn inputs(files: Vec<PathBuf>) -> Result<Vec<Input>> {
         .into_iter()
         .map(|path| if is_stdin(&path) { Input::stdin() } else { Input::path(path) })
         .collect())
-}
-
-fn import(
-    database: &Database,
-    target: &CollectionArgs,
-    inputs: Vec<Input>,
-    options: ImportOptions,
-    interrupt: Option<Interrupt>,
-) -> Result<()> {
-    let bar = console::spinner("Importing");
-    let transaction = database.begin_write()?;
-    let interrupt = interrupt.map_or_else(Interrupt::catch, Ok)?;
-    let (summary, name) = interrupt.commit(transaction, |transaction| {
-        let name = target.existing_or_new(transaction.collection_names()?)?;
-        let import = sest_formats::Import::new(options)
-            .cancel_on(interrupt.cancel())
-            .on_progress(|progress| report::show(&bar, progress));
-        Ok((import.run(transaction, &name, inputs)?, name))
-    })?;
-    drop(bar);
-    report::summarise(&summary, &name);
-    Ok(())
 }
 
 fn preview(target: &CollectionArgs, inputs: Vec<Input>, options: ImportOptions) -> Result<()> {

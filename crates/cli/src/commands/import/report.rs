@@ -54,6 +54,7 @@ fn understood(files: &[FileSummary], settings: Settings, collection: &str) -> St
     let lacking = [
         (total(|file| file.without_position), "row", "position"),
         (total(|file| file.without_time), "track point", "time"),
+        (total(|file| file.off_road), "point", "road close enough"),
     ];
     for (number, noun, what) in lacking.into_iter().filter(|(number, ..)| *number > 0) {
         say(format_args!("Skipped {} with no {what}.", count(number, noun)));

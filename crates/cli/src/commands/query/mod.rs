@@ -127,6 +127,27 @@ Example:
     Pairs(Pairs),
     Join(Join),
     Pattern(Pattern),
+    /// On roads: the roads that one object used, in order
+    #[command(after_help = "\
+Example:
+  sest route city.sest --id taxi-7 --from 2024-05-01T08:00:00Z")]
+    Route {
+        /// The object
+        #[arg(long, allow_hyphen_values = true)]
+        id: String,
+        #[command(flatten)]
+        period: PeriodArgs,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// On roads: each piece of movement in a region, with its road and fractions
+    #[command(after_help = "\
+Example:
+  sest movements city.sest --bbox 12.55,55.67,12.56,55.68 --from 2024-05-01T08:00:00Z")]
+    Movements(Window),
+    /// It is `sest roads list`.
+    #[command(skip)]
+    Roads(Window),
     /// The stored reports of all objects, in a form that import reads back
     #[command(after_help = "\
 Examples:
@@ -152,6 +173,16 @@ pub struct Common {
     /// Stop after this many rows
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
+}
+
+#[derive(Args)]
+pub struct Window {
+    #[command(flatten)]
+    region: RegionArgs,
+    #[command(flatten)]
+    period: PeriodArgs,
+    #[command(flatten)]
+    common: Common,
 }
 
 pub struct Answer {
@@ -248,6 +279,15 @@ impl Query {
             Self::Pairs(pairs) => pairs.ask(collection, other, sink),
             Self::Join(join) => join.ask(collection, other, sink),
             Self::Pattern(pattern) => pattern.ask(collection, sink),
+            Self::Route { id, period, .. } => {
+                sink.write(collection.route(id, period.period(clock)?)?)
+            }
+            Self::Movements(Window { region, period, .. }) => {
+                sink.write(collection.movements(&region.region(space)?, period.period(clock)?)?)
+            }
+            Self::Roads(Window { region, period, .. }) => {
+                sink.write(collection.roads(&region.region(space)?, period.period(clock)?)?)
+            }
             Self::Export { region, period, .. } => {
                 sink.write(collection.reports(&region.region(space)?, period.period(clock)?)?)
             }
@@ -257,7 +297,9 @@ impl Query {
     /// The one object that it is about.
     fn object(&self) -> Option<&str> {
         match self {
-            Self::Trajectory { id, .. } | Self::Position { id, .. } => Some(id),
+            Self::Trajectory { id, .. } | Self::Position { id, .. } | Self::Route { id, .. } => {
+                Some(id)
+            }
             Self::Nearest(nearest) => nearest.target.of.as_deref(),
             _ => None,
         }
@@ -282,6 +324,9 @@ impl Query {
         | Self::Pairs(Pairs { common, .. })
         | Self::Join(Join { common, .. })
         | Self::Pattern(Pattern { common, .. })
+        | Self::Route { common, .. }
+        | Self::Movements(Window { common, .. })
+        | Self::Roads(Window { common, .. })
         | Self::Export { common, .. }) = self;
         common
     }

@@ -1,5 +1,9 @@
 //! `sest generate`: the workloads that SEST is measured on.
 
+mod traffic;
+
+use std::io;
+
 use clap::{Args, Subcommand};
 use sest::{Clock, Rect, Settings, Shape, ShapeKind, Space};
 use sest_formats::{Cell, Schema};
@@ -8,7 +12,7 @@ use sest_workload::{Fleet, Report, Spread, Thesis};
 use crate::args::{one_of, share};
 use crate::console;
 use crate::failure::Result;
-use crate::output::OutputArgs;
+use crate::output::{OutputArgs, RowWriter};
 
 /// Write a seeded workload as CSV
 #[derive(Subcommand)]
@@ -16,7 +20,9 @@ use crate::output::OutputArgs;
 Examples:
   sest generate fleet --objects 1000 --reports 100 --output fleet.csv
   sest generate thesis | sest import thesis.sest - --page-size 1024
-  sest generate thesis --mobility 5% --spread skewed --drift-to gaussian --output drift.csv")]
+  sest generate thesis --mobility 5% --spread skewed --drift-to gaussian --output drift.csv
+  sest generate network --size 30 --output grid.geojson
+  sest generate traffic --size 30 --objects 200 --routing greedy --output traffic.csv")]
 pub enum Generate {
     /// Points or rectangles in the unit square, some of which take a step at each tick
     Thesis {
@@ -30,6 +36,21 @@ pub enum Generate {
         /// How many times each vehicle reports [default: 500]
         #[arg(long, value_name = "N")]
         reports: Option<u32>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A square grid of roads, as GeoJSON in planar coordinates
+    Network {
+        #[command(flatten)]
+        grid: traffic::Grid,
+        /// Write to a file
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<std::path::PathBuf>,
+    },
+    /// Vehicles that drive from origins to destinations on that grid, or on a network of your own
+    Traffic {
+        #[command(flatten)]
+        driving: traffic::Driving,
         #[command(flatten)]
         common: Common,
     },
@@ -69,7 +90,7 @@ impl Knobs {
 
 #[derive(Args)]
 pub struct Common {
-    /// How many objects [default: 23268 for thesis, 10000 for fleet]
+    /// How many objects [default: 23268 for thesis, 10000 for fleet, 5000 for traffic]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=50_000_000))]
     objects: Option<u32>,
     /// The same seed gives the same file everywhere
@@ -94,19 +115,15 @@ impl Generate {
                     Settings::new(Space::Planar, Clock::Ticks).with_shape(kind),
                     thesis.reports(),
                     shape,
-                    thesis.report_count(),
                 )
             }
+            Self::Network { grid, output } => grid.write(output.as_deref()),
+            Self::Traffic { driving, common } => driving.write(&common),
             Self::Fleet { reports, common } => {
                 let fleet = Fleet::new().seed(common.seed);
                 let fleet = common.objects.into_iter().fold(fleet, Fleet::objects);
                 let fleet = reports.into_iter().fold(fleet, Fleet::reports_each);
-                common.write(
-                    Settings::new(Space::Geographic, Clock::Utc),
-                    fleet.reports(),
-                    point,
-                    fleet.report_count(),
-                )
+                common.write(Settings::new(Space::Geographic, Clock::Utc), fleet.reports(), point)
             }
         }
     }
@@ -122,22 +139,29 @@ impl Common {
         settings: Settings,
         reports: impl Iterator<Item = Report>,
         shape: impl Fn(&Report) -> Shape,
-        count: u64,
+    ) -> Result<()> {
+        let schema = Schema::new(settings.clock).column("id").column("time").shape(settings);
+        self.write_each(schema, reports, |writer, report| {
+            let id = report.object.to_string();
+            writer.write_cells([
+                id.as_str().into(),
+                Cell::Time(Some(report.time)),
+                Cell::Shape(Some(shape(&report))),
+            ])
+        })
+    }
+
+    fn write_each<T>(
+        &self,
+        schema: Schema,
+        mut rows: impl Iterator<Item = T>,
+        write: impl Fn(&mut RowWriter<'_>, T) -> io::Result<()>,
     ) -> Result<()> {
         let destination = self.output.destination(None)?;
         let file = destination.file();
         let spinner = file.map(|_| console::spinner("Generating"));
-        let schema = Schema::new(settings.clock).column("id").column("time").shape(settings);
-        destination.write_rows(schema, |writer| {
-            for report in reports {
-                let id = report.object.to_string();
-                writer.write_cells([
-                    id.as_str().into(),
-                    Cell::Time(Some(report.time)),
-                    Cell::Shape(Some(shape(&report))),
-                ])?;
-            }
-            Ok(())
+        let count = destination.write_rows(schema, |writer| {
+            Ok(rows.try_fold(0, |count, row| write(writer, row).map(|()| count + 1))?)
         })?;
         drop(spinner);
         if let Some(file) = file {
