@@ -7,7 +7,7 @@ use sest::{
     Clock, Collection, Database, Durability, Options, Pattern, Region, Result, Rows, Settings,
     Space, Step,
 };
-use sest_workload::{Fleet, Query, Report, Thesis};
+use sest_workload::{Fleet, Network, Query, Report, Routing, Thesis, Traffic};
 
 fn options() -> Options {
     Options::new().durability(Durability::Relaxed)
@@ -323,4 +323,60 @@ fn the_complex_queries_on_the_thesis_workload() {
         assert!(join <= 3 * logs);
         assert!(10 * pattern < bytes / u64::from(page_size));
     }
+}
+
+fn on_roads(db: &Database, network: &Network, traffic: Traffic<'_>) {
+    let mut txn = db.begin_write().unwrap();
+    let mut cars =
+        txn.create_collection("main", Settings::on_roads(Space::Planar, Clock::Ticks)).unwrap();
+    for (road, points) in network.roads().iter().enumerate() {
+        cars.set_road(&road.to_string(), None, points.iter().copied()).unwrap();
+    }
+    for report in traffic.reports() {
+        cars.insert_on_road(
+            &report.object.to_string(),
+            report.time,
+            &report.road.to_string(),
+            report.fraction,
+            &[],
+        )
+        .unwrap();
+    }
+    cars.seal().unwrap();
+    txn.commit().unwrap();
+}
+
+#[test]
+fn quiet_roads_share_pages_and_roads_without_movement_cost_nothing() {
+    let (folder, grid, town) =
+        (tempfile::tempdir().unwrap(), Network::grid(101, false), Network::grid(3, false));
+    let [busy, small, grown] =
+        ["busy", "small", "grown"].map(|name| options().create(folder.path().join(name)).unwrap());
+    on_roads(
+        &busy,
+        &grid,
+        Traffic::on(&grid).objects(20_000).reports_each(3).routing(Routing::Greedy),
+    );
+    let file_pages = busy.check().unwrap().pages;
+    let window = Region::bbox(49_800.0, 49_800.0, 50_700.0, 50_700.0);
+    println!("{file_pages} pages, {} for a window", pages(open(&busy).movements(&window, ..)));
+    assert!(grid.roads().len() > 20_000 && file_pages < 1000);
+
+    for db in [&small, &grown] {
+        on_roads(db, &town, Traffic::on(&town).objects(20));
+    }
+    let mut txn = grown.begin_write().unwrap();
+    let mut cars = txn.collection("main").unwrap();
+    for lane in 0..5000 {
+        cars.set_road(&format!("lane {lane}"), None, [(0.0, 0.0), (f64::from(lane) / 3.0, 1500.0)])
+            .unwrap();
+    }
+    txn.commit().unwrap();
+    let reads = [&small, &grown].map(|db| {
+        let (cars, window) = (open(db), Region::bbox(-10.0, -10.0, 1500.0, 1500.0));
+        let rows = cars.slice(&window, 500).unwrap();
+        assert!(rows.size_hint().0 > 0);
+        rows.stats().by_kind().filter(|(kind, _)| !kind.starts_with("btree")).collect::<Vec<_>>()
+    });
+    assert_eq!(reads[0], reads[1]);
 }

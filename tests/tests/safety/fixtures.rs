@@ -43,7 +43,7 @@ fn the_fixtures_have_every_kind_of_page_and_an_unapplied_wal() {
         names.extend(inspect(&disk).unwrap().map().iter().map(|page| page.kind));
     }
     // The pager, the R-tree and the engine each number their kinds without gaps.
-    let kinds = (0..=5).chain(8..=9).chain(12..=21.max(*numbers.last().unwrap()));
+    let kinds = (0..=5).chain(8..=9).chain(12..=22.max(*numbers.last().unwrap()));
     assert_eq!(numbers, kinds.collect(), "{names:?}");
     assert!(names.contains("free") && !names.contains("unknown"), "{names:?}");
     let is_plain =

@@ -7,7 +7,7 @@ use sest_pager::ReadPages;
 
 use super::Problems;
 use crate::codec::{OnPage, ensure};
-use crate::model::{Entry, Object, Rect, Rules, Run, Span};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span, road};
 use crate::store::catalog::Tally;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::RowCache;
@@ -106,6 +106,11 @@ fn check_track(
             tally.count(entry);
             if !is_possible(&entry.rect, rules) {
                 complain("has a report that is off the globe or inside out");
+            }
+            if history.is_on_roads()
+                && entry.rect != road::stored(entry.road(), entry.fraction().clamp(0.0, 1.0))
+            {
+                complain("has a report that is no place on a road");
             }
             if row::cells(entry.row(run.rows)).any(|(column, _)| usize::from(column.0) >= columns) {
                 complain("has an attribute in a column that has no name");
