@@ -74,7 +74,7 @@ fn spot([x, y]: [f64; 2]) -> Rect {
 }
 
 impl Model {
-    pub(crate) fn on_roads(&self) -> bool {
+    pub fn on_roads(&self) -> bool {
         self.settings.shape == ShapeKind::OnRoad
     }
 

@@ -24,7 +24,7 @@ struct Difference {
     bare: u64,
     /// Deleted or replaced ones, or ones under another's id.
     untrue: u64,
-    /// Under a stand-in for their id.
+    /// Under a stand-in for their id, or their road's.
     nameless: u64,
 }
 
@@ -38,11 +38,13 @@ fn difference(truth: &Models, saved: &Models) -> Difference {
         for (id, entries) in &model.objects {
             for (time, entry) in entries {
                 let original = truth.objects.get(id).and_then(|entries| entries.get(time));
+                let on_lost_road = model.on_roads()
+                    && entry.shape.is_some_and(|place| place.xmin > f64::from(u32::MAX));
                 match original.filter(|original| original.shape == entry.shape) {
                     Some(original) if original == entry => {}
                     Some(original) if renamed(&entry.attributes, &original.attributes) => {}
                     Some(_) if entry.attributes.is_empty() => found.bare += 1,
-                    _ if id.starts_with("lost-") => found.nameless += 1,
+                    _ if id.starts_with("lost-") || on_lost_road => found.nameless += 1,
                     _ => {
                         found.untrue += 1;
                         continue;

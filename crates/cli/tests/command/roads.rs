@@ -18,9 +18,9 @@ fn an_object_turns_where_a_road_meets_another_along_its_length() {
     let folder = town();
     folder.write("cars.csv", "id,t,street,at,fuel\na,0,high,0,9\na,8,low,0.5,8\n");
     folder.ok("import db cars.csv --road street --fraction at");
-    assert_eq!(folder.ok("slice db --at 6"), "id,x,y,road,fraction\na,40.0,20.0,low,0.25\n");
+    assert_eq!(folder.ok("slice db --at 6"), "id,x,y,road,fraction\na,40,20,low,0.25\n");
     assert_eq!(folder.ok("route db --id a"), "road,from,until\nhigh,0,4\nlow,4,\n");
-    let pieces = "id,road,from,until,first_fraction,last_fraction\na,high,3,4,0.375,0.375\na,low,4,6,0.0,0.125\n";
+    let pieces = "id,road,from,until,first_fraction,last_fraction\na,high,3,4,0.375,0.375\na,low,4,6,0,0.125\n";
     assert_eq!(folder.ok("movements db --bbox 25,-5,45,15"), pieces);
     assert_eq!(folder.ok("roads list db --bbox 35,70,45,75"), "road,from,until\nlow,,\n");
 }
@@ -51,7 +51,8 @@ fn points_snap_to_the_closest_open_road_or_are_counted() {
     folder.write("gps.csv", "id,t,x,y\na,0,20,2\na,5,41,4\na,10,40,4\na,15,41,60\n");
     folder.ends(1, "import db gps.csv", &["--snap"]);
     folder.ends(0, "import db gps.csv --snap 5", &["Skipped 1 point with no road"]);
-    let snapped = "id,time,x,y,road,fraction\na,0,20.0,0.0,high,0.25\na,5,40.0,4.0,low,0.05\na,10,40.0,0.0,high,0.5\n";
+    let snapped =
+        "id,time,x,y,road,fraction\na,0,20,0,high,0.25\na,5,40,4,low,0.05\na,10,40,0,high,0.5\n";
     assert_eq!(folder.ok("export db"), snapped);
 }
 

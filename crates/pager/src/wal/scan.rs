@@ -61,6 +61,10 @@ impl Wal {
             }
             link = Frame::link(&bytes);
             if let Some(meta) = frame.meta {
+                // No writer leaves the next commit without a place to start.
+                if !free.take(link.slot) {
+                    break;
+                }
                 let pages = pages.into_iter().collect();
                 let commit = Commit { meta, pages, runs, next: link, durable: frame.durable };
                 return self.validate(commit, last).map(Found::Commit);

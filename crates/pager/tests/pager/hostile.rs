@@ -97,6 +97,19 @@ fn random_lies_cause_no_panic_or_hang() {
     assert!(verdicts.iter().all(|&count| count > 500), "{verdicts:?}");
 }
 
+#[test]
+fn a_commit_that_points_at_a_used_slot_is_no_commit() {
+    let (mut db, mut wal) = specimen();
+    let frames = RawFile::open_in(disk_with(&db, &wal).vfs(), "db").unwrap().frames().unwrap();
+    let ends = frames.iter().filter(|frame| frame.ends_commit);
+    let last = ends.max_by_key(|frame| frame.commit).unwrap();
+    wal[WAL_HEADER + last.slot as usize * SLOT + 32..][..4]
+        .copy_from_slice(&last.slot.to_le_bytes());
+    repair_checksums(&mut db, &mut wal);
+    let pager = on(&disk_with(&db, &wal)).open("db").unwrap();
+    change_everything(&pager, &mut Rng::with_seed(0)).unwrap();
+}
+
 fn patch(txn: &mut WriteTxn, id: PageId, at: usize, value: u32) {
     let page = txn.read_any(id).unwrap();
     let (kind, mut payload) = (page.kind(), page.to_vec());
