@@ -74,6 +74,7 @@ fn spot([x, y]: [f64; 2]) -> Rect {
 }
 
 impl Model {
+    /// Whether its shapes are a road and a fraction, as x and y.
     pub fn on_roads(&self) -> bool {
         self.settings.shape == ShapeKind::OnRoad
     }

@@ -8,6 +8,7 @@ mod measure;
 mod plan;
 mod process;
 mod report;
+mod roads;
 mod scratch;
 mod section;
 mod system;
@@ -30,7 +31,8 @@ Examples:
   cargo sest-bench --sections queries --engines sest --workloads fleet --motions step
   cargo sest-bench --file ships.csv
   cargo sest-bench --sections sizes --sizes ships.csv geese.csv
-  cargo sest-bench experiments"
+  cargo sest-bench experiments
+  cargo sest-bench roads california.geojson"
 )]
 struct Cli {
     #[command(subcommand)]
@@ -43,6 +45,8 @@ struct Cli {
 enum Command {
     /// Rerun the publications' experiments on the access methods, and write tables and plots
     Experiments(experiment::Experiments),
+    /// Drive vehicles over a network, and store them on its roads and as free points
+    Roads(roads::Roads),
     /// Run a program, and print its seconds and its peak memory
     #[command(hide = true)]
     Watch { program: PathBuf, arguments: Vec<OsString> },
@@ -57,6 +61,7 @@ fn main() -> ExitCode {
     let outcome = match command {
         None => section::run(plan),
         Some(Command::Experiments(experiments)) => experiments.run(),
+        Some(Command::Roads(roads)) => roads.run(),
         Some(Command::Watch { program, arguments }) => process::watch(&program, &arguments),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
