@@ -20,6 +20,8 @@ type Models = BTreeMap<String, Model>;
 #[derive(Debug, Default, PartialEq)]
 struct Difference {
     missing: u64,
+    /// Those of the missing that are not removals.
+    missing_reports: usize,
     /// Without their attributes.
     bare: u64,
     /// Deleted or replaced ones, or ones under another's id.
@@ -31,6 +33,11 @@ struct Difference {
 fn difference(truth: &Models, saved: &Models) -> Difference {
     let mut found =
         Difference { missing: truth.values().map(Model::len).sum(), ..Default::default() };
+    let reports = |models: &Models| {
+        let entries = models.values().flat_map(|model| model.objects.values().flatten());
+        entries.filter(|(_, entry)| entry.shape.is_some()).count()
+    };
+    found.missing_reports = reports(truth).saturating_sub(reports(saved));
     for (name, model) in saved {
         // A collection that has lost its name is known by its settings, or else by its size.
         let likeness = |other: &&Model| (other.settings == model.settings, other.len());
@@ -103,10 +110,10 @@ fn one_lost_page_costs_what_was_on_it() {
         for (page, kind) in pages_in_use(&sample) {
             let (found, told) = account(&sample.models, &wiped(&sample.file, [page]));
             assert!(told.contains(&format!("page {page} is damaged")), "{told}");
-            let Difference { missing, bare, untrue, nameless } = found;
+            let Difference { missing, missing_reports, bare, untrue, nameless } = found;
             let as_expected = match kind {
                 // Only removals are kept nowhere else.
-                "track" => missing <= 2 && untrue + nameless == 0,
+                "track" => missing_reports == 0 && untrue + nameless == 0,
                 "attributes" => missing + untrue + nameless == 0,
                 "dictionary" => bare == 0 && missing == untrue,
                 "head_log" => missing <= 100 && untrue <= 1 && bare + nameless == 0,

@@ -20,7 +20,7 @@ fn an_object_turns_where_a_road_meets_another_along_its_length() {
     folder.ok("import db cars.csv --road street --fraction at");
     assert_eq!(folder.ok("slice db --at 6"), "id,x,y,road,fraction\na,40,20,low,0.25\n");
     assert_eq!(folder.ok("route db --id a"), "road,from,until\nhigh,0,4\nlow,4,\n");
-    let pieces = "id,road,from,until,first_fraction,last_fraction\na,high,3,4,0.375,0.375\na,low,4,6,0,0.125\n";
+    let pieces = "id,road,from,until,first_fraction,last_fraction\na,high,3,4,0.375,0.375\na,low,4,6,0.0,0.125\n";
     assert_eq!(folder.ok("movements db --bbox 25,-5,45,15"), pieces);
     assert_eq!(folder.ok("roads list db --bbox 35,70,45,75"), "road,from,until\nlow,,\n");
 }
