@@ -101,11 +101,16 @@ impl Story {
         allowed: RangeInclusive<usize>,
     ) -> Verdict<usize> {
         let found = match txn.collection("main") {
-            Err(Error::NoCollection { .. }) => Ok(self.states[0].clone()),
-            collection => collection.and_then(|collection| stored(&collection)),
+            Err(Error::NoCollection { .. }) => Ok(None),
+            collection => collection.and_then(|collection| stored(&collection)).map(Some),
         };
         let found = found.map_err(|error| error.to_string())?;
-        let is_found = |&state: &usize| self.states.get(state) == Some(&found);
+        // The first commit makes the collection, even if it stores nothing.
+        let making = self.acts.iter().position(|act| matches!(act, Act::Commit(_)));
+        let is_found = |&state: &usize| {
+            let exists = making.is_some_and(|making| state > making);
+            self.states.get(state).is_some_and(|model| exists.then_some(model) == found.as_ref())
+        };
         allowed.clone().rfind(is_found).ok_or_else(|| {
             let state = (0..self.states.len()).rfind(is_found);
             format!("the state is {state:?}, where {allowed:?} are allowed")

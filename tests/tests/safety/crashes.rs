@@ -2,7 +2,9 @@
 
 use sest::Durability;
 use sest_pager::sim::{SimDisk, Step};
-use sest_tests::{CrashPoints, DB, Dice, Player, PowerCuts, Story, Verdict, seeds};
+use sest_tests::{Act, CrashPoints, DB, Dice, Player, PowerCuts, Story, Verdict, World, seeds};
+
+use crate::support::planar;
 
 const PHASES: [&str; 10] = [
     "checkpoint",
@@ -41,6 +43,18 @@ fn a_power_cut_loses_no_acknowledged_commit() {
 #[test]
 fn relaxed_durability_loses_only_whole_commits_since_the_last_close() {
     cut_stories(Durability::Relaxed, 42..48, 500);
+}
+
+#[test]
+fn an_empty_collection_is_told_from_none() {
+    let world = World::at_origin(planar());
+    let acts = vec![Act::Open, Act::Commit(Vec::new()), Act::Convert(planar()), Act::Close];
+    let story = &Story::of(world.clone(), world.options, acts);
+    for seed in 0..20 {
+        let (dice, points) = (&mut Dice::seeded(seed), &mut CrashPoints::new());
+        let mut cuts = PowerCuts { story, durability: Durability::Full, dice, points };
+        cuts.run(&SimDisk::new(seed)).unwrap();
+    }
 }
 
 /// Cuts the power throughout a story in which one sync only pretends.
