@@ -325,7 +325,8 @@ fn read_page(
     rules: Rules,
     found: &mut Found<'_>,
 ) -> Result<()> {
-    let wanted = Wanted { window: &Rect::EVERYWHERE.into(), span, rules };
+    let window = Rect::EVERYWHERE.into();
+    let wanted = Wanted::runs(&window, span, rules);
     with_block(pages, page, |block| {
         Search { page, wanted, wraps: false, entries: &mut Vec::new(), found }.run(block)
     })

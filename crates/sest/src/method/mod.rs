@@ -222,8 +222,9 @@ impl SpaceIndex {
             _ => epochs::audit(pages, part.page, rules)?,
         };
         let window = &Cell::new(Rect::EVERYWHERE);
-        let mut read =
-            |span| self.read(pages, part, Wanted { window, span, rules }, &mut Vec::new(), found);
+        let mut read = |span| {
+            self.read(pages, part, Wanted::runs(window, span, rules), &mut Vec::new(), found)
+        };
         spans.into_iter().try_for_each(&mut read)
     }
 }

@@ -122,15 +122,15 @@ impl PartTree {
         Node { bounds, span, page, height }
     }
 
-    /// What a page of the tree leads to within `span`.
+    /// What a page of the tree leads to that may touch `window` during `span`.
     pub fn children(
         &self,
         pages: &dyn ReadPages,
         parent: &Node,
-        span: Span,
+        (window, span): (&Rect, Span),
         found: &mut impl FnMut(Node),
     ) -> Result<()> {
-        let (window, height) = (self.frame.volume(&Rect::EVERYWHERE, span), parent.height - 1);
+        let (window, height) = (self.frame.volume(window, span), parent.height - 1);
         let give = |entry: sest_rtree::Entry<_, _, 3>| {
             found(self.node(&entry.rect, page_of(entry.value), height))
         };

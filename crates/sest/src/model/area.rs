@@ -61,6 +61,10 @@ impl Area {
         self.boxes[0] == Rect::EVERYWHERE && self.form.is_none()
     }
 
+    pub fn is_one_box(&self) -> bool {
+        self.len == 1 && self.form.is_none()
+    }
+
     /// Whether something within `bounds`, which does not cross the antimeridian, may be inside.
     pub fn may_touch(&self, bounds: &Rect) -> bool {
         self.boxes[0].overlaps(bounds) | self.boxes[1].overlaps(bounds)
@@ -75,8 +79,15 @@ impl Area {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, shape: &Rect) -> bool {
+        match self.is_one_box() && !shape.crosses_antimeridian() {
+            true => self.boxes[0].overlaps(shape),
+            false => self.holds_in_general(shape),
+        }
+    }
+
+    fn holds_in_general(&self, shape: &Rect) -> bool {
         let in_boxes = match shape.crosses_antimeridian() {
             true => shape.halves().any(|half| self.may_touch(&half)),
             false => self.may_touch(shape),

@@ -114,7 +114,12 @@ impl<'a> Run<'a> {
     /// The part within `span`, without ticks of absence at its ends or entries that it has no use for.
     pub fn clip(&self, span: Span, rules: Rules) -> Option<Self> {
         let mut span = self.span.intersect(span)?;
-        let count_until = |tick| self.entries.partition_point(|entry| entry.time <= tick);
+        let count_until = |tick| match self.entries {
+            // Most cuts leave one end alone.
+            [.., last] if last.time <= tick => self.entries.len(),
+            [first, second, ..] if tick < second.time => usize::from(first.time <= tick),
+            all => all.partition_point(|entry| entry.time <= tick),
+        };
         let mut start = count_until(span.first).saturating_sub(1);
         let mut end = count_until(span.last);
         let first = &self.entries[start];

@@ -268,6 +268,7 @@ impl Settings {
     }
 
     /// A reported shape as it is stored: checked, wrapped and rounded.
+    #[inline]
     pub(crate) fn admit(&self, shape: Shape) -> Result<Rect> {
         match (self.shape, shape) {
             (ShapeKind::Point, Shape::Rect(_)) => {
@@ -302,6 +303,7 @@ impl Settings {
 
 impl Space {
     /// Checks a rectangle and wraps its longitudes.
+    #[inline]
     pub(crate) fn admit(self, rect: Rect) -> Result<Rect> {
         if let Some(edge) = rect.edges().iter().find(|edge| !edge.is_finite()) {
             refuse!("a coordinate must be a finite number, not {edge}");

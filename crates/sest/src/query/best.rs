@@ -17,7 +17,11 @@ pub struct Candidate<K> {
 /// How many offers may pile up at first, however large `k` is.
 const FIRST_PILE: usize = 4096;
 
-/// Offers pile up, and are sorted out when they are half as many again as the keys that are kept.
+/// Up to this many keys are kept in order as they come.
+const FEW: usize = 16;
+
+/// Offers for more than a few pile up, and are sorted out when they are half as many again as the
+/// keys that are kept.
 pub struct Best<K, O> {
     k: usize,
     /// Breaks ties.
@@ -39,14 +43,18 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
             order,
             candidates: Vec::with_capacity(room),
             settled: 0,
-            seen: HashSet::with_capacity(room),
+            seen: HashSet::new(),
             bound,
         }
     }
 
     #[inline]
     pub fn offer(&mut self, key: K, (distance, time): (f64, Tick)) {
-        self.candidates.push(Candidate { key, distance, time });
+        let candidate = Candidate { key, distance, time };
+        if self.k <= FEW {
+            return self.insert(candidate);
+        }
+        self.candidates.push(candidate);
         if self.candidates.len() >= self.k.min(FIRST_PILE).max(self.settled + self.settled / 2 + 1)
         {
             self.settle();
@@ -60,15 +68,29 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
         }
     }
 
+    fn insert(&mut self, new: Candidate<K>) {
+        let Self { candidates, order, .. } = self;
+        match candidates.iter().position(|old| old.key == new.key) {
+            Some(at) if compare(&candidates[at], &new, order).is_le() => return,
+            Some(at) => drop(candidates.remove(at)),
+            None => {}
+        }
+        let ahead = candidates.iter().filter(|old| compare(old, &new, order).is_lt()).count();
+        candidates.insert(ahead, new);
+        self.keep_best();
+    }
+
     fn settle(&mut self) {
         let Self { candidates, order, seen, .. } = self;
-        candidates.sort_by(|a, b| {
-            a.distance
-                .total_cmp(&b.distance)
-                .then_with(|| order(a.key, b.key).then(a.time.cmp(&b.time)))
-        });
+        candidates.sort_by(|a, b| compare(a, b, order));
         seen.clear();
         candidates.retain(|candidate| seen.insert(candidate.key));
+        self.keep_best();
+    }
+
+    /// The candidates are in order, and no key stands twice.
+    fn keep_best(&mut self) {
+        let candidates = &mut self.candidates;
         candidates.truncate(self.k);
         self.settled = candidates.len();
         if let Some(last) = candidates.last().filter(|_| self.settled == self.k) {
@@ -85,9 +107,34 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
     }
 }
 
+#[inline]
+fn compare<K: Copy>(
+    a: &Candidate<K>,
+    b: &Candidate<K>,
+    order: &impl Fn(K, K) -> Ordering,
+) -> Ordering {
+    a.distance.total_cmp(&b.distance).then_with(|| order(a.key, b.key).then(a.time.cmp(&b.time)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn few_and_many_keep_each_key_s_closest_and_break_ties_alike() {
+        let mut rng = fastrand::Rng::with_seed(7);
+        for k in (0..3 * FEW).cycle().take(300) {
+            let mut offers: Vec<_> =
+                (0..200).map(|_| (rng.u8(..20), rng.u8(..40), rng.i64(0..5))).collect();
+            let mut best = Best::new(k, |a: u8, b| a.cmp(&b));
+            offers.iter().for_each(|&(far, key, time)| best.offer(key, (far.into(), time)));
+            let mut seen = HashSet::new();
+            offers.sort_unstable();
+            offers.retain(|offer| seen.len() < k && seen.insert(offer.1));
+            let kept = best.finish().into_iter().map(|it| (it.distance as u8, it.key, it.time));
+            assert_eq!(kept.collect::<Vec<_>>(), offers);
+        }
+    }
 
     #[test]
     fn memory_follows_the_keys_and_not_the_offers() {

@@ -8,6 +8,7 @@ use sest_pager::ReadPages;
 use super::spans::Stays;
 use super::{Event, EventKind, Rows, Scope};
 use crate::Result;
+use crate::codec::block::Need;
 use crate::method::moves::Move;
 use crate::method::time_array::TimeArray;
 use crate::model::{Area, Object, Region, Rules, Run, Span, Tick};
@@ -155,7 +156,7 @@ impl<'a> Scope<'a> {
         for (done, &(source, span)) in sources.iter().enumerate() {
             self.watch.reach(done, sources.len())?;
             let Some(span) = span.intersect(round.searched()) else { continue };
-            self.search_in((source, span), pages, area, &mut |run| {
+            self.search_in((source, span), pages, (area, Need::Runs), &mut |run| {
                 round.add(run, area, self.history.placed);
                 if round.len() > limit {
                     // Everyone present at the first tick is a stay, and room is kept beyond those.

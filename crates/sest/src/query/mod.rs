@@ -26,7 +26,7 @@ pub use rows::Rows;
 
 use sest_pager::{Meter, ReadPages, Snapshot};
 
-use crate::codec::block::Found;
+use crate::codec::block::{Found, Need};
 use crate::model::{Area, Object, Region, Space, Span};
 use crate::store::{History, Source};
 use crate::{Cancel, Progress, Result};
@@ -83,10 +83,21 @@ impl<'a> Scope<'a> {
         span: Span,
         found: &mut Found<'_>,
     ) -> Result<()> {
+        self.search_for(Need::Runs, pages, area, span, found)
+    }
+
+    fn search_for(
+        &self,
+        need: Need,
+        pages: &dyn ReadPages,
+        area: &Area,
+        span: Span,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
         let count =
             if self.watch.progress.is_some() { self.history.sources(span).count() } else { 0 };
         for (done, source) in self.history.sources(span).enumerate() {
-            self.search_in(source, pages, area, found)?;
+            self.search_in(source, pages, (area, need), found)?;
             self.watch.reach(done + 1, count)?;
         }
         Ok(())
@@ -96,14 +107,14 @@ impl<'a> Scope<'a> {
         &self,
         source: (Source<'_>, Span),
         pages: &dyn ReadPages,
-        area: &Area,
+        (area, need): (&Area, Need),
         found: &mut Found<'_>,
     ) -> Result<()> {
         let mut entries = Vec::new();
         self.history.parts(source, pages, area, &mut |part| {
             self.watch.check()?;
             let window = Cell::new(area.window(&part.node.bounds));
-            self.history.read(pages, &part, &window, &mut entries, found)
+            self.history.read(pages, &part, (&window, need), &mut entries, found)
         })
     }
 

@@ -13,10 +13,11 @@ use super::best::{Best, Candidate};
 use super::pieces::{Gathering, Pieces};
 use super::{Neighbour, Rows, Scope};
 use crate::Result;
+use crate::codec::block::Need;
 use crate::model::{
     Approach, Area, Entry, Extent, Object, Piece, Point, Rect, Rules, Run, Space, Span,
 };
-use crate::store::Place;
+use crate::store::{Held, Place};
 
 /// What distances are measured from.
 struct Target {
@@ -178,7 +179,7 @@ impl<'a> Scope<'a> {
                 .least_distance(&place.node.bounds, place.node.span, bound)
                 .map(|least| Queued(least, place))
         };
-        let (mut queue, mut entries, mut opened) = (BinaryHeap::with_capacity(64), Vec::new(), 0);
+        let (mut queue, mut entries, mut opened) = (BinaryHeap::with_capacity(16), Vec::new(), 0);
         self.history.tops(span, &mut |top| queue.extend(weigh(top, best.bound)));
         while let Some(Queued(_, place)) = queue.pop().filter(|next| next.0 <= best.bound) {
             self.watch.check()?;
@@ -188,7 +189,23 @@ impl<'a> Scope<'a> {
             }
             opened += 1;
             place.check_opened(opened, pages)?;
-            place.open(pages, &mut |child| queue.extend(weigh(child, best.bound)))?;
+            let (node, own) = (Held::new(pages), target.bounds(place.node.span));
+            // The parts under the target come next anyway. What they have keeps most of their
+            // siblings out of the queue.
+            let mut under = Vec::new();
+            if place.node.height == 1 && best.bound.is_infinite() {
+                place.open(&node, &own, &mut |part| under.extend(weigh(part, 0.0)))?;
+            }
+            for Queued(_, part) in &under {
+                self.watch.check()?;
+                self.measure_part(pages, target, part, &mut entries, best)?;
+            }
+            let window = target.space.around(&own, best.bound).unwrapped();
+            place.open(&node, &window, &mut |child| {
+                if under.iter().all(|done| done.1.node.page != child.node.page) {
+                    queue.extend(weigh(child, best.bound));
+                }
+            })?;
         }
         self.watch.reach(1, 1)
     }
@@ -243,7 +260,7 @@ impl<'a> Scope<'a> {
         let (mut bound, around) =
             (best.bound.min(reach), |bound| target.space.around(bounds, bound).unwrapped());
         let window = Cell::new(around(bound));
-        self.history.read(pages, part, &window, entries, &mut |run| {
+        self.history.read(pages, part, (&window, Need::Runs), entries, &mut |run| {
             if target.object != Some(run.object()) {
                 run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
             }

@@ -4,6 +4,7 @@ use sest_pager::ReadPages;
 
 use super::{Position, Rows, Scope};
 use crate::Result;
+use crate::codec::block::Need;
 use crate::model::{Area, Object, Rect, Region, Run, Span, Stage, Tick};
 
 /// Room for what a small window finds, so that it is allocated once.
@@ -25,8 +26,9 @@ impl<'a> Scope<'a> {
         }
         let mut hits = Vec::with_capacity(USUAL_HITS);
         self.search(&meter, &area, Span::at(tick), &mut |run| {
-            let shape = self.shape_at(run, tick).filter(|shape| area.holds(shape));
-            hits.extend(shape.map(|shape| (run.object(), shape)));
+            if let Some(shape) = self.shape_at(run, tick).filter(|shape| area.holds(shape)) {
+                hits.push((run.object(), shape));
+            }
             Ok(())
         })?;
         Rows::collected(
@@ -57,10 +59,13 @@ impl<'a> Scope<'a> {
         Ok(row.transpose()?.map(|row| Position { on_road, ..row }))
     }
 
-    /// `run` has been cut to `tick`.
+    /// `run` has been cut to `tick`, and so has no report that has lapsed by then.
     #[inline(always)]
     fn shape_at(&self, run: Run<'_>, tick: Tick) -> Option<Rect> {
-        run.piece(0, self.history.placed).map(|piece| piece.at(tick))
+        match run.entries {
+            [only] => (!only.is_removal()).then_some(only.rect),
+            _ => run.piece(0, self.history.placed).map(|piece| piece.at(tick)),
+        }
     }
 
     #[inline]
@@ -90,7 +95,8 @@ impl<'a> Scope<'a> {
     ) -> Result<Vec<Object>> {
         let mut seen = vec![0u64; self.history.dictionary.numbers().div_ceil(64)];
         let mut objects = Vec::with_capacity(USUAL_HITS);
-        self.search(pages, area, span, &mut |run| {
+        let need = if area.is_one_box() { Need::Presence } else { Need::Runs };
+        self.search_for(need, pages, area, span, &mut |run| {
             let (object, mut pieces) = (run.object(), run.pieces(self.history.placed));
             let Some(word) = seen.get_mut(object as usize / 64) else {
                 return self.history.id(object).map(drop);

@@ -12,6 +12,7 @@ use sest_pager::{Meter, ReadPages};
 use super::Scope;
 use super::pieces::{Gathering, Handle, Pieces};
 use crate::Result;
+use crate::codec::block::Need;
 use crate::error::refuse;
 use crate::model::{Approach, Area, Matcher, Object, Rect, Space, Span};
 use crate::store::Place;
@@ -145,7 +146,7 @@ impl<'a> Sweep<'a> {
         }
         let (mut gathering, window) =
             (Gathering::new(history.placed), Cell::new(self.area.window(&part.node.bounds)));
-        history.read(pages, part, &window, &mut Vec::new(), &mut |run| {
+        history.read(pages, part, (&window, Need::Runs), &mut Vec::new(), &mut |run| {
             history.id(run.object()).map(|_| gathering.add(run, &self.area))
         })?;
         Ok(pieces.insert(gathering.finish()))

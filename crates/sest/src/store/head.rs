@@ -112,7 +112,7 @@ impl Head {
     /// Gives every run that may touch the window, cut to the span.
     pub fn search(
         &self,
-        Wanted { window, span, rules }: Wanted<'_>,
+        Wanted { window, span, rules, .. }: Wanted<'_>,
         found: &mut Found<'_>,
     ) -> Result<()> {
         for slot in self.slots().filter(|slot| window.get().overlaps(&slot.bounds)) {

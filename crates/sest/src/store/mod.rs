@@ -14,6 +14,7 @@ pub mod dictionary;
 pub mod edit;
 pub mod head;
 pub mod head_log;
+mod held;
 mod history;
 pub mod latest;
 pub mod network;
@@ -23,6 +24,7 @@ mod reader;
 mod search;
 pub mod segment;
 
+pub use held::Held;
 pub use history::History;
 pub use patch::Patch;
 pub use reader::TrackReader;

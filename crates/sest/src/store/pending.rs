@@ -7,7 +7,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 use sest_pager::{File, Pager};
 
-use crate::model::{Entry, Rect, Tick, row};
+use crate::model::{Entry, Object, Rect, Tick, row};
 use crate::{Cancel, Error, Result};
 
 const BUFFER_BYTES: usize = 1 << 20;
@@ -33,38 +33,40 @@ impl Batch {
         (self.entries.len() + self.rows.len() / size_of::<Entry>()) as u64
     }
 
-    /// Sorts by object and time, keeps the last of each, and returns how many that replaced.
-    pub fn sort(&mut self) -> u64 {
-        self.group_by_object();
-        for entries in self.entries.chunk_by_mut(|a, b| a.object == b.object) {
-            entries.sort_by_key(|entry| entry.time);
-        }
-        let len = self.entries.len();
-        self.entries.dedup_by(|later, kept| {
-            let same = (later.object, later.time) == (kept.object, kept.time);
-            if same {
-                *kept = *later;
+    /// Gives each object's entries in time order, with only the last for each tick, and returns how
+    /// many that replaced.
+    pub fn each_object(&self, mut found: impl FnMut(&[Entry]) -> Result<()>) -> Result<u64> {
+        let (order, mut own, mut replaced) = (self.by_object(), Vec::new(), 0);
+        for places in order.chunk_by(|a, b| a.0 == b.0) {
+            own.clear();
+            own.extend(places.iter().map(|&(_, place)| self.entries[place as usize]));
+            if !own.is_sorted_by(|a, b| a.time < b.time) {
+                own.reverse();
+                own.sort_by_key(|entry| entry.time);
+                own.dedup_by_key(|entry| entry.time);
+                replaced += (places.len() - own.len()) as u64;
             }
-            same
-        });
-        (len - self.entries.len()) as u64
+            found(&own)?;
+        }
+        Ok(replaced)
     }
 
-    /// A stable sort; by counting, where numbers are dense enough.
-    fn group_by_object(&mut self) {
-        let numbers = self.entries.iter().map(|entry| entry.object as usize + 1).max().unwrap_or(0);
-        if numbers > self.entries.len() || self.entries.is_sorted_by_key(|entry| entry.object) {
-            return self.entries.sort_by_key(|entry| entry.object);
+    /// Each entry's object and place, sorted; by counting, where numbers are dense enough.
+    fn by_object(&self) -> Vec<(Object, u32)> {
+        let mut places: Vec<_> = self.entries.iter().map(|entry| entry.object).zip(0..).collect();
+        let numbers = places.iter().map(|&(object, _)| object as usize + 1).max().unwrap_or(0);
+        if numbers > places.len() {
+            places.sort_unstable();
+            return places;
         }
-        let mut places = vec![0; numbers];
-        self.entries.iter().for_each(|entry| places[entry.object as usize] += 1);
-        places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
-        let mut grouped = vec![Entry::removal(0, 0); self.entries.len()];
-        for entry in &self.entries {
-            grouped[places[entry.object as usize]] = *entry;
-            places[entry.object as usize] += 1;
+        let (mut starts, mut sorted) = (vec![0u32; numbers], vec![(0, 0); places.len()]);
+        places.iter().for_each(|&(object, _)| starts[object as usize] += 1);
+        starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        for (object, place) in places {
+            sorted[starts[object as usize] as usize] = (object, place);
+            starts[object as usize] += 1;
         }
-        self.entries = grouped;
+        sorted
     }
 }
 

@@ -8,7 +8,7 @@ use super::History;
 use super::network::Roads;
 use super::segment::Segment;
 use crate::Result;
-use crate::codec::block::{Found, Wanted};
+use crate::codec::block::{Found, Need, Wanted};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
 use crate::model::{Area, Entry, Rect, Run, Span, Stage};
@@ -57,10 +57,15 @@ impl<'a> Place<'a> {
             .on_page(self.node.page)
     }
 
-    /// Gives what it leads to, if it is no part.
-    pub fn open(&self, pages: &dyn ReadPages, found: &mut impl FnMut(Self)) -> Result<()> {
+    /// Gives what it leads to, if it is no part and that may touch `window`.
+    pub fn open(
+        &self,
+        pages: &dyn ReadPages,
+        window: &Rect,
+        found: &mut impl FnMut(Self),
+    ) -> Result<()> {
         let (Source::Segment(segment), span) = (self.source, self.node.span) else { return Ok(()) };
-        segment.space.tree.children(pages, &self.node, span, &mut |node| {
+        segment.space.tree.children(pages, &self.node, (window, span), &mut |node| {
             Self::within(self.source, node, span).into_iter().for_each(&mut *found);
         })
     }
@@ -129,9 +134,9 @@ impl History {
         let cuts = roads.cuts(window, span)?;
         let mut place = |run: Run<'_>| roads.place(run, cuts.as_ref(), found);
         match part.source {
-            Source::Head => self
-                .head
-                .search(Wanted { window: &Rect::EVERYWHERE.into(), span, rules }, &mut place),
+            Source::Head => {
+                self.head.search(Wanted::runs(&Rect::EVERYWHERE.into(), span, rules), &mut place)
+            }
             Source::Segment(segment) => {
                 segment.read_roads(&roads.pages, cuts.as_ref(), span, &mut |run| {
                     run.each_part(self.head.claims(run.object()), rules, &mut place)
@@ -145,14 +150,14 @@ impl History {
         &self,
         pages: &dyn ReadPages,
         part: &Place<'_>,
-        window: &Cell<Rect>,
+        (window, need): (&Cell<Rect>, Need),
         entries: &mut Vec<Entry>,
         found: &mut Found<'_>,
     ) -> Result<()> {
         if self.is_on_roads() {
             return self.read_legs(pages, part, &window.get(), &mut |_, leg| found(leg));
         }
-        let wanted = Wanted { window, span: part.node.span, rules: self.rules };
+        let wanted = Wanted::runs(window, part.node.span, self.rules);
         match part.source {
             Source::Head => self.head.search(wanted, found),
             Source::Segment(segment) if self.head.overlaps(wanted.span) => {
@@ -161,7 +166,7 @@ impl History {
                 })
             }
             Source::Segment(segment) => {
-                segment.read_part(pages, &part.node, wanted, entries, found)
+                segment.read_part(pages, &part.node, Wanted { need, ..wanted }, entries, found)
             }
         }
     }

@@ -18,6 +18,7 @@
 
 mod grid;
 mod read;
+mod scout;
 mod screen;
 mod search;
 mod unpack;
@@ -26,7 +27,7 @@ mod write;
 
 pub use grid::Grid;
 pub use read::{Block, Slot};
-pub use search::{Found, Search, Wanted};
+pub use search::{Found, Need, Search, Wanted};
 pub use write::{BlockWriter, Scales};
 
 /// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,

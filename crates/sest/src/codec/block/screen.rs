@@ -5,7 +5,8 @@
 
 use super::column::{self, PER_COORDINATE};
 use super::read::{Block, Column};
-use super::unpack::{BATCH, LANE_BITS, Lanes, Strip};
+use super::scout::Scout;
+use super::unpack::{BATCH, LANE_BITS, Lanes, Places, Strip, ones};
 use super::walk::Walk;
 use super::{HAS_RESIDUALS, search::Sieve};
 
@@ -13,21 +14,42 @@ use super::{HAS_RESIDUALS, search::Sieve};
 pub struct Screen<'b, 'a, U> {
     block: &'b Block<'a>,
     unpack: U,
+    scout: Option<Scout>,
     /// The batch is the runs `start..end`.
     start: usize,
     end: usize,
     /// Where the steps of the batch's first run start.
-    steps: usize,
+    steps: i32,
 }
 
 /// A batch of the table: counts and widths as they are, and of other cells the top bits.
-struct Rows<const N: usize> {
-    counts: Lanes,
-    from: Lanes,
-    lead: Lanes,
-    time_widths: Lanes,
-    starts: [Lanes; N],
-    widths: [Lanes; N],
+#[repr(align(32))]
+pub(super) struct Rows<const N: usize> {
+    pub counts: Lanes,
+    pub from: Lanes,
+    pub time_widths: Lanes,
+    pub widths: [Lanes; N],
+    /// The bit at which each run's steps start, and the bits of one.
+    pub steps: Lanes,
+    pub step_bits: Lanes,
+    /// How many steps have been taken. The last two fields are of the report that those lead to.
+    pub taken: Lanes,
+    pub lead: Lanes,
+    pub starts: [Lanes; N],
+}
+
+impl<const N: usize> Rows<N> {
+    pub const BLANK: Self = Self {
+        counts: [0; BATCH],
+        from: [0; BATCH],
+        time_widths: [0; BATCH],
+        widths: [[0; BATCH]; N],
+        steps: [0; BATCH],
+        step_bits: [0; BATCH],
+        taken: [0; BATCH],
+        lead: [0; BATCH],
+        starts: [[0; BATCH]; N],
+    };
 }
 
 impl Column {
@@ -44,79 +66,78 @@ fn two_to(power: i32) -> f32 {
     f32::from_bits(((power + 127) as u32) << 23)
 }
 
-impl<'b, 'a, U: Fn(&[u8], Strip) -> Lanes> Screen<'b, 'a, U> {
+impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
     #[inline(always)]
-    pub fn new(block: &'b Block<'a>, unpack: U) -> Self {
-        Self { block, unpack, start: 0, end: 0, steps: block.stream_start }
+    pub fn new(block: &'b Block<'a>, unpack: U, scout: Option<Scout>) -> Self {
+        Self { block, unpack, scout, start: 0, end: 0, steps: block.stream_start as i32 }
     }
 
-    /// Of the next batch of the first `runs`, starts those that may last until `tick` of the edge grid
-    /// and reach the sieve's box. Returns how many, or none after the last batch.
+    /// Of the next batch of the first `runs`, the places of those that may last until `tick` of the
+    /// edge grid and reach the sieve's box. None after the last batch.
     #[inline(always)]
     pub fn next<const N: usize>(
         &mut self,
         runs: usize,
         tick: u64,
         sieve: &Sieve,
-        walks: &mut [Walk<N>; BATCH],
-    ) -> Option<usize> {
+        rows: &mut Rows<N>,
+    ) -> Option<Places> {
         (self.start, self.end) = (self.end, runs.min(self.end + BATCH));
         if self.start >= self.end {
             return None;
         }
-        let rows = self.rows::<N>();
+        self.load(rows);
+        self.find_steps(rows);
         let mut keep = self.lasting(&rows.from, tick);
+        let len = (self.end - self.start) as i32;
+        keep.iter_mut().zip(0..).for_each(|(keep, at)| *keep &= i32::from(at < len));
         for coordinate in 0..N {
-            self.keep_within_reach(coordinate, &rows, sieve, &mut keep);
+            self.keep_within_reach(coordinate, rows, sieve, &mut keep);
         }
-        let (bits, mut kept, mut len) = (self.stream_bits(&rows), [(0, 0); BATCH], 0);
-        for at in 0..(self.end - self.start).min(BATCH) {
-            kept[len % BATCH] = (at as u32, self.steps as u32);
-            len += keep[at] as usize;
-            self.steps += bits[at] as usize;
+        if let Some(scout) = self.scout.filter(|_| Scout::suits(rows, len)) {
+            scout.explore(self.block, rows, sieve, &mut keep);
         }
-        for (walk, &(at, steps)) in walks.iter_mut().zip(&kept).take(len) {
-            *walk = self.walk(&rows, at as usize % BATCH, steps);
-        }
-        Some(len)
+        Some(ones(&keep))
     }
 
     #[inline(always)]
-    fn rows<const N: usize>(&self) -> Rows<N> {
+    fn load<const N: usize>(&self, rows: &mut Rows<N>) {
         let columns = &self.block.columns;
-        let mut rows = Rows {
-            counts: self.small(column::COUNT),
-            from: self.lanes(columns[column::FROM]),
-            lead: self.lanes(columns[column::LEAD]),
-            time_widths: self.small(column::TIME_WIDTH),
-            starts: [[0; BATCH]; N],
-            widths: [[0; BATCH]; N],
-        };
+        self.small(column::COUNT, &mut rows.counts);
+        self.lanes(columns[column::FROM], &mut rows.from);
+        self.lanes(columns[column::LEAD], &mut rows.lead);
+        self.small(column::TIME_WIDTH, &mut rows.time_widths);
         for coordinate in 0..N {
-            rows.starts[coordinate] =
-                self.lanes(columns[column::START + coordinate * PER_COORDINATE]);
-            rows.widths[coordinate] = self.small(column::WIDTH + coordinate * PER_COORDINATE);
+            let first = coordinate * PER_COORDINATE;
+            self.lanes(columns[first + column::START], &mut rows.starts[coordinate]);
+            self.small(first + column::WIDTH, &mut rows.widths[coordinate]);
         }
-        rows
+        rows.taken = [0; BATCH];
     }
 
-    /// How much of the stream each run takes.
+    /// Goes past the batch in the stream, noting where each run's share starts.
     #[inline(always)]
-    fn stream_bits<const N: usize>(&self, rows: &Rows<N>) -> Lanes {
-        let mut bits = rows.time_widths;
+    fn find_steps<const N: usize>(&mut self, rows: &mut Rows<N>) {
+        let mut bits = [0; BATCH];
         for (at, bits) in bits.iter_mut().enumerate() {
-            *bits += (0..N).map(|coordinate| rows.widths[coordinate][at]).sum::<i32>();
-            *bits *= (rows.counts[at] - 1).max(0);
+            let changes: i32 = (0..N).map(|coordinate| rows.widths[coordinate][at]).sum();
+            rows.step_bits[at] = rows.time_widths[at] + changes;
+            *bits = rows.step_bits[at] * (rows.counts[at] - 1).max(0);
         }
         for coordinate in 0..if self.block.flags & HAS_RESIDUALS == 0 { 0 } else { N } {
-            let widths = self.small(column::RESIDUAL_WIDTH + coordinate * PER_COORDINATE);
+            let mut widths = [0; BATCH];
+            self.small(column::RESIDUAL_WIDTH + coordinate * PER_COORDINATE, &mut widths);
             (0..BATCH).for_each(|at| bits[at] += rows.counts[at] * widths[at]);
         }
-        bits
+        for (steps, bits) in rows.steps.iter_mut().zip(bits) {
+            *steps = self.steps;
+            self.steps = self.steps.wrapping_add(bits);
+        }
     }
 
+    /// Stands where the screen has left a run of the batch.
     #[inline(always)]
-    fn walk<const N: usize>(&self, rows: &Rows<N>, at: usize, steps: u32) -> Walk<N> {
+    pub fn walk<const N: usize>(&self, rows: &Rows<N>, at: usize) -> Walk<N> {
         let (block, mut walk) = (self.block, Walk::BLANK);
         for coordinate in 0..N {
             walk.widths[coordinate] = rows.widths[coordinate][at] as u32;
@@ -126,14 +147,19 @@ impl<'b, 'a, U: Fn(&[u8], Strip) -> Lanes> Screen<'b, 'a, U> {
                 at,
             );
         }
-        let units = self.exact(column::FROM, &rows.from, at).wrapping_sub(self.exact(
-            column::LEAD,
-            &rows.lead,
-            at,
-        ));
-        walk.here.time = block.span.first.wrapping_add(units.wrapping_mul(block.edge_grid as i64));
+        let [from, lead] =
+            [self.exact(column::FROM, &rows.from, at), self.exact(column::LEAD, &rows.lead, at)];
+        let ticks = from.wrapping_sub(lead).wrapping_mul(block.edge_grid as i64);
+        walk.here.time = block.span.first.wrapping_add(ticks);
+        walk.here.index = rows.taken[at] as u32;
         let (last, time_width) = ((rows.counts[at] - 1).max(0) as u32, rows.time_widths[at] as u32);
-        Walk { run: (self.start + at) as u32, steps, last, time_width, ..walk }
+        Walk {
+            run: (self.start + at) as u32,
+            steps: rows.steps[at] as u32,
+            last,
+            time_width,
+            ..walk
+        }
     }
 
     /// A cell, out of its lane if that has all of it.
@@ -149,20 +175,22 @@ impl<'b, 'a, U: Fn(&[u8], Strip) -> Lanes> Screen<'b, 'a, U> {
 
     /// The top bits of each cell's offset from the column's least.
     #[inline(always)]
-    fn lanes(&self, column: Column) -> Lanes {
-        let Column { start, width, .. } = column;
-        let bit = (start + column.dropped()) as usize + self.start * width as usize;
-        let strip =
-            Strip { bit, stride: width, width: width.min(LANE_BITS), len: self.end - self.start };
-        (self.unpack)(self.block.bits, strip)
+    fn lanes(&self, column: Column, lanes: &mut Lanes) {
+        self.unpack(column, 0, lanes);
     }
 
     #[inline(always)]
-    fn small(&self, column: usize) -> Lanes {
+    fn small(&self, column: usize, lanes: &mut Lanes) {
         let column = self.block.columns[column];
-        let mut lanes = self.lanes(column);
-        lanes.iter_mut().for_each(|lane| *lane += column.least as i32);
-        lanes
+        self.unpack(column, column.least as i32, lanes);
+    }
+
+    #[inline(always)]
+    fn unpack(&self, column: Column, base: i32, lanes: &mut Lanes) {
+        let Column { start, width: stride, .. } = column;
+        let bit = (start + column.dropped()) as usize + self.start * stride as usize;
+        let (width, len) = (stride.min(LANE_BITS), self.end - self.start);
+        (self.unpack)(self.block.bits, Strip { bit, stride, width, len, base }, lanes);
     }
 
     /// 1 for each run that may not have ended by `tick`.
@@ -173,7 +201,8 @@ impl<'b, 'a, U: Fn(&[u8], Strip) -> Lanes> Screen<'b, 'a, U> {
         if from.least != 0 || length.least != 0 {
             return [1; BATCH];
         }
-        let lengths = self.lanes(length);
+        let mut lengths = [0; BATCH];
+        self.lanes(length, &mut lengths);
         let most = |lane: i32, column: Column| {
             (lane + i32::from(column.dropped() > 0)) as f32 * two_to(column.dropped() as i32)
         };
@@ -198,9 +227,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip) -> Lanes> Screen<'b, 'a, U> {
             (&rows.counts, &rows.starts[coordinate], &rows.widths[coordinate]);
         let dropped = column.dropped();
         let in_lanes = |bound: i64| bound.saturating_sub(column.least) >> dropped;
-        // A rectangle's far edges must reach the box's low sides, and its near edges the high ones.
-        let low = if coordinate >= N - 2 { sieve.low[coordinate % 2] } else { i64::MIN };
-        let high = if coordinate < 2 { sieve.high[coordinate] } else { i64::MAX };
+        let [low, high] = sieve.limits::<N>(coordinate);
         let low = in_lanes(low).saturating_sub(1) as f32;
         let high = in_lanes(high).saturating_add(1) as f32;
         for at in 0..BATCH {

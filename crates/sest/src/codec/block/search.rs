@@ -8,8 +8,9 @@ use std::cell::Cell;
 use sest_pager::PageId;
 
 use super::read::{Block, Slot};
-use super::screen::Screen;
-use super::unpack::{self, BATCH, Lanes, Strip};
+use super::scout::Scout;
+use super::screen::{Rows, Screen};
+use super::unpack::{self, Lanes, Strip};
 use super::walk::Walk;
 use super::{column, coordinates};
 use crate::Result;
@@ -23,6 +24,21 @@ pub struct Wanted<'a> {
     pub window: &'a Cell<Rect>,
     pub span: Span,
     pub rules: Rules,
+    pub need: Need,
+}
+
+impl<'a> Wanted<'a> {
+    pub fn runs(window: &'a Cell<Rect>, span: Span, rules: Rules) -> Self {
+        Self { window, span, rules, need: Need::Runs }
+    }
+}
+
+/// How much of a run is of use.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    Runs,
+    /// One tick at which it is surely within the window will do.
+    Presence,
 }
 
 /// Takes each run that a search finds.
@@ -35,6 +51,16 @@ pub(super) struct Sieve {
 }
 
 impl Sieve {
+    /// What one of a shape's coordinates must lie within. A rectangle's far edges must reach the
+    /// box's low sides, and its near edges the high ones.
+    #[inline(always)]
+    pub fn limits<const N: usize>(&self, coordinate: usize) -> [i64; 2] {
+        [
+            if coordinate >= N - 2 { self.low[coordinate % 2] } else { i64::MIN },
+            if coordinate < 2 { self.high[coordinate] } else { i64::MAX },
+        ]
+    }
+
     #[inline(always)]
     fn holds<const N: usize>(&self, at: &[i64; N]) -> bool {
         let within = |axis: usize| {
@@ -42,6 +68,13 @@ impl Sieve {
                 <= self.high[axis].wrapping_sub(self.low[axis]) as u64
         };
         if N == 2 { within(0) & within(1) } else { self.sides(at) == 0 }
+    }
+
+    /// What this sieve holds is within the box, however its edges were rounded.
+    fn core(&self) -> Self {
+        let [low, high] = [(self.low, 1), (self.high, -1)]
+            .map(|(edges, inward)| edges.map(|edge| edge.saturating_add(inward)));
+        Self { low, high }
     }
 
     /// A bit for each side of the box that a shape is beyond.
@@ -79,17 +112,17 @@ impl Search<'_, '_> {
     }
 
     #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi2")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     fn run_wide(self, block: &Block<'_>) -> Result<()> {
         unpack::wide::prefetch(block.bits);
-        self.run_with(block, |bytes, strip| unpack::wide::unpack(bytes, strip))
+        self.run_with(block, |bytes, strip, lanes| unpack::wide::unpack(bytes, strip, lanes))
     }
 
     #[inline(always)]
     pub(super) fn run_with(
         self,
         block: &Block<'_>,
-        unpack: impl Fn(&[u8], Strip) -> Lanes,
+        unpack: impl Fn(&[u8], Strip, &mut Lanes),
     ) -> Result<()> {
         match coordinates(block.flags) {
             2 => self.run_in::<2>(block, unpack),
@@ -101,21 +134,26 @@ impl Search<'_, '_> {
     fn run_in<const N: usize>(
         self,
         block: &Block<'_>,
-        unpack: impl Fn(&[u8], Strip) -> Lanes,
+        unpack: impl Fn(&[u8], Strip, &mut Lanes),
     ) -> Result<()> {
-        let Self { page, wanted: Wanted { window, span, rules }, wraps, entries, found } = self;
+        let Self { page, wanted: Wanted { window, span, rules, need }, wraps, entries, found } =
+            self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
         let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
         let (first, last) = (on_grid(span.first), on_grid(span.last));
         let begun = block.count_below(column::FROM, |from| from as u64 <= last);
-        let (mut screen, mut walks) = (Screen::new(block, unpack), [Walk::<N>::BLANK; BATCH]);
+        let scout = Scout::new::<N>(block, [first, last]).filter(|_| !rules.linear);
+        let mut screen = Screen::new(block, unpack, scout);
+        let mut rows = Rows::<N>::BLANK;
         let mut rect = window.get();
         let mut sieve = block.sieve(&rect, wraps);
-        while let Some(len) = screen.next(begun, first, &sieve, &mut walks) {
-            for &walk in &walks[..len] {
+        let core = (need == Need::Presence && !wraps).then(|| sieve.core());
+        while let Some(kept) = screen.next(begun, first, &sieve, &mut rows) {
+            for at in kept {
+                let walk = screen.walk(&rows, at);
                 let sifted = match rules.linear {
-                    true => block.sift::<N, true>(walk, &sieve, span, rules, entries),
-                    false => block.sift::<N, false>(walk, &sieve, span, rules, entries),
+                    true => block.sift::<N, true>(walk, (&sieve, &core), span, rules, entries),
+                    false => block.sift::<N, false>(walk, (&sieve, &core), span, rules, entries),
                 };
                 if let Some(span) = sifted.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;
@@ -139,11 +177,12 @@ impl Block<'_> {
     }
 
     /// Decodes a run from its first piece within `span` that passes, and returns the ticks left.
+    /// If that piece starts within `core`, its first tick is all.
     #[inline(always)]
     fn sift<const N: usize, const LINEAR: bool>(
         &self,
         mut walk: Walk<N>,
-        sieve: &Sieve,
+        (sieve, core): (&Sieve, &Option<Sieve>),
         span: Span,
         rules: Rules,
         entries: &mut Vec<Entry>,
@@ -167,6 +206,9 @@ impl Block<'_> {
         let Some(rest) = rest.and_then(|rest| rest.intersect(Span::since(walk.here.time))) else {
             return Ok(None);
         };
+        let is_sure = core.as_ref().is_some_and(|core| core.sides(&walk.here.at) == 0)
+            && (!LINEAR || walk.here.time == rest.first);
+        let (rest, next) = if is_sure { (Span::at(rest.first), None) } else { (rest, next) };
         entries.clear();
         walk.decode_until(self, next, rest.last, rules, entries)?;
         Ok(Some(rest))

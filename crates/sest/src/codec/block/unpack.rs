@@ -15,16 +15,59 @@ pub struct Strip {
     pub stride: u32,
     pub width: u32,
     pub len: usize,
+    /// What is added to each.
+    pub base: i32,
 }
 
 /// Lanes past the strip's length are of no meaning, but as narrow as the others.
 #[inline(always)]
-pub fn portable(bytes: &[u8], Strip { bit, stride, width, len }: Strip) -> Lanes {
-    let mut lanes = [0; BATCH];
+pub fn portable(bytes: &[u8], Strip { bit, stride, width, len, base }: Strip, lanes: &mut Lanes) {
+    *lanes = [base; BATCH];
     for (at, lane) in lanes.iter_mut().enumerate().take(if width == 0 { 0 } else { len }) {
-        *lane = (word_at(bytes, bit + at * stride as usize) & mask(width)) as i32;
+        *lane += (word_at(bytes, bit + at * stride as usize) & mask(width)) as i32;
     }
-    lanes
+}
+
+/// Some places in a batch, a bit for each. They come in order.
+pub struct Places(u64);
+
+impl Places {
+    #[inline(always)]
+    pub fn keep(self, mut stays: impl FnMut(usize) -> bool) -> Self {
+        let mut kept = 0;
+        for at in self {
+            kept |= u64::from(stays(at)) << at;
+        }
+        Self(kept)
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.0.count_ones() as usize
+    }
+}
+
+impl Iterator for Places {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let at = (self.0 != 0).then(|| self.0.trailing_zeros() as usize % BATCH);
+        self.0 &= self.0.wrapping_sub(1);
+        at
+    }
+}
+
+/// The places of the lanes that are 1. The others are 0.
+#[inline(always)]
+pub fn ones(lanes: &Lanes) -> Places {
+    let (mut bytes, mut bits) = ([0; BATCH], 0u64);
+    bytes.iter_mut().zip(lanes).for_each(|(byte, &lane)| *byte = lane as u8);
+    for (group, eight) in bytes.as_chunks().0.iter().enumerate() {
+        // The product gathers the low bit of each byte in its top byte.
+        bits |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * group);
+    }
+    Places(bits)
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -37,7 +80,10 @@ pub mod wide {
     const LONGEST_STRIDE: u32 = 30;
 
     pub fn is_available() -> bool {
-        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")
+        is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt")
     }
 
     /// A search jumps about in its page. Asking for all of it at once lets the misses overlap.
@@ -53,15 +99,15 @@ pub mod wide {
     /// Eight values take `stride` whole bytes, so one shuffle and one set of shifts serve all.
     #[inline]
     #[target_feature(enable = "avx2")]
-    pub fn unpack(bytes: &[u8], strip: Strip) -> Lanes {
+    pub fn unpack(bytes: &[u8], strip: Strip, lanes: &mut Lanes) {
         let (stride, phase) = (strip.stride as usize, strip.bit % 8);
         let second = phase + 4 * stride;
         if stride == 0 {
-            return [0; BATCH];
+            return lanes.fill(strip.base);
         }
         let bytes_read = bytes.get(strip.bit / 8..strip.bit / 8 + (BATCH / 8) * stride + 16);
         let Some(bytes) = bytes_read.filter(|_| strip.stride <= LONGEST_STRIDE) else {
-            return portable(bytes, strip);
+            return portable(bytes, strip, lanes);
         };
         let places = _mm256_setr_epi32(0, 1, 2, 3, 0, 1, 2, 3);
         let bits = _mm256_add_epi32(
@@ -78,16 +124,15 @@ pub mod wide {
         // SAFETY: `at` is at most 7 strides and `second / 8`, which is at most one more. So sixteen
         // bytes from it lie within `bytes`.
         let load = |at: usize| unsafe { _mm_loadu_si128(bytes.as_ptr().add(at).cast()) };
-        let mut lanes = [_mm256_setzero_si256(); BATCH / 8];
-        for (group, eight) in lanes.iter_mut().enumerate() {
+        for (group, eight) in lanes.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let both = _mm256_set_m128i(load(group * stride + second / 8), load(group * stride));
             let words = _mm256_srlv_epi32(_mm256_shuffle_epi8(both, shuffle), shifts);
-            *eight = _mm256_and_si256(words, mask);
-        }
-        #[allow(unsafe_code)]
-        // SAFETY: both types are 256 bytes of plain integers, for which any bits are valid.
-        unsafe {
-            std::mem::transmute::<[__m256i; BATCH / 8], Lanes>(lanes)
+            let values =
+                _mm256_add_epi32(_mm256_and_si256(words, mask), _mm256_set1_epi32(strip.base));
+            #[allow(unsafe_code)]
+            // SAFETY: both types are 32 bytes of plain integers, for which any bits are valid.
+            let values = unsafe { std::mem::transmute::<__m256i, [i32; 8]>(values) };
+            *eight = values;
         }
     }
 
@@ -98,11 +143,14 @@ pub mod wide {
             let bytes: Vec<_> = (0..rng.usize(..600)).map(|_| rng.u8(..)).collect();
             let stride = rng.u32(..=64);
             let width = stride.min(super::LANE_BITS);
-            let strip = Strip { bit: rng.usize(..300), stride, width, len: rng.usize(1..=BATCH) };
+            let (bit, len, base) = (rng.usize(..300), rng.usize(1..=BATCH), rng.i32(0..128));
+            let strip = Strip { bit, stride, width, len, base };
+            let [mut lanes, mut expected] = [[0; BATCH]; 2];
             #[allow(unsafe_code)]
             // SAFETY: the loop runs only if the processor has AVX2.
-            let lanes = unsafe { unpack(&bytes, strip) };
-            assert_eq!(lanes[..strip.len], portable(&bytes, strip)[..strip.len], "{strip:?}");
+            let () = unsafe { unpack(&bytes, strip, &mut lanes) };
+            portable(&bytes, strip, &mut expected);
+            assert_eq!(lanes[..len], expected[..len], "{strip:?}");
         }
     }
 }

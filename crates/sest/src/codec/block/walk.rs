@@ -127,26 +127,32 @@ impl<const N: usize> Walk<N> {
     ) -> Decoded<()> {
         ensure(self.is_whole(block), "a run is cut short")?;
         let object = block.cell(column::OBJECT, self.run as usize) as Object;
-        entries.push(self.entry(block, object)?);
+        self.push(block, object, entries)?;
         while let Some(mark) = next {
             if mark.time > last && !(rules.linear && self.here.time < last) {
                 break;
             }
             self.here = mark;
-            entries.push(self.entry(block, object)?);
+            self.push(block, object, entries)?;
             next = self.next(block)?;
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn entry(&self, block: &Block<'_>, object: Object) -> Decoded<Entry> {
-        let edges: [f64; N] = match block.flags & HAS_RESIDUALS {
-            0 => each(|axis| block.scales[axis % 2].exact(self.here.at[axis])),
-            _ => self.with_residuals(block)?,
+    fn push(&self, block: &Block<'_>, object: Object, entries: &mut Vec<Entry>) -> Decoded<()> {
+        let report = |edges: [f64; N]| {
+            let rect = Rect::new(edges[0], edges[1], edges[N - 2], edges[N - 1]);
+            Entry::report(object, self.here.time, rect)
         };
-        let rect = Rect::new(edges[0], edges[1], edges[N - 2], edges[N - 1]);
-        Ok(Entry::report(object, self.here.time, rect))
+        // Two pushes keep the usual case's floats in registers.
+        match block.flags & HAS_RESIDUALS {
+            0 => {
+                entries.push(report(each(|axis| block.scales[axis % 2].exact(self.here.at[axis]))))
+            }
+            _ => entries.push(report(self.with_residuals(block)?)),
+        }
+        Ok(())
     }
 
     /// Takes a copy, so that a walk without residuals can stay in registers.

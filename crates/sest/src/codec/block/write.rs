@@ -33,8 +33,25 @@ impl Scales {
     }
 }
 
-/// A table's cells. Those that nothing reads are left out, so that they widen no column.
-type Row = [Option<i64>; column::MOST];
+/// The table, by column. Cells that nothing reads are none, so that they widen no column.
+#[derive(Default)]
+struct Table([Vec<Option<i64>>; column::MOST]);
+
+impl Table {
+    #[inline(always)]
+    fn push(&mut self, column: usize, cell: impl Into<Option<i64>>) {
+        self.0[column].push(cell.into());
+    }
+
+    #[inline(always)]
+    fn small(&self, column: usize, run: usize) -> u32 {
+        self.0[column][run].unwrap_or(0) as u32
+    }
+
+    fn runs(&self) -> usize {
+        self.0[column::OBJECT].len()
+    }
+}
 
 /// Encodes in two steps, since filling a page means sizing several blocks for each one written.
 pub struct BlockWriter {
@@ -47,7 +64,7 @@ pub struct BlockWriter {
     step_grid: Grid,
     shortest_step: u64,
     header: Vec<u8>,
-    table: Vec<Row>,
+    table: Table,
     /// Each column's least value and width.
     frames: [(i64, u32); column::MOST],
     /// Every step: its time less the shortest, and the change of each coordinate.
@@ -69,7 +86,7 @@ impl BlockWriter {
             step_grid: Grid::new(1),
             shortest_step: 0,
             header: Vec::new(),
-            table: Vec::new(),
+            table: Table::default(),
             frames: [(0, 0); column::MOST],
             steps: Vec::new(),
             residuals: Vec::new(),
@@ -92,7 +109,7 @@ impl BlockWriter {
         self.flags = if self.rules.rectangles { HAS_RECTANGLES } else { 0 };
         self.span = runs.iter().map(|run| run.span).reduce(Span::hull).unwrap_or(Span::ALL);
         self.find_grids(runs);
-        self.table.clear();
+        self.table.0.iter_mut().for_each(Vec::clear);
         self.steps.clear();
         self.residuals.clear();
         self.stream_bits = 0;
@@ -111,8 +128,8 @@ impl BlockWriter {
         let mut bits = BitWriter::new(out);
         for column in column::stored(self.flags) {
             let (least, width) = self.frames[column];
-            for row in &self.table {
-                bits.put(row[column].map_or(0, |cell| cell.abs_diff(least)), width);
+            for cell in &self.table.0[column] {
+                bits.put(cell.map_or(0, |cell| cell.abs_diff(least)), width);
             }
         }
         match coordinates(self.flags) {
@@ -124,8 +141,8 @@ impl BlockWriter {
     fn write_stream<const N: usize>(&self, bits: &mut BitWriter<'_>) {
         let mut steps = self.steps.chunks_exact(1 + N);
         let mut residuals = self.residuals.chunks_exact(N);
-        for row in &self.table {
-            let cell = |column: usize| row[column].unwrap_or(0) as u32;
+        for run in 0..self.table.runs() {
+            let cell = |column: usize| self.table.small(column, run);
             let widths = |column| each(|axis| cell(column + axis * PER_COORDINATE));
             let (count, changes): (_, [u32; N]) =
                 (cell(column::COUNT) as usize, widths(column::WIDTH));
@@ -173,17 +190,18 @@ impl BlockWriter {
 
     fn plan_run<const N: usize>(&mut self, run: &Run<'_>) {
         let (first, start) = (&run.entries[0], self.start_of(run));
-        let mut row: Row = [None; column::MOST];
-        row[column::OBJECT] = Some(first.object.into());
-        row[column::COUNT] = Some(if first.is_removal() { 0 } else { run.entries.len() as i64 });
+        self.table.push(column::OBJECT, i64::from(first.object));
+        self.table
+            .push(column::COUNT, if first.is_removal() { 0 } else { run.entries.len() as i64 });
         for (column, ticks) in (column::FROM..).zip(self.edges(run, start)) {
-            row[column] = Some(self.edge_grid.divide(ticks) as i64);
+            self.table.push(column, self.edge_grid.divide(ticks) as i64);
         }
-        if !first.is_removal() {
-            let exact = self.plan_steps::<N>(run.entries, start, &mut row);
-            self.plan_residuals::<N>(if exact { &[] } else { run.entries }, &mut row);
+        if first.is_removal() {
+            let unread = column::TIME_WIDTH..column::START + N * PER_COORDINATE;
+            return unread.for_each(|column| self.table.push(column, None));
         }
-        self.table.push(row);
+        let exact = self.plan_steps::<N>(run.entries, start);
+        self.plan_residuals::<N>(if exact { &[] } else { run.entries });
     }
 
     #[inline(always)]
@@ -192,12 +210,7 @@ impl BlockWriter {
     }
 
     /// Returns whether all residuals are zero.
-    fn plan_steps<const N: usize>(
-        &mut self,
-        entries: &[Entry],
-        mut time: Tick,
-        row: &mut Row,
-    ) -> bool {
+    fn plan_steps<const N: usize>(&mut self, entries: &[Entry], mut time: Tick) -> bool {
         let (grid, first) = (self.step_grid, self.split::<N>(&entries[0]));
         let (mut at, mut residuals) =
             (each::<_, N>(|axis| first[axis].0), each::<_, N>(|axis| first[axis].1));
@@ -216,17 +229,17 @@ impl BlockWriter {
         }
         let mut width = |all: u64| {
             self.stream_bits += (entries.len() - 1) * width_of(all) as usize;
-            (entries.len() > 1).then_some(width_of(all).into())
+            (entries.len() > 1).then_some(i64::from(width_of(all)))
         };
-        row[column::TIME_WIDTH] = width(times);
+        self.table.push(column::TIME_WIDTH, width(times));
         for axis in 0..N {
-            row[column::START + axis * PER_COORDINATE] = Some(first[axis].0);
-            row[column::WIDTH + axis * PER_COORDINATE] = width(changes[axis]);
+            self.table.push(column::START + axis * PER_COORDINATE, first[axis].0);
+            self.table.push(column::WIDTH + axis * PER_COORDINATE, width(changes[axis]));
         }
         residuals == [0; N]
     }
 
-    fn plan_residuals<const N: usize>(&mut self, entries: &[Entry], row: &mut Row) {
+    fn plan_residuals<const N: usize>(&mut self, entries: &[Entry]) {
         let mut all = [0; N];
         for entry in entries {
             self.flags |= HAS_RESIDUALS;
@@ -236,7 +249,7 @@ impl BlockWriter {
             }
         }
         for (axis, width) in all.map(width_of).into_iter().enumerate() {
-            row[column::RESIDUAL_WIDTH + axis * PER_COORDINATE] = Some(width.into());
+            self.table.push(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, i64::from(width));
             self.stream_bits += entries.len() * width as usize;
         }
     }
@@ -245,13 +258,13 @@ impl BlockWriter {
         let header = &mut self.header;
         header.clear();
         header.extend([self.flags, self.scales[0].code(), self.scales[1].code()]);
-        header.put_varint(self.table.len() as u64);
+        header.put_varint(self.table.runs() as u64);
         header.put_span(self.span);
         header.put_varint(self.edge_grid.ticks());
         header.put_varint(self.step_grid.ticks());
         header.put_varint(self.shortest_step);
         for column in column::stored(self.flags) {
-            let cells = self.table.iter().filter_map(|row| row[column]);
+            let cells = self.table.0[column].iter().flatten().copied();
             let range = cells.map(|cell| (cell, cell)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
             let (least, most) = range.unwrap_or_default();
             self.frames[column] = (least, width_of(most.abs_diff(least)));

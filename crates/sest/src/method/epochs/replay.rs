@@ -23,7 +23,11 @@ pub fn read(
     let Some(span) = wanted.span.intersect(Span { last: epoch.region_end, ..epoch.span }) else {
         return Ok(());
     };
-    let mut replay = Replay { wanted: Wanted { span, ..wanted }, inside: BTreeMap::new(), found };
+    let mut replay = Replay {
+        wanted: Wanted::runs(wanted.window, span, wanted.rules),
+        inside: BTreeMap::new(),
+        found,
+    };
     epoch
         .snapshot
         .search(pages, &wanted.window.get(), wanted.rules, &mut |event| replay.move_in(event))?;

@@ -17,13 +17,13 @@ const MOST_ABSORBED: usize = 8;
 
 impl Editor {
     /// Stores a batch, and returns how many of its entries replaced another.
-    pub fn insert(&mut self, txn: &mut WriteTxn, mut batch: Batch) -> Result<u64> {
-        let repeats = batch.sort();
+    pub fn insert(&mut self, txn: &mut WriteTxn, batch: Batch) -> Result<u64> {
         let large = batch.weight() >= self.sizes.head;
         if large {
             self.seal_head(txn)?;
         }
-        let Planner { patch, gained, lost, .. } = Planner::plan(&self.history, txn, &batch)?;
+        let (Planner { patch, gained, lost, .. }, repeats) =
+            Planner::plan(&self.history, txn, &batch)?;
         drop(batch);
         self.history.record.tally.change(gained, lost);
         if large {
@@ -57,10 +57,14 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// `batch` is sorted.
-    fn plan(history: &'a History, pages: &'a dyn ReadPages, batch: &'a Batch) -> Result<Self> {
-        let objects = batch.entries.chunk_by(|a, b| a.object == b.object);
-        let tracks = Tracks::with_capacity(batch.entries.len() + objects.clone().count());
+    /// Also gives how many of the batch's entries replaced one of its own.
+    fn plan(
+        history: &'a History,
+        pages: &'a dyn ReadPages,
+        batch: &'a Batch,
+    ) -> Result<(Self, u64)> {
+        let count = batch.entries.len();
+        let tracks = Tracks::with_capacity(count + count.min(history.dictionary.len()));
         let mut planner = Self {
             history,
             pages,
@@ -72,7 +76,7 @@ impl<'a> Planner<'a> {
             lost: Tally::default(),
         };
         let mut sealed = history.latest_reader();
-        for mut new in objects {
+        let repeats = batch.each_object(|mut new| {
             new.iter().for_each(|entry| planner.gained.count(entry));
             let latest = history.latest(pages, &mut sealed, new[0].object)?;
             while let Some(first) = new.first() {
@@ -83,12 +87,13 @@ impl<'a> Planner<'a> {
                     _ => planner.append(new, latest),
                 };
             }
-        }
-        Ok(planner)
+            Ok(())
+        })?;
+        Ok((planner, repeats))
     }
 
     /// Places entries that are later than all stored ones, which reads nothing. None are left.
-    fn append(&mut self, new: &'a [Entry], latest: Option<Entry>) -> &'a [Entry] {
+    fn append(&mut self, new: &[Entry], latest: Option<Entry>) -> &'static [Entry] {
         let (rules, changed) =
             (self.history.rules, Span { first: new[0].time, last: new[new.len() - 1].time });
         self.stretch.start(latest.filter(|latest| rules.holds(latest, changed.first - 1)));
@@ -98,7 +103,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Places the first of `new` and those close behind it among the stored, and returns the rest.
-    fn interleave(&mut self, new: &'a [Entry], latest: &Entry) -> Result<&'a [Entry]> {
+    fn interleave<'n>(&mut self, new: &'n [Entry], latest: &Entry) -> Result<&'n [Entry]> {
         let (rules, first) = (self.history.rules, &new[0]);
         let reach = rules.last_valid(new[new.len() - 1].time).saturating_add(1).min(latest.time);
         let cache = (new.len() > 1).then_some(&mut self.cache);

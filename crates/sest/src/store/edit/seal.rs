@@ -29,15 +29,22 @@ impl Editor {
     }
 
     /// The head must be empty.
-    pub(super) fn seal(&mut self, txn: &mut WriteTxn, patch: Patch) -> Result<()> {
+    pub(super) fn seal(&mut self, txn: &mut WriteTxn, mut patch: Patch) -> Result<()> {
         self.update_latest(txn, &patch.last_entries().map(Update::Offer).collect::<Vec<_>>())?;
         let takeover = takeover_tick(&self.history, &patch);
         let past = takeover.map_or(Some(Span::ALL), Span::before);
         let segments = self.history.segments.clone();
         let late = past.map(|past| self.history.gather(txn, &[], &patch, past)).transpose()?;
-        let current =
-            takeover.map(|tick| self.history.gather(txn, &segments, &patch, Span::since(tick)));
-        let (current, Patch { claims, tracks }) = (current.transpose()?, patch);
+        let adds_to = |span: Span| {
+            segments.iter().any(|segment| segment.window.overlaps(span))
+                || patch.tracks.hull().is_some_and(|hull| !span.covers(hull))
+        };
+        let current = match takeover.map(Span::since) {
+            Some(span) if adds_to(span) => Some(self.history.gather(txn, &segments, &patch, span)?),
+            Some(_) => Some(std::mem::take(&mut patch.tracks)),
+            None => None,
+        };
+        let Patch { claims, tracks } = patch;
         drop(tracks);
         self.cut_windows(txn, past)?;
         for segment in self.history.segments.clone().iter() {

@@ -5,7 +5,6 @@
 
 mod check;
 mod edit;
-mod held;
 mod roads;
 mod versions;
 

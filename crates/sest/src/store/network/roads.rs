@@ -6,12 +6,11 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use sest_pager::ReadPages;
 
-use super::held::Held;
 use crate::Result;
 use crate::method::imon::Cuts;
 use crate::model::road::{Road, RoadNumber};
 use crate::model::{Area, Point, Rect, Run, Span, Stage, Tick};
-use crate::store::History;
+use crate::store::{Held, History};
 
 const MOST_ROADS: usize = 1 << 16;
 

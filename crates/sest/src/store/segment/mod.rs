@@ -11,7 +11,7 @@ pub mod track_page;
 
 use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
-use crate::codec::block::{Found, Scales, Wanted};
+use crate::codec::block::{Found, Need, Scales, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader};
 use crate::method::imon::Cuts;
 use crate::method::trails::Trails;
@@ -155,7 +155,7 @@ impl Segment {
         if hidden.len() == 0 {
             return self.space.read(pages, part, wanted, entries, found);
         }
-        self.space.read(pages, part, wanted, entries, &mut |run| {
+        self.space.read(pages, part, Wanted { need: Need::Runs, ..wanted }, entries, &mut |run| {
             run.each_part(hidden.of(run.object()), self.rules, &mut *found)
         })
     }

@@ -7,7 +7,7 @@ use sest_pager::{Page, PageId, ReadPages};
 
 const MOST_PAGES: usize = 256;
 
-/// Neighbouring roads lie on the same few pages, which are then asked for once.
+/// Asks once for a page that is needed again and again, as by neighbouring roads.
 pub struct Held<'a> {
     pages: &'a dyn ReadPages,
     held: RefCell<HashMap<PageId, Page<'a>>>,

@@ -1,0 +1,124 @@
+//! Following a batch of runs side by side, a step at a time, where everything fits 32 bits.
+//!
+//! Most runs that the screen keeps never come to the box, and end after a step or two. Followed
+//! alone, each costs a wrongly predicted branch. In rounds they need none.
+
+use std::hint::select_unpredictable;
+
+use super::column::{self, PER_COORDINATE};
+use super::each;
+use super::read::Block;
+use super::screen::Rows;
+use super::search::Sieve;
+use super::unpack::{BATCH, LANE_BITS, Lanes, ones};
+use crate::codec::bits::{WORD_BITS, word_at};
+
+/// Fewer runs than this are quicker followed alone.
+const FEWEST_RUNS: usize = 3;
+/// So are runs with more reports than this on average: their branches are mostly predicted.
+const MOST_REPORTS: i32 = 4;
+/// With fields and the shortest step below 2 to this power, a whole run's sums fit a lane.
+const FIELD_BITS: i32 = 20;
+/// No such sum is as far from zero.
+const FAR: i64 = (1 << 30) - 1;
+
+/// A question about a block under step motion, in units of its grid from its first tick.
+#[derive(Clone, Copy)]
+pub struct Scout {
+    first: i32,
+    last: i32,
+    /// What is added to a step's time.
+    shortest: i32,
+}
+
+impl Scout {
+    /// None unless the block's times and coordinates fit the lanes exactly.
+    #[inline(always)]
+    pub fn new<const N: usize>(block: &Block<'_>, ticks: [u64; 2]) -> Option<Self> {
+        let [from, lead] = [column::FROM, column::LEAD].map(|column| block.columns[column]);
+        let starts = (0..N).map(|axis| block.columns[column::START + axis * PER_COORDINATE]);
+        let small = |value: u64| (value < 1 << FIELD_BITS).then_some(value as i32);
+        let origin = small(from.least as u64)? - small(lead.least as u64)?;
+        let [first, last] = ticks.map(|tick| tick.min(FAR as u64) as i32 - origin);
+        let fits = starts.chain([from, lead]).all(|column| column.width <= LANE_BITS);
+        let scout = Self { first, last, shortest: small(block.shortest_step)? };
+        (fits && block.edge_grid == block.step_grid).then_some(scout)
+    }
+
+    /// Whether the first `len` runs of a batch are short.
+    #[inline(always)]
+    pub fn suits<const N: usize>(rows: &Rows<N>, len: i32) -> bool {
+        let counts = rows.counts.iter().zip(0..).map(|(&count, at)| count * i32::from(at < len));
+        counts.sum::<i32>() <= MOST_REPORTS * len
+    }
+
+    /// Moves the kept runs on toward their first piece in the sieve's box, and drops those that
+    /// turn out to have none. It leaves wide ones alone.
+    #[inline(always)]
+    pub fn explore<const N: usize>(
+        self,
+        block: &Block<'_>,
+        rows: &mut Rows<N>,
+        sieve: &Sieve,
+        keep: &mut Lanes,
+    ) {
+        let limits: [[i32; 2]; N] = each(|axis| {
+            let least = block.columns[column::START + axis * PER_COORDINATE].least;
+            sieve.limits::<N>(axis).map(|end| end.saturating_sub(least).clamp(-FAR, FAR) as i32)
+        });
+        let (mut going, mut unsure) = ([0; BATCH], [0; BATCH]);
+        for at in 0..BATCH {
+            let widest = (0..N).fold(rows.time_widths[at], |most, n| most.max(rows.widths[n][at]));
+            let narrow = (widest <= FIELD_BITS) & (rows.step_bits[at] <= WORD_BITS as i32);
+            going[at] = keep[at] & i32::from(narrow & (rows.counts[at] > 1));
+            unsure[at] = i32::from(!narrow);
+        }
+        let mut going = ones(&going);
+        while going.len() >= FEWEST_RUNS {
+            going = going.keep(|at| self.step(block.bits, rows, at, limits));
+        }
+        going.for_each(|at| unsure[at] = 1);
+        for at in 0..BATCH {
+            keep[at] &= unsure[at] | i32::from(is_inside(rows, at, limits));
+        }
+    }
+
+    /// Takes a run's next step, unless that comes too late or it is in the box already. Returns
+    /// whether it may take another.
+    #[inline(always)]
+    fn step<const N: usize>(
+        self,
+        bits: &[u8],
+        rows: &mut Rows<N>,
+        at: usize,
+        limits: [[i32; 2]; N],
+    ) -> bool {
+        let bit = rows.steps[at].wrapping_add(rows.taken[at] * rows.step_bits[at]);
+        let mut word = word_at(bits, bit as u32 as usize);
+        let mut field = |width: i32| {
+            let value = word as u32 & !(u32::MAX << (width & 31));
+            word >>= width & 63;
+            value as i32
+        };
+        let ticks = self.shortest + field(rows.time_widths[at]);
+        let next = rows.from[at] - rows.lead[at] + ticks;
+        let latest = select_unpredictable(is_inside(rows, at, limits), self.first, self.last);
+        let moves = select_unpredictable(next <= latest, -1, 0);
+        for axis in 0..N {
+            let width = rows.widths[axis][at];
+            rows.starts[axis][at] += (field(width) - (1 << (width & 31) >> 1)) & moves;
+        }
+        rows.lead[at] -= ticks & moves;
+        rows.taken[at] -= moves;
+        (rows.taken[at] + 1 - rows.counts[at]) & moves < 0
+    }
+}
+
+#[inline(always)]
+fn is_inside<const N: usize>(rows: &Rows<N>, at: usize, limits: [[i32; 2]; N]) -> bool {
+    let margins = (0..N).map(|axis| {
+        let (place, [low, high]) = (rows.starts[axis][at], limits[axis]);
+        (place - low) | (high - place)
+    });
+    margins.fold(0, |signs, margin| signs | margin) >= 0
+}
