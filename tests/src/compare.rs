@@ -81,6 +81,20 @@ pub fn compare_queries(
         &about,
     );
 
+    let legs = all(collection.legs(&id, period), |leg| leg)?;
+    assert!(legs.is_sorted_by(|a, b| a.last < b.first), "{about}");
+    for leg in &legs {
+        assert!(model.objects[&id].contains_key(&leg.reported) && leg.reported <= leg.first);
+        for (tick, shape) in [(leg.first, leg.start), (leg.last, leg.end)] {
+            assert_positions(&[(&id, shape.bounds())], model, [&*id].into_iter(), tick, &about);
+        }
+    }
+    assert_eq!(
+        legs.iter().any(|leg| (leg.first..=leg.last).contains(&tick)),
+        ticks.contains(&tick) && !position.is_empty(),
+        "at {tick}, {about}"
+    );
+
     let mut visits = model.visits(&zone, &ticks);
     assert_eq!(
         all(collection.visits(region, period), |v| (v.id, v.from, v.until))?,

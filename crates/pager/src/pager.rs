@@ -82,7 +82,7 @@ impl Pager {
     /// # Errors
     /// [`Error::Io`], also if `to` exists; [`Error::Corrupt`]. A partial copy is removed.
     pub fn backup(&self, to: &Path) -> Result<()> {
-        self.begin_read()?.backup(to)
+        self.begin_read()?.backup_while(to, &|| true)
     }
 
     /// Makes a nameless file beside the database, which vanishes when dropped or in a crash.

@@ -38,10 +38,14 @@ impl Snapshot {
         FreePages::read(self, &self.pin.view.meta)
     }
 
-    pub(crate) fn backup(&self, to: &Path) -> Result<()> {
+    /// [`Pager::backup`](crate::Pager::backup) of this commit, which asks `go_on` before each page.
+    ///
+    /// # Errors
+    /// As that, and [`Error::Io`](crate::Error::Io) once `go_on` is false.
+    pub fn backup_while(&self, to: &Path, go_on: &dyn Fn() -> bool) -> Result<()> {
         let mut free = self.free_pages()?.free;
         free.sort_unstable();
-        self.pin.backup(to, &free)
+        self.pin.backup(to, &free, go_on)
     }
 
     /// Verifies a page as the file has it now, whatever the pool holds.

@@ -53,8 +53,8 @@ pub use model::{
 };
 pub use progress::Progress;
 pub use query::{
-    Event, EventKind, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage, Pattern,
-    Position, Report, RoadVersion, Rows, Step, Visit,
+    Event, EventKind, IndexRegion, Leg, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage,
+    Pattern, Position, Report, RoadVersion, Rows, Step, Visit,
 };
 pub use salvage::{Salvaged, salvage};
 pub use sest_pager::{Durability, Error as StorageError};

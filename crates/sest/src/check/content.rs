@@ -12,16 +12,24 @@ use crate::store::catalog::Tally;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::RowCache;
 use crate::store::{History, TrackReader};
-use crate::{Result, model::row};
+use crate::{Cancel, Result, model::row};
 
 /// Returns how many reports were read.
-pub fn check(history: &History, name: &str, pages: &dyn ReadPages, problems: &mut Problems) -> u64 {
+pub fn check(
+    history: &History,
+    name: &str,
+    pages: &dyn ReadPages,
+    cancel: &Cancel,
+    problems: &mut Problems,
+) -> Result<u64> {
     for segment in history.segments.iter() {
+        cancel.check()?;
         check_segment(history, segment, name, pages, problems);
     }
     let latest = problems.note(history.all_latest(pages));
     let (mut tally, mut complete, mut cache) = (Tally::default(), true, RowCache::default());
     for (object, id) in history.dictionary.objects() {
+        cancel.check()?;
         let mut complain = |fault: &str| problems.add(format!("{name}: the object {id:?} {fault}"));
         if history.dictionary.find(id) != Some(object) {
             complain("has two numbers");
@@ -60,7 +68,7 @@ pub fn check(history: &History, name: &str, pages: &dyn ReadPages, problems: &mu
             .flatten()
             .for_each(|fault| problems.add(format!("{name}: {fault}")));
     }
-    tally.reports
+    Ok(tally.reports)
 }
 
 fn is_possible(rect: &Rect, rules: Rules) -> bool {

@@ -7,8 +7,8 @@ use std::collections::HashSet;
 
 use sest_pager::{PageId, ReadPages, Snapshot};
 
-use crate::Error;
 use crate::store::{History, catalog};
+use crate::{Cancel, Error, Result};
 
 /// Past this many problems, the rest are only counted.
 const MOST_PROBLEMS: usize = 10_000;
@@ -54,9 +54,9 @@ impl Problems {
     }
 }
 
-pub(crate) fn run(snapshot: &Snapshot) -> CheckReport {
+pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
     let mut problems = Problems::default();
-    check_pages(snapshot, &mut problems);
+    check_pages(snapshot, cancel, &mut problems)?;
     let mut reports = 0;
     for (name, record) in
         problems.note(catalog::list(snapshot, snapshot.root())).unwrap_or_default()
@@ -67,14 +67,14 @@ pub(crate) fn run(snapshot: &Snapshot) -> CheckReport {
             problems.add(format!("{name}: it names a commit that came after its last"));
         }
         if let Some(history) = problems.note(History::load(snapshot, record, None)) {
-            reports += content::check(&history, &name, snapshot, &mut problems);
+            reports += content::check(&history, &name, snapshot, cancel, &mut problems)?;
         }
     }
-    CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() }
+    Ok(CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() })
 }
 
 /// Every page has exactly one owner, and on disk passes its checksum unless it is free.
-fn check_pages(snapshot: &Snapshot, problems: &mut Problems) {
+fn check_pages(snapshot: &Snapshot, cancel: &Cancel, problems: &mut Problems) -> Result<()> {
     let free = snapshot.free_pages().map_err(Error::from);
     let (parts, complete) = owners::list(snapshot, snapshot.root(), free, problems);
     let mut owners = std::collections::HashMap::new();
@@ -89,6 +89,7 @@ fn check_pages(snapshot: &Snapshot, problems: &mut Problems) {
         }
     }
     for id in (0..snapshot.page_count()).map(PageId::new) {
+        cancel.check()?;
         match owners.get(&id) {
             Some(owner) if *owner == owners::FREE => {}
             // Behind a damaged page, others seem to have no owner.
@@ -99,4 +100,5 @@ fn check_pages(snapshot: &Snapshot, problems: &mut Problems) {
             break;
         }
     }
+    Ok(())
 }

@@ -3,9 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use sest_pager::ReadPages;
+
 use super::read::View;
+use super::trace::Trace;
 use crate::model::{Period, Rect, Region, Settings, Span, Tick};
-use crate::query::{Event, Position, Report, Rows, Scope, Visit, Watch};
+use crate::query::{Event, IndexRegion, Leg, Position, Report, Rows, Scope, Visit, Watch};
 use crate::store::History;
 use crate::{Cancel, Progress, Result, Stats};
 
@@ -25,6 +28,7 @@ pub struct Collection {
     view: Arc<View>,
     open_stats: Stats,
     watch: Watch,
+    trace: Option<Arc<Trace>>,
 }
 
 /// A collection's size and extent.
@@ -58,12 +62,17 @@ impl Collection {
         history: Arc<History>,
         open_stats: Stats,
     ) -> Self {
-        Self { name: name.into(), history, view, open_stats, watch: Watch::default() }
+        let watch = Watch { cancel: view.shared.cancel.clone(), progress: None };
+        Self { name: name.into(), history, view, open_stats, watch, trace: None }
     }
 
     pub(crate) fn scope(&self) -> Scope<'_> {
         let budget = self.view.shared.sizes.segment as usize / 2;
-        Scope { history: &self.history, snapshot: &self.view.snapshot, watch: &self.watch, budget }
+        let snapshot: &(dyn ReadPages + Sync) = match &self.trace {
+            Some(trace) => &**trace,
+            None => &self.view.snapshot,
+        };
+        Scope { history: &self.history, snapshot, watch: &self.watch, budget }
     }
 
     /// Lets `cancel` stop this handle's queries, which then fail with
@@ -75,6 +84,25 @@ impl Collection {
     /// Has this handle's queries tell `progress` how far they have got.
     pub fn report_to(&mut self, progress: Progress) {
         self.watch.progress = Some(progress);
+    }
+
+    /// Another handle, which notes from now on what its queries read.
+    /// Its [`index_regions`](Self::index_regions) then tell.
+    #[must_use]
+    pub fn traced(&self) -> Self {
+        Self { trace: Some(Arc::new(Trace::new(self.view.clone()))), ..self.clone() }
+    }
+
+    /// The parts of the index that may touch `region` during `period`, in no order. The head log
+    /// has none.
+    pub fn index_regions(
+        &self,
+        region: &Region,
+        period: impl Into<Period>,
+    ) -> Result<Rows<'_, IndexRegion>> {
+        let was_read = |page| self.trace.as_ref().is_some_and(|trace| trace.has(page));
+        let scope = Scope { snapshot: &self.view.snapshot, ..self.scope() };
+        scope.index_regions(region, period.into().span()?, was_read)
     }
 
     /// Its name.
@@ -183,6 +211,12 @@ impl Collection {
     /// An object's reports and removals during `period`, with attributes.
     pub fn trajectory(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Report<'_>>> {
         Ok(self.scope().trajectory(id, period.into().span()?))
+    }
+
+    /// How an object moved during `period`, in time order: what it takes to draw it. It is absent
+    /// at the ticks that no leg has. On roads, legs follow the bends.
+    pub fn legs(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Leg>> {
+        Ok(self.scope().legs(id, period.into().span()?))
     }
 
     /// Each object's last report, however old, if it lies in `region` and no removal follows it.

@@ -43,7 +43,18 @@ impl Collection {
         k: usize,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Neighbour<'_>>> {
-        self.scope().nearest_to_object(id, k, period.into().span()?)
+        self.scope().nearest_to_object(None, id, k, period.into().span()?)
+    }
+
+    /// The [`nearest_to`](Self::nearest_to) an object of this collection among those of `other`.
+    pub fn nearest_to_with<'a>(
+        &'a self,
+        other: &'a Self,
+        id: &str,
+        k: usize,
+        period: impl Into<Period>,
+    ) -> Result<Rows<'a, Neighbour<'a>>> {
+        self.scope().nearest_to_object(Some(other.scope()), id, k, period.into().span()?)
     }
 
     /// The `k` pairs of objects that came closest at one same tick of `period`, nearest first.

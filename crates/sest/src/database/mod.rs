@@ -6,6 +6,7 @@ mod encounters;
 mod options;
 mod read;
 mod roads;
+mod trace;
 mod write;
 
 use std::collections::HashMap;
@@ -45,11 +46,16 @@ const _: () = {
 struct Shared {
     pager: Pager,
     sizes: Sizes,
+    cancel: Option<Cancel>,
     /// The newest committed state of each collection that this handle has opened.
     histories: Mutex<HashMap<String, Arc<History>>>,
 }
 
 impl Shared {
+    fn cancel(&self) -> Cancel {
+        self.cancel.clone().unwrap_or_default()
+    }
+
     /// A collection as the commit behind `pages` left it, if it has one of that name.
     fn history(
         &self,
@@ -170,7 +176,7 @@ impl Database {
         for (name, record) in records {
             // Each segment says by which method it lies, so the old ones still read.
             let history = History::load(&old, record, None)?;
-            Editor::copy_of(&history, &old, &mut txn, *sizes, Cancel::new())?
+            Editor::copy_of(&history, &old, &mut txn, *sizes, self.shared.cancel())?
                 .save(&mut txn, &name)?;
         }
         drop(old);
@@ -183,7 +189,9 @@ impl Database {
     /// # Errors
     /// [`Error::Storage`] if `path` exists or cannot be written, or a page is damaged.
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
-        Ok(self.shared.pager.backup(path.as_ref())?)
+        let (snapshot, cancel) = (self.shared.pager.begin_read()?, self.shared.cancel());
+        let copied = snapshot.backup_while(path.as_ref(), &|| !cancel.is_cancelled());
+        copied.or_else(|error| cancel.check().and(Err(error.into())))
     }
 
     /// Verifies every page of the last commit, and lists all that is wrong.
@@ -191,7 +199,7 @@ impl Database {
     /// # Errors
     /// As [`begin_read`](Self::begin_read). Damage is reported, and is no error.
     pub fn check(&self) -> Result<CheckReport> {
-        Ok(crate::check::run(&self.shared.pager.begin_read()?))
+        crate::check::run(&self.shared.pager.begin_read()?, &self.shared.cancel())
     }
 
     /// Does what dropping does, but tells of a failure: leaves the database as one file.

@@ -7,8 +7,8 @@ use std::time::Duration;
 use sest_pager::{Durability, Vfs};
 
 use super::{Database, Shared};
-use crate::Result;
 use crate::store::Sizes;
+use crate::{Cancel, Result};
 
 /// How to open a database.
 ///
@@ -24,6 +24,7 @@ use crate::store::Sizes;
 pub struct Options {
     pager: sest_pager::Options,
     sizes: Sizes,
+    cancel: Option<Cancel>,
 }
 
 impl Default for Options {
@@ -35,7 +36,7 @@ impl Default for Options {
 impl Options {
     /// The defaults.
     pub fn new() -> Self {
-        Self { pager: sest_pager::Options::new(), sizes: Sizes::default() }
+        Self { pager: sest_pager::Options::new(), sizes: Sizes::default(), cancel: None }
     }
 
     /// The page size of a new file: a power of two from 1,024 to 65,536. The default is 4,096.
@@ -73,6 +74,12 @@ impl Options {
     /// default is 1,000.
     pub fn checkpoint_pages(self, pages: u32) -> Self {
         Self { pager: self.pager.checkpoint_pages(pages), ..self }
+    }
+
+    /// Lets `cancel` stop compaction, checks and backups, and the transactions and queries that are
+    /// given no switch of their own.
+    pub fn cancel_on(self, cancel: Cancel) -> Self {
+        Self { cancel: Some(cancel), ..self }
     }
 
     /// Does all I/O through `vfs`, such as a simulated disk.
@@ -113,8 +120,8 @@ impl Options {
 
     fn connect(&self, path: &Path, create: bool) -> Result<Database> {
         let pager = self.pager.clone().create(create).open(path)?;
-        Ok(Database {
-            shared: Arc::new(Shared { pager, sizes: self.sizes, histories: Default::default() }),
-        })
+        let (sizes, cancel) = (self.sizes, self.cancel.clone());
+        let shared = Shared { pager, sizes, cancel, histories: Default::default() };
+        Ok(Database { shared: Arc::new(shared) })
     }
 }

@@ -79,11 +79,8 @@ impl Open {
 
 impl WriteTransaction {
     pub(super) fn new(shared: Arc<Shared>, txn: WriteTxn) -> Self {
-        Self {
-            pages: Pages { txn, shared, broken: false },
-            collections: Vec::new(),
-            cancel: Cancel::new(),
-        }
+        let cancel = shared.cancel();
+        Self { pages: Pages { txn, shared, broken: false }, collections: Vec::new(), cancel }
     }
 
     /// Lets `cancel` stop this transaction's sorting, sealing and merging, and its commit up to the

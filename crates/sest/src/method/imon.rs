@@ -196,7 +196,8 @@ pub struct LowerTrees {
 }
 
 impl LowerTrees {
-    fn since(
+    /// The lower trees of the roads from one on.
+    pub fn since(
         &self,
         pages: &dyn ReadPages,
         road: RoadNumber,

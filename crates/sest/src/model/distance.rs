@@ -6,7 +6,7 @@ use crate::Result;
 use crate::error::refuse;
 
 /// In metres.
-const EARTH_RADIUS: f64 = 6_371_008.8;
+pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
 /// What bounds are widened by, relatively, to be safe from rounding.
 const SLACK: f64 = 1e-7;
 

@@ -6,6 +6,7 @@ mod distance;
 #[cfg(feature = "geo-types")]
 mod geo;
 mod id;
+mod outline;
 mod piece;
 mod polygon;
 mod region;

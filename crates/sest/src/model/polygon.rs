@@ -59,6 +59,7 @@ impl Edge {
 pub struct Polygons {
     edges: BoxTree<Edge>,
     pub bounds: Rect,
+    pub rings: Vec<Vec<Point>>,
 }
 
 impl Polygons {
@@ -75,7 +76,11 @@ impl Polygons {
             }
         }
         let edges = BoxTree::new(edges);
-        Self { bounds: edges.extent().map_or(Rect::NOWHERE, |all| all.rect), edges }
+        Self {
+            bounds: edges.extent().map_or(Rect::NOWHERE, |all| all.rect),
+            edges,
+            rings: polygons.concat(),
+        }
     }
 
     fn any_edge(&self, near: &Rect, mut found: impl FnMut(&Rect, &Edge) -> bool) -> bool {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::distance::check_distance;
 use super::polygon::Polygons;
-use super::{Area, Point, Rect, Space};
+use super::{Area, Point, Rect, Space, outline};
 use crate::error::refuse;
 use crate::{Result, limits};
 
@@ -82,6 +82,21 @@ impl Region {
         let area = self.resolve(space)?;
         let (west, east) = (area.boxes()[0], area.boxes()[area.boxes().len() - 1]);
         Ok((!area.is_everywhere()).then_some(Rect { xmax: east.xmax, ..west }))
+    }
+
+    /// Its borders as rings to draw; none if it is everywhere. A circle becomes a polygon, and a
+    /// ring crosses the antimeridian by longitudes past 180 or -180.
+    ///
+    /// # Errors
+    /// As [`bounds`](Self::bounds).
+    pub fn rings(&self, space: Space) -> Result<Vec<Vec<Point>>> {
+        self.resolve(space)?;
+        Ok(match &self.0 {
+            Outline::Box(rect) => vec![outline::of_box(space.admit(*rect)?)],
+            Outline::Circle(centre, radius) => vec![outline::of_circle(*centre, *radius, space)],
+            Outline::Polygons(polygons) => polygons.rings.clone(),
+            Outline::Everywhere | Outline::Refused(_) => Vec::new(),
+        })
     }
 
     pub(crate) fn resolve(&self, space: Space) -> Result<Area> {

@@ -30,6 +30,16 @@ impl Period {
         Self { from: tick, to: tick }
     }
 
+    /// Its first tick, unless it is open there.
+    pub fn first(self) -> Option<Tick> {
+        Some(self.from).filter(|&from| from > Tick::MIN)
+    }
+
+    /// Its last tick, unless it is open there.
+    pub fn last(self) -> Option<Tick> {
+        Some(self.to).filter(|&to| to < Tick::MAX)
+    }
+
     pub(crate) fn span(self) -> Result<Span> {
         match Span::new(self.from, self.to) {
             Some(span) => Ok(span),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::{Attributes, Point, Shape, Tick};
+use crate::model::{Attributes, Point, Rect, Shape, Tick};
 
 /// Where an object is at some tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -181,4 +181,34 @@ pub struct Movement<'a> {
     pub first_fraction: f64,
     /// The fraction at its last tick.
     pub last_fraction: f64,
+}
+
+/// Ticks during which an object stands still, or moves straight and evenly from one shape to another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Leg {
+    /// The time of the report that holds. It is no later than `first`.
+    pub reported: Tick,
+    /// Its first tick.
+    pub first: Tick,
+    /// Its last tick.
+    pub last: Tick,
+    /// The shape at its first tick.
+    pub start: Shape,
+    /// The shape at its last tick.
+    pub end: Shape,
+}
+
+/// A part of the index that is read as one: by the default method a page, and on roads a lower tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct IndexRegion {
+    /// A rectangle around all that it holds.
+    pub bounds: Rect,
+    /// Its first tick, cut to the period asked about.
+    pub from: Tick,
+    /// The first tick after it; none if it lasts to the end of the period.
+    pub until: Option<Tick>,
+    /// Whether a query of a [traced](crate::Collection::traced) handle has read it.
+    pub was_read: bool,
 }

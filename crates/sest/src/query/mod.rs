@@ -3,7 +3,9 @@
 mod answers;
 mod best;
 mod events;
+mod index;
 mod join;
+mod legs;
 mod nearest;
 mod pattern;
 mod pieces;
@@ -18,15 +20,16 @@ mod visits;
 use std::cell::Cell;
 
 pub use answers::{
-    Event, EventKind, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage, Position, Report,
-    RoadVersion, Visit,
+    Event, EventKind, IndexRegion, Leg, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage,
+    Position, Report, RoadVersion, Visit,
 };
 pub use pattern::{Pattern, Step};
 pub use rows::Rows;
 
-use sest_pager::{Meter, ReadPages, Snapshot};
+use sest_pager::{Meter, ReadPages};
 
 use crate::codec::block::{Found, Need};
+use crate::error::refuse;
 use crate::model::{Area, Object, Region, Space, Span};
 use crate::store::{History, Source};
 use crate::{Cancel, Progress, Result};
@@ -56,7 +59,7 @@ impl Watch {
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'a> {
     pub history: &'a History,
-    pub snapshot: &'a Snapshot,
+    pub snapshot: &'a (dyn ReadPages + Sync),
     pub watch: &'a Watch,
     /// How many partial results a query may hold before it answers in several passes.
     pub budget: usize,
@@ -69,6 +72,20 @@ impl<'a> Scope<'a> {
 
     fn space(&self) -> Space {
         self.history.record.settings.space
+    }
+
+    fn check_meets(&self, other: &Self) -> Result<()> {
+        let [a, b] = [self, other].map(|scope| scope.history.record.settings);
+        if (a.space, a.clock) != (b.space, b.clock) {
+            refuse!(
+                "two collections meet only in one space and on one clock, but one is {} on {} and the other {} on {}",
+                a.space,
+                a.clock,
+                b.space,
+                b.clock
+            );
+        }
+        Ok(())
     }
 
     fn area(&self, region: &Region) -> Result<Area> {

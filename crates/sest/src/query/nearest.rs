@@ -121,19 +121,23 @@ impl<'a> Scope<'a> {
         Ok(best.finish())
     }
 
-    /// A long track is taken a stretch at a time.
+    /// The neighbours are in `other`, if there is one. A long track is taken a stretch at a time.
     pub fn nearest_to_object(
         self,
+        other: Option<Self>,
         id: &str,
         k: usize,
         span: Span,
     ) -> Result<Rows<'a, Neighbour<'a>>> {
-        let (meter, mut best) = (self.meter(), self.best(k));
+        let among = Self { watch: self.watch, ..other.unwrap_or(self) };
+        self.check_meets(&among)?;
+        let (meter, search, mut best) = (self.meter(), among.meter(), among.best(k));
         let object = self.history.dictionary.find(id);
         let gathering = || Gathering::new(self.history.placed);
         let (mut pieces, space) = (gathering(), self.space());
         let mut measure = |pieces: Gathering| {
-            self.approach(&meter, &Target { pieces: pieces.finish(), space, object }, &mut best)
+            let object = object.filter(|_| other.is_none());
+            among.approach(&search, &Target { pieces: pieces.finish(), space, object }, &mut best)
         };
         if let Some(object) = object {
             self.track(&meter, object, span, &mut |_, run| {
@@ -146,7 +150,8 @@ impl<'a> Scope<'a> {
             })?;
         }
         measure(pieces)?;
-        let rows = self.neighbours(best.finish())?;
+        meter.absorb(&search);
+        let rows = among.neighbours(best.finish())?;
         Ok(Rows::complete(meter, rows))
     }
 

@@ -13,7 +13,6 @@ use super::Scope;
 use super::pieces::{Gathering, Handle, Pieces};
 use crate::Result;
 use crate::codec::block::Need;
-use crate::error::refuse;
 use crate::model::{Approach, Area, Matcher, Object, Rect, Space, Span};
 use crate::store::Place;
 
@@ -61,17 +60,7 @@ impl<'a> Sweep<'a> {
         area: Area,
         span: Span,
     ) -> Result<Self> {
-        let (a, b) =
-            (first.history.record.settings, second.unwrap_or(first).history.record.settings);
-        if (a.space, a.clock) != (b.space, b.clock) {
-            refuse!(
-                "two collections meet only in one space and on one clock, but one is {} on {} and the other {} on {}",
-                a.space,
-                a.clock,
-                b.space,
-                b.clock
-            );
-        }
+        first.check_meets(&second.unwrap_or(first))?;
         Ok(Self { sides: [first].into_iter().chain(second).map(Side::new).collect(), area, span })
     }
 

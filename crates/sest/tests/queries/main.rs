@@ -4,6 +4,7 @@
 #[cfg(feature = "geo-types")]
 mod geometries;
 mod globe;
+mod index;
 mod meetings;
 mod patterns;
 mod regions;

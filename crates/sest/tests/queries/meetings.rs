@@ -28,3 +28,15 @@ fn collections_of_two_files_meet() {
         assert!(matches!(joined, Err(Error::Invalid(_))));
     }
 }
+
+#[test]
+fn the_nearest_to_an_object_may_be_sought_in_another_collection() {
+    let plane = on_ticks(Space::Planar);
+    let ships = store(plane, [("a", 0, (0.0, 0.0)), ("a", 5, (9.0, 0.0)), ("b", 0, (1.0, 0.0))]);
+    let buoys = store(plane, [("a", 0, (0.0, 3.0)), ("c", 0, (9.0, 2.0)), ("d", 0, (50.0, 0.0))]);
+    let rows = all(ships.collection.nearest_to_with(&buoys.collection, "a", 2, ..));
+    let rows: Vec<_> = rows.iter().map(|row| (row.id, row.distance, row.time)).collect();
+    assert_eq!(rows, [("c", 2.0, 5), ("a", 3.0, 0)]);
+    let globe = store(on_ticks(Space::Geographic), [("a", 0, (0.0, 0.0))]);
+    assert!(ships.collection.nearest_to_with(&globe.collection, "a", 2, ..).is_err());
+}

@@ -6,7 +6,7 @@ use tempfile::TempDir;
 /// A collection in a file of its own.
 pub struct Stored {
     pub collection: Collection,
-    _folder: TempDir,
+    pub folder: TempDir,
 }
 
 pub fn on_ticks(space: Space) -> Settings {
@@ -26,10 +26,7 @@ pub fn store(
         collection.insert(id.as_ref(), time, shape.into()).unwrap();
     }
     transaction.commit().unwrap();
-    Stored {
-        collection: database.begin_read().unwrap().collection("main").unwrap(),
-        _folder: folder,
-    }
+    Stored { collection: database.begin_read().unwrap().collection("main").unwrap(), folder }
 }
 
 impl Stored {

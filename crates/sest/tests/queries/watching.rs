@@ -1,4 +1,9 @@
-use sest::{Cancel, Collection, Error, Pattern, Progress, Region, Result, Rows, Space, Step};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sest::{
+    Cancel, Collection, Database, Error, Pattern, Progress, Region, Result, Rows, Space, Step,
+};
 
 use crate::support::*;
 
@@ -71,4 +76,27 @@ fn progress_grows_and_ends_at_one() {
     let rows = parade.collection.reports(&Region::everywhere(), ..).unwrap();
     let seen: Vec<_> = rows.map(|_| progress.fraction()).collect();
     assert!(seen.is_sorted() && 0.0 < seen[0] && seen[0] < 0.5, "{seen:?}");
+}
+
+#[test]
+fn a_database_s_own_switch_stops_all_long_work_while_its_test_holds() {
+    let (parade, stop) = (parade(), Arc::new(AtomicBool::new(true)));
+    let [path, copy] = ["db.sest", "copy.sest"].map(|name| parade.folder.path().join(name));
+    drop(parade.collection);
+    let seen = stop.clone();
+    let cancel = Cancel::when(move || seen.load(Ordering::Relaxed));
+    let database = Database::options().cancel_on(cancel).open(path).unwrap();
+    let work: [&dyn Fn() -> Result<()>; 5] = [
+        &|| database.compact(),
+        &|| database.check().map(drop),
+        &|| database.backup(&copy),
+        &|| database.begin_write()?.commit(),
+        &|| QUERIES[0](&database.begin_read()?.collection("main")?).map(drop),
+    ];
+    for (number, work) in work.iter().enumerate() {
+        assert!(matches!(work(), Err(Error::Cancelled)), "work {number}");
+    }
+    assert!(!copy.exists());
+    stop.store(false, Ordering::Relaxed);
+    work.iter().for_each(|work| work().unwrap());
 }

@@ -55,6 +55,16 @@ impl Pattern {
     pub fn is_ranked(&self) -> bool {
         !self.near.is_empty()
     }
+
+    /// The regions of its steps, in turn.
+    pub fn regions(&self) -> impl Iterator<Item = &Region> {
+        self.steps.iter().filter_map(|(_, step)| step.region.as_ref().map(|(_, region)| region))
+    }
+
+    /// The points that rank it.
+    pub fn landmarks(&self) -> impl Iterator<Item = Point> {
+        self.near.iter().map(|&(point, _)| point)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,0 +1,59 @@
+//! The regions of the index, and which of them queries have read.
+
+use sest_pager::{PageId, ReadPages};
+
+use super::spans::until;
+use super::{IndexRegion, Rows, Scope};
+use crate::Result;
+use crate::method::Node;
+use crate::method::imon::LowerTrees;
+use crate::model::{Area, Rect, Region, Span};
+use crate::store::Source;
+use crate::store::network::Roads;
+
+impl<'a> Scope<'a> {
+    pub fn index_regions(
+        self,
+        region: &Region,
+        period: Span,
+        was_read: impl Fn(PageId) -> bool,
+    ) -> Result<Rows<'a, IndexRegion>> {
+        let (meter, area, mut parts) = (self.meter(), self.area(region)?, Vec::new());
+        for (source, span) in self.history.sources(period) {
+            let Source::Segment(segment) = source else { continue };
+            self.watch.check()?;
+            match segment.space.lower_trees() {
+                Some(trees) => parts.extend(self.parts_on_roads(&meter, trees, &area, span)?),
+                None => self.history.parts((source, span), &meter, &area, &mut |part| {
+                    parts.push(part.node);
+                    Ok(())
+                })?,
+            }
+        }
+        let row = |Node { bounds, span, page, .. }| {
+            let (from, until) = (span.first, until(span, period));
+            Ok(IndexRegion { bounds, from, until, was_read: was_read(page) })
+        };
+        Rows::collected(meter, parts.into_iter().map(row))
+    }
+
+    /// A part for each lower tree, with a box around its roads.
+    fn parts_on_roads(
+        &self,
+        pages: &dyn ReadPages,
+        trees: LowerTrees,
+        area: &Area,
+        span: Span,
+    ) -> Result<Vec<Node>> {
+        let (roads, mut parts) = (Roads::new(self.history, pages), Vec::new());
+        for lower in trees.since(pages, 0) {
+            let (lower, mut bounds) = (lower?, Rect::NOWHERE);
+            for number in lower.first..=lower.last {
+                let road = roads.get(number)?;
+                bounds = road.during(span).fold(bounds, |all, (_, line)| all.union(&line.bounds()));
+            }
+            parts.extend(area.may_touch(&bounds).then_some(Node::part(bounds, span, lower.page)));
+        }
+        Ok(parts)
+    }
+}
