@@ -28,6 +28,36 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
+/// A count with commas between its thousands.
+///
+/// ```
+/// assert_eq!(sest_formats::text::thousands(1234567), "1,234,567");
+/// ```
+pub fn thousands(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", thousands(count / 1000), count % 1000),
+    }
+}
+
+/// A space and a question that ends a message, if one of `names` is a few slips from `wanted`.
+///
+/// ```
+/// use sest_formats::text::near_miss;
+///
+/// assert_eq!(near_miss("Lattitude", ["longitude", "latitude"]), " Did you mean \"latitude\"?");
+/// assert_eq!(near_miss("speed", ["longitude", "latitude"]), "");
+/// ```
+pub fn near_miss(wanted: &str, names: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let (wanted, most) = (wanted.to_lowercase(), wanted.chars().count().div_ceil(3).min(4));
+    let slips = |name: &str| strsim::osa_distance(&wanted, &name.to_lowercase());
+    let names = names.into_iter().filter(|name| name.as_ref().len() <= sest::limits::NAME_BYTES);
+    let close = names.map(|name| (slips(name.as_ref()), name));
+    let close = close.filter(|(slips, _)| *slips <= most && *slips < wanted.chars().count());
+    let closest = close.min_by_key(|(slips, _)| *slips);
+    closest.map_or(String::new(), |(_, name)| format!(" Did you mean {}?", quoted(name.as_ref())))
+}
+
 /// How many names a message lists.
 pub(crate) const LISTED: usize = 20;
 

@@ -8,7 +8,7 @@ use super::name::Name;
 use super::roles::{Rank, Role};
 use crate::error::{FileError, refuse};
 use crate::read::{Declared, Row};
-use crate::text::quoted;
+use crate::text::{near_miss, quoted};
 use crate::write::shape_names;
 
 pub(super) struct Header<'a> {
@@ -79,7 +79,10 @@ impl<'a> Header<'a> {
     pub fn named(&mut self, wanted: &str) -> Result<usize, FileError> {
         match self.look_up(wanted) {
             Some(column) => Ok(self.take(column)),
-            None => refuse(format!("has no one column {}. {}", quoted(wanted), self.list())),
+            None => {
+                let hint = near_miss(wanted, self.names);
+                refuse(format!("has no one column {}.{hint} {}", quoted(wanted), self.list()))
+            }
         }
     }
 

@@ -4,8 +4,8 @@ use sest::{Point, Rect, Shape, ShapeKind, Space, Tick, limits};
 
 use super::batch::{Batch, Place};
 use crate::guess::{Coordinates, Plan};
-use crate::read::{Kind, Row};
-use crate::time::{TimeReader, Zone};
+use crate::read::{Kind, Row, Unprinted};
+use crate::time::{TimeForm, TimeReader, Zone};
 use crate::{BadRow, geometry, number};
 
 /// AIS sends this latitude when it has none.
@@ -34,6 +34,28 @@ impl<'a> Converter<'a> {
     pub fn new(file: &'a str, file_id: &'a str, plan: Plan, zone: Zone) -> Self {
         let times = TimeReader::new(plan.time_form.clone(), zone);
         Self { file, plan, file_id, times, joined: String::new(), sum: (0, 0.0) }
+    }
+
+    /// The columns that it can take as they come: those with no other use than place or time.
+    pub fn unprinted(&self, zone: &Zone) -> Unprinted {
+        let Plan { columns, time_form, declared, .. } = &self.plan;
+        let (time, places) = (columns.time, columns.coordinates.columns());
+        let roles = [columns.id, columns.removed, Some(time.first), time.second];
+        let uses = || roles.iter().flatten().chain(places).chain(&columns.attributes);
+        let has_one_use = |column: &usize| uses().filter(|other| *other == column).count() == 1;
+        let floats = match columns.coordinates {
+            Coordinates::Geometry(..) => &[],
+            Coordinates::OnRoad(_) => &places[1..],
+            _ => places,
+        };
+        let is_plain = matches!(time_form, TimeForm::Utc { .. }) && time.second.is_none();
+        Unprinted {
+            floats: floats.iter().copied().filter(has_one_use).collect(),
+            instants: (is_plain && declared.time.is_none())
+                .then_some(time.first)
+                .filter(has_one_use),
+            is_utc: *zone == Zone::default(),
+        }
     }
 
     pub fn convert(&mut self, row: &Row, batch: &mut Batch) -> Result<Outcome> {
@@ -106,6 +128,9 @@ impl<'a> Converter<'a> {
 
     fn time(&mut self, row: &Row) -> Result<Tick> {
         let columns = self.plan.columns.time;
+        if let Kind::Instant(tick) = row.kind(columns.first) {
+            return Ok(tick);
+        }
         if self.plan.has_decimal_commas
             && number::may_have_thousands(&row.cell(columns.first).replace('.', ","))
         {
@@ -203,7 +228,11 @@ impl<'a> Converter<'a> {
             let reason = "has a point, though the file marks its decimals with commas";
             return Err(self.bad(row, Some(column), reason));
         }
-        match number::float(cell).or_else(|| self.written_by_hand(cell, axis)) {
+        let number = match row.kind(column) {
+            Kind::Float(number) => Some(number),
+            _ => number::float(cell).or_else(|| self.written_by_hand(cell, axis)),
+        };
+        match number {
             Some(number) if f64::is_finite(number) => Ok(Some(number)),
             Some(_) => Err(self.bad(row, Some(column), "is not a finite number")),
             None if says_none(cell) => Ok(None),
@@ -245,7 +274,7 @@ impl<'a> Converter<'a> {
     #[cold]
     fn bad(&self, row: &Row, column: Option<usize>, reason: &str) -> Box<BadRow> {
         let cell = |column: usize| {
-            Some((self.plan.columns.names.get(column)?.clone(), row.cell(column).to_owned()))
+            Some((self.plan.columns.names.get(column)?.clone(), row.printed(column)))
         };
         let (file, reason) = (self.file.to_owned(), reason.to_owned());
         let unit = self.plan.line_unit();

@@ -95,6 +95,7 @@ impl Reader {
         summary: &mut FileSummary,
     ) -> Result<()> {
         let mut row = Row::default();
+        row.unprinted = converter.unprinted(&self.options.zone);
         while source.read(&mut row).map_err(|error| error.in_file(&summary.name))? {
             if row.cells().len() > converter.plan.columns.names.len() {
                 self.admit(source.columns(), &mut converter.plan, batch)?;

@@ -52,6 +52,8 @@ pub struct FileSummary {
     pub roles: Vec<(&'static str, String)>,
     /// The attributes' names in the collection.
     pub attributes: Vec<String>,
+    /// The file's column for each of those.
+    pub attribute_columns: Vec<String>,
     /// Anything else that the user should know.
     pub notes: Vec<String>,
     /// Rows of data that were not empty.
@@ -96,6 +98,7 @@ impl FileSummary {
         );
         roles.extend(columns.removed.map(|column| ("removed", named(column))));
         (self.roles, self.attributes) = (roles, attributes.to_vec());
+        self.attribute_columns = columns.attributes.iter().copied().map(named).collect();
         self.notes.extend(notes.into_iter().chain(plan.notes.iter().cloned()));
     }
 

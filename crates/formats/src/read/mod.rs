@@ -16,8 +16,8 @@ use sest::{Clock, Motion, Settings, Space};
 use self::bytes::{Syntax, Text};
 pub use self::input::Input;
 pub(crate) use self::input::{Content, Opened};
-pub(crate) use self::row::Kind;
 pub use self::row::Row;
+pub(crate) use self::row::{Kind, Unprinted};
 use crate::ImportOptions;
 use crate::error::FileError;
 

@@ -1,9 +1,13 @@
 //! One row, whatever it came from. Every cell is text, so that one set of rules reads ids, times and
 //! coordinates, and quotes them in messages. A typed format adds what kind of value the text is.
+//!
+//! Printing a number only to parse it again would be most of the work of a typed import. So once the
+//! columns have their roles, coordinates and instants are kept as they come.
 
 use std::fmt::{Display, Write};
 use std::ops::Range;
 
+use jiff::Timestamp;
 use sest::{Clock, Shape, Tick, Value};
 
 use crate::number::{self, FloatText};
@@ -20,6 +24,16 @@ pub struct Row {
     pub(super) cells: Vec<Range<usize>>,
     /// Cells past its end are untyped.
     kinds: Vec<Kind>,
+    /// The columns whose floats, and the one whose instants, get no text.
+    pub(crate) unprinted: Unprinted,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Unprinted {
+    pub floats: Vec<usize>,
+    pub instants: Option<usize>,
+    /// Whether times with no zone are instants too.
+    pub is_utc: bool,
 }
 
 /// What is wrong with a row.
@@ -31,21 +45,28 @@ pub(crate) struct Flaw {
 }
 
 /// How a cell's text becomes an attribute.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
     /// As in CSV: it is null, a boolean or a number if it is written just like one.
     Untyped,
     Text,
     /// A number however it is written, if it is one at all.
     Number,
+    /// These two have no text.
+    Float(f64),
+    Instant(Tick),
 }
 
 impl Row {
     /// Adds a value. Text is read as a time or a geometry if its column has that role.
+    #[inline]
     pub fn push(&mut self, value: Value<'_>) {
         match value {
             Value::Text(text) => self.append(Kind::Text, text),
             Value::Int(int) => self.append(Kind::Number, itoa::Buffer::new().format(int)),
+            Value::Float(float) if self.unprinted.floats.contains(&self.cells.len()) => {
+                self.append(Kind::Float(float), "");
+            }
             Value::Float(float) => self.append(Kind::Number, FloatText::new().float(float)),
             other => self.append_shown(Kind::Untyped, other),
         }
@@ -53,12 +74,19 @@ impl Row {
 
     /// Adds an instant, in microseconds since 1970.
     pub fn push_utc(&mut self, micros: Tick) {
+        let is_dated = || Timestamp::from_microsecond(micros).is_ok();
+        if self.unprinted.instants == Some(self.cells.len()) && is_dated() {
+            return self.append(Kind::Instant(micros), "");
+        }
         self.append_shown(Kind::Text, time::display(micros, Clock::Utc));
     }
 
     /// Adds a date and time with no zone, in microseconds since a midnight that starts 1970.
     pub fn push_local(&mut self, micros: Tick) {
-        self.push_utc(micros);
+        if self.unprinted.is_utc && self.unprinted.instants == Some(self.cells.len()) {
+            return self.push_utc(micros);
+        }
+        self.append_shown(Kind::Text, time::display(micros, Clock::Utc));
         if let Some(cell) = self.cells.last_mut() {
             cell.end -= usize::from(self.text.ends_with('Z'));
         }
@@ -92,6 +120,16 @@ impl Row {
             Kind::Untyped => number::attribute(cell),
             Kind::Text => Value::Text(cell),
             Kind::Number => number::typed(cell),
+            Kind::Float(float) => Value::Float(float),
+            Kind::Instant(micros) => Value::Int(micros),
+        }
+    }
+
+    /// A cell as a message quotes it.
+    pub(crate) fn printed(&self, column: usize) -> String {
+        match self.kind(column) {
+            Kind::Float(float) => FloatText::new().float(float).to_owned(),
+            _ => self.cell(column).to_owned(),
         }
     }
 
@@ -124,8 +162,12 @@ impl Row {
         self.kinds.clone_from(&other.kinds);
     }
 
+    #[inline]
     pub(super) fn append(&mut self, kind: Kind, text: &str) {
-        self.set(self.cells.len(), kind, text);
+        self.kinds.resize(self.cells.len(), Kind::Untyped);
+        self.kinds.push(kind);
+        self.cells.push(self.text.len()..self.text.len() + text.len());
+        self.text.push_str(text);
     }
 
     pub(super) fn append_shown(&mut self, kind: Kind, value: impl Display) {

@@ -108,7 +108,14 @@ fn no_area<T>() -> Result<T, FileError> {
 }
 
 fn checked(region: Region, space: Space) -> Result<Region> {
-    region.bounds(space).map_err(|error| Error::Invalid(error.to_string()))?;
+    region.bounds(space).map_err(|error| {
+        let rings = region.rings(Space::Planar).unwrap_or_default();
+        let ys = || rings.iter().flatten().map(|corner| corner.y);
+        let latitude = ys().sum::<f64>().abs() / ys().count() as f64;
+        let is_swapped = space == Space::Geographic && latitude > 90.0 && latitude <= 180.0;
+        let hint = if is_swapped { "; are the two swapped? Longitude comes first" } else { "" };
+        Error::Invalid(format!("{error}{hint}"))
+    })?;
     Ok(region)
 }
 
