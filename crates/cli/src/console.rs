@@ -4,9 +4,9 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use indicatif::{DecimalBytes, HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{DecimalBytes, ProgressBar, ProgressFinish, ProgressStyle};
 use sest::{Rect, Settings, ShapeKind, Tuning};
-use sest_formats::text::printable;
+use sest_formats::text::{printable, thousands};
 use sest_formats::time;
 
 /// One line on standard error, safe for a terminal whatever names and values it quotes.
@@ -45,7 +45,7 @@ fn restyle(bar: &ProgressBar, template: &str) {
 
 /// `1 report`, `8,687 reports`.
 pub fn count(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", HumanCount(number), if number == 1 { "" } else { "s" })
+    format!("{} {noun}{}", thousands(number), if number == 1 { "" } else { "s" })
 }
 
 pub fn bytes(number: u64) -> String {

@@ -7,6 +7,7 @@ mod args;
 mod commands;
 mod console;
 mod failure;
+mod hints;
 mod interrupt;
 mod output;
 mod stats;

@@ -1,5 +1,6 @@
 //! Where an answer goes, and in which format.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -16,7 +17,7 @@ pub struct OutputArgs {
     /// By default a table on a terminal, and CSV when piped
     #[arg(long, value_parser = one_of(Format::ALL))]
     format: Option<Format>,
-    /// Write to a file, in the format of its extension
+    /// Write to a file, in the format of its extension. A query draws a map into FILE.html
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// In CSV, put no ' before text that a spreadsheet would run
@@ -25,6 +26,13 @@ pub struct OutputArgs {
 }
 
 impl OutputArgs {
+    /// The file, if it is named like a web page and no format is asked for.
+    pub fn page(&self) -> Option<&Path> {
+        let is_html = |end: &OsStr| ["html", "htm"].iter().any(|it| end.eq_ignore_ascii_case(it));
+        let path = self.output.as_deref().filter(|_| self.format.is_none());
+        path.filter(|path| path.extension().is_some_and(is_html))
+    }
+
     /// `database` is the file that the output must not overwrite.
     pub fn destination(&self, database: Option<&Path>) -> Result<Destination<'_>> {
         let Some(path) = self.output.as_deref().filter(|path| *path != Path::new("-")) else {
@@ -34,12 +42,7 @@ impl OutputArgs {
                 verbatim: self.verbatim,
             });
         };
-        if database.is_some_and(|database| is_part_of(path, database)) {
-            return Err(Failure::Usage(format!(
-                "{} is the database: name another --output",
-                path.display()
-            )));
-        }
+        database.map_or(Ok(()), |database| spare(database, path))?;
         let format = self.format.or_else(|| Format::of_path(path));
         if format.is_none() && path.extension().is_some() {
             let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
@@ -53,10 +56,14 @@ impl OutputArgs {
     }
 }
 
-/// Whether a path leads to a database or to its log.
-fn is_part_of(path: &Path, database: &Path) -> bool {
-    let Ok(database) = database.canonicalize() else { return false };
-    [log_path(&database), database].iter().any(|part| is_same_file(path, part))
+/// Refuses an output that leads to a database or to its log.
+fn spare(database: &Path, output: &Path) -> Result<()> {
+    let Ok(database) = database.canonicalize() else { return Ok(()) };
+    if [log_path(&database), database].iter().any(|part| is_same_file(output, part)) {
+        let output = output.display();
+        return Err(Failure::Usage(format!("{output} is the database: name another --output")));
+    }
+    Ok(())
 }
 
 #[cfg(unix)]
@@ -94,6 +101,12 @@ impl<'a> Destination<'a> {
     /// A file, or else standard output, for text of one form.
     pub fn text(file: Option<&'a Path>) -> Self {
         Self { target: file.map_or(Target::Stdout, Target::File), ..Self::stdout() }
+    }
+
+    /// For a map of `database`.
+    pub fn page(path: &'a Path, database: &Path) -> Result<Self> {
+        spare(database, path)
+            .map(|()| Self::text(Some(path).filter(|path| *path != Path::new("-"))))
     }
 
     pub fn memory(bytes: &'a mut Vec<u8>, format: Format) -> Self {

@@ -2,8 +2,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use sest::{Clock, Database, Options};
-use sest_formats::text::quoted;
+use sest::{Clock, Collection, Database, Options};
+use sest_formats::text::{near_miss, quoted};
 use sest_formats::time;
 
 use crate::failure::{Failure, Result};
@@ -93,6 +93,14 @@ impl CollectionArgs {
         self.choice().existing_or_new(names)
     }
 
+    /// What a map calls the collection: by its file, unless it has a name of its own.
+    pub fn title(&self, collection: &Collection) -> String {
+        match (collection.name(), self.database.path.file_stem()) {
+            ("main", Some(file)) => file.to_string_lossy().into_owned(),
+            (name, _) => name.to_owned(),
+        }
+    }
+
     pub fn is_named(&self) -> bool {
         self.collection.is_some()
     }
@@ -120,9 +128,10 @@ impl Choice<'_> {
                 "{path} has no collections yet: `sest import` makes one"
             ))),
             _ => Err(Failure::Failed(format!(
-                "{path} has no collection {}, only {}",
+                "{path} has no collection {}, only {}.{}",
                 quoted(&name),
-                listed(&names)
+                listed(&names),
+                near_miss(&name, &names)
             ))),
         }
     }

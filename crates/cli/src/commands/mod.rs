@@ -1,6 +1,7 @@
 //! One module for each family of commands, with its arguments.
 
 mod change;
+mod completions;
 mod demo;
 mod dump;
 mod estimate;
@@ -10,6 +11,7 @@ mod info;
 mod maintain;
 mod query;
 mod roads;
+mod view;
 
 use clap::{Parser, Subcommand};
 
@@ -27,6 +29,7 @@ Examples:
   sest import harbour.sest ships.csv
   sest slice harbour.sest --bbox -74.06,40.64,-73.99,40.72 --at 2020-06-30T00:30:00Z --stats
   sest trajectory harbour.sest --id 367000140 --output track.geojson
+  sest view harbour.sest --output map.html
 
 `sest COMMAND --help` has each command's flags and examples."
 )]
@@ -41,6 +44,7 @@ enum Command {
     Import(Box<import::Import>),
     #[command(flatten)]
     Query(query::Query),
+    View(view::View),
     #[command(subcommand)]
     Roads(roads::Roads),
     Delete(change::Delete),
@@ -54,6 +58,7 @@ enum Command {
     #[command(subcommand)]
     Generate(generate::Generate),
     Estimate(estimate::Estimate),
+    Completions(completions::Completions),
 }
 
 impl Cli {
@@ -62,6 +67,8 @@ impl Cli {
             Command::Demo(command) => command.run(),
             Command::Import(command) => command.run(),
             Command::Query(command) => command.run(),
+            Command::View(command) => command.run(),
+            Command::Completions(command) => command.run(),
             Command::Roads(command) => command.run(),
             Command::Delete(command) => command.run(),
             Command::Expire(command) => command.run(),

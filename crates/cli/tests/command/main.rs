@@ -4,7 +4,10 @@
 mod encounters;
 mod estimate;
 mod files;
+mod help;
 mod import;
+mod manual;
+mod maps;
 mod methods;
 mod queries;
 mod roads;

@@ -4,7 +4,7 @@ use crate::support::*;
 fn the_commands_that_the_demo_shows_give_the_answers_that_it_shows() {
     let folder = Folder::new();
     let tour = folder.ok("demo 'my tour.sest'");
-    assert_eq!(folder.files(), ["my tour.sest"]);
+    assert_eq!(folder.files(), ["my tour.html", "my tour.sest"]);
     let mut commands = 0;
     for step in tour.split("  $ ").skip(1) {
         let (command, shown) = step.split_once('\n').unwrap();
@@ -20,7 +20,7 @@ fn the_commands_that_the_demo_shows_give_the_answers_that_it_shows() {
         }
         commands += 1;
     }
-    assert_eq!(commands, 7);
+    assert_eq!(commands, 8);
     assert!(folder.ok("demo 'my tour.sest'").contains("earlier tour"));
 }
 
@@ -30,4 +30,7 @@ fn the_demo_leaves_other_data_alone() {
     let before = folder.read("db.sest");
     folder.ends(1, "demo db.sest", &["other data"]);
     assert_eq!(folder.read("db.sest"), before);
+    folder.write("demo.html", "mine");
+    assert!(folder.ok("demo").contains("leaves it alone"));
+    assert_eq!(folder.read("demo.html"), b"mine");
 }

@@ -1,35 +1,32 @@
 //! `sest demo`: a tour that needs no input. Each command that it shows is parsed and run as shown.
 
 mod map;
+mod tour;
 
-use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use clap::{Args, Parser};
+use clap::Args;
 use sest::{Clock, Database, Rect, Region, Settings, Space, Tick};
-use sest_formats::text::printable;
-use sest_formats::{Format, time};
+use sest_formats::time;
 use sest_workload::Fleet;
 
 use self::map::Map;
-use super::{Cli, Command};
+use self::tour::Tour;
 use crate::console::{self, count};
 use crate::failure::{Failure, Result};
-use crate::output::Destination;
 
 const COLLECTION: &str = "demo-fleet";
 const FLEET: Fleet = Fleet::new().objects(1_000).reports_each(360);
 const MINUTE: Tick = 60_000_000;
 /// Degrees of longitude and latitude.
 const WINDOW_SIZE: [f64; 2] = [0.06, 0.05];
-const SHOWN_ROWS: usize = 3;
 
-/// Take a tour that needs no input: store a small fleet and ask it some questions
+/// Take a tour that needs no input: store a small fleet, ask it some questions, and draw a map
 #[derive(Args)]
 #[command(after_help = "Example:\n  sest demo")]
 pub struct Demo {
-    /// Where to keep the fleet
+    /// Where to keep the fleet. Its map goes beside it
     #[arg(value_name = "DB", default_value = "demo.sest")]
     path: PathBuf,
 }
@@ -68,8 +65,10 @@ impl Demo {
             &format!("--id {vehicle}"),
         )?;
 
+        tour.draw(&self.path.with_extension("html"), &format!("{bbox} --at {at}"))?;
+
         tour.line("")?;
-        tour.heading("Your turn. The file is yours to keep or delete.")?;
+        tour.heading("Your turn. The files are yours to keep or delete.")?;
         tour.suggest("info", "", "what it holds")?;
         tour.suggest("dump", "--map", "what each of its pages is")?;
         tour.suggest("latest", "--output now.geojson", "everyone's last position, for a map")?;
@@ -172,81 +171,5 @@ impl Scene {
             vehicle: vehicle.to_owned(),
             map: map.lines(window),
         })
-    }
-}
-
-struct Tour {
-    /// The program as it was started, since it may not be on the path; quoted for a shell, like the file.
-    program: String,
-    file: String,
-    pages: u64,
-    has_styles: bool,
-}
-
-impl Tour {
-    fn new(path: &std::path::Path, pages: u64) -> Result<Self> {
-        let quote = |word: &std::ffi::OsStr| {
-            let word = word.to_str().filter(|word| printable(word) == *word);
-            let quoted = word.and_then(|word| shlex::try_quote(word).ok()).map(Into::into);
-            quoted.ok_or_else(|| Failure::usage("the tour needs a file name that can be typed"))
-        };
-        let program = std::env::args_os().next().and_then(|name| quote(&name).ok());
-        let has_styles = io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-        Ok(Self {
-            program: program.unwrap_or("sest".to_owned()),
-            file: quote(path.as_os_str())?,
-            pages,
-            has_styles,
-        })
-    }
-
-    fn ask(&self, question: &str, query: &str, flags: &str) -> Result<()> {
-        let command = self.command(query, flags);
-        let cli = Cli::try_parse_from(shlex::split(&command).unwrap_or_default())
-            .map_err(Failure::usage)?;
-        let Command::Query(query) = cli.command else {
-            return Err(Failure::usage("the tour shows only queries"));
-        };
-        let mut table = Vec::new();
-        let answer = query.answer(Destination::memory(&mut table, Format::Table))?;
-
-        self.line("")?;
-        self.heading(question)?;
-        self.styled("36", &format!("  $ {command}"))?;
-        for line in String::from_utf8_lossy(&table).lines().take(2 + SHOWN_ROWS) {
-            self.line(&format!("    {line}"))?;
-        }
-        let (rows, read) = (count(answer.rows, "row"), answer.cost.stats.pages_read());
-        let (pages, millis) = (count(self.pages, "page"), answer.cost.elapsed.as_secs_f64() * 1e3);
-        self.styled(
-            "32",
-            &format!("    ... {rows} in all. It read {read} of {pages}, in {millis:.2} ms."),
-        )
-    }
-
-    fn suggest(&self, command: &str, flags: &str, purpose: &str) -> Result<()> {
-        let command = self.command(command, &format!("{flags:width$}", width = 26 - command.len()));
-        self.styled("36", &format!("  $ {command}  # {purpose}"))
-    }
-
-    fn command(&self, command: &str, flags: &str) -> String {
-        format!("{} {command} {} {flags}", self.program, self.file)
-    }
-
-    fn heading(&self, text: &str) -> Result<()> {
-        self.styled("1", text)
-    }
-
-    /// `style` is an ANSI graphic rendition: 1 is bold, 32 green and 36 cyan.
-    fn styled(&self, style: &str, text: &str) -> Result<()> {
-        if self.has_styles {
-            self.line(&format!("\x1b[{style}m{text}\x1b[0m"))
-        } else {
-            self.line(text)
-        }
-    }
-
-    fn line(&self, text: &str) -> Result<()> {
-        Ok(writeln!(io::stdout(), "{text}")?)
     }
 }

@@ -2,7 +2,7 @@
 
 use indicatif::ProgressBar;
 use sest::Settings;
-use sest_formats::text::quoted;
+use sest_formats::text::{quoted, thousands};
 use sest_formats::{FileSummary, Preview, Progress, Summary};
 
 use crate::console::{self, count, say};
@@ -30,7 +30,7 @@ pub fn summarise(summary: &Summary, collection: &str) {
         replaced => say(format_args!(
             "Stored {stored}: {}, and {} that replaced one with the same id and time.",
             count(summary.added, "new report"),
-            indicatif::HumanCount(replaced)
+            thousands(replaced)
         )),
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sest::{Collection, ReadTransaction, Settings};
+use sest::{Collection, Point, ReadTransaction, Settings, Space};
 use sest_formats::{distance, region};
 
 use super::Common;
@@ -27,7 +27,7 @@ pub struct Nearest {
     #[arg(short, default_value_t = 10)]
     k: usize,
     #[command(flatten)]
-    period: PeriodArgs,
+    pub period: PeriodArgs,
     #[command(flatten)]
     pub common: Common,
 }
@@ -47,12 +47,20 @@ impl Nearest {
     pub fn ask(&self, collection: &Collection, sink: Sink<'_>) -> Result<Written> {
         let Settings { space, clock, .. } = collection.settings();
         let period = self.period.period(clock)?;
-        if let Some(id) = &self.target.of {
-            return sink.write(collection.nearest_to(id, self.k, period)?);
-        }
-        let point = region::point(self.target.point.as_deref().unwrap_or_default(), space);
-        let point = point.map_err(|error| Failure::in_flag("--point", error))?;
-        sink.write(collection.nearest(point, self.k, period)?)
+        sink.write(match self.target.point(space)? {
+            Some(point) => collection.nearest(point, self.k, period)?,
+            None => {
+                let id = self.target.of.as_deref().unwrap_or_default();
+                collection.nearest_to(id, self.k, period)?
+            }
+        })
+    }
+}
+
+impl Target {
+    pub fn point(&self, space: Space) -> Result<Option<Point>> {
+        let point = self.point.as_deref().map(|text| region::point(text, space));
+        point.transpose().map_err(|error| Failure::in_flag("--point", error))
     }
 }
 
@@ -71,7 +79,7 @@ pub struct Pairs {
     #[command(flatten)]
     pub with: With,
     #[command(flatten)]
-    period: PeriodArgs,
+    pub period: PeriodArgs,
     #[command(flatten)]
     pub common: Common,
 }
@@ -105,9 +113,9 @@ pub struct Join {
     #[command(flatten)]
     pub with: With,
     #[command(flatten)]
-    region: RegionArgs,
+    pub region: RegionArgs,
     #[command(flatten)]
-    period: PeriodArgs,
+    pub period: PeriodArgs,
     #[command(flatten)]
     pub common: Common,
 }

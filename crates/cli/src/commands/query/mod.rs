@@ -3,8 +3,11 @@
 mod bar;
 mod encounters;
 mod pattern;
+mod question;
 mod sink;
 
+use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::time::Instant;
 
 use clap::{Args, Subcommand};
@@ -16,12 +19,13 @@ use sest_formats::time::Duration;
 use self::bar::Bar;
 use self::encounters::{Join, Nearest, Pairs, With};
 use self::pattern::Pattern;
+use self::question::Question;
 use self::sink::{Sink, Written};
 use crate::args::{CollectionArgs, InstantArgs, PeriodArgs, RegionArgs};
-use crate::console;
 use crate::failure::{Failure, Result};
 use crate::output::{Destination, OutputArgs};
 use crate::stats::Cost;
+use crate::{console, hints};
 
 #[derive(Subcommand)]
 pub enum Query {
@@ -188,16 +192,20 @@ pub struct Window {
 pub struct Answer {
     pub rows: u64,
     pub cost: Cost,
+    /// Why it may be empty, if someone is looking.
+    hints: Vec<String>,
 }
 
 impl Query {
     pub fn run(&self) -> Result<()> {
         let Common { source, output, .. } = self.common();
-        if let Some(file) = self.partners().and_then(|with| with.file.as_deref()) {
-            // That database must not be overwritten either.
-            output.destination(Some(file))?;
-        }
-        let destination = output.destination(Some(&source.database.path))?;
+        let sparing = |database: &Path| match output.page() {
+            Some(page) => Destination::page(page, database),
+            None => output.destination(Some(database)),
+        };
+        // That database must not be overwritten either.
+        self.partners().and_then(|with| with.file.as_deref()).map(sparing).transpose()?;
+        let destination = sparing(&source.database.path)?;
         let (is_terminal, file) = (destination.is_terminal(), destination.file());
         let answer = self.answer(destination)?;
         let rows = console::count(answer.rows, "row");
@@ -206,6 +214,7 @@ impl Query {
             None if is_terminal => console::say(rows),
             None => {}
         }
+        answer.hints.iter().for_each(console::say);
         if source.database.stats {
             answer.cost.print();
         }
@@ -213,7 +222,7 @@ impl Query {
     }
 
     pub fn answer(&self, destination: Destination<'_>) -> Result<Answer> {
-        let Common { source, limit, .. } = self.common();
+        let Common { source, limit, output } = self.common();
         let database = source.database.open_to_read()?;
         let transaction = database.begin_read()?;
         let mut collection =
@@ -226,12 +235,26 @@ impl Query {
             console::say(format_args!("There is no object {} in this collection.", quoted(id)));
         }
         let (bar, limit) = (Bar::watch(&mut collection), limit.unwrap_or(usize::MAX));
+        let map = match (output.page(), &other) {
+            (None, _) => None,
+            (_, Some(_)) => return Err(Failure::usage("a map shows one collection, not two")),
+            _ => {
+                collection = collection.traced();
+                Some(self.map(&collection)?)
+            }
+        };
         let start = Instant::now();
-        let sink = Sink { collection: &collection, destination, limit, bar };
+        let sink = Sink { collection: &collection, destination, limit, bar, map };
         let (rows, stats) = self.ask(&collection, other.as_ref(), sink)?;
         let opened = other.iter().chain([&collection]);
         let open_pages_read = opened.map(|it| it.open_stats().pages_read()).sum();
-        Ok(Answer { rows, cost: Cost { stats, elapsed: start.elapsed(), open_pages_read } })
+        let cost = Cost { stats, elapsed: start.elapsed(), open_pages_read };
+        let mut hints = Vec::new();
+        if rows == 0 && io::stderr().is_terminal() {
+            let Question { regions, period, .. } = self.question(collection.settings())?;
+            hints = hints::why_empty(&collection, &regions, period)?;
+        }
+        Ok(Answer { rows, cost, hints })
     }
 
     fn ask(

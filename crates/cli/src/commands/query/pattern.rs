@@ -39,8 +39,7 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    pub fn ask(&self, collection: &Collection, sink: Sink<'_>) -> Result<Written> {
-        let Settings { space, clock, .. } = collection.settings();
+    pub fn read(&self, Settings { space, clock, .. }: Settings) -> Result<sest::Pattern> {
         let reader = StepReader::new(space, clock).with_zone(self.zone.zone()).with_files();
         let pattern =
             reader.read(&self.steps).map_err(|error| Failure::Usage(format!("--step {error}")))?;
@@ -49,7 +48,11 @@ impl Pattern {
                 "-k needs a near= step to rank by; without one, say --limit",
             ));
         }
-        let pattern = self.k.into_iter().fold(pattern, sest::Pattern::best);
+        Ok(self.k.into_iter().fold(pattern, sest::Pattern::best))
+    }
+
+    pub fn ask(&self, collection: &Collection, sink: Sink<'_>) -> Result<Written> {
+        let pattern = self.read(collection.settings())?;
         let matches = collection.pattern(&pattern).map_err(|error| match error {
             sest::Error::Invalid(why) => Failure::Usage(format!("--step: {why}")),
             other => other.into(),

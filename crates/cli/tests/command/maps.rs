@@ -1,0 +1,80 @@
+//! What a page is given. The tests in `crates/view/browser` look at what it makes of that.
+
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+fn page(folder: &Folder, arguments: &str) -> Value {
+    folder.ok(&format!("{arguments} -o map.html"));
+    let html = String::from_utf8(folder.read("map.html")).unwrap();
+    let (_, data) = html.split_once(r#"type="application/json">"#).unwrap();
+    json(data.split_once("</script>").unwrap().0)
+}
+
+fn ids(page: &Value) -> Vec<&str> {
+    page["objects"].as_array().unwrap().iter().map(|it| it["id"].as_str().unwrap()).collect()
+}
+
+#[test]
+fn a_map_has_the_answer_and_those_near_its_region_during_its_period() {
+    let folder = Folder::new();
+    folder.write("a.csv", "id,t,x,y\nin,0,5,5\nnear,0,15,5\nfar,0,25,5\nlate,50,5,5\n");
+    folder.ok("import db.sest a.csv");
+    assert_eq!(ids(&page(&folder, "view db.sest")), ["far", "in", "late", "near"]);
+    let window = page(&folder, "view db.sest --bbox 0,0,10,10 --to 20");
+    assert_eq!(ids(&window), ["in", "near"]);
+    assert_eq!((&window["answer"]["lit"], &window["duration"]), (&json!([0]), &json!(20)));
+    let stats = json(&folder.run("interval db.sest --bbox 0,0,10,10 --to 20 --stats").err);
+    assert_eq!(window["answer"]["pages"], stats["pages_read"]);
+    assert_eq!(window["index"]["read"], stats["by_kind"]["region_log"]);
+    assert_eq!(ids(&page(&folder, "nearest db.sest --of far -k 1")), ["far", "near"]);
+    folder.ends(0, "view db.sest --bbox 90,90,91,91 -o map.html", &["outside the data"]);
+}
+
+#[test]
+fn every_query_draws_as_many_rows_as_it_lists() {
+    let folder = Folder::with_tracks();
+    for query in [
+        "slice db.sest --at 12 --circle 5,5,3",
+        "interval db.sest --limit 1",
+        "visits db.sest --polygon 'POLYGON((4 4,7 4,7 7,4 7,4 4))'",
+        "events db.sest --bbox 4,4,7,7",
+        "trajectory db.sest --id a",
+        "position db.sest --id a --at 3",
+        "latest db.sest",
+        "export db.sest --from 5",
+        "nearest db.sest --point 1,1",
+        "pairs db.sest",
+        "join db.sest --within 2",
+        "pattern db.sest --step 'enter bbox=4,4,7,7' --step near=0,0",
+    ] {
+        let (answer, rows) =
+            (&page(&folder, query)["answer"], folder.ok(query).lines().count() - 1);
+        assert!(rows > 0 && query.starts_with(answer["query"].as_str().unwrap()), "{query}");
+        assert_eq!(answer["rows"].as_array().unwrap().len(), rows, "{query}");
+        assert_eq!(
+            answer["rows"][0][2].as_array().unwrap().len(),
+            answer["columns"].as_array().unwrap().len()
+        );
+    }
+    folder.ends(2, "events db.sest --count -o counts.html", &["--count"]);
+    folder.ends(2, "view db.sest -o db.sest", &["is the database"]);
+    folder.ends(2, "view db.sest -o tiles.html --tiles nowhere", &["address of tiles"]);
+    assert_eq!(folder.files(), ["a.csv", "db.sest", "map.html"]);
+}
+
+#[test]
+fn past_its_size_a_map_is_thinned_and_says_so() {
+    let folder = Folder::new();
+    folder.ok("generate fleet --objects 60 --reports 100 -o a.csv");
+    folder.ok("import db.sest a.csv");
+    for (positions, objects, notes) in [(6060, 60, 0), (1000, 60, 1), (300, 30, 2)] {
+        let page = page(&folder, &format!("view db.sest --positions {positions}"));
+        let paths =
+            page["objects"].as_array().unwrap().iter().map(|it| it["path"].as_array().unwrap());
+        let kept = paths.map(|path| path.len() / 3).sum::<usize>();
+        assert!(positions / 3 < kept && kept <= positions, "{kept} of {positions}");
+        assert_eq!((ids(&page).len(), page["notes"].as_array().unwrap().len()), (objects, notes));
+    }
+    folder.ends(0, "view db.sest --positions 1000 -o map.html", &["Thinned", "of 6,060 positions"]);
+}

@@ -1,0 +1,16 @@
+// Takes the README's picture: the page that the demo writes.
+
+import { fileURLToPath } from "node:url";
+
+import { launch, open, sest, settled } from "./support.js";
+
+sest("demo");
+const browser = await launch();
+const page = await open(browser, "demo.html", { viewport: { width: 1100, height: 620 } });
+await page.click("#answer summary");
+await page.keyboard.press("Tab");
+await page.evaluate(() => document.querySelector("#rows button").click());
+await page.evaluate(() => document.activeElement.blur());
+await settled(page);
+await page.screenshot({ path: fileURLToPath(new URL("../../../docs/map.png", import.meta.url)) });
+await browser.close();

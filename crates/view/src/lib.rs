@@ -1,0 +1,183 @@
+//! Draws a collection's history as one web page, which needs no server and no network.
+//!
+//! ```
+//! use sest::{Clock, Database, Region, Settings, Space};
+//! use sest_view::Map;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! let database = Database::create(folder.path().join("harbour.sest"))?;
+//! let mut transaction = database.begin_write()?;
+//! let settings = Settings::new(Space::Geographic, Clock::Ticks);
+//! let mut ships = transaction.create_collection("ships", settings)?;
+//! ships.insert("ferry", 0, (-74.07, 40.64))?;
+//! ships.insert("ferry", 25, (-74.01, 40.70))?;
+//! transaction.commit()?;
+//!
+//! let ships = database.begin_read()?.collection("ships")?;
+//! let pier = Region::circle((-74.01, 40.70), 500.0);
+//! let page = Map::of_window(&ships, pier, ..)?.draw()?;
+//! assert_eq!((page.objects, page.positions), (1, 3));
+//! std::fs::write(folder.path().join("map.html"), page.html)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The page's script and styles are in `page/`, and `scene` says what they are given.
+
+mod answer;
+mod attributes;
+mod grid;
+mod html;
+mod overlay;
+mod scene;
+mod thinning;
+mod timeline;
+mod track;
+
+use sest::{Collection, Period, Point, Region, Result, Rows, Stats};
+use sest_formats::Record;
+
+pub use self::answer::Answer;
+use self::html::Tiles;
+use self::scene::Scene;
+
+/// How many positions a page holds unless [`Map::positions`] says otherwise.
+pub const POSITIONS: usize = 500_000;
+
+/// What a page is to show.
+#[derive(Debug)]
+#[must_use]
+pub struct Map {
+    collection: Collection,
+    title: String,
+    regions: Vec<Region>,
+    landmarks: Vec<Point>,
+    subjects: Vec<String>,
+    period: Period,
+    answer: Option<Answer>,
+    positions: usize,
+    tiles: Option<String>,
+    y_down: bool,
+}
+
+/// A map that has been drawn.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Page {
+    /// The whole page.
+    pub html: String,
+    /// How many objects it has.
+    pub objects: u64,
+    /// How many of their positions it has.
+    pub positions: u64,
+    /// What it leaves out, as sentences. The page shows them too.
+    pub notes: Vec<String>,
+    /// What the query cost whose answer it shows.
+    pub stats: Stats,
+}
+
+impl Map {
+    /// Every object of a collection, at all times.
+    pub fn new(collection: &Collection) -> Self {
+        Self {
+            collection: collection.clone(),
+            title: collection.name().to_owned(),
+            regions: Vec::new(),
+            landmarks: Vec::new(),
+            subjects: Vec::new(),
+            period: (..).into(),
+            answer: None,
+            positions: POSITIONS,
+            tiles: None,
+            y_down: false,
+        }
+    }
+
+    /// The map of who is in a region: a slice if the period is one tick, and else an interval.
+    /// Everywhere is no question, and lights nobody up.
+    ///
+    /// # Errors
+    /// Those of the query.
+    pub fn of_window(
+        collection: &Collection,
+        region: Region,
+        period: impl Into<Period>,
+    ) -> Result<Self> {
+        fn answer<T: Record>(name: &str, of: &Collection, mut rows: Rows<'_, T>) -> Result<Answer> {
+            Answer::read(name, &T::schema(of), &mut rows, usize::MAX)
+        }
+        let (traced, period) = (collection.traced(), period.into());
+        if region == Region::everywhere() {
+            return Ok(Self::new(collection).period(period));
+        }
+        let answer = match timeline::instant(period) {
+            Some(tick) => answer("slice", &traced, traced.slice(&region, tick)?),
+            None => answer("interval", &traced, traced.interval(&region, period)?),
+        }?;
+        Ok(Self::new(&traced).period(period).region(region).answer(answer))
+    }
+
+    /// Sets the heading. By default it is the collection's name.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// Draws a region, and adds the objects that come within its own width or height of it.
+    /// Without a region or an answer, the page has every object.
+    pub fn region(mut self, region: Region) -> Self {
+        self.regions.extend(Some(region).filter(|region| *region != Region::everywhere()));
+        self
+    }
+
+    /// Marks a point.
+    pub fn landmark(mut self, point: impl Into<Point>) -> Self {
+        self.landmarks.push(point.into());
+        self
+    }
+
+    /// Adds an object that the question is about.
+    pub fn subject(mut self, id: impl Into<String>) -> Self {
+        self.subjects.push(id.into());
+        self
+    }
+
+    /// Keeps to a period. If that is one tick, the page has all time and opens at that tick.
+    pub fn period(self, period: impl Into<Period>) -> Self {
+        Self { period: period.into(), ..self }
+    }
+
+    /// Lists an answer and lights up its objects. If the collection is the
+    /// [traced](Collection::traced) handle that gave it, the index shows what it read.
+    pub fn answer(self, answer: Answer) -> Self {
+        Self { answer: Some(answer), ..self }
+    }
+
+    /// Sets past how many positions tracks are thinned; at least 100. The page then has at most a
+    /// tenth as many objects.
+    pub fn positions(self, positions: usize) -> Self {
+        Self { positions: positions.max(100), ..self }
+    }
+
+    /// Sets where street tiles come from once the viewer turns them on, such as
+    /// `https://tiles.example/{z}/{x}/{y}.png`. By default they are OpenStreetMap's.
+    pub fn tiles(self, url: impl Into<String>) -> Self {
+        Self { tiles: Some(url.into()), ..self }
+    }
+
+    /// Has a planar `y` grow downward, as in images.
+    pub fn y_down(self, y_down: bool) -> Self {
+        Self { y_down, ..self }
+    }
+
+    /// Reads the history, and makes the page.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`](sest::Error::Invalid) if a region, the period or the tiles' address makes
+    /// no sense, and the errors of queries.
+    pub fn draw(&self) -> Result<Page> {
+        let tiles = Tiles::new(self.tiles.as_deref())?;
+        let Scene { mut data, objects, positions, notes } = Scene::of(self)?;
+        data["tiles"] = tiles.describe();
+        let stats = self.answer.as_ref().map(|answer| answer.stats).unwrap_or_default();
+        Ok(Page { html: html::page(&data, &tiles), objects, positions, notes, stats })
+    }
+}

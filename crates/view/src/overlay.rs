@@ -1,0 +1,124 @@
+//! What a page has besides its objects: roads, the question, its answer and the index.
+
+use serde_json::{Value as Json, json};
+use sest::{IndexRegion, Point, Rect, Region, Result, RoadVersion, ShapeKind, Tick, compare_ids};
+use sest_formats::text::thousands;
+
+use crate::grid::Grid;
+use crate::scene::surroundings;
+use crate::timeline::Timeline;
+use crate::{Map, track};
+
+const MOST_INDEX_REGIONS: usize = 20_000;
+const MOST_RING_POINTS: usize = 50_000;
+
+pub struct Overlay<'a> {
+    pub map: &'a Map,
+    pub timeline: Timeline,
+    pub grid: Grid,
+    /// What is left out.
+    pub notes: Vec<String>,
+}
+
+impl Overlay<'_> {
+    /// Those that the question read come first.
+    pub fn index_regions(map: &Map, timeline: Timeline) -> Result<Vec<IndexRegion>> {
+        let regions = map.collection.index_regions(&Region::everywhere(), timeline.period())?;
+        let mut regions = regions.collect::<Result<Vec<_>>>()?;
+        regions.sort_by_key(|region| !region.was_read);
+        Ok(regions)
+    }
+
+    /// Each region is its edges, its span and whether it was read.
+    pub fn index(&mut self, regions: Vec<IndexRegion>) -> Json {
+        if regions.len() > MOST_INDEX_REGIONS {
+            let shown = thousands(MOST_INDEX_REGIONS as u64);
+            self.notes.push(format!("Only {shown} regions of the index are drawn."));
+        }
+        let describe = |region: &IndexRegion| {
+            let Rect { xmin, ymin, xmax, ymax } = region.bounds;
+            let edges = [xmin, ymin, xmax, ymax].map(|edge| self.grid.units(edge));
+            json!([edges, self.span(Some(region.from), region.until), region.was_read])
+        };
+        json!({
+            "count": regions.len(),
+            "read": regions.iter().filter(|region| region.was_read).count(),
+            "regions": regions.iter().take(MOST_INDEX_REGIONS).map(describe).collect::<Vec<_>>(),
+        })
+    }
+
+    /// Each version is its span and its line. Around a single region, only those near it.
+    pub fn roads(&mut self) -> Result<Json> {
+        let (settings, mut roads, mut points) = (self.map.collection.settings(), Vec::new(), 0);
+        if settings.shape != ShapeKind::OnRoad {
+            return Ok(Json::Null);
+        }
+        let region = match &self.map.regions[..] {
+            [region] => surroundings(region, settings.space)?,
+            _ => Region::everywhere(),
+        };
+        for version in self.map.collection.roads(&region, self.timeline.period())? {
+            let RoadVersion { from, until, points: line, .. } = version?;
+            points += line.len();
+            if points > self.map.positions {
+                let shown = thousands(roads.len() as u64);
+                self.notes.push(format!("Thinned: only {shown} roads are shown."));
+                break;
+            }
+            let mut near = None;
+            let line = line.iter().map(|&Point { x, y }| {
+                let [x, y, ..] = track::unwrapped(Rect::new(x, y, x, y), settings.space, near);
+                near = Some(x);
+                [x, y]
+            });
+            roads.push(json!([self.span(from, until), self.grid.line(line)]));
+        }
+        Ok(Json::Array(roads))
+    }
+
+    /// The rings of each region.
+    pub fn rings(&self) -> Result<Json> {
+        let describe = |region: &Region| {
+            let rings = region.rings(self.map.collection.settings().space)?;
+            let step = rings.iter().map(Vec::len).sum::<usize>() / MOST_RING_POINTS + 1;
+            let line = |ring: &Vec<Point>| {
+                let step = step.min(ring.len() / 4).max(1);
+                self.grid.line(ring.iter().step_by(step).map(|point| [point.x, point.y]))
+            };
+            Ok(json!(rings.iter().map(line).collect::<Vec<_>>()))
+        };
+        self.map.regions.iter().map(describe).collect()
+    }
+
+    pub fn landmarks(&self) -> Json {
+        self.map.landmarks.iter().map(|point| json!(self.grid.line([[point.x, point.y]]))).collect()
+    }
+
+    /// `ids` are those of the page's objects, which are known here by their places in it.
+    pub fn answer(&self, ids: &[&str]) -> Json {
+        let Some(answer) = &self.map.answer else { return Json::Null };
+        let place = |id: &String| ids.binary_search_by(|other| compare_ids(other, id)).ok();
+        let subject = self.map.subjects.first();
+        let rows = answer.rows.iter().filter(|row| !row.cells.is_empty() || row.from.is_some());
+        let rows = rows.map(|row| {
+            let partner = subject.filter(|&id| row.ids.len() < 2 && !row.ids.contains(id));
+            let objects: Vec<_> = row.ids.iter().chain(partner).filter_map(place).collect();
+            json!([objects, row.from.map(|from| self.span(Some(from), row.until)), row.cells])
+        });
+        json!({
+            "query": answer.query,
+            "columns": answer.columns,
+            "count": answer.count,
+            "pages": answer.stats.pages_read(),
+            "lit": answer.ids.iter().chain(subject).filter_map(place).collect::<Vec<_>>(),
+            "rows": rows.collect::<Vec<_>>(),
+        })
+    }
+
+    /// The first time, and the first after it.
+    fn span(&self, from: Option<Tick>, until: Option<Tick>) -> [u64; 2] {
+        let (timeline, end) = (self.timeline, self.timeline.offset(self.timeline.last));
+        let until = until.map_or(end.saturating_add(1), |until| timeline.offset(until));
+        [from.map_or(0, |from| timeline.offset(from)), until]
+    }
+}
