@@ -27,9 +27,7 @@ def literal(text: str) -> str:
 
 def table(query: str, target: str) -> int:
     with connect(target) as connection:
-        return int(
-            connection.execute(f"CREATE TABLE reports AS {query}").fetchall()[0][0]
-        )
+        return int(connection.execute(f"CREATE TABLE reports AS {query}").fetchall()[0][0])
 
 
 def parquet(query: str, target: str, version: str = "V2", level: int = 3) -> int:

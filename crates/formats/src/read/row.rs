@@ -101,6 +101,19 @@ impl Row {
         }
     }
 
+    /// Adds bytes of no stated kind: as a geometry if they are well-known binary, else as text if
+    /// they are UTF-8, else in hexadecimal.
+    pub fn push_bytes(&mut self, bytes: &[u8]) {
+        match str::from_utf8(bytes) {
+            // Well-known binary starts so. Text may too.
+            _ if matches!(bytes, [0 | 1, ..]) && geometry::from_wkb(bytes).is_ok() => {
+                self.push_wkb(bytes);
+            }
+            Ok(text) => self.append(Kind::Text, text),
+            Err(_) => self.append(Kind::Text, &hex(bytes)),
+        }
+    }
+
     /// A cell's text; empty past the row's end.
     #[inline]
     pub(crate) fn cell(&self, column: usize) -> &str {
@@ -203,4 +216,8 @@ impl Row {
         self.flaw = None;
         self.spoil(None, format!("the row has {cells}, but the file has {columns} columns"));
     }
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

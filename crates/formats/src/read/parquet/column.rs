@@ -9,6 +9,7 @@ use parquet::errors::{ParquetError, Result};
 use parquet::schema::types::ColumnDescriptor;
 use sest::Value;
 
+use crate::read::row::hex;
 use crate::read::{Kind, Row};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -177,7 +178,6 @@ fn integer(value: i64, meaning: Meaning, row: &mut Row) {
 }
 
 fn bytes(value: &[u8], meaning: Meaning, row: &mut Row) {
-    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
     match (meaning, str::from_utf8(value)) {
         (Meaning::Wkb, _) => row.push_wkb(value),
         (Meaning::Decimal(scale), _) => {
@@ -189,11 +189,7 @@ fn bytes(value: &[u8], meaning: Meaning, row: &mut Row) {
             row.append(Kind::Text, &groups.join("-"));
         }
         (Meaning::Untyped, Ok(text)) if !text.is_empty() => row.append(Kind::Untyped, text),
-        (_, Ok(text)) if !matches!(value, [0 | 1, ..]) => row.append(Kind::Text, text),
-        // WKB that nothing declares starts so. Other text may too.
-        _ if crate::geometry::from_wkb(value).is_ok() => row.push_wkb(value),
-        (_, Ok(text)) => row.append(Kind::Text, text),
-        (_, Err(_)) => row.append(Kind::Text, &hex(value)),
+        _ => row.push_bytes(value),
     }
 }
 

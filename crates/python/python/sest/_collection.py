@@ -1,0 +1,117 @@
+"""A collection to ask about."""
+
+import html
+import pathlib
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Self
+
+from . import _sest
+from ._errors import InputError, NotFoundError
+from ._question import Queries, Question, question
+from ._table import Table
+from ._values import Path, Region, Time, instant
+
+
+def choose(names: list[str], name: str | None, *, may_be_new: bool = False) -> str:
+    """Which of a file's collections is meant. Without a name it is the only one, and a new one is `main`."""
+    listed = ", ".join(map(repr, names))
+    if name is None and len(names) > 1:
+        raise InputError(f"the database has several collections: name one of {listed}")
+    chosen = name if name is not None else names[0] if names else "main"
+    if chosen in names or may_be_new:
+        return chosen
+    others = f", only {listed}.{_sest.near_miss(chosen, names)}" if names else ": `load` makes one"
+    raise NotFoundError(f"the database has no collection {chosen!r}{others}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Info:
+    """A collection's settings, size and extent. Times are `datetime` on a utc clock, and else ticks."""
+
+    space: str
+    clock: str
+    shape: str
+    motion: str
+    max_gap: timedelta | int | None
+    decimals: int | None
+    method: str
+    objects: int
+    reports: int
+    removals: int
+    roads: int
+    extent: tuple[float, float, float, float] | None
+    first: datetime | int | None
+    last: datetime | int | None
+    attributes: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map:
+    """A web page that plays history back. As the value of a notebook's cell it shows inline."""
+
+    html: str = field(repr=False)
+    notes: list[str]
+    """What was thinned out."""
+
+    def save(self, path: Path) -> None:
+        """Writes the page, which needs no server and no network."""
+        pathlib.Path(path).write_text(self.html, encoding="utf-8")
+
+    def _repr_html_(self) -> str:
+        style = "width: 100%; height: 600px; border: 0"
+        return (
+            f'<iframe title="Map" sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+        )
+
+
+class Collection(Queries[Table]):
+    """Some objects' history. One of a `Database` answers from the latest commit, and one of a `Snapshot` from that.
+
+    Rows are sorted by id and then time; events by time; and the nearest and closest by distance. Threads can share it.
+    """
+
+    def __init__(self, reader: _sest.Database | _sest.Snapshot, name: str) -> None:
+        self._source = (reader, name)
+
+    @property
+    def name(self) -> str:
+        """Its name in the database."""
+        return self._source[1]
+
+    def info(self) -> Info:
+        """Its settings, size and extent."""
+        fields = _sest.describe(self._source)
+        if fields["clock"] == "utc":
+            fields |= {end: instant(fields[end]) for end in ("first", "last") if fields[end] is not None}
+            fields["max_gap"] = fields["max_gap"] and timedelta(microseconds=fields["max_gap"])
+        return Info(**fields)
+
+    def map(
+        self,
+        region: Region = None,
+        *,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        positions: int | None = None,
+        tiles: str | None = None,
+        y_down: bool = False,
+    ) -> Map:
+        """A map of the period, with those inside the region lit up.
+
+        Past `positions`, by default 500,000, tracks are thinned. `tiles` is where street tiles come from once they are
+        turned on, with `{z}`, `{x}` and `{y}`. `y_down` is for the coordinates of images.
+        """
+        looks = {"title": self.name, "positions": positions, "tiles": tiles, "y_down": y_down}
+        page, notes = _sest.draw(self._source, question("map", region, at, start, end), dict(looks))
+        return Map(html=page, notes=notes)
+
+    def _ask(self, question: Question, other: Self | None = None) -> Table:
+        if other is not None and not isinstance(other, Collection):
+            raise TypeError(f"other must be a Collection, not {type(other).__name__}")
+        partners = other._source if other is not None and other._source != self._source else None
+        return Table(_sest.ask(self._source, question, partners, True))
+
+    def __repr__(self) -> str:
+        return f"<sest.Collection {self.name!r}>"

@@ -1,0 +1,117 @@
+"""An open file."""
+
+import os
+from dataclasses import dataclass
+from typing import Self, Unpack
+
+from . import _sest
+from ._collection import Collection, choose
+from ._options import Data, LoadOptions
+from ._transaction import Loaded, Transaction
+from ._values import Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """What `Database.check` found. It is true if the file is sound."""
+
+    pages: int
+    reports: int
+    problems: list[str]
+
+    def __bool__(self) -> bool:
+        return not self.problems
+
+
+class _Reader:
+    _native: _sest.Database | _sest.Snapshot
+
+    def collections(self) -> list[str]:
+        """The names of the collections, sorted."""
+        return self._native.names()
+
+    def collection(self, name: str | None = None) -> Collection:
+        """A collection to ask about. The name may be left out if there is only one."""
+        return Collection(self._native, choose(self.collections(), name))
+
+    def close(self) -> None:
+        """Ends it. So does the end of its `with` block."""
+        self._native.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Snapshot(_Reader):
+    """The database as one commit left it, for queries that must agree. Until it is closed, the log cannot shrink."""
+
+    def __init__(self, native: _sest.Snapshot) -> None:
+        self._native = native
+
+
+class Database(_Reader):
+    """An open file, from `sest.open`. Threads can share it; another process opens its own."""
+
+    _native: _sest.Database
+
+    def __init__(self, native: _sest.Database, path: str) -> None:
+        self._native, self._path = native, path
+
+    def snapshot(self) -> Snapshot:
+        """Holds on to the latest commit."""
+        return Snapshot(self._native.snapshot())
+
+    def transaction(self) -> Transaction:
+        """Starts writing, once any other writer is done. Readers go on meanwhile."""
+        return Transaction(self._native.begin())
+
+    def load(self, *data: Data, collection: str | None = None, **options: Unpack[LoadOptions]) -> Loaded:
+        """`Transaction.load` in a transaction of its own: all of the rows, or none."""
+        with self.transaction() as transaction:
+            return transaction.load(*data, collection=collection, **options)
+
+    def compact(self) -> None:
+        """Gives free space back, and leaves no byte of what was deleted or expired."""
+        self._native.compact()
+
+    def check(self) -> Check:
+        """Verifies every page. Damage is listed, and raises nothing."""
+        pages, reports, problems = self._native.check()
+        return Check(pages=pages, reports=reports, problems=problems)
+
+    def backup(self, path: Path) -> None:
+        """Copies the latest commit to a new file, while writes go on."""
+        self._native.backup(path)
+
+    def __repr__(self) -> str:
+        return f"<sest.Database {self._path!r}>"
+
+
+def open(
+    path: Path,
+    *,
+    create: bool = True,
+    read_only: bool = False,
+    lock_timeout: float = 5.0,
+    durable: bool = True,
+    page_size: int | None = None,
+    cache_bytes: int | None = None,
+) -> Database:
+    """Opens a database, and makes it first if there is none.
+
+    With `read_only` it never makes or changes a file. `lock_timeout` is how many seconds to wait for another writer.
+    Unless `durable`, a commit does not wait for the disk, and a power cut may lose the last ones. `page_size` is for
+    a new file, by default 4,096; `cache_bytes` is by default 64 MiB.
+    """
+    opening: dict[str, object] = {
+        "create": create,
+        "read_only": read_only,
+        "lock_timeout": lock_timeout,
+        "durable": durable,
+        "page_size": page_size,
+        "cache_bytes": cache_bytes,
+    }
+    return Database(_sest.Database(path, opening), os.fspath(path))

@@ -1,0 +1,103 @@
+"""The keywords of `create` and `load`, and what can be loaded."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+
+from . import _sest
+from ._values import Distance, Duration, Path, duration_text
+
+
+class Settings(TypedDict, total=False):
+    """What is fixed when a collection is made."""
+
+    space: Literal["planar", "geographic"]
+    clock: Literal["ticks", "utc"]
+    motion: Literal["step", "linear"]
+    """Between two reports an object stays put, which is the default, or moves in a straight line."""
+    max_gap: Duration | None
+    """How long a report stays valid; by default until the next."""
+    decimals: int | None
+    """Rounds coordinates, for a smaller file."""
+    method: str
+
+
+class LoadOptions(Settings, total=False):
+    """How to read rows: the flags of `sest import`. Whatever is left out is guessed."""
+
+    id: str
+    id_from_file: bool
+    time: str | tuple[str, str]
+    x: str
+    y: str
+    box: Sequence[str]
+    """The columns of xmin, ymin, xmax and ymax."""
+    box_size: Sequence[str]
+    """The columns of left, top, width and height."""
+    geometry: str
+    road: str
+    fraction: str
+    snap: Distance
+    removed: str
+    columns: Sequence[str]
+    """Names for the columns of a file with no header."""
+    keep: Sequence[str]
+    """The attributes to store, which may be none; by default every other column."""
+    time_unit: Literal["s", "ms", "us", "ns"]
+    time_format: str
+    timezone: str
+    """The zone of times that have none; by default UTC."""
+    day_first: bool
+    month_first: bool
+    encoding: str
+    verbatim: bool
+    skip_bad_rows: bool
+
+
+class ArrowTable(Protocol):
+    """Such as a data frame of pandas or Polars, a pyarrow table or reader, or a DuckDB relation."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Data: TypeAlias = Path | ArrowTable
+
+_PLACES = {"x", "y", "box", "box_size", "geometry", "road", "fraction"}
+
+
+def keywords(given: Mapping[str, Any], known: frozenset[str]) -> dict[str, list[str]]:
+    """Each as a list of words. A switch that is on has none, and one that is off is left out."""
+    words: dict[str, list[str]] = {}
+    for name, value in given.items():
+        if name not in known:
+            raise TypeError(f"there is no option {name!r}.{_sest.near_miss(name, sorted(known))}")
+        if isinstance(value, list | tuple):
+            words[name] = list(map(str, value))
+        elif value is not None and value is not False:
+            words[name] = [] if value is True else [duration_text(value) if name == "max_gap" else str(value)]
+    return words
+
+
+def source(data: Any, words: dict[str, list[str]]) -> object:
+    """What the native module reads. What a GeoDataFrame knows of itself goes into `words`."""
+    if isinstance(data, str | os.PathLike):
+        return os.fspath(data)
+    if getattr(data, "active_geometry_name", None) is not None:
+        if _PLACES.isdisjoint(words):
+            words["geometry"] = [data.active_geometry_name]
+        if "geometry" in words and data.crs is not None:
+            words.setdefault("space", ["geographic" if data.crs.is_geographic else "planar"])
+        return data.to_arrow()
+    if not hasattr(data, "__arrow_c_stream__"):
+        raise TypeError(f"cannot load a {type(data).__name__}: give a path, or a table such as a data frame")
+    return _Exported(data.__arrow_c_stream__())
+
+
+class _Exported:
+    """A stream that has been asked for already, so that a table's own error reaches the caller as it is."""
+
+    def __init__(self, capsule: object) -> None:
+        self._capsule = capsule
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._capsule

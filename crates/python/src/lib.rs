@@ -1,0 +1,42 @@
+//! `sest._sest`, the native part of the Python package. `python/sest/_sest.pyi` lists what it has.
+//!
+//! It only carries things across. Times, distances and regions come as text and are read as the
+//! command reads them, and tables come and go as Arrow. All work runs under [`work::run`].
+
+mod arrow_in;
+mod arrow_out;
+mod database;
+mod failure;
+mod options;
+mod question;
+mod reading;
+mod transaction;
+mod work;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _sest {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        arrow_out::Table,
+        database::{Database, Snapshot},
+        reading::{ask, describe, draw},
+        transaction::Transaction,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn compare_ids(a: &str, b: &str) -> i8 {
+        sest::compare_ids(a, b) as i8
+    }
+
+    #[pyfunction]
+    fn near_miss(wanted: &str, names: Vec<String>) -> String {
+        sest_formats::text::near_miss(wanted, names)
+    }
+}

@@ -1,0 +1,141 @@
+//! What is asked of a collection: a query, its summary, or its map.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use sest::{Collection, ReadTransaction, Rect, Settings, Summary, Tick};
+use sest_view::{Map, Page};
+
+use crate::arrow_out::Table;
+use crate::database::{Database, Snapshot};
+use crate::failure::Result;
+use crate::question::Question;
+use crate::work::run;
+
+/// Python never holds a commit for a query, so no stale frame of a traceback can keep one.
+#[derive(FromPyObject)]
+enum Reader {
+    Latest(Py<Database>),
+    Fixed(Py<Snapshot>),
+}
+
+impl Reader {
+    fn transaction(&self) -> Result<Arc<ReadTransaction>> {
+        match self {
+            Self::Latest(database) => database.get().begin_read(),
+            Self::Fixed(snapshot) => snapshot.get().transaction(),
+        }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Latest(a), Self::Latest(b)) if a.is(b))
+    }
+}
+
+/// A collection, by its reader and its name.
+#[derive(FromPyObject)]
+pub struct Source(Reader, String);
+
+impl Source {
+    fn open(&self) -> Result<Collection> {
+        Ok(self.0.transaction()?.collection(&self.1)?)
+    }
+}
+
+#[pyfunction]
+pub fn ask(
+    py: Python<'_>,
+    source: Source,
+    question: Question,
+    other: Option<Source>,
+    wants_rows: bool,
+) -> PyResult<Table> {
+    run(py, || {
+        let transaction = source.0.transaction()?;
+        let other = other.as_ref().map(|other| match other.0.is(&source.0) {
+            true => Ok(transaction.collection(&other.1)?),
+            false => other.open(),
+        });
+        question.answer(
+            &transaction.collection(&source.1)?,
+            other.transpose()?.as_ref(),
+            wants_rows,
+        )
+    })
+}
+
+/// The fields of `sest.Info`.
+#[derive(IntoPyObject)]
+pub struct Info {
+    space: String,
+    clock: String,
+    shape: String,
+    motion: String,
+    max_gap: Option<u64>,
+    decimals: Option<u8>,
+    method: String,
+    objects: u64,
+    reports: u64,
+    removals: u64,
+    roads: u64,
+    extent: Option<(f64, f64, f64, f64)>,
+    first: Option<Tick>,
+    last: Option<Tick>,
+    attributes: Vec<String>,
+}
+
+#[pyfunction]
+pub fn describe(py: Python<'_>, source: Source) -> PyResult<Info> {
+    run(py, || {
+        let collection = source.open()?;
+        let Settings { space, clock, shape, motion, max_gap, decimals, method, .. } =
+            collection.settings();
+        let Summary { objects, reports, removals, roads, extent, first, last, .. } =
+            collection.summary()?;
+        Ok(Info {
+            space: space.to_string(),
+            clock: clock.to_string(),
+            shape: shape.to_string(),
+            motion: motion.to_string(),
+            max_gap,
+            decimals,
+            method: method.to_string(),
+            objects,
+            reports,
+            removals,
+            roads,
+            extent: extent.map(|Rect { xmin, ymin, xmax, ymax }| (xmin, ymin, xmax, ymax)),
+            first,
+            last,
+            attributes: collection.columns().to_vec(),
+        })
+    })
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Looks {
+    title: String,
+    positions: Option<usize>,
+    tiles: Option<String>,
+    y_down: bool,
+}
+
+/// The page, and its notes.
+#[pyfunction]
+pub fn draw(
+    py: Python<'_>,
+    source: Source,
+    question: Question,
+    looks: Looks,
+) -> PyResult<(String, Vec<String>)> {
+    run(py, || {
+        let collection = source.open()?;
+        let Settings { space, clock, .. } = collection.settings();
+        let map = Map::of_window(&collection, question.region(space)?, question.period(clock)?)?;
+        let map = looks.positions.into_iter().fold(map.title(looks.title), Map::positions);
+        let Page { html, notes, .. } =
+            looks.tiles.into_iter().fold(map, Map::tiles).y_down(looks.y_down).draw()?;
+        Ok((html, notes))
+    })
+}

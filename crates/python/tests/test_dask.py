@@ -1,0 +1,230 @@
+import json
+import os
+import shutil
+import signal
+import sys
+import zlib
+from datetime import timedelta
+from pathlib import Path
+
+import cloudpickle
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import START, wander
+from distributed import Client, LocalCluster, WorkerPlugin
+
+import sest
+import sest.dask
+from sest import Circle, Near, Step
+from sest.dask import _manifest, _writing
+
+BOX = (12.02, 55.02, 12.08, 55.08)
+NOON, LATER = START + timedelta(minutes=90, seconds=20), START + timedelta(minutes=110)
+QUERIES = {
+    "slice": lambda it: it.slice(BOX, at=NOON),
+    "position": lambda it: it.position("van-2", at=NOON),
+    "interval": lambda it: it.interval(Circle((12.05, 55.05), "2km"), start=NOON, end=LATER),
+    "visits": lambda it: it.visits(BOX, min_dwell="3m", end=LATER),
+    "events": lambda it: it.events(BOX, moves=True, start=NOON),
+    "trajectory": lambda it: it.trajectory(7),
+    "reports": lambda it: it.reports(),
+    "latest": lambda it: it.latest(BOX),
+    "nearest": lambda it: it.nearest((12.05, 55.05), 7),
+    "nearest_to": lambda it: it.nearest_to("van-2", 7, start=NOON),
+    "pairs": lambda it: it.pairs(9, at=NOON),
+    "pairs that tie": lambda it: it.pairs(6),
+    "all pairs": lambda it: it.pairs(10_000, start=NOON, end=LATER),
+    "join": lambda it: it.join("700m", BOX, start=NOON),
+    "pattern": lambda it: it.pattern(Step("enter", BOX, stay="10m"), Step("leave", BOX, after=(0, "20m"))),
+    "ranked pattern": lambda it: it.pattern(Step("enter", BOX), Near((12.0, 55.0), during=(NOON, LATER)), k=5),
+}
+
+
+@pytest.fixture(scope="module")
+def client():
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None)
+    with cluster, Client(cluster) as client:
+        yield client
+
+
+def spread(frame, partitions=4):
+    return dd.from_pandas(frame, npartitions=partitions, sort=False)
+
+
+def assert_same(lazy, table):
+    got, wanted = lazy.compute(), table.to_pandas()
+    assert len(wanted) > 0 and got.dtypes.equals(lazy.dtypes)
+    # Dask has a type of its own for text.
+    wanted = wanted.astype({name: got[name].dtype for name in wanted if pd.api.types.is_string_dtype(wanted[name])})
+    if lazy.npartitions > 1:
+        got, wanted = (frame.sort_values(list(wanted.columns)) for frame in (got, wanted))
+    pd.testing.assert_frame_equal(got.reset_index(drop=True), wanted.reset_index(drop=True), check_exact=True)
+
+
+def assert_all_same(dataset, collection):
+    for name, ask in QUERIES.items():
+        print(name)
+        assert_same(ask(dataset), ask(collection))
+
+
+@pytest.mark.parametrize("settings", [{}, {"motion": "linear", "max_gap": "30m"}])
+def test_every_query_equals_the_single_file_s(client, db, tmp_path, settings):
+    first, more = wander(5), wander(6, objects=45, rows=300).drop(columns="removed").assign(load=0.5, note="late")
+    dataset = sest.dask.write(spread(first), tmp_path / "set", shards=3, **settings)
+    db.load(first, **settings)
+    assert_all_same(dataset, db.collection())
+    dataset.extend(spread(more))
+    db.load(more)
+    assert_all_same(sest.dask.open(tmp_path / "set"), db.collection())
+    assert dataset.reports().npartitions == 3 and dataset.join(1).npartitions == 6
+    for number, shard in enumerate(dataset.shards):
+        with sest.open(shard, read_only=True) as file:
+            assert {zlib.crc32(row["id"].encode()) % 3 for row in file.collection().interval()} == {number}
+
+
+def test_two_datasets_meet_though_some_shards_are_empty(client, db, tmp_path):
+    vans, buoys = wander(7), wander(8, objects=3, rows=30).assign(id=lambda it: it.id.str.len())
+    datasets = [sest.dask.write(spread(frame), tmp_path / f"set{n}", shards=n) for frame, n in [(vans, 2), (buoys, 5)]]
+    db.load(vans, collection="vans")
+    db.load(buoys, collection="buoys")
+    files = [db.collection("vans"), db.collection("buoys")]
+    for ask in [
+        lambda a, b: a.join("1km", other=b),
+        lambda a, b: a.pairs(8, other=b),
+        lambda a, b: b.nearest_to(5, 4, other=a),
+        lambda a, b: b.reports(),
+    ]:
+        assert_same(ask(*datasets), ask(*files))
+
+
+def test_a_dataset_on_roads(client, db, tmp_path):
+    lines = [{"type": "LineString", "coordinates": [[x, 0], [x + 1, 0]]} for x in range(3)]
+    features = [{"type": "Feature", "id": at, "properties": {}, "geometry": line} for at, line in enumerate(lines)]
+    (roads := tmp_path / "roads.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    rng = np.random.default_rng(9)
+    frame = pd.DataFrame(
+        {"id": np.arange(90) % 9, "t": range(90), "road": rng.integers(0, 3, 90), "fraction": rng.random(90)}
+    )
+    dataset = sest.dask.write(spread(frame), tmp_path / "set", shards=2, roads=roads, space="planar", clock="ticks")
+    with db.transaction() as transaction:
+        transaction.create(shape="road", space="planar", clock="ticks").load_roads(roads)
+        transaction.load(frame)
+    for ask in [lambda it: it.route(4), lambda it: it.roads(), lambda it: it.movements(), lambda it: it.reports()]:
+        assert_same(ask(dataset), ask(db.collection()))
+
+
+class Assassin(WorkerPlugin):
+    """Kills the first worker that comes to a method, before it runs or just after."""
+
+    name = "assassin"
+
+    def __init__(self, marker, owner, method, is_after):
+        self.marker, self.owner, self.method, self.is_after = marker, owner, method, is_after
+
+    def setup(self, worker):
+        self.real = real = getattr(self.owner, self.method)
+
+        def fatal(*arguments):
+            outcome = real(*arguments) if self.is_after else None
+            try:
+                Path(self.marker).touch(exist_ok=False)
+            except FileExistsError:
+                return outcome if self.is_after else real(*arguments)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+        setattr(self.owner, self.method, fatal)
+
+    def teardown(self, worker):
+        setattr(self.owner, self.method, self.real)
+
+
+def despite_a_kill(client, marker, target, work):
+    # Workers cannot import this file.
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    client.wait_for_workers(2, timeout=120)
+    client.register_plugin(Assassin(marker, *target))
+    try:
+        outcome = work()
+    finally:
+        client.wait_for_workers(2, timeout=120)
+        client.unregister_worker_plugin(Assassin.name)
+    marker.unlink()
+    return outcome
+
+
+@pytest.mark.parametrize("is_after", [False, True])
+def test_a_worker_may_be_killed_during_a_build_an_extension_and_a_query(client, db, tmp_path, is_after):
+    first, more, marker = wander(10), wander(11), tmp_path / "killed"
+    commit, query = (sest.Transaction, "commit", is_after), (sest.Collection, "_ask", is_after)
+    dataset = despite_a_kill(client, marker, commit, lambda: sest.dask.write(spread(first), tmp_path / "set", shards=3))
+    despite_a_kill(client, marker, commit, lambda: dataset.extend(spread(more)))
+    db.load(first, more)
+    for name in ["join", "pairs"]:
+        ask = QUERIES[name]
+        despite_a_kill(client, marker, query, lambda ask=ask: assert_same(ask(dataset), ask(db.collection())))
+    assert_all_same(dataset, db.collection())
+    assert not list((tmp_path / "set").glob("[ds][rt]a*")), "drafts or staged rows are left"
+
+
+@pytest.fixture
+def in_this_process():
+    with dask.config.set({"scheduler": "sync", "dataframe.shuffle.method": "tasks"}):
+        yield
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_failed_build_never_looks_complete_and_bad_rows_change_nothing(db, tmp_path):
+    good, folder = wander(12), tmp_path / "set"
+    bad = pd.concat([wander(13), good.tail(1).assign(lat=99.0, removed=False)], ignore_index=True)
+    with pytest.raises(sest.InputError, match="not a latitude"):
+        sest.dask.write(spread(bad), folder, shards=3)
+    with pytest.raises(sest.DamagedError, match="write it again"):
+        sest.dask.open(folder)
+    dataset = sest.dask.write(spread(good), folder, shards=2)
+    with pytest.raises(sest.InputError, match="not a latitude"):
+        dataset.extend(spread(bad))
+    db.load(good)
+    assert_same(dataset.reports(), db.collection().reports())
+    assert sorted(os.listdir(folder)) == ["manifest.json", "shard-00000.sest", "shard-00001.sest", "writer.lock"]
+    for place, words in [(folder, "dataset already"), (tmp_path, "other files")]:
+        with pytest.raises(sest.InputError, match=words):
+            sest.dask.write(spread(good), place, shards=2)
+    with pytest.raises(sest.InputError, match="text or whole numbers"):
+        dataset.extend(spread(good.assign(id=1.5)))
+    with pytest.raises(sest.InputError, match="within"):
+        dataset.join("far")
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_broken_extension_resumes_and_a_late_task_undoes_nothing(db, tmp_path, monkeypatch):
+    first, second, folder = wander(14), wander(15), tmp_path / "set"
+    dataset, apply = sest.dask.write(spread(first), folder, shards=2), _writing._apply_shard
+    stale, applied = dataset.reports(), []
+
+    def fails_second(*arguments):
+        if applied:
+            raise OSError("the disk is full")
+        applied.append(apply(*arguments))
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="disk is full"):
+        patch.setattr(_writing, "_apply_shard", fails_second)
+        dataset.extend(spread(second))
+    with pytest.raises(sest.DamagedError, match="resume"):
+        dataset.reports()
+    pending = _manifest.Manifest.read(folder)
+    shutil.copytree(folder / "staged", tmp_path / "staged")
+
+    sest.dask.resume(folder).extend(spread(corrected := second.assign(load=-1)))
+    shutil.copytree(tmp_path / "staged", folder / "staged")
+    apply(folder, pending, 0)
+    db.load(first, second, corrected)
+    assert_same(dataset.reports(), db.collection().reports())
+    with pytest.raises(sest.Error, match="ask again"):
+        stale.compute()
+
+    (folder / "manifest.json").write_text('{"format": 2}')
+    with pytest.raises(sest.StorageError, match="format version 2"):
+        sest.dask.open(folder)
