@@ -4,8 +4,10 @@
 
 use sest::{Clock, Database, Motion, Region, Settings, Space, Tick};
 
-/// Each ship's reports: the second, the longitude and the latitude.
-const SHIPS: [(&str, &[(Tick, f64, f64)]); 4] = [
+/// The second, the longitude and the latitude.
+type Report = (Tick, f64, f64);
+
+const SHIPS: [(&str, &[Report]); 4] = [
     ("ferry", &[(0, 10.0, 57.5), (7200, 10.6, 57.5)]),
     ("tanker", &[(0, 10.302, 57.3), (7200, 10.302, 57.7)]),
     ("trawler", &[(0, 10.0, 57.2), (2400, 10.1, 57.3), (6000, 10.11, 57.3), (7200, 10.0, 57.3)]),
