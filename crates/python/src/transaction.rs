@@ -63,32 +63,42 @@ struct Loaded {
     replaced: u64,
     skipped: u64,
     roles: HashMap<&'static str, String>,
-    /// Each one's name, and its kind if it came from a table.
-    attributes: Vec<(String, Option<&'static str>)>,
     notes: Vec<String>,
+    /// Each one's name, its column, and its kind if it came from a table.
+    attributes: Vec<(String, String, Option<&'static str>)>,
+    date_order: Option<String>,
+    time_unit: Option<String>,
 }
 
 impl Loaded {
+    /// But for the counts and the notes, it tells of the first input.
     fn new(
         summary: Summary,
         kinds: &HashMap<String, &'static str>,
         mut notes: Vec<String>,
     ) -> Self {
         let Summary { files, added, replaced, .. } = summary;
-        let skipped = files.iter().map(|file| file.rows - file.stored()).sum();
-        let (mut roles, mut attributes) = (HashMap::new(), Vec::new());
-        for file in files.into_iter().rev() {
-            let FileSummary { attributes: names, attribute_columns, first_bad_rows, .. } = file;
-            roles.extend(file.roles);
-            attributes = names
-                .into_iter()
-                .zip(attribute_columns.iter().map(|it| kinds.get(it).copied()))
-                .collect();
-            let remarks =
-                file.notes.into_iter().chain(first_bad_rows.iter().map(ToString::to_string));
-            notes.extend(remarks.map(|remark| in_python(&remark)));
+        for file in &files {
+            let bad_rows = file.first_bad_rows.iter().map(ToString::to_string);
+            notes.extend(file.notes.iter().cloned().chain(bad_rows).map(|note| in_python(&note)));
         }
-        Self { added, replaced, skipped, roles, attributes, notes }
+        let skipped = files.iter().map(|file| file.rows - file.stored()).sum();
+        let FileSummary { roles, attributes, attribute_columns, date_order, time_unit, .. } =
+            files.into_iter().next().unwrap_or_default();
+        let attribute = |(name, column): (String, String)| {
+            let kind = kinds.get(&column).copied();
+            (name, column, kind)
+        };
+        Self {
+            added,
+            replaced,
+            skipped,
+            roles: roles.into_iter().collect(),
+            notes,
+            attributes: attributes.into_iter().zip(attribute_columns).map(attribute).collect(),
+            date_order: date_order.map(|order| order.to_string().replace(' ', "_")),
+            time_unit: time_unit.map(|unit| unit.to_string()),
+        }
     }
 }
 
@@ -184,9 +194,17 @@ impl Transaction {
             });
         }
         let import = |transaction: &mut WriteTransaction| {
-            Ok(Import::new(options).cancel_on(interruption()).run(transaction, name, inputs)?)
+            let import = Import::new(options).cancel_on(interruption());
+            import.run(transaction, name, inputs).map_err(|error| match error {
+                // A column that is missing may be one of those.
+                sest_formats::Error::File { .. } if !notes.is_empty() => {
+                    Failure::input(in_python(&format!("{error}; {}", notes.join("; "))))
+                }
+                other => other.into(),
+            })
         };
-        Ok(Loaded::new(self.wholly(py, import)?, &all_kinds, notes))
+        let summary = self.wholly(py, import)?;
+        Ok(Loaded::new(summary, &all_kinds, notes))
     }
 
     fn load_roads(

@@ -184,7 +184,7 @@ def test_a_failed_build_never_looks_complete_and_bad_rows_change_nothing(db, tmp
     with pytest.raises(sest.DamagedError, match="write it again"):
         sest.dask.open(folder)
     dataset = sest.dask.write(spread(good), folder, shards=2)
-    with pytest.raises(sest.InputError, match="not a latitude"):
+    with pytest.raises(sest.InputError, match=r"partition 3, row 300, .* not a latitude"):
         dataset.extend(spread(bad))
     db.load(good)
     assert_same(dataset.reports(), db.collection().reports())
@@ -192,7 +192,7 @@ def test_a_failed_build_never_looks_complete_and_bad_rows_change_nothing(db, tmp
     for place, words in [(folder, "dataset already"), (tmp_path, "other files")]:
         with pytest.raises(sest.InputError, match=words):
             sest.dask.write(spread(good), place, shards=2)
-    with pytest.raises(sest.InputError, match="text or whole numbers"):
+    with pytest.raises(sest.InputError, match="text or a whole number"):
         dataset.extend(spread(good.assign(id=1.5)))
     with pytest.raises(sest.InputError, match="within"):
         dataset.join("far")
@@ -228,3 +228,30 @@ def test_a_broken_extension_resumes_and_a_late_task_undoes_nothing(db, tmp_path,
     (folder / "manifest.json").write_text('{"format": 2}')
     with pytest.raises(sest.StorageError, match="format version 2"):
         sest.dask.open(folder)
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_shards_read_times_and_ids_as_one_file_does(db, tmp_path):
+    def frame(times):
+        return pd.DataFrame({"name": ["a", "d"], "id": [1, 2], "time": times, "lon": 1.0, "lat": 2.0})
+
+    settled_late = pd.concat([frame("02/01/2020").assign(lon=None)] * 600 + [frame(["13/01/2020", "02/01/2020"])])
+    dataset = sest.dask.write(spread(settled_late, 1), tmp_path / "set", shards=np.int64(2), id="name")
+    assert dataset.shard_of("a") != dataset.shard_of("d")
+    dataset.extend(spread(frame("2020-03-01")))
+    db.load(settled_late, frame("2020-03-01"), id="name")
+    assert_same(dataset.reports(), db.collection().reports())
+    for times, words in [(["13/01/2020", "01/13/2020"], "day first"), ([1600000000, 1600000000000], "time_unit=")]:
+        with pytest.raises(sest.InputError, match=words):
+            dataset.extend(spread(frame(times), 2))
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_float_ids_and_huge_integers_come_back_as_from_one_file(db, tmp_path):
+    first = pd.DataFrame({"id": [1, 2, 3], "t": 0, "x": 0.0, "y": 0.0, "hash": np.uint64(2**63 + 5), "big": 2**60 + 1})
+    more = first.assign(id=[1.0, 2.0, 4.0], t=1, big=0.5)
+    dataset = sest.dask.write(spread(first), tmp_path / "set", shards=3)
+    dataset.extend(spread(more))
+    db.load(first, more)
+    assert_same(dataset.reports(), db.collection().reports())
+    assert len(dataset.trajectory(1.0)) == len(db.collection().trajectory(1)) == 2

@@ -5,6 +5,7 @@ import signal
 import threading
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pytest
 
@@ -21,7 +22,9 @@ def test_a_transaction_keeps_all_or_nothing_and_a_snapshot_stays(db, boats):
             writer = transaction.collection()
             with pytest.raises(sest.InputError, match="finite"):
                 writer.insert("nowhere", 0, (np.nan, 0))
-            writer.insert("new", np.int64(0), np.array([1.0, 1.0]), {"crew": np.int32(4), "sails": np.bool_(True)})
+            writer.insert(
+                "new", np.int64(0), np.array([1.0, 1.0]), {"crew": np.int32(4), "sails": np.bool_(True), "age": pd.NA}
+            )
             assert boats.info().objects == 2
         assert [row["id"] for row in boats.interval()] == ["7", "new", "skiff"]
         assert [(row["crew"], row["sails"]) for row in boats.trajectory("new")] == [(4, True)]

@@ -74,6 +74,8 @@ def test_attributes_keep_their_types_and_mixtures_widen(db):
     assert ["tags" in note for note in loaded.notes] == [True]
     expected = {"id": "1", "time": 0, "x": 1, "y": 2} | {name: value for name, (_, value) in columns.items()}
     assert list(db.collection().reports()) == [expected]
+    with pytest.raises(sest.InputError, match='"t" was passed over'):
+        db.load(pa.table(place | {"t": [timedelta(1)]}))
     with db.transaction() as transaction:
         transaction.collection().insert(2, 0, (0, 0), {"tiny": 0.5, "flag": 1, "money": 2**60 + 1})
     mixed = db.collection().reports().to_arrow().select(["tiny", "flag", "money"]).to_pydict()

@@ -9,7 +9,7 @@ type Places = RTree<f64, u32, 2>;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = tempfile::tempdir()?;
-    let pager = Options::new().create(true).open(&folder.path().join("places.db"))?;
+    let pager = Options::new().create(true).open(folder.path().join("places.db"))?;
 
     let mut transaction = pager.begin_write()?;
     let post =

@@ -9,11 +9,9 @@ function linkButton(text, onclick) {
 }
 
 export function showHeading(scene) {
-  const { positions } = scene;
-  const counts = [count(scene.objects.length, "object"), count(positions, "position")];
   document.title = `${scene.title} · SEST`;
   setText("title", scene.title);
-  setText("summary", positions ? counts.join(" · ") : "No object was there and then.");
+  setText("summary", scene.positions ? count(scene.objects.length, "object") : "No object was there and then.");
   byId("notes").append(...scene.notes.map((note) => element("li", note)));
 
   const { count: regions, read } = scene.index;

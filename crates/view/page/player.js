@@ -1,6 +1,6 @@
 // The clock, and its controls.
 
-import { byId, clamp, element, roundBelow, setText, timeText } from "./words.js";
+import { byId, clamp, count, element, roundBelow, setText, timeText } from "./words.js";
 
 /** The slider has a step for each tick, up to so many. */
 const MOST_STEPS = 2000;
@@ -22,7 +22,7 @@ function speeds({ utc, duration, interval }) {
   let all = UTC_SPEEDS;
   if (!utc) {
     all = [];
-    for (let speed = 1; speed <= most; speed = roundBelow(speed * 2.6)) all.push([speed, `${speed} ticks/s`]);
+    for (let speed = 1; speed <= most; speed = roundBelow(speed * 2.6)) all.push([speed, `${count(speed, "tick")}/s`]);
   }
   const start = all.findLast(([speed]) => speed <= usual);
   return [all.filter((it) => it === start || (least <= it[0] && it[0] <= most)), start];

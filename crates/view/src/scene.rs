@@ -123,13 +123,19 @@ impl<'a> Stage<'a> {
         let attribute_level = census.level_for(budget / shown * VALUES_TO_A_POSITION).max(level);
         let [kept, all] = [level, 0].map(|level| census.kept_at(level) as u64);
         if level > 0 {
-            let (kept, all, time) = (thousands(kept), thousands(all), self.bucket(level));
+            let (kept, all) = (thousands(kept), thousands(all));
+            let rate = self
+                .bucket(level)
+                .map_or("the first and the last".to_owned(), |time| format!("about one in {time}"));
             self.notes.push(format!(
-                "Thinned: {kept} of {all} positions are shown, about one in {time} for each object."
+                "Thinned: {kept} of {all} positions are shown, {rate} for each object."
             ));
         }
         if columns > 0 && attribute_level > 0 {
-            self.notes.push(format!("Attributes are up to {} old.", self.bucket(attribute_level)));
+            self.notes.push(match self.bucket(attribute_level) {
+                Some(time) => format!("Attributes are up to {time} old."),
+                None => "Attributes are those of each object's first report.".to_owned(),
+            });
         }
         if columns > shown {
             self.notes.push(format!("The first {shown} of {columns} attributes are shown."));
@@ -167,17 +173,18 @@ impl<'a> Stage<'a> {
         Ok(object)
     }
 
-    /// The length of a level's buckets, in words.
-    fn bucket(&self, level: usize) -> String {
+    /// The length of a level's buckets, in words; none if one has all the time.
+    fn bucket(&self, level: usize) -> Option<String> {
         const UNITS: [(&str, f64); 5] =
             [("days", 864e8), ("hours", 36e8), ("minutes", 6e7), ("seconds", 1e6), ("ms", 1e3)];
         let ticks = thinning::bucket(level);
-        match UNITS.iter().find(|(_, micros)| ticks as f64 >= 2.0 * micros) {
+        let words = match UNITS.iter().find(|(_, micros)| ticks as f64 >= 2.0 * micros) {
             Some((unit, micros)) if self.settings.clock == Clock::Utc => {
                 format!("{:.0} {unit}", (ticks as f64 / micros).ceil())
             }
             _ => format!("{} ticks", thousands(ticks)),
-        }
+        };
+        (ticks <= self.timeline.offset(self.timeline.last)).then_some(words)
     }
 }
 

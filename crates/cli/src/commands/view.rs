@@ -80,9 +80,7 @@ impl View {
                 other => other.into(),
             })?;
         destination.write_text(|out| Ok(out.write_all(page.html.as_bytes())?))?;
-        if page.objects == 0 {
-            hints::why_empty(&collection, &[region], period)?.iter().for_each(console::say);
-        }
+        hints::why_empty(&collection, &[region], period)?.iter().for_each(console::say);
         let (stats, open_pages_read) = (page.stats, collection.open_stats().pages_read());
         Ok((page, Cost { stats, elapsed, open_pages_read }))
     }

@@ -29,6 +29,7 @@ fn a_map_has_the_answer_and_those_near_its_region_during_its_period() {
     assert_eq!(window["index"]["read"], stats["by_kind"]["region_log"]);
     assert_eq!(ids(&page(&folder, "nearest db.sest --of far -k 1")), ["far", "near"]);
     folder.ends(0, "view db.sest --bbox 90,90,91,91 -o map.html", &["outside the data"]);
+    folder.ends(0, "view db.sest --at 900 -o map.html", &["That time lies outside"]);
 }
 
 #[test]
@@ -77,4 +78,11 @@ fn past_its_size_a_map_is_thinned_and_says_so() {
         assert_eq!((ids(&page).len(), page["notes"].as_array().unwrap().len()), (objects, notes));
     }
     folder.ends(0, "view db.sest --positions 1000 -o map.html", &["Thinned", "of 6,060 positions"]);
+    let rows = (0..200).map(|row| format!("{},{row},0,0{}\n", row % 10, ",1".repeat(12)));
+    folder.write(
+        "b.csv",
+        "id,t,x,y,a,b,c,d,e,f,g,h,i,j,k,l\n".to_owned() + &rows.collect::<String>(),
+    );
+    folder.ok("import wide.sest b.csv");
+    folder.ends(0, "view wide.sest --positions 100 -o map.html", &["each object's first report"]);
 }

@@ -119,6 +119,9 @@ impl<'a> Converter<'a> {
     {
         let column = self.plan.columns.id;
         let id = column.map_or(self.file_id, |column| row.cell(column));
+        // A typed column of whole numbers turns into floats as soon as one is missing.
+        let is_float = |column| self.plan.declared.has_no_lines && row.kind(column) == Kind::Number;
+        let id = id.strip_suffix(".0").filter(|_| column.is_some_and(is_float)).unwrap_or(id);
         if !(1..=limits::ID_BYTES).contains(&id.len()) {
             let reason = format!("is not an id, which has 1 to {} bytes", limits::ID_BYTES);
             return Err(self.bad(row, column, &reason));

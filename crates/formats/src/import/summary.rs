@@ -4,6 +4,7 @@ use sest::Settings;
 
 use crate::guess::ON_ROAD;
 use crate::guess::{Coordinates, Plan};
+use crate::time::{DateOrder, TimeForm, TimeUnit};
 use crate::write::shape_names;
 use crate::{BadRow, Error, Result};
 
@@ -54,6 +55,10 @@ pub struct FileSummary {
     pub attributes: Vec<String>,
     /// The file's column for each of those.
     pub attribute_columns: Vec<String>,
+    /// The order of day and month, if it was given or its dates showed one.
+    pub date_order: Option<DateOrder>,
+    /// What its times count, if they may be numbers since 1970.
+    pub time_unit: Option<TimeUnit>,
     /// Anything else that the user should know.
     pub notes: Vec<String>,
     /// Rows of data that were not empty.
@@ -99,6 +104,9 @@ impl FileSummary {
         roles.extend(columns.removed.map(|column| ("removed", named(column))));
         (self.roles, self.attributes) = (roles, attributes.to_vec());
         self.attribute_columns = columns.attributes.iter().copied().map(named).collect();
+        if let TimeForm::Utc { unit, order, .. } = plan.time_form {
+            (self.time_unit, self.date_order) = (unit, order);
+        }
         self.notes.extend(notes.into_iter().chain(plan.notes.iter().cloned()));
     }
 

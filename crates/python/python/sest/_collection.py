@@ -103,6 +103,8 @@ class Collection(Queries[Table]):
         Past `positions`, by default 500,000, tracks are thinned. `tiles` is where street tiles come from once they are
         turned on, with `{z}`, `{x}` and `{y}`. `y_down` is for the coordinates of images.
         """
+        if positions is not None and positions < 100:
+            raise InputError("positions must be at least 100")
         looks = {"title": self.name, "positions": positions, "tiles": tiles, "y_down": y_down}
         page, notes = _sest.draw(self._source, question("map", region, at, start, end), dict(looks))
         return Map(html=page, notes=notes)

@@ -62,7 +62,7 @@ class ArrowTable(Protocol):
 
 Data: TypeAlias = Path | ArrowTable
 
-_PLACES = {"x", "y", "box", "box_size", "geometry", "road", "fraction"}
+PLACES = {"x", "y", "box", "box_size", "geometry", "road", "fraction"}
 
 
 def keywords(given: Mapping[str, Any], known: frozenset[str]) -> dict[str, list[str]]:
@@ -83,7 +83,7 @@ def source(data: Any, words: dict[str, list[str]]) -> object:
     if isinstance(data, str | os.PathLike):
         return os.fspath(data)
     if getattr(data, "active_geometry_name", None) is not None:
-        if _PLACES.isdisjoint(words):
+        if PLACES.isdisjoint(words):
             words["geometry"] = [data.active_geometry_name]
         if "geometry" in words and data.crs is not None:
             words.setdefault("space", ["geographic" if data.crs.is_geographic else "planar"])

@@ -25,7 +25,10 @@ class Loaded:
     attributes: list[str]
     """The first input's attributes, by their names in the collection."""
     notes: list[str]
-    _kinds: dict[str, str] = field(repr=False, default_factory=dict)
+    _sources: list[tuple[str, str, str]] = field(repr=False)
+    """Each attribute, its column and that one's Arrow type."""
+    _times: dict[str, str | None] = field(repr=False)
+    """The order of day and month, and the unit of numbers, that times were read with."""
 
 
 class Writer:
@@ -79,7 +82,9 @@ class Writer:
 
 
 def _plain(value: Any) -> object:
-    """A NumPy value as Python's own, and a time as text."""
+    """A NumPy value as Python's own, a missing one as None, and a time as text."""
+    if str(value) in ("<NA>", "NaT") and not isinstance(value, str):
+        return None
     value = value.item() if hasattr(value, "item") and value.dtype.kind != "M" else value
     return time_text(value) if hasattr(value, "isoformat") or hasattr(value, "dtype") else value
 
@@ -116,8 +121,8 @@ class Transaction:
         words = keywords(options, LoadOptions.__optional_keys__)
         sources = [source(each, words) for each in data]
         fields = self._native.load(choose(self._native.names(), collection, may_be_new=True), sources, words)
-        kinds = dict(fields.pop("attributes"))
-        return Loaded(**fields, attributes=list(kinds), _kinds=kinds)
+        columns, times = fields.pop("attributes"), {name: fields.pop(name) for name in ("date_order", "time_unit")}
+        return Loaded(**fields, attributes=[name for name, *_ in columns], _sources=columns, _times=times)
 
     def commit(self) -> None:
         """Keeps all changes. They are on the disk when it returns."""

@@ -29,7 +29,7 @@ class NumpyValue(Protocol):
 
 
 Path: TypeAlias = str | PathLike[str]
-Id: TypeAlias = str | SupportsIndex
+Id: TypeAlias = str | SupportsIndex | float
 Time: TypeAlias = date | str | float | NumpyValue
 Duration: TypeAlias = timedelta | str | float | NumpyValue
 Distance: TypeAlias = float | str
@@ -49,7 +49,13 @@ Region: TypeAlias = Iterable[float] | Circle | Geometry | Mapping[str, Any] | st
 
 def id_text(id: Id) -> str:
     """A whole number stands for its digits."""
-    return id if isinstance(id, str) else str(operator.index(id))
+    if isinstance(id, str):
+        return id
+    if isinstance(id, float) and id.is_integer() and abs(id) < 1e15:
+        return str(int(id))
+    if isinstance(id, bool) or not isinstance(id, SupportsIndex):
+        raise InputError(f"an id is text or a whole number, not {id!r}")
+    return str(operator.index(id))
 
 
 def _numpy_kind(value: object) -> str | None:

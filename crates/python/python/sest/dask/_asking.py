@@ -22,6 +22,7 @@ import sest
 from .. import _sest
 from .._question import Question
 from .._table import as_pandas
+from ._loading import ARROW_TYPES
 from ._manifest import COLLECTION, Manifest, shard_of, shard_path
 
 _ABOUT_ONE = {"trajectory", "position", "route"}
@@ -108,7 +109,7 @@ class Plan:
         fixed = table.drop_columns([name for name in manifest.attributes if name in table.column_names])
         for name, kind in manifest.attributes.items():
             values = table[name] if name in table.column_names else pa.nulls(len(table))
-            fixed = fixed.append_column(name, values.cast("large_string" if kind == "null" else kind))
+            fixed = fixed.append_column(name, values.cast(ARROW_TYPES.get(kind, kind)))
         return as_pandas(fixed)
 
 

@@ -1,5 +1,6 @@
 """The public face of a dataset."""
 
+import operator
 import pathlib
 from typing import Self, Unpack
 
@@ -34,7 +35,7 @@ class Dataset(Queries[dd.DataFrame]):
         return shard_path(self._folder, shard_of(id_text(id), self._version().manifest.shards))
 
     def extend(self, frame: dd.DataFrame, **options: Unpack[LoadOptions]) -> None:
-        """Adds rows of any objects and times. If one is refused, nothing changes."""
+        """Adds rows of any objects and times, or if one is refused none. The options of `write` are the defaults."""
         _writing.extend(frame, self._folder, dict(options))
 
     def _version(self) -> Version:
@@ -59,7 +60,7 @@ def write(
     a network, which makes it a collection on roads.
     """
     network = None if roads is None else pathlib.Path(roads).resolve()
-    _writing.build(frame, pathlib.Path(path).resolve(), shards, network, dict(options))
+    _writing.build(frame, pathlib.Path(path).resolve(), operator.index(shards), network, dict(options))
     return Dataset(path)
 
 

@@ -61,6 +61,8 @@ class Manifest:
     settings: dict[str, Any] = field(default_factory=dict)
     attributes: dict[str, str] = field(default_factory=dict)
     """Each one's Arrow type, so that every shard's answer has the same columns."""
+    reading: dict[str, list[str]] = field(default_factory=dict)
+    """The options that it was built with, which are the defaults of an extension."""
     reports: int = 0
     removals: int = 0
     options: dict[str, list[str]] = field(default_factory=dict)

@@ -24,18 +24,16 @@ import pyarrow as pa
 import sest
 
 from .._errors import InputError, LockedError, NotFoundError
-from .._options import keywords
 from .._values import duration_text
-from . import _shuffle
+from . import _loading, _shuffle
+from ._loading import Options, Outcome
 from ._manifest import COLLECTION, Manifest, replacing, shard_path
 
-_SAMPLE_ROWS = 1000
 _LOCK = "writer.lock"
 _STAGE = "staged"
 # A task may have to wait for a twin that the scheduler has given up on.
 _PATIENCE = 3600
 
-Options = dict[str, Any]
 Counts = tuple[int, int]
 
 
@@ -43,27 +41,27 @@ def build(frame: dd.DataFrame, folder: Path, shards: int, roads: Path | None, op
     """A failed build may be started again. A complete dataset, or anyone else's files, are left alone."""
     if shards < 1:
         raise InputError("a dataset has at least one shard")
-    frame, sample = _prepared(frame)
-    with tempfile.TemporaryDirectory() as scratch, sest.open(Path(scratch, "trial"), durable=False) as database:
-        with database.transaction() as transaction:
-            if roads is not None:
-                chosen: Any = {name: options[name] for name in sest.Settings.__optional_keys__ & options.keys()}
-                transaction.create(shape="road", **chosen).load_roads(roads)
-            loaded = transaction.load(sample, **options)
-        settings = _settings(database.collection().info())
+    frame, settings = _loading.prepared(frame), {}
 
-    folder.mkdir(parents=True, exist_ok=True)
-    _require_free(folder)
-    with _sole_writer(folder):
-        _require_free(folder)
-        manifest = Manifest(shards=shards, state="building", write=uuid.uuid4().hex, settings=settings)
-        manifest.save(folder)
-        for leftover in folder.glob("shard-*"):
-            leftover.unlink()
-        options, parts = _planned(frame, loaded, shards, options)
+    def try_alone(rows: pa.Table) -> sest.Loaded:
+        with tempfile.TemporaryDirectory() as scratch, sest.open(Path(scratch, "trial"), durable=False) as database:
+            with database.transaction() as transaction:
+                if roads is not None:
+                    chosen: Any = {name: options[name] for name in sest.Settings.__optional_keys__ & options.keys()}
+                    transaction.create(shape="road", **chosen).load_roads(roads)
+                loaded = transaction.load(rows, **options)
+            settings.update(_settings(database.collection().info()))
+        return loaded
+
+    if (tried := _loading.trial(frame, try_alone)) is None:
+        raise InputError("the frame has no rows")
+    pinned, parts = _loading.plan(frame, tried, shards, options)
+    reading = _loading.lasting(options)
+    manifest = Manifest(shards=shards, state="building", write=uuid.uuid4().hex, settings=settings, reading=reading)
+    with _new_dataset(folder, manifest):
         task = dask.delayed(_build_shard)
-        done = dask.compute(*(task(part, folder, manifest, at, roads, options) for at, part in enumerate(parts)))
-        attributes = _merged({}, [kinds for kinds, _ in done])
+        done = dask.compute(*(task(part, folder, manifest, at, roads, pinned) for at, part in enumerate(parts)))
+        attributes = _loading.agreed({}, [outcome for outcome, _ in done])
         _complete(folder, replace(manifest, attributes=attributes), [counts for _, counts in done])
 
 
@@ -71,19 +69,24 @@ def extend(frame: dd.DataFrame, folder: Path, options: Options) -> None:
     """Until every shard has accepted its rows, the dataset is unchanged and answers."""
     with _sole_writer(folder):
         before = Manifest.read_complete(folder)
-        frame, sample = _prepared(frame)
-        if sample.num_rows == 0:
+        frame, options = _loading.prepared(frame), _loading.with_defaults(options, before.reading)
+
+        def try_in_a_shard(rows: pa.Table) -> sest.Loaded:
+            with _rolled_back(shard_path(folder, 0)) as transaction:
+                return transaction.load(rows, **options)
+
+        if (tried := _loading.trial(frame, try_in_a_shard)) is None:
             return
-        options, parts = _planned(frame, _try(sample, shard_path(folder, 0), options), before.shards, options)
-        after = replace(before, state="extending", write=uuid.uuid4().hex, options=options)
+        pinned, parts = _loading.plan(frame, tried, before.shards, options)
+        after = replace(before, state="extending", write=uuid.uuid4().hex, options=pinned)
         _staged(folder, after, 0).parent.mkdir(parents=True)
         try:
             task = dask.delayed(_stage_shard)
-            kinds = dask.compute(*(task(part, folder, after, at) for at, part in enumerate(parts)))
+            outcomes = dask.compute(*(task(part, folder, after, at) for at, part in enumerate(parts)))
+            after = replace(after, attributes=_loading.agreed(before.attributes, list(outcomes)))
         except BaseException:
             _tidy(folder)
             raise
-        after = replace(after, attributes=_merged(before.attributes, list(kinds)))
         after.save(folder)
         _apply(folder, after)
 
@@ -109,6 +112,20 @@ def _sole_writer(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+@contextmanager
+def _new_dataset(folder: Path, manifest: Manifest) -> Iterator[None]:
+    folder.mkdir(parents=True, exist_ok=True)
+    _require_free(folder)
+    with _sole_writer(folder):
+        _require_free(folder)
+        manifest.save(folder)
+        # Drafts first: a straggler of a failed build may be about to move one into place.
+        _tidy(folder)
+        for leftover in folder.glob("shard-*"):
+            leftover.unlink()
+        yield
+
+
 def _require_free(folder: Path) -> None:
     try:
         if Manifest.read(folder).state != "building":
@@ -118,40 +135,10 @@ def _require_free(folder: Path) -> None:
             raise InputError(f"{folder} holds other files: name an empty or a new folder") from None
 
 
-def _prepared(frame: dd.DataFrame) -> tuple[dd.DataFrame, pa.Table]:
-    """With a named index as a column; and its first rows, from which the columns' roles are guessed."""
-    if not isinstance(frame, dd.DataFrame):
-        raise TypeError(f"a Dask DataFrame is needed, not a {type(frame).__name__}")
-    frame = frame.reset_index(drop=frame.index.name in (None, *frame.columns))
-    starts = frame.map_partitions(pd.DataFrame.head, _SAMPLE_ROWS)
-    sample = starts.partitions[0].compute()
-    if sample.empty:
-        sample = starts.compute().head(_SAMPLE_ROWS)
-    return frame, pa.Table.from_pandas(sample, preserve_index=False)
-
-
-def _planned(frame: dd.DataFrame, trial: sest.Loaded, shards: int, options: Options) -> tuple[Options, list[Any]]:
-    """The options with which every shard reads alike, as words; and each one's rows."""
-    column = {str(name).strip(): name for name in frame.columns}.get(trial.roles["id"])
-    if column is None:
-        raise InputError("a dataset's ids must be a column of the frame")
-    words = keywords(options | {"id": trial.roles["id"]}, sest.LoadOptions.__optional_keys__)
-    return words, _shuffle.by_shard(frame, column, shards)
-
-
 def _settings(info: sest.Info) -> Options:
     gap = duration_text(info.max_gap) if isinstance(info.max_gap, timedelta) else info.max_gap
     names = ["space", "clock", "shape", "motion", "decimals", "method"]
     return {name: getattr(info, name) for name in names} | {"max_gap": gap}
-
-
-def _merged(known: dict[str, str], news: list[dict[str, str]]) -> dict[str, str]:
-    """Integers and floats make floats, and any other mixture text, as in one file."""
-    merged = dict(known)
-    for name, kind in (item for kinds in news for item in kinds.items()):
-        both = {merged.get(name, kind), kind} - {"null"} or {"null"}
-        merged[name] = both.pop() if len(both) == 1 else "float64" if both == {"int64", "float64"} else "large_string"
-    return merged
 
 
 def _counts(database: sest.Database) -> Counts:
@@ -161,37 +148,38 @@ def _counts(database: sest.Database) -> Counts:
 
 def _build_shard(
     part: pd.DataFrame, folder: Path, manifest: Manifest, shard: int, roads: Path | None, options: Options
-) -> tuple[dict[str, str], Counts]:
+) -> tuple[Outcome, Counts]:
     with replacing(shard_path(folder, shard)) as draft:
         with sest.open(draft, durable=False) as database:
             with database.transaction() as transaction:
                 collection = transaction.create(COLLECTION, **manifest.settings)
                 if roads is not None:
                     collection.load_roads(roads)
-                kinds = transaction.load(_shuffle.rows(part), **options)._kinds if len(part) else {}
+                outcome = _loading.load(transaction, part, _shuffle.rows(part), options)
             counts = _counts(database)
         if not manifest.is_current(folder):
             raise sest.Error(f"{folder} has changed since this task was made")
-    return kinds, counts
+    return outcome, counts
 
 
-def _try(rows: pa.Table, shard: Path, options: Options) -> sest.Loaded:
+@contextmanager
+def _rolled_back(shard: Path) -> Iterator[sest.Transaction]:
     with sest.open(shard, create=False, lock_timeout=_PATIENCE) as database, database.transaction() as transaction:
-        loaded = transaction.load(rows, **options)
+        yield transaction
         transaction.rollback()
-        return loaded
 
 
 def _staged(folder: Path, manifest: Manifest, shard: int) -> Path:
     return folder / _STAGE / manifest.write / f"{shard:05}.arrow"
 
 
-def _stage_shard(part: pd.DataFrame, folder: Path, manifest: Manifest, shard: int) -> dict[str, str]:
+def _stage_shard(part: pd.DataFrame, folder: Path, manifest: Manifest, shard: int) -> Outcome:
     rows = _shuffle.rows(part)
-    kinds = _try(rows, shard_path(folder, shard), manifest.options)._kinds if len(part) else {}
+    with _rolled_back(shard_path(folder, shard)) as transaction:
+        outcome = _loading.load(transaction, part, rows, manifest.options)
     with replacing(_staged(folder, manifest, shard)) as draft, pa.ipc.new_file(str(draft), rows.schema) as file:
         file.write_table(rows)
-    return kinds
+    return outcome
 
 
 def _apply(folder: Path, manifest: Manifest) -> None:
