@@ -46,7 +46,9 @@ QUERIES = {
 @pytest.fixture(scope="module")
 def client():
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None)
-    with cluster, Client(cluster) as client:
+    # The cluster gives a killed worker up if it is away when this time is over, even if it was back meanwhile.
+    patience = dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patience, cluster, Client(cluster) as client:
         yield client
 
 
