@@ -43,7 +43,8 @@ impl<'t> CollectionMut<'t> {
 
     /// Reports where an object is at a time.
     pub fn insert(&mut self, id: &str, time: Tick, shape: impl Into<Shape>) -> Result<()> {
-        self.insert_with(id, time, shape, &[])
+        let rect = self.open.editor.history.record.settings.admit(shape.into())?;
+        self.insert_bare(id, |object| Entry::report(object, time, rect))
     }
 
     /// The attribute column of this name, which is made if it is new.
@@ -104,9 +105,15 @@ impl<'t> CollectionMut<'t> {
 
     /// Says that an object is gone from `time` on, until it reports again.
     pub fn remove(&mut self, id: &str, time: Tick) -> Result<()> {
+        self.insert_bare(id, |object| Entry::removal(object, time))
+    }
+
+    /// Takes an entry without attributes.
+    #[inline]
+    fn insert_bare(&mut self, id: &str, entry: impl FnOnce(Object) -> Entry) -> Result<()> {
         self.open.row.clear();
         let object = self.object(id)?;
-        self.push(Entry::removal(object, time))
+        self.push(entry(object))
     }
 
     #[inline]

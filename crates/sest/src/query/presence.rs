@@ -97,16 +97,25 @@ impl<'a> Scope<'a> {
         let mut objects = Vec::with_capacity(USUAL_HITS);
         let need = if area.is_one_box() { Need::Presence } else { Need::Runs };
         self.search_for(need, pages, area, span, &mut |run| {
-            let (object, mut pieces) = (run.object(), run.pieces(self.history.placed));
+            let object = run.object();
             let Some(word) = seen.get_mut(object as usize / 64) else {
                 return self.history.id(object).map(drop);
             };
-            if *word >> (object % 64) & 1 == 0 && pieces.any(|piece| area.is_visited_by(&piece)) {
+            if *word >> (object % 64) & 1 == 0 && self.enters(run, area) {
                 *word |= 1 << (object % 64);
                 objects.push(object);
             }
             Ok(())
         })?;
         Ok(objects)
+    }
+
+    /// Whether a run that has been cut to a span is inside at any of its ticks.
+    #[inline(always)]
+    fn enters(&self, run: Run<'_>, area: &Area) -> bool {
+        match run.entries {
+            [only] => !only.is_removal() && area.holds(&only.rect),
+            _ => run.pieces(self.history.placed).any(|piece| area.is_visited_by(&piece)),
+        }
     }
 }

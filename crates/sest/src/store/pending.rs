@@ -11,6 +11,8 @@ use crate::model::{Entry, Object, Rect, Tick, row};
 use crate::{Cancel, Error, Result};
 
 const BUFFER_BYTES: usize = 1 << 20;
+/// About how many scattered entries are fetched in one go, so that their cache misses overlap.
+const GATHERED: usize = 1024;
 
 /// Entries in the order of their arrival, and their attributes.
 #[derive(Default)]
@@ -36,17 +38,18 @@ impl Batch {
     /// Gives each object's entries in time order, with only the last for each tick, and returns how
     /// many that replaced.
     pub fn each_object(&self, mut found: impl FnMut(&[Entry]) -> Result<()>) -> Result<u64> {
-        let (order, mut own, mut replaced) = (self.by_object(), Vec::new(), 0);
-        for places in order.chunk_by(|a, b| a.0 == b.0) {
-            own.clear();
-            own.extend(places.iter().map(|&(_, place)| self.entries[place as usize]));
-            if !own.is_sorted_by(|a, b| a.time < b.time) {
-                own.reverse();
-                own.sort_by_key(|entry| entry.time);
-                own.dedup_by_key(|entry| entry.time);
-                replaced += (places.len() - own.len()) as u64;
+        let (order, mut gathered, mut replaced) = (self.by_object(), Vec::new(), 0);
+        let mut rest = &order[..];
+        while let Some(&(last, _)) = rest.get(GATHERED).or(rest.last()) {
+            let places;
+            (places, rest) = rest.split_at(rest.partition_point(|&(object, _)| object <= last));
+            gathered.clear();
+            gathered.extend(places.iter().map(|&(_, place)| self.entries[place as usize]));
+            for own in gathered.chunk_by_mut(|a, b| a.object == b.object) {
+                let kept = keep_last_of_each_tick(own);
+                replaced += (own.len() - kept) as u64;
+                found(&own[..kept])?;
             }
-            found(&own)?;
         }
         Ok(replaced)
     }
@@ -68,6 +71,20 @@ impl Batch {
         }
         sorted
     }
+}
+
+/// Sorts by time, moves the last entry of each tick to the front, and returns how many those are.
+fn keep_last_of_each_tick(entries: &mut [Entry]) -> usize {
+    if entries.is_sorted_by(|a, b| a.time < b.time) {
+        return entries.len();
+    }
+    entries.sort_by_key(|entry| entry.time);
+    let mut last = 0;
+    for at in 1..entries.len() {
+        last += usize::from(entries[at].time != entries[last].time);
+        entries[last] = entries[at];
+    }
+    last + 1
 }
 
 pub struct Pending {

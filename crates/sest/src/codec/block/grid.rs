@@ -23,6 +23,9 @@ impl Grid {
 
     /// The coarsest grid that has `grid` and all of `values` on it; none if they are all zero.
     pub fn common(mut grid: Option<Self>, values: impl Iterator<Item = u64>) -> Option<Self> {
+        if grid.is_some_and(|grid| grid.ticks == 1) {
+            return grid;
+        }
         values.filter(|&value| value != 0).for_each(|value| {
             if grid.is_none_or(|grid| grid.divide(value) > grid.most) {
                 grid = Some(Self::new(gcd(grid.map_or(0, Self::ticks), value)));

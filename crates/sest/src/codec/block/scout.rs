@@ -35,12 +35,14 @@ impl Scout {
     /// None unless the block's times and coordinates fit the lanes exactly.
     #[inline(always)]
     pub fn new<const N: usize>(block: &Block<'_>, ticks: [u64; 2]) -> Option<Self> {
-        let [from, lead] = [column::FROM, column::LEAD].map(|column| block.columns[column]);
+        let [from, lead, length] =
+            [column::FROM, column::LEAD, column::LENGTH].map(|column| block.columns[column]);
         let starts = (0..N).map(|axis| block.columns[column::START + axis * PER_COORDINATE]);
         let small = |value: u64| (value < 1 << FIELD_BITS).then_some(value as i32);
-        let origin = small(from.least as u64)? - small(lead.least as u64)?;
-        let [first, last] = ticks.map(|tick| tick.min(FAR as u64) as i32 - origin);
-        let fits = starts.chain([from, lead]).all(|column| column.width <= LANE_BITS);
+        let least_lead = small(lead.least as u64)?;
+        let [first, last] = ticks.map(|tick| tick.min(FAR as u64) as i32 + least_lead);
+        let fits = starts.chain([from, lead, length]).all(|column| column.width <= LANE_BITS)
+            && (from.least, length.least) == (0, 0);
         let scout = Self { first, last, shortest: small(block.shortest_step)? };
         (fits && block.edge_grid == block.step_grid).then_some(scout)
     }
@@ -53,7 +55,7 @@ impl Scout {
     }
 
     /// Moves the kept runs on toward their first piece in the sieve's box, and drops those that
-    /// turn out to have none. It leaves wide ones alone.
+    /// turn out to have none. It leaves wide ones, and the last few, unfinished.
     #[inline(always)]
     pub fn explore<const N: usize>(
         self,
@@ -80,6 +82,7 @@ impl Scout {
         going.for_each(|at| unsure[at] = 1);
         for at in 0..BATCH {
             keep[at] &= unsure[at] | i32::from(is_inside(rows, at, limits));
+            rows.arrived[at] = 1 - unsure[at];
         }
     }
 

@@ -9,6 +9,7 @@ use super::scout::Scout;
 use super::unpack::{BATCH, LANE_BITS, Lanes, Places, Strip, ones};
 use super::walk::Walk;
 use super::{HAS_RESIDUALS, search::Sieve};
+use crate::model::{Span, Tick};
 
 /// Goes through a block's runs in order.
 pub struct Screen<'b, 'a, U> {
@@ -32,6 +33,8 @@ pub(super) struct Rows<const N: usize> {
     /// The bit at which each run's steps start, and the bits of one.
     pub steps: Lanes,
     pub step_bits: Lanes,
+    /// 1 for a kept run that is known to stand at its first piece in the box and the span.
+    pub arrived: Lanes,
     /// How many steps have been taken. The last two fields are of the report that those lead to.
     pub taken: Lanes,
     pub lead: Lanes,
@@ -46,6 +49,7 @@ impl<const N: usize> Rows<N> {
         widths: [[0; BATCH]; N],
         steps: [0; BATCH],
         step_bits: [0; BATCH],
+        arrived: [0; BATCH],
         taken: [0; BATCH],
         lead: [0; BATCH],
         starts: [[0; BATCH]; N],
@@ -112,7 +116,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
             self.lanes(columns[first + column::START], &mut rows.starts[coordinate]);
             self.small(first + column::WIDTH, &mut rows.widths[coordinate]);
         }
-        rows.taken = [0; BATCH];
+        (rows.arrived, rows.taken) = ([0; BATCH], [0; BATCH]);
     }
 
     /// Goes past the batch in the stream, noting where each run's share starts.
@@ -138,7 +142,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
     /// Stands where the screen has left a run of the batch.
     #[inline(always)]
     pub fn walk<const N: usize>(&self, rows: &Rows<N>, at: usize) -> Walk<N> {
-        let (block, mut walk) = (self.block, Walk::BLANK);
+        let mut walk = Walk::BLANK;
         for coordinate in 0..N {
             walk.widths[coordinate] = rows.widths[coordinate][at] as u32;
             walk.here.at[coordinate] = self.exact(
@@ -147,10 +151,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
                 at,
             );
         }
-        let [from, lead] =
-            [self.exact(column::FROM, &rows.from, at), self.exact(column::LEAD, &rows.lead, at)];
-        let ticks = from.wrapping_sub(lead).wrapping_mul(block.edge_grid as i64);
-        walk.here.time = block.span.first.wrapping_add(ticks);
+        walk.here.time = self.times(rows, at)[1];
         walk.here.index = rows.taken[at] as u32;
         let (last, time_width) = ((rows.counts[at] - 1).max(0) as u32, rows.time_widths[at] as u32);
         Walk {
@@ -160,6 +161,23 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
             time_width,
             ..walk
         }
+    }
+
+    /// The first tick of `span` at which a run of the batch is in the box, if the scout has found it.
+    #[inline(always)]
+    pub fn arrival<const N: usize>(&self, rows: &Rows<N>, at: usize, span: Span) -> Option<Tick> {
+        let [start, report] = self.times(rows, at);
+        Some(span.first.max(start).max(report))
+            .filter(|&tick| rows.arrived[at] == 1 && tick <= span.last)
+    }
+
+    /// A run's first tick, and the time of the report at which it stands.
+    #[inline(always)]
+    fn times<const N: usize>(&self, rows: &Rows<N>, at: usize) -> [Tick; 2] {
+        let ticks =
+            |column, lanes| self.exact(column, lanes, at).wrapping_mul(self.block.edge_grid as i64);
+        let start = self.block.span.first.wrapping_add(ticks(column::FROM, &rows.from));
+        [start, start.wrapping_sub(ticks(column::LEAD, &rows.lead))]
     }
 
     /// A cell, out of its lane if that has all of it.

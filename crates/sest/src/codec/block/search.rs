@@ -151,9 +151,19 @@ impl Search<'_, '_> {
         while let Some(kept) = screen.next(begun, first, &sieve, &mut rows) {
             for at in kept {
                 let walk = screen.walk(&rows, at);
-                let sifted = match rules.linear {
-                    true => block.sift::<N, true>(walk, (&sieve, &core), span, rules, entries),
-                    false => block.sift::<N, false>(walk, (&sieve, &core), span, rules, entries),
+                let sure = if span.first == span.last { Some(&sieve) } else { core.as_ref() };
+                let arrival = screen
+                    .arrival(&rows, at, span)
+                    .filter(|_| sure.is_some_and(|sure| sure.sides(&walk.here.at) == 0));
+                let sifted = match (arrival, rules.linear) {
+                    // One tick will do, so there is nothing left to follow.
+                    (Some(tick), _) => {
+                        walk.decode_here(block, entries).map(|()| Some(Span::at(tick)))
+                    }
+                    (_, true) => block.sift::<N, true>(walk, (&sieve, &core), span, rules, entries),
+                    (_, false) => {
+                        block.sift::<N, false>(walk, (&sieve, &core), span, rules, entries)
+                    }
                 };
                 if let Some(span) = sifted.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;

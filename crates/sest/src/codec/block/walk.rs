@@ -115,6 +115,13 @@ impl<const N: usize> Walk<N> {
         self.decode_until(block, next, span.last, rules, entries).map(|()| skipped)
     }
 
+    /// Makes this report the only entry.
+    #[inline(always)]
+    pub fn decode_here(self, block: &Block<'_>, entries: &mut Vec<Entry>) -> Decoded<()> {
+        entries.clear();
+        self.push(block, block.cell(column::OBJECT, self.run as usize) as Object, entries)
+    }
+
     /// Adds the entries from here up to `last`, and the one that they look ahead to.
     #[inline(always)]
     pub fn decode_until(

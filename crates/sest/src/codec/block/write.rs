@@ -33,23 +33,47 @@ impl Scales {
     }
 }
 
-/// The table, by column. Cells that nothing reads are none, so that they widen no column.
+/// The table, by column.
 #[derive(Default)]
-struct Table([Vec<Option<i64>>; column::MOST]);
+struct Table {
+    cells: [Vec<i64>; column::MOST],
+    /// Each column's least and greatest cell, of those that are read.
+    ranges: [[i64; 2]; column::MOST],
+}
 
 impl Table {
-    #[inline(always)]
-    fn push(&mut self, column: usize, cell: impl Into<Option<i64>>) {
-        self.0[column].push(cell.into());
+    /// A cell that nothing reads. It widens no column, and is written as the column's least.
+    const UNREAD: i64 = i64::MIN;
+
+    fn reset(&mut self, flags: u8, runs: usize) {
+        column::stored(flags | HAS_RESIDUALS).for_each(|column| {
+            self.cells[column].clear();
+            self.cells[column].resize(runs, Self::UNREAD);
+        });
+        self.ranges = [[i64::MAX, i64::MIN]; column::MOST];
     }
 
     #[inline(always)]
+    fn set(&mut self, column: usize, run: usize, cell: i64) {
+        let [least, most] = self.ranges[column];
+        self.ranges[column] = [least.min(cell), most.max(cell)];
+        self.cells[column][run] = cell;
+    }
+
+    /// A count or a width; 0 if it is unread.
+    #[inline(always)]
     fn small(&self, column: usize, run: usize) -> u32 {
-        self.0[column][run].unwrap_or(0) as u32
+        self.cells[column][run].max(0) as u32
+    }
+
+    /// A column's least cell, and the bits that the others need above that.
+    fn frame(&self, column: usize) -> (i64, u32) {
+        let [least, most] = self.ranges[column];
+        if least > most { (0, 0) } else { (least, width_of(most.abs_diff(least))) }
     }
 
     fn runs(&self) -> usize {
-        self.0[column::OBJECT].len()
+        self.cells[column::OBJECT].len()
     }
 }
 
@@ -65,8 +89,6 @@ pub struct BlockWriter {
     shortest_step: u64,
     header: Vec<u8>,
     table: Table,
-    /// Each column's least value and width.
-    frames: [(i64, u32); column::MOST],
     /// Every step: its time less the shortest, and the change of each coordinate.
     steps: Vec<i64>,
     /// Those of each report, in the runs that have any.
@@ -87,7 +109,6 @@ impl BlockWriter {
             shortest_step: 0,
             header: Vec::new(),
             table: Table::default(),
-            frames: [(0, 0); column::MOST],
             steps: Vec::new(),
             residuals: Vec::new(),
             stream_bits: 0,
@@ -109,16 +130,17 @@ impl BlockWriter {
         self.flags = if self.rules.rectangles { HAS_RECTANGLES } else { 0 };
         self.span = runs.iter().map(|run| run.span).reduce(Span::hull).unwrap_or(Span::ALL);
         self.find_grids(runs);
-        self.table.0.iter_mut().for_each(Vec::clear);
+        self.table.reset(self.flags, runs.len());
         self.steps.clear();
         self.residuals.clear();
         self.stream_bits = 0;
         match coordinates(self.flags) {
-            2 => runs.iter().for_each(|run| self.plan_run::<2>(run)),
-            _ => runs.iter().for_each(|run| self.plan_run::<4>(run)),
+            2 => runs.iter().enumerate().for_each(|(at, run)| self.plan_run::<2>(at, run)),
+            _ => runs.iter().enumerate().for_each(|(at, run)| self.plan_run::<4>(at, run)),
         }
         self.plan_header();
-        let row_bits: u32 = column::stored(self.flags).map(|column| self.frames[column].1).sum();
+        let row_bits: u32 =
+            column::stored(self.flags).map(|column| self.table.frame(column).1).sum();
         self.header.len() + (runs.len() * row_bits as usize + self.stream_bits).div_ceil(8)
     }
 
@@ -127,9 +149,9 @@ impl BlockWriter {
         out.put_slice(&self.header);
         let mut bits = BitWriter::new(out);
         for column in column::stored(self.flags) {
-            let (least, width) = self.frames[column];
-            for cell in &self.table.0[column] {
-                bits.put(cell.map_or(0, |cell| cell.abs_diff(least)), width);
+            let (least, width) = self.table.frame(column);
+            for &cell in self.table.cells[column].iter().take_while(|_| width > 0) {
+                bits.put(cell.max(least).abs_diff(least), width);
             }
         }
         match coordinates(self.flags) {
@@ -161,12 +183,18 @@ impl BlockWriter {
 
     fn find_grids(&mut self, runs: &[Run<'_>]) {
         let pairs = runs.iter().flat_map(|run| run.entries.windows(2));
-        let steps = pairs.map(|pair| pair[1].time.abs_diff(pair[0].time));
-        let step_grid = Grid::common(None, steps.clone());
+        let mut shortest = u64::MAX;
+        // After a step of one tick, no other can change anything.
+        let steps = pairs.map(|pair| pair[1].time.abs_diff(pair[0].time)).take_while(|&step| {
+            let before = shortest;
+            shortest = before.min(step);
+            before > 1
+        });
+        let step_grid = Grid::common(None, steps);
         let edges = runs.iter().flat_map(|run| self.edges(run, run.entries[0].time));
         self.edge_grid = Grid::common(step_grid, edges).unwrap_or(Grid::new(1));
         self.step_grid = step_grid.unwrap_or(self.edge_grid);
-        self.shortest_step = self.step_grid.divide(steps.min().unwrap_or(0));
+        self.shortest_step = step_grid.map_or(0, |grid| grid.divide(shortest));
     }
 
     /// A run's `FROM`, `LEAD` and `LENGTH`, in ticks.
@@ -188,20 +216,18 @@ impl BlockWriter {
         start.wrapping_add_unsigned(run.entries.get(1).map_or(lead, slack).min(lead) / grid * grid)
     }
 
-    fn plan_run<const N: usize>(&mut self, run: &Run<'_>) {
+    fn plan_run<const N: usize>(&mut self, at: usize, run: &Run<'_>) {
         let (first, start) = (&run.entries[0], self.start_of(run));
-        self.table.push(column::OBJECT, i64::from(first.object));
-        self.table
-            .push(column::COUNT, if first.is_removal() { 0 } else { run.entries.len() as i64 });
+        let count = if first.is_removal() { 0 } else { run.entries.len() };
+        self.table.set(column::OBJECT, at, first.object.into());
+        self.table.set(column::COUNT, at, count as i64);
         for (column, ticks) in (column::FROM..).zip(self.edges(run, start)) {
-            self.table.push(column, self.edge_grid.divide(ticks) as i64);
+            self.table.set(column, at, self.edge_grid.divide(ticks) as i64);
         }
-        if first.is_removal() {
-            let unread = column::TIME_WIDTH..column::START + N * PER_COORDINATE;
-            return unread.for_each(|column| self.table.push(column, None));
+        if count > 0 {
+            let exact = self.plan_steps::<N>(at, run.entries, start);
+            self.plan_residuals::<N>(at, if exact { &[] } else { run.entries });
         }
-        let exact = self.plan_steps::<N>(run.entries, start);
-        self.plan_residuals::<N>(if exact { &[] } else { run.entries });
     }
 
     #[inline(always)]
@@ -210,7 +236,12 @@ impl BlockWriter {
     }
 
     /// Returns whether all residuals are zero.
-    fn plan_steps<const N: usize>(&mut self, entries: &[Entry], mut time: Tick) -> bool {
+    fn plan_steps<const N: usize>(
+        &mut self,
+        run: usize,
+        entries: &[Entry],
+        mut time: Tick,
+    ) -> bool {
         let (grid, first) = (self.step_grid, self.split::<N>(&entries[0]));
         let (mut at, mut residuals) =
             (each::<_, N>(|axis| first[axis].0), each::<_, N>(|axis| first[axis].1));
@@ -227,19 +258,21 @@ impl BlockWriter {
                 self.steps.push(change);
             }
         }
-        let mut width = |all: u64| {
-            self.stream_bits += (entries.len() - 1) * width_of(all) as usize;
-            (entries.len() > 1).then_some(i64::from(width_of(all)))
-        };
-        self.table.push(column::TIME_WIDTH, width(times));
-        for axis in 0..N {
-            self.table.push(column::START + axis * PER_COORDINATE, first[axis].0);
-            self.table.push(column::WIDTH + axis * PER_COORDINATE, width(changes[axis]));
+        (0..N).for_each(|axis| {
+            self.table.set(column::START + axis * PER_COORDINATE, run, first[axis].0)
+        });
+        if entries.len() > 1 {
+            let mut set_width = |column: usize, all: u64| {
+                self.stream_bits += (entries.len() - 1) * width_of(all) as usize;
+                self.table.set(column, run, width_of(all).into());
+            };
+            set_width(column::TIME_WIDTH, times);
+            (0..N).for_each(|axis| set_width(column::WIDTH + axis * PER_COORDINATE, changes[axis]));
         }
         residuals == [0; N]
     }
 
-    fn plan_residuals<const N: usize>(&mut self, entries: &[Entry]) {
+    fn plan_residuals<const N: usize>(&mut self, run: usize, entries: &[Entry]) {
         let mut all = [0; N];
         for entry in entries {
             self.flags |= HAS_RESIDUALS;
@@ -249,7 +282,7 @@ impl BlockWriter {
             }
         }
         for (axis, width) in all.map(width_of).into_iter().enumerate() {
-            self.table.push(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, i64::from(width));
+            self.table.set(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, run, width.into());
             self.stream_bits += entries.len() * width as usize;
         }
     }
@@ -264,11 +297,8 @@ impl BlockWriter {
         header.put_varint(self.step_grid.ticks());
         header.put_varint(self.shortest_step);
         for column in column::stored(self.flags) {
-            let cells = self.table.0[column].iter().flatten().copied();
-            let range = cells.map(|cell| (cell, cell)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-            let (least, most) = range.unwrap_or_default();
-            self.frames[column] = (least, width_of(most.abs_diff(least)));
-            header.push(self.frames[column].1 as u8);
+            let (least, width) = self.table.frame(column);
+            header.push(width as u8);
             header.put_signed(least);
         }
     }

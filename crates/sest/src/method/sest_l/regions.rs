@@ -99,11 +99,15 @@ impl Regions {
     }
 }
 
+/// `instants` are in order.
 fn sight<'a>(run: Run<'a>, instants: &'a [Tick]) -> impl Iterator<Item = Sighting> {
+    let mut passed = 0;
     instants.iter().filter(move |&&instant| run.span.contains(instant)).filter_map(
         move |&instant| {
-            let index =
-                run.entries.partition_point(|entry| entry.time <= instant).checked_sub(1)?;
+            // The entries are not in the cache, where reading straight on beats halving.
+            passed +=
+                run.entries[passed..].iter().take_while(|entry| entry.time <= instant).count();
+            let index = passed.checked_sub(1)?;
             let entry = Some(&run.entries[index]).filter(|entry| !entry.is_removal())?;
             let neighbour =
                 run.entries.get(index + 1).unwrap_or(&run.entries[index.saturating_sub(1)]);

@@ -36,6 +36,14 @@ struct Shelf {
 }
 
 impl Shelf {
+    /// Whether a name is `id`. Ids are short, so a loop is quicker than a call to compare memory.
+    #[inline]
+    fn spells(&self, name: &Name, id: &str) -> bool {
+        let own = self.text.as_bytes().get(name.start as usize..name.end as usize).unwrap_or(&[]);
+        let differences = own.iter().zip(id.as_bytes()).fold(0, |all, (a, b)| all | (a ^ b));
+        own.len() == id.len() && differences == 0 && !id.is_empty()
+    }
+
     fn set(&mut self, index: usize, id: &str) {
         if index == self.names.len() {
             let end = self.text.len() as u32;
@@ -101,9 +109,12 @@ impl Dictionary {
         (0..self.numbers as Object).filter_map(|object| Some((object, self.id(object)?)))
     }
 
+    #[inline]
     pub fn find(&self, id: &str) -> Option<Object> {
         let index = self.index.get_or_init(|| Index::new(self.len(), self.objects()));
-        index.find(id, |object| self.id(object) == Some(id))
+        index.find(id, |object| {
+            self.name(object).is_some_and(|(shelf, name)| shelf.spells(name, id))
+        })
     }
 
     /// Orders objects as their ids do, wherever two keys differ.
