@@ -22,6 +22,7 @@
 //! Start at [`Database`]. [`CollectionMut`] changes history, and [`Collection`] asks about it.
 
 // Dependencies point one way: model <- codec <- method <- store <- query <- database.
+mod cache;
 mod cancel;
 mod check;
 mod codec;

@@ -5,7 +5,7 @@ use sest_pager::ReadPages;
 use super::{Position, Rows, Scope};
 use crate::Result;
 use crate::codec::block::Need;
-use crate::model::{Area, Object, Rect, Region, Run, Span, Stage, Tick};
+use crate::model::{Area, Entry, Object, Rect, Region, Run, Span, Stage, Tick};
 
 /// Room for what a small window finds, so that it is allocated once.
 const USUAL_HITS: usize = 256;
@@ -27,13 +27,14 @@ impl<'a> Scope<'a> {
         let mut hits = Vec::with_capacity(USUAL_HITS);
         self.search(&meter, &area, Span::at(tick), &mut |run| {
             if let Some(shape) = self.shape_at(run, tick).filter(|shape| area.holds(shape)) {
-                hits.push((run.object(), shape));
+                self.history.dictionary.prefetch(run.object());
+                hits.push(Entry::report(run.object(), tick, shape));
             }
             Ok(())
         })?;
         Rows::collected(
             meter,
-            self.by_id(&hits, |hit| hit.0).map(|(object, shape)| self.position_row(object, shape)),
+            self.by_id(&hits, |hit| hit.object).map(|hit| self.position_row(hit.object, hit.rect)),
         )
     }
 
@@ -103,6 +104,7 @@ impl<'a> Scope<'a> {
             };
             if *word >> (object % 64) & 1 == 0 && self.enters(run, area) {
                 *word |= 1 << (object % 64);
+                self.history.dictionary.prefetch(object);
                 objects.push(object);
             }
             Ok(())

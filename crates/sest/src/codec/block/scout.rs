@@ -77,7 +77,15 @@ impl Scout {
         }
         let mut going = ones(&going);
         while going.len() >= FEWEST_RUNS {
-            going = going.keep(|at| self.step(block.bits, rows, at, limits));
+            // A run that is in the box stays there, unless it leaves before the span.
+            going = match self.first == self.last {
+                true => going.keep(|at| self.step(block.bits, rows, at, self.last)),
+                false => going.keep(|at| {
+                    let latest =
+                        select_unpredictable(is_inside(rows, at, limits), self.first, self.last);
+                    self.step(block.bits, rows, at, latest)
+                }),
+            };
         }
         going.for_each(|at| unsure[at] = 1);
         for at in 0..BATCH {
@@ -86,16 +94,9 @@ impl Scout {
         }
     }
 
-    /// Takes a run's next step, unless that comes too late or it is in the box already. Returns
-    /// whether it may take another.
+    /// Takes a run's next step, unless that comes after `latest`. Returns whether it may take another.
     #[inline(always)]
-    fn step<const N: usize>(
-        self,
-        bits: &[u8],
-        rows: &mut Rows<N>,
-        at: usize,
-        limits: [[i32; 2]; N],
-    ) -> bool {
+    fn step<const N: usize>(self, bits: &[u8], rows: &mut Rows<N>, at: usize, latest: i32) -> bool {
         let bit = rows.steps[at].wrapping_add(rows.taken[at] * rows.step_bits[at]);
         let mut word = word_at(bits, bit as u32 as usize);
         let mut field = |width: i32| {
@@ -105,8 +106,8 @@ impl Scout {
         };
         let ticks = self.shortest + field(rows.time_widths[at]);
         let next = rows.from[at] - rows.lead[at] + ticks;
-        let latest = select_unpredictable(is_inside(rows, at, limits), self.first, self.last);
-        let moves = select_unpredictable(next <= latest, -1, 0);
+        // All ones if it moves. From a comparison, the compiler would make a branch.
+        let moves = (next - latest - 1) >> 31;
         for axis in 0..N {
             let width = rows.widths[axis][at];
             rows.starts[axis][at] += (field(width) - (1 << (width & 31) >> 1)) & moves;

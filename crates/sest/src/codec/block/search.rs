@@ -14,6 +14,7 @@ use super::unpack::{self, Lanes, Strip};
 use super::walk::Walk;
 use super::{column, coordinates};
 use crate::Result;
+use crate::cache::prefetch;
 use crate::codec::{Decoded, OnPage};
 use crate::model::{Entry, Rect, Rules, Run, Span};
 
@@ -102,6 +103,8 @@ pub struct Search<'s, 'f> {
 impl Search<'_, '_> {
     /// Gives each run that may touch the box, cut to the span and from its first piece that may.
     pub fn run(self, block: &Block<'_>) -> Result<()> {
+        // A search jumps about in its page. Asking for all of it at once lets the misses overlap.
+        block.bits.iter().step_by(64).take(64).for_each(prefetch);
         #[cfg(target_arch = "x86_64")]
         if unpack::wide::is_available() {
             #[allow(unsafe_code)]
@@ -114,7 +117,6 @@ impl Search<'_, '_> {
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     fn run_wide(self, block: &Block<'_>) -> Result<()> {
-        unpack::wide::prefetch(block.bits);
         self.run_with(block, |bytes, strip, lanes| unpack::wide::unpack(bytes, strip, lanes))
     }
 

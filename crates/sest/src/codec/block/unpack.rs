@@ -86,16 +86,6 @@ pub mod wide {
             && is_x86_feature_detected!("popcnt")
     }
 
-    /// A search jumps about in its page. Asking for all of it at once lets the misses overlap.
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    pub fn prefetch(bytes: &[u8]) {
-        bytes
-            .chunks(64)
-            .take(64)
-            .for_each(|line| _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()));
-    }
-
     /// Eight values take `stride` whole bytes, so one shuffle and one set of shifts serve all.
     #[inline]
     #[target_feature(enable = "avx2")]

@@ -12,6 +12,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use crate::cache::prefetch;
 use crate::codec::{Decoded, ensure};
 use crate::error::refuse;
 use crate::model::{Column, Object, check_id, check_name, compare_ids, id_sort_key};
@@ -104,6 +105,12 @@ impl Dictionary {
         shelf.text.get(name.start as usize..name.end as usize).filter(|id| !id.is_empty())
     }
 
+    /// Says that an object will soon be sorted by its id.
+    #[inline]
+    pub fn prefetch(&self, object: Object) {
+        self.name(object).into_iter().for_each(|(_, name)| prefetch(name));
+    }
+
     /// Every object with its id, by number.
     pub fn objects(&self) -> impl Iterator<Item = (Object, &str)> {
         (0..self.numbers as Object).filter_map(|object| Some((object, self.id(object)?)))
@@ -141,7 +148,13 @@ impl Dictionary {
         items: &[T],
         object: impl Fn(&T) -> Object,
     ) -> impl ExactSizeIterator<Item = T> {
-        let mut keys: Vec<_> = items.iter().map(|item| self.sort_key(object(item))).collect();
+        // Ids are mostly read next, and can be fetched during the sorting.
+        let key = |(shelf, name): (&Shelf, &Name)| {
+            shelf.text.as_bytes().get(name.start as usize).into_iter().for_each(prefetch);
+            name.sort_key
+        };
+        let mut keys: Vec<_> =
+            items.iter().map(|item| self.name(object(item)).map_or(0, key)).collect();
         // Sorting is quickest on plain words: the bits in which keys differ, and then the index.
         let (least, most) =
             keys.iter().fold((u64::MAX, 0), |(least, most), &key| (least.min(key), most.max(key)));
