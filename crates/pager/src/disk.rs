@@ -65,7 +65,17 @@ impl Disk {
     }
 
     pub fn remove(&self, path: &Path) -> Result<()> {
-        self.changed("remove", path, self.vfs.remove(path))
+        match self.vfs.remove(path) {
+            // A refusal changes nothing.
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+                Err(Error::io("remove", path, error))
+            }
+            outcome => self.changed("remove", path, outcome),
+        }
+    }
+
+    pub fn has_permissions_of(&self, path: &Path, like: &Path) -> Result<bool> {
+        self.vfs.has_permissions_of(path, like).map_err(|error| Error::io("inspect", path, error))
     }
 
     pub fn sync_directory(&self, path: &Path) -> Result<()> {

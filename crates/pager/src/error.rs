@@ -78,6 +78,13 @@ pub enum Error {
         /// The database.
         path: PathBuf,
     },
+    /// The handle or transaction was inherited through `fork`. The child must open its own.
+    #[error("{} was opened by the process that forked this one: open it again here", path.display())]
+    #[non_exhaustive]
+    Forked {
+        /// The database.
+        path: PathBuf,
+    },
     /// A write or sync failed earlier, so this handle writes no more.
     #[error("the database must be reopened after an earlier failure: {first}")]
     #[non_exhaustive]

@@ -8,6 +8,9 @@
 //! 24  u64  salt of the WAL; 0: none
 //! ```
 //!
+//! Without a WAL, the link's checksum is replaced by the last commit's nonce, or zero if that is
+//! unknown. It tells apart two copies of a file that have each had as many commits since.
+//!
 //! It lies within one sector, so a crash leaves the old header or the new. A spare copy in the
 //! second sector is only for salvage.
 
@@ -101,6 +104,16 @@ impl Header {
         Header { page_size, id, salt: 0, meta, start: Link::default() }
     }
 
+    /// This database, whole without a WAL after the commit of `meta`, which drew `nonce`.
+    pub fn closed_at(&self, meta: Meta, nonce: u32) -> Header {
+        Header { salt: 0, meta, start: Link { slot: 0, checksum: nonce }, ..*self }
+    }
+
+    /// The nonce of its commit, or zero if it does not say.
+    pub fn nonce(&self) -> u32 {
+        if self.has_wal() { 0 } else { self.start.checksum }
+    }
+
     pub fn has_wal(&self) -> bool {
         self.salt != 0
     }
@@ -141,13 +154,17 @@ impl Header {
         }
     }
 
+    pub fn is_marked(bytes: &HeaderBytes) -> bool {
+        bytes.starts_with(&MAGIC)
+    }
+
     pub fn version(bytes: &HeaderBytes) -> u32 {
         LE::read_u32(&bytes[8..])
     }
 
     pub fn decode(bytes: &HeaderBytes, path: &Path) -> Result<Header> {
         let (version, header) = (Self::version(bytes), Self::fields(bytes));
-        if !bytes.starts_with(&MAGIC) {
+        if !Self::is_marked(bytes) {
             Err(Error::NotADatabase { path: path.to_owned() })
         } else if version > FORMAT_VERSION {
             Err(Error::NewerFormat { path: path.to_owned(), version })

@@ -51,5 +51,7 @@ pub use options::{Durability, Options};
 pub use page::{Page, PageId, PageKind, ReadPages};
 pub use pager::Pager;
 pub use snapshot::Snapshot;
+pub use store::destroy;
 pub use txn::{FreePages, WriteTxn};
 pub use vfs::{Access, File, Lock, Map, OsVfs, Vfs};
+pub use wal::path_for as wal_path;

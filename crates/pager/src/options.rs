@@ -71,8 +71,10 @@ impl Options {
 
     /// Reads the file through a memory map instead of the pool, where the system allows.
     ///
-    /// Other handles are no danger. But if another program changes or shortens the file, or the
-    /// disk fails a read, the result is undefined, typically `SIGBUS`, and not an error.
+    /// By turning this on, the caller promises that while the database is open no other program
+    /// overwrites or shortens the file, as `cp` and `truncate` do. Otherwise the result is
+    /// undefined, and typically `SIGBUS`, as it is when the disk fails a read. SEST's own handles
+    /// are no danger, in any process, and neither is renaming or removing the file.
     pub fn memory_map(self, memory_map: bool) -> Options {
         Options { memory_map, ..self }
     }

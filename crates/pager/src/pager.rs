@@ -10,6 +10,10 @@ use crate::{Counts, Error, File, Options, Result, Snapshot, WriteTxn};
 /// An open database, made by [`Options::open`]. Threads can share it.
 ///
 /// Once it and all its transactions are dropped, it is closed as by [`close`](Self::close).
+///
+/// In a forked child, it and its transactions fail with [`Error::Forked`], and dropping them leaves
+/// the parent's locks alone. The child should drop them, or a snapshot that the parent has open
+/// when it is killed goes on holding back checkpoints.
 pub struct Pager {
     store: Arc<Store>,
     closer: Arc<Closer>,
@@ -36,7 +40,8 @@ impl Pager {
     /// writer. While the snapshot lives, later commits stay in the WAL.
     ///
     /// # Errors
-    /// [`Error::Io`], or whatever opening the file would now fail with.
+    /// [`Error::Replaced`] if another file has taken its name or was copied over it, [`Error::Io`],
+    /// or whatever opening the file would now fail with.
     pub fn begin_read(&self) -> Result<Snapshot> {
         Ok(Snapshot::new(Pin::latest(&self.store)?, self.closer.clone()))
     }
@@ -45,7 +50,8 @@ impl Pager {
     ///
     /// # Errors
     /// [`Error::Locked`] if another is still going after the lock timeout, [`Error::ReadOnly`],
-    /// [`Error::Poisoned`], and as [`begin_read`](Self::begin_read).
+    /// [`Error::Poisoned`], [`Error::Replaced`] if the file has lost its name, [`Error::BadWal`] if
+    /// another's WAL is in the way of its own, and as [`begin_read`](Self::begin_read).
     pub fn begin_write(&self) -> Result<WriteTxn> {
         Ok(WriteTxn::new(Writer::acquire(&self.store)?, self.closer.clone()))
     }
@@ -66,6 +72,14 @@ impl Pager {
     /// [`Error::Io`].
     pub fn file_bytes(&self) -> Result<u64> {
         self.store.file_bytes()
+    }
+
+    /// Makes this handle's commits durable, as they already are unless durability is relaxed.
+    ///
+    /// # Errors
+    /// [`Error::Io`], or [`Error::Poisoned`] if some are not and the disk has failed before.
+    pub fn sync(&self) -> Result<()> {
+        self.store.sync_own_commits()
     }
 
     /// Moves every commit into the database file, cuts that to its page count and removes the WAL.

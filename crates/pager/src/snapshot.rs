@@ -30,6 +30,22 @@ impl Snapshot {
         self.pin.view.meta.commit
     }
 
+    /// What was learnt from an earlier commit may be brought up to date only while this number
+    /// stays the same. It grows when the handle cannot tell later commits from a copy of the file
+    /// that has gone its own way.
+    pub fn lineage(&self) -> u64 {
+        self.pin.view.lineage
+    }
+
+    /// Does the check that every read begins with.
+    ///
+    /// # Errors
+    /// [`Error::Forked`](crate::Error::Forked) in a process that inherited this snapshot.
+    #[inline]
+    pub fn ensure_own_process(&self) -> Result<()> {
+        self.pin.store.ensure_own_process()
+    }
+
     /// Reads and verifies the free list.
     ///
     /// # Errors

@@ -95,7 +95,8 @@ impl RawFile {
             // A checkpoint was already under way. The pin stops the next.
             raw = RawFile::survey(raw.file)?;
         }
-        if raw.meta.commit > 0 && raw.file.try_lock(PINS + raw.meta.commit, Lock::Shared).is_ok() {
+        let pin = || raw.file.try_lock(PINS + raw.meta.commit, Lock::Shared);
+        if raw.meta.commit > 0 && matches!(pin(), Ok(true)) {
             raw.file.unlock(PINS);
         }
         Ok(raw)

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::Writer;
+use super::leftover::Leftover;
 use super::locks::{self, Deadline};
 use crate::disk::Batch;
 use crate::header::Header;
@@ -52,10 +53,14 @@ impl Writer {
                 deadline.wait_for(&self.store.file, "a reader of an earlier commit", clear)?;
                 self.copy_to_file(wal, &commits)?;
             }
-            let header = Header::standalone(view.header.page_size, view.header.id, view.meta);
-            self.install_header(header, None)?;
+            self.install_header(view.header.closed_at(view.meta, view.nonce), None)?;
         }
-        self.remove_unused_wal()
+        // If the database has lost its name, the WAL of that name may be a copy's.
+        self.store.ensure_named()?;
+        match self.find_leftover()? {
+            Leftover::Disposable => self.discard_leftover().map(drop),
+            Leftover::Nothing | Leftover::Foreign(_) => Ok(()),
+        }
     }
 
     /// The oldest commit that anyone reads, or else the latest.
@@ -74,6 +79,7 @@ impl Writer {
     fn copy_to_file(&self, wal: &Wal, commits: &[Arc<Commit>]) -> Result<()> {
         let Some(last) = commits.last() else { return Ok(()) };
         let (file, page_size) = (&self.store.file, self.store.page_size);
+        self.store.ensure_header_is(&self.view().header)?;
         self.take_over()?;
         if self.store.state.lock().log.durable < last.meta.commit {
             self.sync_wal(wal)?;

@@ -13,6 +13,8 @@
 
 mod backup;
 mod checkpoint;
+mod identity;
+mod leftover;
 pub(crate) mod locks;
 mod open;
 mod read;
@@ -25,12 +27,14 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+pub use leftover::destroy;
 pub(crate) use read::Pin;
 pub(crate) use state::View;
 pub(crate) use writer::Writer;
 
 use crate::disk::{Disk, DiskFile};
 use crate::pool::Pool;
+use crate::vfs::Process;
 use crate::{Access, Options};
 use state::State;
 
@@ -43,6 +47,7 @@ pub(crate) struct Store {
     pub page_size: usize,
     pub pool: Pool,
     access: Access,
+    process: Process,
     /// Never held across a write or a sync, so that readers do not wait for the writer.
     state: Mutex<State>,
     /// Held by this handle's writer. It counts that handle's spills, to name them in the pool.

@@ -14,6 +14,7 @@ use super::{Pin, Store, Writer};
 use crate::disk::{Disk, DiskFile};
 use crate::header::{Header, Meta, payload_size_of};
 use crate::pool::Pool;
+use crate::vfs::Process;
 use crate::{Access, Error, Lock, Options, Result, wal};
 
 impl Store {
@@ -44,6 +45,7 @@ impl Store {
             options,
             page_size,
             access,
+            process: Process::current(),
         });
         Pin::latest(&store)?;
         Ok(store)
@@ -51,6 +53,7 @@ impl Store {
 
     /// Makes this handle's commits durable and, if it is the last that writes, leaves one file.
     pub fn close(self: &Arc<Self>) -> Result<()> {
+        self.ensure_own_process()?;
         if self.access == Access::Read {
             return Ok(());
         }
@@ -58,9 +61,7 @@ impl Store {
         self.sync_own_commits()?;
         // Leave before looking, or two that close together might each leave it to the other.
         self.file.unlock(locks::OPEN_TO_WRITE);
-        if locks::is_locked(&self.file, locks::OPEN_TO_WRITE)?
-            || self.disk.open_if_present(&wal::path_for(&self.path), Access::Read)?.is_none()
-        {
+        if locks::is_locked(&self.file, locks::OPEN_TO_WRITE)? || !self.may_have_wal()? {
             return Ok(());
         }
         let now = Deadline::after(Duration::ZERO);
@@ -71,12 +72,22 @@ impl Store {
         }
     }
 
-    fn sync_own_commits(&self) -> Result<()> {
+    fn may_have_wal(&self) -> Result<bool> {
+        // One that has lost its name can still be checkpointed by whoever has it open.
+        Ok(self.state.lock().view.wal.is_some()
+            || self.disk.open_if_present(&wal::path_for(&self.path), Access::Read)?.is_some())
+    }
+
+    pub fn sync_own_commits(&self) -> Result<()> {
+        self.ensure_own_process()?;
         let (view, unsynced) = {
             let state = self.state.lock();
             (state.view.clone(), state.log.durable < state.last_own_commit)
         };
-        view.wal.as_ref().filter(|_| unsynced).map_or(Ok(()), |wal| wal.file.sync())
+        let Some(wal) = view.wal.as_ref().filter(|_| unsynced) else { return Ok(()) };
+        // After a failed sync another may succeed, though the data is lost.
+        self.disk.ensure_healthy()?;
+        wal.file.sync()
     }
 
     /// The bytes in the database file and in its WAL.
@@ -102,7 +113,7 @@ fn open_file(disk: &Arc<Disk>, path: &Path, options: &Options) -> Result<(DiskFi
 }
 
 /// Whether the file is empty, or has the length of a new header whose bytes were lost.
-fn is_unborn(file: &DiskFile) -> Result<bool> {
+pub(super) fn is_unborn(file: &DiskFile) -> Result<bool> {
     let size = file.size()?;
     Ok(size == 0 || size == Header::SIZE as u64 && file.read_array(0)? == [0; Header::SIZE])
 }

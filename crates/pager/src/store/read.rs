@@ -18,6 +18,8 @@ pub(crate) struct Pin {
 impl Pin {
     /// Pins the latest commit.
     pub fn latest(store: &Arc<Store>) -> Result<Pin> {
+        store.ensure_own_process()?;
+        store.ensure_not_superseded()?;
         // Pin first and look afterwards: a checkpoint that misses the pin began before the look,
         // so it stops at or before the commit that is then found.
         let (known, writing) = {
@@ -48,6 +50,9 @@ impl Pin {
 
 impl Drop for Pin {
     fn drop(&mut self) {
+        if !self.store.process.is_current() {
+            return;
+        }
         let commit = self.view.meta.commit;
         if let Entry::Occupied(mut pins) = self.store.state.lock().pins.entry(commit) {
             *pins.get_mut() -= 1;
@@ -71,6 +76,7 @@ impl Store {
     /// Reads a page of a view that is pinned, or is the writer's.
     #[inline]
     pub fn read<'a>(&self, view: &'a View, id: PageId) -> Result<Page<'a>> {
+        self.ensure_own_process()?;
         if id.get() >= view.meta.page_count {
             return Err(page::past_the_end(id));
         }

@@ -98,8 +98,13 @@ impl Store {
         let known = &state.view;
         let same_wal = header.salt == known.header.salt;
         let at_least = if same_wal { known.header.meta.commit } else { known.meta.commit };
+        let nonces = [header.nonce(), known.nonce];
+        let has_diverged = header.meta.commit == known.meta.commit
+            && !nonces.contains(&0)
+            && nonces[0] != nonces[1];
         if (header.id, header.page_size) != (known.header.id, known.header.page_size)
             || header.meta.commit < at_least
+            || has_diverged
         {
             return Err(self.replaced());
         }
@@ -174,9 +179,5 @@ impl Store {
             }
             _ => Ok(()),
         }
-    }
-
-    pub(super) fn replaced(&self) -> Error {
-        Error::Replaced { path: self.file.path.clone() }
     }
 }

@@ -16,10 +16,14 @@ const MAX_INDEX_PAGES: usize = 1 << 16;
 pub(crate) struct View {
     pub header: Header,
     pub meta: Meta,
+    /// The random number that the commit drew, or zero if that is unknown.
+    pub nonce: u32,
     /// The pages changed since commit `epoch`. Entries outlive checkpoints, so that a page keeps
     /// its name in the pool when it moves from the WAL to the file.
     pub index: Index,
     pub epoch: u64,
+    /// See [`Snapshot::lineage`](crate::Snapshot::lineage).
+    pub lineage: u64,
     pub wal: Option<Arc<Wal>>,
     pub map: Option<Arc<MappedPages>>,
     /// Where the next commit starts.
@@ -52,8 +56,10 @@ impl State {
         let view = View {
             header,
             meta: header.meta,
+            nonce: 0,
             index: Index::default(),
             epoch: 0,
+            lineage: 0,
             wal: None,
             map: None,
             tail: header.start,
@@ -79,6 +85,7 @@ impl State {
         let view = self.view_mut();
         view.index.apply(&commit);
         (view.meta, view.tail, view.tail_bytes) = (commit.meta, commit.next, None);
+        view.nonce = commit.nonce;
         self.log.push(Arc::new(commit));
     }
 
@@ -94,6 +101,12 @@ impl State {
         self.log.checkpointed(checkpoint);
 
         let view = Arc::make_mut(&mut self.view);
+        if missed_commits && !(header.has_wal() && header.salt == view.header.salt) {
+            view.lineage = checkpoint;
+        }
+        if missed_commits || view.nonce == 0 {
+            view.nonce = header.nonce();
+        }
         (view.header, view.wal, view.map) = (header, wal, map.map(Arc::new));
         if self.log.commits.is_empty() {
             (view.meta, view.tail) = (header.meta, header.start);

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use parking_lot::{ArcMutexGuard, RawMutex};
 
+use super::leftover::Leftover;
 use super::locks::{self, Deadline};
-use super::{Store, View, open};
+use super::{Store, View, identity, open};
 use crate::header::{Header, MAX_COMMIT};
-use crate::wal::{self, Appender, Commit, Link, Wal};
+use crate::wal::{Appender, Commit, Link, Wal};
 use crate::{Access, Durability, Error, Lock, Result};
 
 /// The writer's lock, against this handle's threads and against other handles.
@@ -19,11 +20,25 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
+    /// Takes the lock, and makes sure that a commit would have somewhere to go.
     pub fn acquire(store: &Arc<Store>) -> Result<Writer> {
-        Writer::begin(store, Deadline::after(store.options.lock_timeout))
+        let deadline = Deadline::after(store.options.lock_timeout);
+        let writer = Writer::begin(store, deadline)?;
+        store.ensure_named()?;
+        if writer.view().wal.as_deref().map(identity::is_named).transpose()? == Some(false) {
+            // Only those who have it open can still save its commits.
+            writer.checkpoint_fully(deadline)?;
+        }
+        if writer.view().wal.is_none()
+            && let Leftover::Foreign(error) = writer.find_leftover()?
+        {
+            return Err(error);
+        }
+        Ok(writer)
     }
 
     pub(super) fn begin(store: &Arc<Store>, deadline: Deadline) -> Result<Writer> {
+        store.ensure_own_process()?;
         if store.access == Access::Read {
             return Err(Error::ReadOnly);
         }
@@ -51,9 +66,16 @@ impl Writer {
         MAX_COMMIT + *self.spills
     }
 
+    /// Fails if a commit made now would be lost with a file that was moved or overwritten.
+    pub fn ensure_reachable(&self) -> Result<()> {
+        self.store.ensure_reachable(&self.view())
+    }
+
     /// Gets the log ready for the frames of the next commit.
     pub fn append(&mut self) -> Result<Appender> {
+        self.store.ensure_own_process()?;
         self.store.disk.ensure_healthy()?;
+        self.ensure_reachable()?;
         let view = self.view();
         let commit = view.meta.commit + 1;
         if commit >= MAX_COMMIT {
@@ -121,6 +143,7 @@ impl Writer {
     }
 
     fn write_header(&self, header: &Header) -> Result<()> {
+        self.store.ensure_header_is(&self.view().header)?;
         self.store.disk.totals.checkpointed(1);
         open::write_header(&self.store.file, header)
     }
@@ -135,36 +158,20 @@ impl Writer {
 
     /// Starts a WAL under a new salt, which no copy of the file made before now will accept.
     fn start_wal(&self, header: Header) -> Result<Arc<Wal>> {
-        let store = &self.store;
-        self.remove_unused_wal()?;
-        let header =
-            Header { salt: store.disk.vfs.random().max(1), start: Link::default(), ..header };
-        let wal = Arc::new(Wal::create(&store.disk, &store.path, &header)?);
+        let file = self.file_for_wal()?;
+        let salt = self.store.disk.vfs.random().max(1);
+        let header = Header { salt, start: Link::default(), ..header };
+        let wal = Arc::new(Wal::create(file, &header)?);
         self.install_header(header, Some(wal.clone()))?;
         Ok(wal)
-    }
-
-    /// Removes the WAL, if there is one, of a database whose header names none.
-    pub(super) fn remove_unused_wal(&self) -> Result<()> {
-        let store = &self.store;
-        // If the database has lost its name, the WAL of that name may be another's.
-        if !store.file.is_at(&store.path)? {
-            return Err(store.replaced());
-        }
-        let path = wal::path_for(&store.path);
-        let Some(unused) = store.disk.open_if_present(&path, Access::Read)? else { return Ok(()) };
-        if !wal::is_wal(&unused)? {
-            return Err(Error::bad_wal(&path, "cannot be made, as another file has its name"));
-        }
-        drop(unused);
-        self.take_over()?;
-        store.disk.remove(&path)?;
-        store.disk.sync_directory(&path)
     }
 }
 
 impl Drop for Writer {
     fn drop(&mut self) {
+        if !self.store.process.is_current() {
+            return;
+        }
         self.land();
         self.store.state.lock().writing = false;
         self.store.file.unlock(locks::WRITER);

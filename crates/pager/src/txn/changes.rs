@@ -110,7 +110,10 @@ impl Changes {
 
     pub fn commit(&mut self, writer: &mut Writer, base: &View, meta: Meta) -> Result<()> {
         let store = writer.store.clone();
-        let mut appender = self.appender.take().map_or_else(|| writer.append(), Ok)?;
+        let mut appender = match self.appender.take() {
+            Some(appender) => writer.ensure_reachable().map(|()| appender)?,
+            None => writer.append()?,
+        };
         let spilled = mem::take(&mut self.spilled).into_iter();
         let spilled = spilled.filter(|(id, _)| !self.dirty.contains(id));
         let mut pages: Vec<_> = spilled.map(|(id, spilled)| (id, spilled.location)).collect();

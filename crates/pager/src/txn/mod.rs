@@ -86,6 +86,11 @@ impl WriteTxn {
         self.meta.commit
     }
 
+    /// As [`Snapshot::lineage`].
+    pub fn lineage(&self) -> u64 {
+        self.base.lineage
+    }
+
     /// Takes a free page, or adds one to the file. It must be written or freed before the commit.
     ///
     /// # Errors
@@ -162,9 +167,11 @@ impl WriteTxn {
     ///
     /// # Errors
     /// [`Error::Invalid`] if an allocated page was not written or the root is not in use;
-    /// [`Error::Io`] or [`Error::Poisoned`]. After an I/O failure the commit is not visible, but
-    /// may turn up whole after a crash.
+    /// [`Error::Replaced`] or [`Error::BadWal`] if a file was moved or overwritten meanwhile;
+    /// [`Error::Forked`], [`Error::Io`] or [`Error::Poisoned`]. After an I/O failure the commit is
+    /// not visible, but may turn up whole after a crash.
     pub fn commit(mut self) -> Result<()> {
+        self.writer.store.ensure_own_process()?;
         if let Some(id) = self.unwritten.first() {
             return Err(Error::Invalid(format!("page {id} was allocated and never written")));
         }
@@ -201,6 +208,7 @@ impl ReadPages for WriteTxn {
 
     fn read_any(&self, id: PageId) -> Result<Page<'_>> {
         let store = &self.writer.store;
+        store.ensure_own_process()?;
         match self.changes.read(store, id)? {
             Some(page) => Ok(page),
             None if id.get() < self.first_new => store.read(&self.base, id),

@@ -1,11 +1,9 @@
 //! The one way to the disk, so that tests can put a faulty one underneath.
 
-#[cfg(any(test, not(all(target_os = "linux", target_pointer_width = "64"))))]
-mod coarse_locks;
+mod locks;
 mod map;
 mod os;
-#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
-mod range_locks;
+mod process;
 
 use std::io::{self, ErrorKind};
 use std::ops::Range;
@@ -14,6 +12,7 @@ use std::path::{Path, PathBuf};
 pub use map::Map;
 pub(crate) use map::MappedPages;
 pub use os::OsVfs;
+pub(crate) use process::Process;
 
 /// What an opened file may be used for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,6 +40,11 @@ pub trait Vfs: Send + Sync {
     /// Makes a file that does not exist, with the permissions of `like`.
     fn create(&self, path: &Path, like: Option<&Path>) -> io::Result<Box<dyn File>>;
 
+    /// Whether the file at `path` lets in just those whom [`create`](Self::create) would now.
+    fn has_permissions_of(&self, _path: &Path, _like: &Path) -> io::Result<bool> {
+        Ok(true)
+    }
+
     /// Makes a nameless file in the directory of `beside`, which is gone once it is dropped.
     fn scratch(&self, beside: &Path) -> io::Result<Box<dyn File>>;
 
@@ -58,6 +62,8 @@ pub trait Vfs: Send + Sync {
 }
 
 /// An open file. Its locks are its own, not its process's, and end when it is dropped.
+///
+/// The pager never locks a byte that it holds, or asks who else holds one.
 pub trait File: Send + Sync {
     /// Reads some bytes, and none only at the end of the file.
     fn read_at(&self, buf: &mut [u8], offset: u64) -> io::Result<usize>;

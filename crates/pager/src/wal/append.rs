@@ -97,7 +97,7 @@ impl Appender {
             self.wal.file.sync()?;
         }
         let runs = mem::take(&mut self.runs);
-        Ok(Commit { meta, pages, runs, next: self.next, durable: self.durable })
+        Ok(Commit { meta, pages, runs, next: self.next, durable: self.durable, nonce: self.nonce })
     }
 }
 

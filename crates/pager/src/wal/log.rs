@@ -43,6 +43,7 @@ pub(crate) struct Commit {
     pub next: Link,
     /// The last commit that was durable when this one was written.
     pub durable: u64,
+    pub nonce: u32,
 }
 
 impl Commit {

@@ -42,7 +42,8 @@ use crate::{Access, Error, FORMAT_VERSION, Result};
 const MAGIC: [u8; 8] = *b"SEST\0wal";
 pub(crate) const HEADER_SIZE: usize = 32;
 
-pub(crate) fn path_for(database: &Path) -> PathBuf {
+/// Where the database at this path, if that is no symbolic link, keeps its write-ahead log.
+pub fn path_for(database: &Path) -> PathBuf {
     let mut name = database.as_os_str().to_owned();
     name.push("-wal");
     name.into()
@@ -56,11 +57,28 @@ pub(crate) fn encode_header(header: &Header) -> [u8; HEADER_SIZE] {
     out
 }
 
-/// Whether `file` is some database's WAL, or what a crash left of a new one.
-pub(crate) fn is_wal(file: &DiskFile) -> Result<bool> {
-    let start: [u8; HEADER_SIZE] = file.read_array(0)?;
-    let unborn = start == [0; HEADER_SIZE] && file.size()? <= HEADER_SIZE as u64;
-    Ok(unborn || start.starts_with(&MAGIC))
+/// What a file's first bytes say that it is.
+pub(crate) enum Label {
+    /// The WAL of the database with this id.
+    Of {
+        id: u64,
+    },
+    /// What a crash left of a new WAL.
+    Unborn,
+    Missing,
+}
+
+impl Label {
+    pub fn read(file: &DiskFile) -> Result<Label> {
+        let start: [u8; HEADER_SIZE] = file.read_array(0)?;
+        Ok(if start.starts_with(&MAGIC) {
+            Label::Of { id: LE::read_u64(&start[16..]) }
+        } else if start == [0; HEADER_SIZE] && file.size()? <= HEADER_SIZE as u64 {
+            Label::Unborn
+        } else {
+            Label::Missing
+        })
+    }
 }
 
 pub(crate) struct Wal {
@@ -83,12 +101,11 @@ impl Wal {
         Ok(plausible.then_some(Wal { file, page_size: page_size as usize, salt }))
     }
 
-    /// Makes an empty log, durable in name and contents, for `header` to name afterwards.
-    pub fn create(disk: &Arc<Disk>, database: &Path, header: &Header) -> Result<Wal> {
-        let file = disk.create(&path_for(database), Some(database))?;
+    /// Makes `file` an empty log, durable in name and contents, for `header` to name afterwards.
+    pub fn create(file: DiskFile, header: &Header) -> Result<Wal> {
         file.write(&encode_header(header), 0)?;
         file.sync()?;
-        disk.sync_directory(&file.path)?;
+        file.disk.sync_directory(&file.path)?;
         Ok(Wal::assume(file, header))
     }
 
@@ -96,13 +113,19 @@ impl Wal {
     pub fn open(disk: &Arc<Disk>, database: &Path, header: &Header, access: Access) -> Result<Wal> {
         let path = path_for(database);
         let Some(file) = disk.open_if_present(&path, access)? else {
-            let reason = "is missing, and the database was not closed, so it may lack commits";
+            let reason = "is missing, and the database was not closed, so it may lack commits \
+                          (if the database was moved or copied, its log must go with it)";
             return Err(Error::bad_wal(&path, reason));
         };
-        if file.read_array(0)? != encode_header(header) {
+        let wal = Wal::assume(file, header);
+        if !wal.is_labelled_for(header)? {
             return Err(Error::bad_wal(&path, "is not the one that this database was last using"));
         }
-        Ok(Wal::assume(file, header))
+        Ok(wal)
+    }
+
+    pub fn is_labelled_for(&self, header: &Header) -> Result<bool> {
+        Ok(self.file.read_array(0)? == encode_header(header))
     }
 
     pub fn slot_size(&self) -> usize {

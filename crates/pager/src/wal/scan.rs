@@ -66,7 +66,8 @@ impl Wal {
                     break;
                 }
                 let pages = pages.into_iter().collect();
-                let commit = Commit { meta, pages, runs, next: link, durable: frame.durable };
+                let Frame { durable, nonce, .. } = frame;
+                let commit = Commit { meta, pages, runs, next: link, durable, nonce };
                 return self.validate(commit, last).map(Found::Commit);
             }
             bytes = self.read_frame(link.slot)?;

@@ -149,20 +149,6 @@ fn the_wal_lies_beside_the_real_file_and_is_as_private() {
     );
 }
 
-#[cfg(unix)]
-#[test]
-fn a_handle_to_a_deleted_file_leaves_its_successor_alone() {
-    let (dir, path) = temp_path();
-    let old = small().open(&path).unwrap();
-    Model::default().commit(&old, 1, 1).unwrap();
-    fs::remove_file(&path).unwrap();
-    let (new, mut model) = (small().open(&path).unwrap(), Model::default());
-    model.commit(&new, 2, 2).unwrap();
-    assert!(matches!(old.close(), Err(Error::Replaced { .. })));
-    let [db, wal] = ["db", "db-wal"].map(|name| fs::read(dir.path().join(name)).unwrap());
-    model.verify_on(&disk_with(&db, &wal));
-}
-
 #[test]
 fn a_file_overwritten_while_open_is_an_error() {
     let disk = SimDisk::new(1);

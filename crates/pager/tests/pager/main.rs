@@ -9,10 +9,23 @@ mod damage;
 mod files;
 mod hostile;
 mod inspect;
-#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
-mod model;
 mod pitfalls;
-#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
-mod sharing;
 mod support;
 mod transactions;
+
+// These need several handles on a real file, and so locks on bytes.
+#[cfg(target_pointer_width = "64")]
+mod model;
+#[cfg(all(unix, target_pointer_width = "64"))]
+mod moves;
+#[cfg(target_pointer_width = "64")]
+mod process;
+#[cfg(target_pointer_width = "64")]
+mod sharing;
+
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+mod forks;
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+mod system_calls;
+#[cfg(all(target_os = "linux", target_pointer_width = "64"))]
+mod users;

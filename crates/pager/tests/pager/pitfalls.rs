@@ -97,10 +97,11 @@ fn a_wal_is_not_replayed_over_another_file() {
     model.commit(&pager, 3, 2).unwrap();
     let wal = disk.get("db-wal").unwrap();
 
-    for copy in [copied_at_rest, disk.get("backup").unwrap()] {
+    // A backup is another database, so that WAL is not its own to remove.
+    for (copy, is_own) in [(copied_at_rest, true), (disk.get("backup").unwrap(), false)] {
         let (disk, mut restored) = (disk_with(&copy, &wal), restored.clone());
         restored.verify_on(&disk);
-        restored.commit(&on(&disk).open("db").unwrap(), 1, 3).unwrap();
+        assert_eq!(restored.commit(&on(&disk).open("db").unwrap(), 1, 3).is_ok(), is_own);
         restored.verify_on(&disk);
     }
     for wal in [&wal[..], &[]] {

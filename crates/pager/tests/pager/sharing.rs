@@ -2,18 +2,17 @@
 //!
 //! After commit n, page k holds n / k, so any snapshot can be checked by itself.
 
-use std::io::{BufRead, BufReader, Lines};
-use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
 use std::time::Duration;
-use std::{env, thread};
 
 use fastrand::Rng;
 use sest_pager::{Durability, Error, Options, PageId, Pager, ReadPages, Snapshot};
 
+use crate::process::{self, Process};
 use crate::support::*;
 
+const CHILD: &str = "sharing::child";
 const PAGES: u32 = 40;
 
 fn patient() -> Options {
@@ -40,40 +39,10 @@ fn check(snapshot: &Snapshot) -> u64 {
     number
 }
 
-/// This test binary again, running `child`. Dropping it is `kill -9`.
-struct Process(Child, Lines<BufReader<ChildStdout>>);
-
-impl Process {
-    fn start(role: &str, path: &Path) -> Process {
-        let mut command = Command::new(env::current_exe().unwrap());
-        command.args(["sharing::child", "--exact", "--ignored", "--nocapture"]);
-        command.env("SEST_ROLE", role).env("SEST_PATH", path);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
-        Process(child, lines)
-    }
-
-    fn kill(&mut self) {
-        self.0.kill().unwrap();
-        self.0.wait().unwrap();
-    }
-
-    /// The commit numbers that it prints.
-    fn reports(&mut self) -> impl Iterator<Item = u64> {
-        self.1.by_ref().filter_map(|line| line.unwrap().rsplit_once("at ")?.1.parse().ok())
-    }
-}
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        self.kill();
-    }
-}
-
 #[test]
 #[ignore = "the other process of the tests in this file"]
 fn child() {
-    let (Ok(role), Ok(path)) = (env::var("SEST_ROLE"), env::var("SEST_PATH")) else { return };
+    let Some((role, path)) = process::role() else { return };
     let durability = if role == "relaxed" { Durability::Relaxed } else { Durability::Full };
     let pager = patient().durability(durability).read_only(role == "pin").open(path).unwrap();
     let hold = |number: u64| {
@@ -94,7 +63,7 @@ fn child() {
 fn a_writer_killed_at_random_moments_loses_no_commit() {
     let ((_dir, path), mut rng) = (temp_path(), Rng::with_seed(0));
     for round in 0..200 {
-        let mut writer = Process::start(["full", "relaxed"][round % 2], &path);
+        let mut writer = Process::start(CHILD, ["full", "relaxed"][round % 2], &path);
         let first = writer.reports().next().unwrap();
         thread::sleep(Duration::from_micros(rng.u64(..4000)));
         writer.kill();
@@ -108,7 +77,7 @@ fn a_writer_killed_at_random_moments_loses_no_commit() {
 #[test]
 fn readers_see_whole_commits_while_other_processes_write() {
     let (_dir, path) = temp_path();
-    let mut writers = ["relaxed", "relaxed"].map(|role| Process::start(role, &path));
+    let mut writers = ["relaxed", "relaxed"].map(|role| Process::start(CHILD, role, &path));
     let mut reports = writers.each_mut().map(|writer| writer.reports().next().unwrap());
     let open = |mapped| small().read_only(true).memory_map(mapped).open(&path).unwrap();
     let lasting = [open(false), open(true)];
@@ -131,7 +100,7 @@ fn a_reader_in_another_process_pins_its_commit_until_it_dies() {
     let (_dir, path) = temp_path();
     let pager = small().durability(Durability::Relaxed).open(&path).unwrap();
     advance(&pager);
-    let mut reader = Process::start("pin", &path);
+    let mut reader = Process::start(CHILD, "pin", &path);
     assert_eq!(reader.reports().next(), Some(1));
     while advance(&pager) < 100 {}
     assert!(pager.file_bytes().unwrap() > 300 * SLOT as u64);
@@ -146,7 +115,7 @@ fn a_writer_in_another_process_locks_out_writers_only() {
     let (_dir, path) = temp_path();
     let pager = small().open(&path).unwrap();
     advance(&pager);
-    let mut writer = Process::start("lock", &path);
+    let mut writer = Process::start(CHILD, "lock", &path);
     assert_eq!(writer.reports().next(), Some(2));
     assert!(matches!(pager.begin_write(), Err(Error::Locked { .. })));
     assert_eq!(check(&pager.begin_read().unwrap()), 1);
@@ -207,4 +176,17 @@ fn threads_create_write_read_back_up_and_checkpoint_at_once() {
         assert!(outcomes.iter().all(Result::is_ok));
     });
     assert_eq!(check(&handles[0].begin_read().unwrap()), 450);
+}
+
+#[test]
+fn a_handle_that_locks_the_whole_file_and_one_that_locks_bytes_exclude_each_other() {
+    let (_dir, path) = temp_path();
+    let pager = small().open(&path).unwrap();
+    let whole = std::fs::File::options().read(true).write(true).open(&path).unwrap();
+    assert!(whole.try_lock().is_err());
+    drop(pager);
+    whole.try_lock().unwrap();
+    for read_only in [false, true] {
+        assert!(matches!(small().read_only(read_only).open(&path), Err(Error::Locked { .. })));
+    }
 }

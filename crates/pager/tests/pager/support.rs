@@ -1,7 +1,7 @@
 //! What the tests share: a model of a database, and random transactions on both.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -139,6 +139,11 @@ impl Model {
     /// Opens the database on `disk`, and verifies it.
     pub fn verify_on(&self, disk: &SimDisk) {
         self.verify(&on(disk).read_only(true).open("db").unwrap().begin_read().unwrap());
+    }
+
+    /// Opens the real file at `path`, and verifies it.
+    pub fn verify_at(&self, path: &Path) {
+        self.verify(&small().read_only(true).open(path).unwrap().begin_read().unwrap());
     }
 
     /// The integrity check: the contents, every page's checksum, and no page leaked.

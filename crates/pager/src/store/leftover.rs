@@ -1,0 +1,110 @@
+//! The file at the WAL's name, when the header names no WAL.
+//!
+//! | It is | Left by | It gets |
+//! |---|---|---|
+//! | This database's, with nothing that the file lacks | A checkpoint, or a crash in making it | Removed; or emptied, if it is another user's in a sticky directory |
+//! | This database's, with later commits | Restoring an earlier copy | Left alone |
+//! | Another database's, or no WAL | Moving or removing a database without it | Left alone |
+//!
+//! What is left alone may be the only copy of someone's commits. Nothing can be committed until it
+//! has been moved away.
+
+use std::io::ErrorKind;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Writer;
+use crate::disk::{Disk, DiskFile};
+use crate::header::Header;
+use crate::wal::{self, Label, Wal};
+use crate::{Access, Error, OsVfs, Result};
+
+pub(super) enum Leftover {
+    Nothing,
+    Disposable,
+    /// The error for wanting its name.
+    Foreign(Error),
+}
+
+const WAY_OUT: &str = "move it back beside the file that it belongs to, or remove it";
+
+impl Writer {
+    pub(super) fn find_leftover(&self) -> Result<Leftover> {
+        let (path, header) = (wal::path_for(&self.store.path), self.view().header);
+        let Some(file) = self.store.disk.open_if_present(&path, Access::Read)? else {
+            return Ok(Leftover::Nothing);
+        };
+        let reason = match Label::read(&file)? {
+            Label::Unborn => return Ok(Leftover::Disposable),
+            Label::Missing => "cannot be made, as another file has its name".to_owned(),
+            Label::Of { id } if id != header.id => format!("is another database's: {WAY_OUT}"),
+            Label::Of { .. } => match Wal::as_labelled(file)? {
+                Some(wal) if wal.last_durable()? > header.meta.commit => {
+                    format!("has commits of a later copy of this database: {WAY_OUT}")
+                }
+                _ => return Ok(Leftover::Disposable),
+            },
+        };
+        Ok(Leftover::Foreign(Error::bad_wal(&path, reason)))
+    }
+
+    /// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
+    pub(super) fn discard_leftover(&self) -> Result<Option<DiskFile>> {
+        let (disk, path) = (&self.store.disk, wal::path_for(&self.store.path));
+        self.take_over()?;
+        match disk.remove(&path) {
+            Ok(()) => disk.sync_directory(&path).map(|()| None),
+            Err(refusal) if refusal.io_kind() == Some(ErrorKind::PermissionDenied) => {
+                let file = disk.open(&path, Access::Write).map_err(|_| refusal)?;
+                file.shrink_to(wal::HEADER_SIZE as u64)?;
+                file.sync().map(|()| Some(file))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// An empty file at the WAL's name, which is open to just those who can use the database.
+    pub(super) fn file_for_wal(&self) -> Result<DiskFile> {
+        let (disk, database) = (&self.store.disk, &self.store.path);
+        let emptied = match self.find_leftover()? {
+            Leftover::Nothing => None,
+            Leftover::Disposable => self.discard_leftover()?,
+            Leftover::Foreign(error) => return Err(error),
+        };
+        let Some(file) = emptied else {
+            return disk.create(&wal::path_for(database), Some(database));
+        };
+        // Anyone can put an empty file there, but only the database's readers know its id.
+        let is_labelled = matches!(Label::read(&file)?, Label::Of { .. });
+        if is_labelled && disk.has_permissions_of(&file.path, database)? {
+            return Ok(file);
+        }
+        let reason = "is another user's, and may be open to more users than the database: \
+                      its owner must remove it";
+        Err(Error::bad_wal(&file.path, reason))
+    }
+}
+
+/// Removes the database at `path`, and its WAL if it has one. Another database's WAL stays.
+///
+/// # Errors
+/// [`Error::NotADatabase`] for a file that is neither a database nor empty, which stays too;
+/// [`Error::Io`].
+pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
+    let disk = Disk::new(Arc::new(OsVfs));
+    let path = disk.resolve(path.as_ref())?;
+    let file = disk.open(&path, Access::Read)?;
+    let bytes = file.read_array(0)?;
+    if !Header::is_marked(&bytes) && !super::open::is_unborn(&file)? {
+        return Err(Error::NotADatabase { path });
+    }
+    disk.remove(&path)?;
+    let Some(log) = disk.open_if_present(&wal::path_for(&path), Access::Read)? else {
+        return Ok(());
+    };
+    match Label::read(&log)? {
+        Label::Of { id } if id != Header::fields(&bytes).id => Ok(()),
+        Label::Missing => Ok(()),
+        Label::Of { .. } | Label::Unborn => disk.remove(&log.path),
+    }
+}
