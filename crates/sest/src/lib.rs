@@ -58,5 +58,5 @@ pub use query::{
     Pattern, Position, Report, RoadVersion, Rows, Step, Visit,
 };
 pub use salvage::{Salvaged, salvage};
-pub use sest_pager::{Durability, Error as StorageError};
+pub use sest_pager::{Durability, Error as StorageError, wal_path};
 pub use stats::Stats;

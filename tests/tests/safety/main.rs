@@ -9,6 +9,7 @@ mod damage;
 mod erasure;
 mod failures;
 mod fixtures;
+mod handles;
 mod limits;
 mod processes;
 mod salvage;

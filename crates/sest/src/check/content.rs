@@ -120,7 +120,7 @@ fn check_track(
             {
                 complain("has a report that is no place on a road");
             }
-            if row::cells(entry.row(run.rows)).any(|(column, _)| usize::from(column.0) >= columns) {
+            if row::cells(entry.row(run.rows)).any(|(column, _)| usize::from(column) >= columns) {
                 complain("has an attribute in a column that has no name");
             }
         }

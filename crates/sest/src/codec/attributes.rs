@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 use super::{Decoded, Malformed, Put, Reader, Scale, ensure, integers};
 use crate::limits;
 use crate::model::row::{self, tag};
-use crate::model::{Column, Entry, Run, Value};
+use crate::model::{Entry, Run, Value};
 
 /// The most bytes that the rows of one block take in memory.
 pub const MOST_ROW_BYTES: usize = 8 << 20;
@@ -39,7 +39,7 @@ pub fn rows_of<'a>(runs: &'a [Run<'a>]) -> impl Iterator<Item = &'a [u8]> {
 /// Appends nothing if no entry has attributes.
 pub fn encode(out: &mut Vec<u8>, runs: &[Run<'_>]) {
     let count = runs.iter().map(|run| run.entries.len()).sum();
-    let mut columns = BTreeMap::<Column, Cells>::new();
+    let mut columns = BTreeMap::<u16, Cells>::new();
     let (mut places, mut texts) = (HashMap::new(), Vec::new());
     for (index, row) in rows_of(runs).enumerate() {
         for (column, value) in row::cells(row) {
@@ -63,7 +63,7 @@ pub fn encode(out: &mut Vec<u8>, runs: &[Run<'_>]) {
     encode_dictionary(out, &texts);
     out.put_varint(columns.len() as u64);
     for (column, cells) in columns {
-        out.put_varint(column.0.into());
+        out.put_varint(column.into());
         integers::encode(out, &cells.tags);
         integers::encode(out, &cells.integers);
         encode_floats(out, &cells.floats);
@@ -143,7 +143,7 @@ fn decode_dictionary(reader: &mut Reader<'_>) -> Decoded<(String, Vec<usize>)> {
 }
 
 struct ColumnReader {
-    column: Column,
+    column: u16,
     tags: Vec<i64>,
     integers: std::vec::IntoIter<i64>,
     scale: Scale,
@@ -153,7 +153,7 @@ struct ColumnReader {
 
 impl ColumnReader {
     fn new(reader: &mut Reader<'_>, count: usize) -> Decoded<Self> {
-        let column = Column(reader.number()?);
+        let column = reader.number()?;
         let tags = integers::decode(reader, count)?;
         let values = |reader: &mut Reader<'_>, tag: u8| {
             let count = tags.iter().filter(|&&other| other == i64::from(tag)).count();

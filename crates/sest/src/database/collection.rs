@@ -66,13 +66,14 @@ impl Collection {
         Self { name: name.into(), history, view, open_stats, watch, trace: None }
     }
 
-    pub(crate) fn scope(&self) -> Scope<'_> {
+    pub(crate) fn scope(&self) -> Result<Scope<'_>> {
+        self.view.snapshot.ensure_own_process()?;
         let budget = self.view.shared.sizes.segment as usize / 2;
         let snapshot: &(dyn ReadPages + Sync) = match &self.trace {
             Some(trace) => &**trace,
             None => &self.view.snapshot,
         };
-        Scope { history: &self.history, snapshot, watch: &self.watch, budget }
+        Ok(Scope { history: &self.history, snapshot, watch: &self.watch, budget })
     }
 
     /// Lets `cancel` stop this handle's queries, which then fail with
@@ -101,7 +102,7 @@ impl Collection {
         period: impl Into<Period>,
     ) -> Result<Rows<'_, IndexRegion>> {
         let was_read = |page| self.trace.as_ref().is_some_and(|trace| trace.has(page));
-        let scope = Scope { snapshot: &self.view.snapshot, ..self.scope() };
+        let scope = Scope { snapshot: &self.view.snapshot, ..self.scope()? };
         scope.index_regions(region, period.into().span()?, was_read)
     }
 
@@ -158,17 +159,17 @@ impl Collection {
 
     /// Each object that is inside `region` at `tick`, with its shape then.
     pub fn slice(&self, region: &Region, tick: Tick) -> Result<Rows<'_, Position<'_>>> {
-        self.scope().slice(region, tick)
+        self.scope()?.slice(region, tick)
     }
 
     /// An object's shape at `tick`: one row, or none if it is absent.
     pub fn position(&self, id: &str, tick: Tick) -> Result<Rows<'_, Position<'_>>> {
-        self.scope().position(id, tick)
+        self.scope()?.position(id, tick)
     }
 
     /// The id of each object that is inside `region` at some tick of `period`.
     pub fn interval(&self, region: &Region, period: impl Into<Period>) -> Result<Rows<'_, &str>> {
-        self.scope().interval(region, period.into().span()?)
+        self.scope()?.interval(region, period.into().span()?)
     }
 
     /// Each longest span that an object spends inside `region`, cut to `period`.
@@ -187,7 +188,7 @@ impl Collection {
         period: impl Into<Period>,
         min_dwell: u64,
     ) -> Result<Rows<'_, Visit<'_>>> {
-        self.scope().visits(region, period.into().span()?, min_dwell)
+        self.scope()?.visits(region, period.into().span()?, min_dwell)
     }
 
     /// Each entering and leaving of `region` during `period`, by time and then id.
@@ -196,7 +197,7 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Event<'_>>> {
-        self.scope().events(region, period.into().span()?, false)
+        self.scope()?.events(region, period.into().span()?, false)
     }
 
     /// The [`events`](Self::events), and each report of an object that stays inside.
@@ -205,23 +206,23 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Event<'_>>> {
-        self.scope().events(region, period.into().span()?, true)
+        self.scope()?.events(region, period.into().span()?, true)
     }
 
     /// An object's reports and removals during `period`, with attributes.
     pub fn trajectory(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Report<'_>>> {
-        Ok(self.scope().trajectory(id, period.into().span()?))
+        Ok(self.scope()?.trajectory(id, period.into().span()?))
     }
 
     /// How an object moved during `period`, in time order: what it takes to draw it. It is absent
     /// at the ticks that no leg has. On roads, legs follow the bends.
     pub fn legs(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Leg>> {
-        Ok(self.scope().legs(id, period.into().span()?))
+        Ok(self.scope()?.legs(id, period.into().span()?))
     }
 
     /// Each object's last report, however old, if it lies in `region` and no removal follows it.
     pub fn latest(&self, region: &Region) -> Result<Rows<'_, Report<'_>>> {
-        self.scope().latest(region)
+        self.scope()?.latest(region)
     }
 
     /// Every report that was made during `period` and lies in `region`, with attributes.
@@ -231,7 +232,7 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Report<'_>>> {
-        self.scope().reports(region, period.into().span()?)
+        self.scope()?.reports(region, period.into().span()?)
     }
 }
 

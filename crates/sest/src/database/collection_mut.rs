@@ -94,8 +94,8 @@ impl<'t> CollectionMut<'t> {
         rect: Rect,
         attributes: &[(Column, Value<'_>)],
     ) -> Result<()> {
-        let columns = self.open.editor.history.dictionary.columns().len();
-        if attributes.iter().any(|(column, _)| usize::from(column.0) >= columns) {
+        let dictionary = &self.open.editor.history.dictionary;
+        if !attributes.iter().all(|&(column, _)| dictionary.has_column(column)) {
             refuse!("an attribute's column is not one of this collection's");
         }
         row::encode(&mut self.open.row, attributes)?;

@@ -33,7 +33,7 @@ impl Collection {
         k: usize,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Neighbour<'_>>> {
-        self.scope().nearest(point.into(), k, period.into().span()?)
+        self.scope()?.nearest(point.into(), k, period.into().span()?)
     }
 
     /// The `k` other objects that came closest to one object, at one same tick of `period`.
@@ -43,7 +43,7 @@ impl Collection {
         k: usize,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Neighbour<'_>>> {
-        self.scope().nearest_to_object(None, id, k, period.into().span()?)
+        self.scope()?.nearest_to_object(None, id, k, period.into().span()?)
     }
 
     /// The [`nearest_to`](Self::nearest_to) an object of this collection among those of `other`.
@@ -54,12 +54,12 @@ impl Collection {
         k: usize,
         period: impl Into<Period>,
     ) -> Result<Rows<'a, Neighbour<'a>>> {
-        self.scope().nearest_to_object(Some(other.scope()), id, k, period.into().span()?)
+        self.scope()?.nearest_to_object(Some(other.scope()?), id, k, period.into().span()?)
     }
 
     /// The `k` pairs of objects that came closest at one same tick of `period`, nearest first.
     pub fn pairs(&self, k: usize, period: impl Into<Period>) -> Result<Rows<'_, Pair<'_>>> {
-        self.scope().pairs(None, k, period.into().span()?)
+        self.scope()?.pairs(None, k, period.into().span()?)
     }
 
     /// The [`pairs`](Self::pairs) of an object of this collection and one of `other`.
@@ -69,7 +69,7 @@ impl Collection {
         k: usize,
         period: impl Into<Period>,
     ) -> Result<Rows<'a, Pair<'a>>> {
-        self.scope().pairs(Some(other.scope()), k, period.into().span()?)
+        self.scope()?.pairs(Some(other.scope()?), k, period.into().span()?)
     }
 
     /// Each longest span in which two objects are within `distance` of each other and both inside
@@ -80,7 +80,7 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Meeting<'_>>> {
-        self.scope().join(None, distance, region, period.into().span()?)
+        self.scope()?.join(None, distance, region, period.into().span()?)
     }
 
     /// The [`join`](Self::join) of this collection's objects with those of `other`.
@@ -93,11 +93,11 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'a, Meeting<'a>>> {
-        self.scope().join(Some(other.scope()), distance, region, period.into().span()?)
+        self.scope()?.join(Some(other.scope()?), distance, region, period.into().span()?)
     }
 
     /// The objects that follow a pattern: by id, or best first if it is ranked.
     pub fn pattern(&self, pattern: &Pattern) -> Result<Rows<'_, Match<'_>>> {
-        self.scope().pattern(pattern)
+        self.scope()?.pattern(pattern)
     }
 }

@@ -32,6 +32,9 @@ use crate::{Cancel, CheckReport, Error, Method, Result, Stats, Tuning};
 ///
 /// One transaction at a time writes, in this process or another. Any number read, each from the
 /// last commit before it began, and neither side waits for the other.
+///
+/// A forked child must open its own. There an inherited handle, transaction or collection fails
+/// with [`StorageError::Forked`](crate::StorageError::Forked), and should be dropped.
 pub struct Database {
     shared: Arc<Shared>,
 }
@@ -47,8 +50,9 @@ struct Shared {
     pager: Pager,
     sizes: Sizes,
     cancel: Option<Cancel>,
-    /// The newest committed state of each collection that this handle has opened.
-    histories: Mutex<HashMap<String, Arc<History>>>,
+    /// The newest committed state of each collection that this handle has opened, with the
+    /// [lineage](sest_pager::Snapshot::lineage) of its commit.
+    histories: Mutex<HashMap<String, (u64, Arc<History>)>>,
 }
 
 impl Shared {
@@ -61,22 +65,26 @@ impl Shared {
         &self,
         pages: &dyn ReadPages,
         root: PageId,
+        lineage: u64,
         name: &str,
     ) -> Result<Option<Arc<History>>> {
         let Some(record) = catalog::find(pages, root, name)? else { return Ok(None) };
         let known = self.histories.lock().get(name).cloned();
+        let known =
+            known.and_then(|(its_lineage, known)| (its_lineage == lineage).then_some(known));
         if known.as_ref().is_some_and(|known| known.record == record) {
             return Ok(known);
         }
         let history = Arc::new(History::load(pages, record, known.as_deref())?);
-        self.remember(name, history.clone());
+        self.remember(name, lineage, history.clone());
         Ok(Some(history))
     }
 
-    fn remember(&self, name: &str, history: Arc<History>) {
+    fn remember(&self, name: &str, lineage: u64, history: Arc<History>) {
         let mut histories = self.histories.lock();
-        if histories.get(name).is_none_or(|known| known.record.stamp < history.record.stamp) {
-            let outdated = histories.insert(name.into(), history);
+        let age = (lineage, history.record.stamp);
+        if histories.get(name).is_none_or(|(lineage, known)| (*lineage, known.record.stamp) < age) {
+            let outdated = histories.insert(name.into(), (lineage, history));
             // Freeing a state takes time, which readers should not wait for.
             drop((histories, outdated));
         }
@@ -102,6 +110,15 @@ impl Database {
     /// [`Error::Storage`] if the file is missing, no database, damaged, or of a newer format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Options::new().open(path)
+    }
+
+    /// Removes the database at `path`, and its write-ahead log if a crash has left one. A new
+    /// database of that name could not be written while that log is there.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the file is missing, is no database, or cannot be removed.
+    pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
+        Ok(sest_pager::destroy(path)?)
     }
 
     /// Other ways to open a database.
@@ -202,13 +219,27 @@ impl Database {
         crate::check::run(&self.shared.pager.begin_read()?, &self.shared.cancel())
     }
 
-    /// Does what dropping does, but tells of a failure: leaves the database as one file.
-    /// While a transaction of this handle lives, that is left to its end.
+    /// Makes this handle's commits durable, as they already are unless
+    /// [durability](Options::durability) is relaxed.
     ///
     /// # Errors
-    /// [`Error::Storage`] if the disk fails. No commit is lost by that.
+    /// [`Error::Storage`] if the disk fails. A power cut may then lose relaxed commits.
+    pub fn sync(&self) -> Result<()> {
+        Ok(self.shared.pager.sync()?)
+    }
+
+    /// Makes this handle's commits durable, and leaves the database as one file. Dropping does the
+    /// same, but cannot tell of a failure. While a transaction or a collection of this handle
+    /// lives, the write-ahead log stays until that ends.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if the disk fails or is full. Commits that were durable stay so, in the
+    /// log.
     pub fn close(self) -> Result<()> {
-        Arc::into_inner(self.shared).map_or(Ok(()), |shared| Ok(shared.pager.close()?))
+        match Arc::try_unwrap(self.shared) {
+            Ok(shared) => Ok(shared.pager.close()?),
+            Err(shared) => Ok(shared.pager.sync()?),
+        }
     }
 }
 

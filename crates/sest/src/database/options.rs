@@ -49,8 +49,12 @@ impl Options {
         Self { pager: self.pager.cache_bytes(bytes), ..self }
     }
 
-    /// Reads the file through a memory map, and not the pool. A failing disk, or another program
-    /// that shortens the file, then ends the process instead of giving an error.
+    /// Reads the file through a memory map instead of the buffer pool. It is off by default.
+    ///
+    /// By turning this on, the caller promises that while the database is open no other program
+    /// overwrites or shortens the file, as `cp` and `truncate` do. Otherwise the result is
+    /// undefined, and typically `SIGBUS`, as it is when the disk fails a read. SEST's own handles
+    /// are no danger, in any process, and neither is renaming or removing the file.
     pub fn memory_map(self, map: bool) -> Self {
         Self { pager: self.pager.memory_map(map), ..self }
     }

@@ -47,8 +47,9 @@ impl ReadTransaction {
     pub fn collection(&self, name: &str) -> Result<Collection> {
         let View { snapshot, shared } = &*self.view;
         let meter = Meter::new(snapshot);
-        let history =
-            shared.history(&meter, snapshot.root(), name)?.ok_or_else(|| no_collection(name))?;
+        let history = shared
+            .history(&meter, snapshot.root(), snapshot.lineage(), name)?
+            .ok_or_else(|| no_collection(name))?;
         Ok(Collection::new(name, self.view.clone(), history, Stats(meter.counts())))
     }
 

@@ -136,7 +136,7 @@ impl CollectionMut<'_> {
 impl Collection {
     /// The roads that an object used during `period`, in time order.
     pub fn route(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Passage<'_>>> {
-        self.scope().route(id, period.into().span()?)
+        self.scope()?.route(id, period.into().span()?)
     }
 
     /// The road versions that touch `region` during `period`, by road and time.
@@ -145,7 +145,7 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, RoadVersion<'_>>> {
-        self.scope().road_versions(region, period.into().span()?)
+        self.scope()?.road_versions(region, period.into().span()?)
     }
 
     /// The pieces of movement in `region` during `period`: the window query of I+MON-Tree.
@@ -154,6 +154,6 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Movement<'_>>> {
-        self.scope().movements(region, period.into().span()?)
+        self.scope()?.movements(region, period.into().span()?)
     }
 }

@@ -146,7 +146,7 @@ impl WriteTransaction {
             return Ok(Some(at));
         }
         let Pages { txn, shared, .. } = &self.pages;
-        let history = shared.history(txn, txn.root(), name)?;
+        let history = shared.history(txn, txn.root(), txn.lineage(), name)?;
         Ok(history.map(|history| self.open(name, History::clone(&history))))
     }
 
@@ -177,9 +177,10 @@ impl WriteTransaction {
             self.cancel.check()
         })?;
         let Pages { txn, shared, .. } = self.pages;
+        let lineage = txn.lineage();
         txn.commit()?;
         for open in self.collections {
-            shared.remember(&open.name, Arc::new(open.editor.history));
+            shared.remember(&open.name, lineage, Arc::new(open.editor.history));
         }
         Ok(())
     }

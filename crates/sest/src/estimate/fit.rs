@@ -41,7 +41,7 @@ impl Workload {
     /// [`Error::Invalid`](crate::Error::Invalid) if it has no reports, and
     /// [`Error::Storage`](crate::Error::Storage) if a page cannot be read.
     pub fn of(collection: &Collection) -> Result<Self> {
-        let (scope, summary) = (collection.scope(), collection.summary()?);
+        let (scope, summary) = (collection.scope()?, collection.summary()?);
         let span = summary.first.zip(summary.last).and_then(|(first, last)| Span::new(first, last));
         let (entries, share_present) = match span {
             Some(span) => sample(scope.history, scope.snapshot, span)?,

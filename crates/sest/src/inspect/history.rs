@@ -35,7 +35,7 @@ impl Context {
                 _ => "report",
             };
             let cells = row::cells(entry.row(run.rows)).map(|(column, value)| {
-                let name = self.dictionary.columns().get(usize::from(column.0));
+                let name = self.dictionary.columns().get(usize::from(column));
                 format!("{}={value}", name.map_or("?", String::as_str))
             });
             let attributes = cells.collect::<Vec<_>>().join(" ");

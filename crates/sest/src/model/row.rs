@@ -5,6 +5,7 @@
 //! Rows never reach the file; `codec::attributes` turns them into columns.
 
 use std::fmt;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use crate::error::refuse;
 use crate::{Result, limits};
@@ -61,10 +62,22 @@ impl fmt::Display for Value<'_> {
     }
 }
 
-/// An attribute column of the collection that gave it out.
-/// See [`CollectionMut::column`](crate::CollectionMut::column).
+/// An attribute column, from [`CollectionMut::column`](crate::CollectionMut::column).
+///
+/// It stays valid in later transactions once its own has been committed. A collection refuses a
+/// column that it did not give out, unless it has one of the same name in the same place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Column(pub(crate) u16);
+pub struct Column {
+    pub(crate) number: u16,
+    name_hash: u64,
+}
+
+impl Column {
+    pub(crate) fn new(number: usize, name: &str) -> Self {
+        let name_hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(name);
+        Self { number: number as u16, name_hash }
+    }
+}
 
 /// The attributes of one report.
 #[derive(Clone)]
@@ -83,7 +96,7 @@ impl<'a> Attributes<'a> {
     pub fn values(&self) -> impl Iterator<Item = Value<'_>> {
         let mut cells = cells(&self.row).peekable();
         (0..self.columns.len()).map(move |column| {
-            let cell = cells.next_if(|&(at, _)| usize::from(at.0) == column);
+            let cell = cells.next_if(|&(at, _)| usize::from(at) == column);
             cell.map_or(Value::Null, |(_, value)| value)
         })
     }
@@ -92,7 +105,7 @@ impl<'a> Attributes<'a> {
     pub fn iter(&self) -> impl Iterator<Item = (&'a str, Value<'_>)> {
         let columns = self.columns;
         cells(&self.row)
-            .filter_map(move |(at, value)| Some((columns.get(usize::from(at.0))?.as_str(), value)))
+            .filter_map(move |(at, value)| Some((columns.get(usize::from(at))?.as_str(), value)))
     }
 }
 
@@ -110,7 +123,7 @@ impl PartialEq for Attributes<'_> {
 
 /// Makes `row` the row of `cells`, which come in any order.
 pub fn encode(row: &mut Vec<u8>, cells: &[(Column, Value<'_>)]) -> Result<()> {
-    if !cells.is_sorted_by(|a, b| a.0 < b.0) {
+    if !cells.is_sorted_by(|a, b| a.0.number < b.0.number) {
         let mut sorted = cells.to_vec();
         sorted.sort_by_key(|&(column, _)| column);
         if sorted.windows(2).any(|pair| pair[0].0 == pair[1].0) {
@@ -122,7 +135,7 @@ pub fn encode(row: &mut Vec<u8>, cells: &[(Column, Value<'_>)]) -> Result<()> {
     for &(column, value) in cells {
         let text = if let Value::Text(text) = value { text.len() } else { 0 };
         if text <= limits::ATTRIBUTE_BYTES {
-            push_cell(row, column, value);
+            push_cell(row, column.number, value);
         }
         if row.len().max(text) > limits::ATTRIBUTE_BYTES {
             refuse!("a report's attributes take more than {} bytes", limits::ATTRIBUTE_BYTES);
@@ -131,11 +144,11 @@ pub fn encode(row: &mut Vec<u8>, cells: &[(Column, Value<'_>)]) -> Result<()> {
     Ok(())
 }
 
-pub fn push_cell(row: &mut Vec<u8>, column: Column, value: Value<'_>) {
+pub fn push_cell(row: &mut Vec<u8>, column: u16, value: Value<'_>) {
     if value == Value::Null {
         return;
     }
-    row.extend(column.0.to_le_bytes());
+    row.extend(column.to_le_bytes());
     row.push(value.tag());
     match value {
         Value::Null | Value::Bool(_) => {}
@@ -148,7 +161,7 @@ pub fn push_cell(row: &mut Vec<u8>, column: Column, value: Value<'_>) {
     }
 }
 
-pub fn cells(mut row: &[u8]) -> impl Iterator<Item = (Column, Value<'_>)> {
+pub fn cells(mut row: &[u8]) -> impl Iterator<Item = (u16, Value<'_>)> {
     fn take<const N: usize>(row: &mut &[u8]) -> Option<[u8; N]> {
         row.split_off(..N)?.try_into().ok()
     }
@@ -163,7 +176,7 @@ pub fn cells(mut row: &[u8]) -> impl Iterator<Item = (Column, Value<'_>)> {
             }
             _ => Value::Bool(tag == tag::TRUE),
         };
-        Some((Column(u16::from_le_bytes([low, high])), value))
+        Some((u16::from_le_bytes([low, high]), value))
     })
 }
 

@@ -231,9 +231,8 @@ impl Rescue<'_, '_> {
         let visible =
             |time| window.contains(time) && Span::at(time).without(hidden).next().is_some();
         for entry in run.owned().iter().filter(|entry| visible(entry.time)) {
-            let cells = row::cells(entry.row(run.rows)).map(|(column, value)| {
-                Ok((self.target.column(self.names.column(column.0))?, value))
-            });
+            let cells = row::cells(entry.row(run.rows))
+                .map(|(column, value)| Ok((self.target.column(self.names.column(column))?, value)));
             let copied = cells.collect::<Result<Vec<_>>>().and_then(|cells| {
                 if entry.is_report() && self.found.settings.shape == ShapeKind::OnRoad {
                     return self.copy_on_road(entry, &cells);

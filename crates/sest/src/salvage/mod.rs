@@ -50,17 +50,7 @@ pub fn salvage(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<Salvaged>
         let salvaged = database.salvage_from(&file)?;
         database.close().map(|()| salvaged)
     };
-    salvage().inspect_err(|_| discard(to))
-}
-
-/// Removes a new database, and the WAL that a failed write may have left beside it.
-fn discard(path: &Path) {
-    if RawFile::open(path).is_ok_and(|file| file.header().salt != 0) {
-        let mut wal = path.as_os_str().to_owned();
-        wal.push("-wal");
-        let _ = OsVfs.remove(wal.as_ref());
-    }
-    let _ = OsVfs.remove(path);
+    salvage().inspect_err(|_| drop(Database::destroy(to)))
 }
 
 impl Database {

@@ -67,6 +67,8 @@ pub struct Dictionary {
     numbers: usize,
     vacant: BTreeSet<Object>,
     columns: Arc<Vec<String>>,
+    /// What users hold for each of them.
+    column_keys: Arc<Vec<Column>>,
     /// The ids of its roads, which are kept as those of objects are, and never vacated.
     roads: Option<Arc<Dictionary>>,
     /// Built by the first look-up of an id, which most queries never make.
@@ -192,13 +194,18 @@ impl Dictionary {
         })
     }
 
+    #[inline]
+    pub fn has_column(&self, column: Column) -> bool {
+        self.column_keys.get(usize::from(column.number)) == Some(&column)
+    }
+
     /// The column of a name, and the change that makes it if it is new.
     pub fn admit_column<'a>(&self, name: &'a str) -> Result<(Column, Option<Change<'a>>)> {
         check_name("column", name)?;
         Ok(match self.columns.iter().position(|column| column == name) {
-            Some(index) => (Column(index as u16), None),
+            Some(index) => (self.column_keys[index], None),
             None if self.columns.len() < limits::COLUMNS => {
-                (Column(self.columns.len() as u16), Some(Change::Column(name)))
+                (Column::new(self.columns.len(), name), Some(Change::Column(name)))
             }
             None => refuse!("a collection has at most {} attribute columns", limits::COLUMNS),
         })
@@ -217,6 +224,7 @@ impl Dictionary {
             }
             Change::Column(name) => {
                 ensure(self.columns.len() < limits::COLUMNS, "there are too many columns")?;
+                Arc::make_mut(&mut self.column_keys).push(Column::new(self.columns.len(), name));
                 Arc::make_mut(&mut self.columns).push(name.into());
             }
             Change::Road(road, id) => {
