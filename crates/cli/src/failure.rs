@@ -55,6 +55,12 @@ impl From<sest::Error> for Failure {
     fn from(error: sest::Error) -> Self {
         let way_out = match error {
             sest::Error::Storage(StorageError::Locked { .. }) => "; --lock-timeout waits longer",
+            // It names its own way out.
+            sest::Error::Storage(StorageError::BadWal { ref reason, .. })
+                if reason.contains("remove it") =>
+            {
+                ""
+            }
             sest::Error::Storage(StorageError::Corrupt { .. } | StorageError::BadWal { .. }) => {
                 "; `sest salvage` copies what is readable into a new file"
             }

@@ -2,13 +2,20 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+use std::{io, thread};
 
 use sest::{Cancel, WriteTransaction};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::failure::{Failure, Result};
+
+const POLL: Duration = Duration::from_millis(20);
+
+fn cannot_prepare(error: io::Error) -> Failure {
+    Failure::Failed(format!("cannot prepare for Ctrl-C: {error}"))
+}
 
 pub struct Interrupt {
     /// Zero until one arrives.
@@ -19,21 +26,20 @@ pub struct Interrupt {
 impl Interrupt {
     /// From here on the signals no longer end the process.
     pub fn catch() -> Result<Self> {
-        let failed = |error| Failure::Failed(format!("cannot prepare for Ctrl-C: {error}"));
         let (signal, cancel) = (Arc::new(AtomicUsize::new(0)), Cancel::new());
         for number in [SIGINT, SIGTERM] {
             signal_hook::flag::register_usize(number, signal.clone(), number as usize)
-                .map_err(failed)?;
+                .map_err(cannot_prepare)?;
         }
         let interrupt = Self { signal: signal.clone(), cancel: cancel.clone() };
         // A signal handler may do no more than set a flag.
         let pass_on = move || {
             while signal.load(Ordering::SeqCst) == 0 {
-                thread::sleep(Duration::from_millis(20));
+                thread::sleep(POLL);
             }
             cancel.cancel();
         };
-        thread::Builder::new().spawn(pass_on).map_err(failed)?;
+        thread::Builder::new().spawn(pass_on).map_err(cannot_prepare)?;
         Ok(interrupt)
     }
 
@@ -58,7 +64,23 @@ impl Interrupt {
         }
     }
 
-    fn check(&self) -> Result<()> {
+    /// Does `work`, which cannot be cancelled, on a thread that a signal leaves behind.
+    pub fn or_abandon<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T> {
+        let (done, outcome) = mpsc::channel();
+        thread::Builder::new().spawn(move || done.send(work())).map_err(cannot_prepare)?;
+        loop {
+            match outcome.recv_timeout(POLL) {
+                Ok(outcome) => return Ok(outcome),
+                Err(RecvTimeoutError::Timeout) => self.check()?,
+                Err(error) => return Err(Failure::Failed(format!("the work broke off: {error}"))),
+            }
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
         match self.signal.load(Ordering::SeqCst) {
             0 => Ok(()),
             signal => Err(Failure::Interrupted(signal as i32)),

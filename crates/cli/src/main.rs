@@ -10,6 +10,7 @@ mod failure;
 mod hints;
 mod interrupt;
 mod output;
+mod replace;
 mod stats;
 
 use std::process::ExitCode;

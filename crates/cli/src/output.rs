@@ -1,15 +1,16 @@
 //! Where an answer goes, and in which format.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sest_formats::{Format, Schema, Writer};
 
-use crate::args::{log_path, one_of};
+use crate::args::one_of;
 use crate::failure::{Failure, Result};
+use crate::replace::Replacement;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -59,11 +60,17 @@ impl OutputArgs {
 /// Refuses an output that leads to a database or to its log.
 fn spare(database: &Path, output: &Path) -> Result<()> {
     let Ok(database) = database.canonicalize() else { return Ok(()) };
-    if [log_path(&database), database].iter().any(|part| is_same_file(output, part)) {
+    if [sest::wal_path(&database), database].iter().any(|part| is_same_file(output, part)) {
         let output = output.display();
         return Err(Failure::Usage(format!("{output} is the database: name another --output")));
     }
     Ok(())
+}
+
+fn is_a_database(path: &Path) -> bool {
+    let mut start = [0; 5];
+    let read = |mut file: File| file.read_exact(&mut start);
+    path.is_file() && File::open(path).and_then(read).is_ok() && start == *b"SEST\0"
 }
 
 #[cfg(unix)]
@@ -78,7 +85,7 @@ pub fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
-/// A file is made only once there is an answer to write, and removed if that breaks off.
+/// A file is made or replaced only once the whole answer is written.
 pub struct Destination<'a> {
     target: Target<'a>,
     format: Option<Format>,
@@ -161,15 +168,15 @@ impl<'a> Destination<'a> {
             Target::Stdout => buffered(&mut io::stdout().lock()),
             Target::Memory(bytes) => buffered(bytes),
             Target::File(path) => {
-                let mut file = File::create(path).map_err(|error| {
-                    Failure::Failed(format!("cannot write {}: {error}", path.display()))
-                })?;
-                buffered(&mut file).inspect_err(|_| {
-                    if path.symlink_metadata().is_ok_and(|file| file.is_file()) {
-                        // The first failure is the one to report.
-                        let _ = fs::remove_file(path);
-                    }
-                })
+                let failed =
+                    |error| Failure::Failed(format!("cannot write {}: {error}", path.display()));
+                if is_a_database(path) {
+                    return Err(failed(io::Error::other("it is a database, or the log of one")));
+                }
+                let mut file = Replacement::begin(path).map_err(failed)?;
+                let outcome = buffered(file.writer())?;
+                file.finish().map_err(failed)?;
+                Ok(outcome)
             }
         }
     }

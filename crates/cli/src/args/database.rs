@@ -2,10 +2,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use sest::{Clock, Collection, Database, Options};
+use sest::{Clock, Collection, Database, Options, StorageError};
 use sest_formats::text::{near_miss, quoted};
 use sest_formats::time;
 
+use crate::console;
 use crate::failure::{Failure, Result};
 use crate::stats::Cost;
 
@@ -25,7 +26,8 @@ pub struct DatabaseArgs {
     /// The size of the buffer pool, in MiB
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..), help_heading = STORAGE)]
     cache: Option<u32>,
-    /// Read through a memory map instead of the buffer pool
+    /// Read through a memory map instead of the buffer pool. If another program then overwrites or shortens
+    /// the file, or the disk fails, the command crashes instead of giving an error
     #[arg(long, help_heading = STORAGE)]
     mmap: bool,
 }
@@ -56,7 +58,7 @@ impl DatabaseArgs {
         let (opening, start) = (database.stats(), Instant::now());
         work(&database)?;
         let (stats, elapsed) = (database.stats(), start.elapsed());
-        database.close()?;
+        close(database);
         if self.stats {
             Cost { stats, elapsed, open_pages_read: opening.pages_read() }.print();
         }
@@ -64,11 +66,18 @@ impl DatabaseArgs {
     }
 }
 
-/// Where a database keeps its write-ahead log while it is open.
-pub fn log_path(database: &Path) -> PathBuf {
-    let mut path = database.as_os_str().to_owned();
-    path.push("-wal");
-    path.into()
+/// Every commit is durable by now, so a failure is no reason to do the work again.
+pub fn close(database: Database) {
+    if let Err(error) = database.close() {
+        let reason = match error {
+            sest::Error::Storage(StorageError::Poisoned { first, .. }) => first,
+            other => other.to_string(),
+        };
+        console::say(format_args!(
+            "warning: all is committed, but some of it is still in the write-ahead log, which must \
+             stay beside the database: {reason}"
+        ));
+    }
 }
 
 fn timeout(text: &str) -> sest_formats::Result<Duration> {

@@ -9,7 +9,7 @@ use std::fmt::Display;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-pub use self::database::{Choice, CollectionArgs, DatabaseArgs, log_path};
+pub use self::database::{Choice, CollectionArgs, DatabaseArgs, close};
 pub use self::method::MethodArgs;
 pub use self::period::{InstantArgs, PeriodArgs, ZoneArgs};
 pub use self::region::RegionArgs;

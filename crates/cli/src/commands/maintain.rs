@@ -10,6 +10,7 @@ use sest_formats::text::{printable, quoted};
 use crate::args::{CollectionArgs, DatabaseArgs, MethodArgs};
 use crate::console::{self, count};
 use crate::failure::{Failure, Result};
+use crate::interrupt::Interrupt;
 
 /// Shrink the file, and leave no byte of deleted or expired data in it
 #[derive(Args)]
@@ -97,8 +98,11 @@ pub struct Backup {
 
 impl Backup {
     pub fn run(self) -> Result<()> {
-        self.database.measure(self.database.open_to_read()?, |database| {
-            console::while_spinning("Copying", || database.backup(&self.copy))?;
+        let interrupt = Interrupt::catch()?;
+        let options = self.database.options().read_only(true).cancel_on(interrupt.cancel());
+        self.database.measure(options.open(&self.database.path)?, |database| {
+            let copied = console::while_spinning("Copying", || database.backup(&self.copy));
+            copied.or_else(|error| interrupt.check().and(Err(error.into())))?;
             console::say(format_args!(
                 "Copied {} to {}.",
                 self.database.path.display(),
@@ -122,8 +126,12 @@ pub struct Salvage {
 
 impl Salvage {
     pub fn run(self) -> Result<()> {
-        let salvaged =
-            console::while_spinning("Salvaging", || sest::salvage(&self.database, &self.new))?;
+        let (from, to) = (self.database, self.new.clone());
+        let (is_new, interrupt) = (to.symlink_metadata().is_err(), Interrupt::catch()?);
+        let salvage = || interrupt.or_abandon(|| sest::salvage(from, to));
+        // What an interruption leaves would pass for a database with nothing to rescue.
+        let salvaged = console::while_spinning("Salvaging", salvage)
+            .inspect_err(|_| drop(is_new.then(|| Database::destroy(&self.new))))??;
         list(&salvaged.losses)?;
         let verdict = if salvaged.losses.is_empty() {
             "Nothing was lost"

@@ -9,6 +9,8 @@ mod import;
 mod manual;
 mod maps;
 mod methods;
+#[cfg(unix)]
+mod mishaps;
 mod queries;
 mod roads;
 mod support;

@@ -3,17 +3,16 @@
 mod flags;
 mod report;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
-use sest::{Cancel, Database, Options, WriteTransaction};
+use sest::{Cancel, Database, Options, StorageError, WriteTransaction};
 use sest_formats::{ImportOptions, Input};
 
 pub use self::flags::SettingFlags;
-use crate::args::{CollectionArgs, DatabaseArgs, log_path};
+use crate::args::{CollectionArgs, DatabaseArgs};
 use crate::console;
 use crate::failure::{Failure, Result};
 use crate::interrupt::Interrupt;
@@ -177,10 +176,16 @@ fn tidy_up(path: &Path, is_new: bool) {
     let lock = database.as_ref().map(Database::begin_write);
     let is_empty = match &lock {
         Ok(Ok(transaction)) => transaction.collection_names().is_ok_and(|names| names.is_empty()),
+        // Another database's log is in the way, so nobody can have committed.
+        Ok(Err(sest::Error::Storage(StorageError::BadWal { .. }))) => is_unused(path),
         _ => path.metadata().is_ok_and(|file| file.len() == 0),
     };
     if is_empty {
-        let _ = fs::remove_file(log_path(path));
-        let _ = fs::remove_file(path);
+        let _ = Database::destroy(path);
     }
+}
+
+fn is_unused(path: &Path) -> bool {
+    let names = || Database::options().read_only(true).open(path)?.begin_read()?.collection_names();
+    names().is_ok_and(|names| names.is_empty())
 }
