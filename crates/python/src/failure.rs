@@ -21,8 +21,8 @@ impl Failure {
     }
 
     /// For the use of something that has ended.
-    pub fn ended(message: &'static str) -> Self {
-        Self(Error::new_err(message))
+    pub fn ended(message: impl Into<String>) -> Self {
+        Self(Error::new_err(message.into()))
     }
 
     /// The value of an argument was not understood.

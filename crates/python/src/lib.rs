@@ -7,6 +7,7 @@ mod arrow_in;
 mod arrow_out;
 mod database;
 mod failure;
+mod handle;
 mod options;
 mod question;
 mod reading;

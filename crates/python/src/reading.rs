@@ -13,28 +13,42 @@ use crate::question::Question;
 use crate::work::run;
 
 /// Python never holds a commit for a query, so no stale frame of a traceback can keep one.
-#[derive(FromPyObject)]
 enum Reader {
-    Latest(Py<Database>),
-    Fixed(Py<Snapshot>),
+    Latest(Arc<sest::Database>),
+    Fixed(Arc<ReadTransaction>),
 }
 
 impl Reader {
+    fn of(object: &Bound<'_, PyAny>) -> PyResult<Self> {
+        Ok(match object.cast::<Database>() {
+            Ok(database) => Self::Latest(database.get().handle(object.py())?),
+            Err(_) => Self::Fixed(object.cast::<Snapshot>()?.get().transaction(object.py())?),
+        })
+    }
+
     fn transaction(&self) -> Result<Arc<ReadTransaction>> {
         match self {
-            Self::Latest(database) => database.get().begin_read(),
-            Self::Fixed(snapshot) => snapshot.get().transaction(),
+            Self::Latest(database) => Ok(Arc::new(database.begin_read()?)),
+            Self::Fixed(transaction) => Ok(transaction.clone()),
         }
     }
 
     fn is(&self, other: &Self) -> bool {
-        matches!((self, other), (Self::Latest(a), Self::Latest(b)) if a.is(b))
+        matches!((self, other), (Self::Latest(a), Self::Latest(b)) if Arc::ptr_eq(a, b))
     }
 }
 
 /// A collection, by its reader and its name.
-#[derive(FromPyObject)]
 pub struct Source(Reader, String);
+
+impl FromPyObject<'_, '_> for Source {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let (reader, name): (Bound<'_, PyAny>, String) = object.extract()?;
+        Ok(Self(Reader::of(&reader)?, name))
+    }
+}
 
 impl Source {
     fn open(&self) -> Result<Collection> {

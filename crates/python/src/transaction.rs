@@ -14,6 +14,7 @@ use sest_formats::{FileSummary, Import, Input, Summary, roads};
 
 use crate::arrow_in::{self, Frame};
 use crate::failure::{Failure, Result, in_python};
+use crate::handle::{Handle, State};
 use crate::options::Keywords;
 use crate::question::{period, tick};
 use crate::work::{interruption, run};
@@ -102,9 +103,9 @@ impl Loaded {
     }
 }
 
-/// The lock is taken only without the GIL.
-#[pyclass(frozen, module = "sest._sest")]
-pub struct Transaction(Mutex<Option<WriteTransaction>>);
+/// The inner lock is taken only without the GIL.
+#[pyclass(frozen, weakref, module = "sest._sest")]
+pub struct Transaction(Handle<Mutex<Option<WriteTransaction>>>);
 
 fn ended() -> Failure {
     Failure::ended(
@@ -114,7 +115,16 @@ fn ended() -> Failure {
 
 impl Transaction {
     pub fn new(transaction: WriteTransaction) -> Self {
-        Self(Mutex::new(Some(transaction)))
+        Self(Handle::new(Mutex::new(Some(transaction))))
+    }
+
+    fn with_slot<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Option<WriteTransaction>) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let slot = self.0.open(py, "transaction")?;
+        run(py, || work(&mut slot.lock()))
     }
 
     fn with<T: Send>(
@@ -122,7 +132,7 @@ impl Transaction {
         py: Python<'_>,
         work: impl FnOnce(&mut WriteTransaction) -> Result<T> + Send,
     ) -> PyResult<T> {
-        run(py, || work(self.0.lock().as_mut().ok_or_else(ended)?))
+        self.with_slot(py, |slot| work(slot.as_mut().ok_or_else(ended)?))
     }
 
     fn change<T: Send>(
@@ -140,8 +150,7 @@ impl Transaction {
         py: Python<'_>,
         work: impl FnOnce(&mut WriteTransaction) -> Result<T> + Send,
     ) -> PyResult<T> {
-        run(py, || {
-            let mut slot = self.0.lock();
+        self.with_slot(py, |slot| {
             let mut transaction = slot.take().ok_or_else(ended)?;
             work(&mut transaction).inspect(|_| *slot = Some(transaction))
         })
@@ -285,11 +294,17 @@ impl Transaction {
     }
 
     fn commit(&self, py: Python<'_>) -> PyResult<()> {
-        run(py, || Ok(self.0.lock().take().ok_or_else(ended)?.commit()?))
+        self.with_slot(py, |slot| Ok(slot.take().ok_or_else(ended)?.commit()?))
     }
 
     fn rollback(&self, py: Python<'_>) {
-        py.detach(|| drop(self.0.lock().take()));
+        if let State::Open(slot) = self.0.state(py) {
+            py.detach(|| drop(slot.lock().take()));
+        }
+    }
+
+    fn forked(&self, py: Python<'_>) {
+        self.0.forked(py);
     }
 }
 

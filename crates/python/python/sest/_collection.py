@@ -8,6 +8,7 @@ from typing import Self
 
 from . import _sest
 from ._errors import InputError, NotFoundError
+from ._files import write_text
 from ._question import Queries, Question, question
 from ._table import Table
 from ._values import Path, Region, Time, instant
@@ -56,7 +57,7 @@ class Map:
 
     def save(self, path: Path) -> None:
         """Writes the page, which needs no server and no network."""
-        pathlib.Path(path).write_text(self.html, encoding="utf-8")
+        write_text(pathlib.Path(path), self.html)
 
     def _repr_html_(self) -> str:
         style = "width: 100%; height: 600px; border: 0"

@@ -7,6 +7,7 @@ from typing import Self, Unpack
 from . import _sest
 from ._collection import Collection, choose
 from ._options import Data, LoadOptions
+from ._processes import connect, tracked
 from ._transaction import Loaded, Transaction
 from ._values import Path
 
@@ -53,7 +54,10 @@ class Snapshot(_Reader):
 
 
 class Database(_Reader):
-    """An open file, from `sest.open`. Threads can share it; another process opens its own."""
+    """An open file, from `sest.open`. Threads can share it.
+
+    In another process, whether forked or sent a pickle, it and its collections open the file again by themselves.
+    """
 
     _native: _sest.Database
 
@@ -62,11 +66,11 @@ class Database(_Reader):
 
     def snapshot(self) -> Snapshot:
         """Holds on to the latest commit."""
-        return Snapshot(self._native.snapshot())
+        return Snapshot(tracked(self._native.snapshot()))
 
     def transaction(self) -> Transaction:
         """Starts writing, once any other writer is done. Readers go on meanwhile."""
-        return Transaction(self._native.begin())
+        return Transaction(tracked(self._native.begin()))
 
     def load(self, *data: Data, collection: str | None = None, **options: Unpack[LoadOptions]) -> Loaded:
         """`Transaction.load` in a transaction of its own: all of the rows, or none."""
@@ -114,4 +118,4 @@ def open(
         "page_size": page_size,
         "cache_bytes": cache_bytes,
     }
-    return Database(_sest.Database(path, opening), os.fspath(path))
+    return Database(connect(path, opening), os.fspath(path))

@@ -6,16 +6,13 @@ Only a complete one answers. It is replaced in one step, after all that it speak
 """
 
 import json
-import os
-import uuid
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from .._errors import DamagedError, NotFoundError, StorageError
+from .._files import replacing
 
 FORMAT = 1
 COLLECTION = "main"
@@ -25,29 +22,6 @@ _NAME = "manifest.json"
 def shard_of(id: str, shards: int) -> int:
     """Part of the format: CRC-32 of the id's UTF-8."""
     return zlib.crc32(id.encode()) % shards
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A name to write to, which takes the place of `path` once the block has succeeded."""
-    draft = path.with_name(f"draft-{uuid.uuid4().hex}")
-    try:
-        yield draft
-        _sync(draft)
-        draft.replace(path)
-        _sync(path.parent)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _sync(path: Path) -> None:
-    if os.name == "nt" and path.is_dir():
-        return
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
 
 
 @dataclass(frozen=True, kw_only=True)

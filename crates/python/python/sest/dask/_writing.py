@@ -24,10 +24,11 @@ import pyarrow as pa
 import sest
 
 from .._errors import InputError, LockedError, NotFoundError
+from .._files import replacing
 from .._values import duration_text
 from . import _loading, _shuffle
 from ._loading import Options, Outcome
-from ._manifest import COLLECTION, Manifest, replacing, shard_path
+from ._manifest import COLLECTION, Manifest, shard_path
 
 _LOCK = "writer.lock"
 _STAGE = "staged"
