@@ -37,15 +37,6 @@ impl Failure {
         ExitCode::from(status)
     }
 
-    /// A flag's value was not understood, or the file that it names.
-    pub fn in_flag(flag: &str, error: sest_formats::Error) -> Self {
-        let message = format!("{flag}: {error}");
-        match error {
-            sest_formats::Error::Invalid(_) => Self::Usage(message),
-            _ => Self::Failed(message),
-        }
-    }
-
     pub fn usage(error: impl ToString) -> Self {
         Self::Usage(error.to_string())
     }
@@ -74,6 +65,16 @@ impl From<sest_formats::Error> for Failure {
     fn from(error: sest_formats::Error) -> Self {
         match error {
             sest_formats::Error::Engine(error) => error.into(),
+            other => Self::Failed(other.to_string()),
+        }
+    }
+}
+
+impl From<sest_questions::Error> for Failure {
+    fn from(error: sest_questions::Error) -> Self {
+        match error {
+            sest_questions::Error::Usage(message) => Self::Usage(message),
+            sest_questions::Error::Engine(error) => error.into(),
             other => Self::Failed(other.to_string()),
         }
     }

@@ -11,13 +11,11 @@ use arrow_schema::{DataType, Field, TimeUnit};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-use sest::{Clock, Space, Stats, Value};
-use sest_formats::{Cell, Schema};
+use sest::{Clock, Settings, Space, Stats, Value};
+use sest_formats::Cell;
+use sest_questions::{ColumnType, Query};
 
 use crate::failure::{Failure, Result};
-
-/// The columns that are never null.
-const REQUIRED: [&str; 7] = ["id", "a", "b", "time", "event", "distance", "removed"];
 
 /// One column's values. An attribute's widen as they come: integers to floats, and any other mixture to text.
 enum Values {
@@ -103,38 +101,36 @@ struct Column {
     name: String,
     values: Values,
     is_utc: bool,
-    is_required: bool,
+    is_nullable: bool,
+}
+
+impl Column {
+    /// All but an attribute have their types even if there is no row.
+    fn new(column: &sest_questions::Column, clock: Clock) -> Self {
+        use ColumnType::{Attribute, Bool, Coordinate, Count, End, Float, Instant, Start};
+        let values = match column.kind {
+            Attribute => Values::Null(0),
+            Count | Instant | Start | End => Values::like(Value::Int(0)),
+            Float | Coordinate => Values::like(Value::Float(0.0)),
+            Bool => Values::like(Value::Bool(false)),
+            _ => Values::like(Value::Text("")),
+        };
+        let is_utc = clock == Clock::Utc && matches!(column.kind, Instant | Start | End);
+        Self { name: column.name.clone(), values, is_utc, is_nullable: column.is_nullable }
+    }
 }
 
 pub struct Builder {
     columns: Vec<Column>,
     shape: std::ops::Range<usize>,
+    space: Space,
 }
 
 impl Builder {
-    /// All but the last `attributes` columns have their types even if there is no row.
-    pub fn new(schema: &Schema, attributes: usize) -> Self {
-        let (names, shape) = (schema.names(), schema.shape_columns());
-        let column = |(at, name): (usize, &String)| {
-            let is_attribute = at + attributes >= names.len();
-            let is_time = !is_attribute && ["time", "from", "until"].contains(&name.as_str());
-            let is_float = shape.contains(&at) || name == "distance" || name.ends_with("fraction");
-            let values = match name.as_str() {
-                _ if is_attribute => Values::Null(0),
-                _ if is_time => Values::like(Value::Int(0)),
-                _ if is_float => Values::like(Value::Float(0.0)),
-                "removed" => Values::like(Value::Bool(false)),
-                _ => Values::like(Value::Text("")),
-            };
-            let is_required = !is_attribute && REQUIRED.contains(&name.as_str());
-            Column {
-                name: name.clone(),
-                values,
-                is_utc: is_time && schema.clock() == Clock::Utc,
-                is_required,
-            }
-        };
-        Self { columns: names.iter().enumerate().map(column).collect(), shape }
+    pub fn new(query: &Query<'_>) -> Self {
+        let Settings { space, clock, .. } = query.collection().settings();
+        let columns = query.columns().iter().map(|column| Column::new(column, clock)).collect();
+        Self { columns, shape: query.schema().shape_columns(), space }
     }
 
     pub fn push<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
@@ -155,8 +151,8 @@ impl Builder {
         }
     }
 
-    pub fn finish(self, space: Space, stats: Stats) -> Result<Table> {
-        let finish = |Column { name, values, is_utc, is_required }| {
+    pub fn finish(self, stats: Stats) -> Result<Table> {
+        let finish = |Column { name, values, is_utc, is_nullable }| {
             let mut array = values.finish();
             if is_utc {
                 let ticks = array.as_primitive::<Int64Type>();
@@ -164,12 +160,12 @@ impl Builder {
                     ticks.reinterpret_cast::<TimestampMicrosecondType>().with_timezone("UTC"),
                 );
             }
-            (Field::new(name, array.data_type().clone(), !is_required), array)
+            (Field::new(name, array.data_type().clone(), is_nullable), array)
         };
         let (fields, arrays): (Vec<_>, _) = self.columns.into_iter().map(finish).unzip();
         let batch = RecordBatch::try_new(Arc::new(arrow_schema::Schema::new(fields)), arrays);
         let (shape, is_geographic) =
-            ((self.shape.start, self.shape.end), space == Space::Geographic);
+            ((self.shape.start, self.shape.end), self.space == Space::Geographic);
         Ok(Table { batch: batch.map_err(Failure::input)?, shape, is_geographic, stats })
     }
 }

@@ -24,11 +24,6 @@ impl Failure {
     pub fn ended(message: impl Into<String>) -> Self {
         Self(Error::new_err(message.into()))
     }
-
-    /// The value of an argument was not understood.
-    pub fn in_argument(name: &'static str) -> impl Fn(sest_formats::Error) -> Self {
-        move |error| Self::input(format!("{name}: {error}"))
-    }
 }
 
 impl From<Failure> for PyErr {
@@ -62,6 +57,15 @@ impl From<sest_formats::Error> for Failure {
             sest_formats::Error::Engine(error) => error.into(),
             sest_formats::Error::Io { .. } => Self(StorageError::new_err(error.to_string())),
             _ => Self::input(in_python(&error.to_string())),
+        }
+    }
+}
+
+impl From<sest_questions::Error> for Failure {
+    fn from(error: sest_questions::Error) -> Self {
+        match error {
+            sest_questions::Error::Engine(error) => error.into(),
+            other => Self::input(other),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! `sest._sest`, the native part of the Python package. `python/sest/_sest.pyi` lists what it has.
 //!
-//! It only carries things across. Times, distances and regions come as text and are read as the
-//! command reads them, and tables come and go as Arrow. All work runs under [`work::run`].
+//! It only carries things across. A question's arguments come as text for `sest-questions` to
+//! read, and tables come and go as Arrow. All work runs under [`work::run`].
 
 mod arrow_in;
 mod arrow_out;
@@ -24,7 +24,8 @@ mod _sest {
     use crate::{
         arrow_out::Table,
         database::{Database, Snapshot},
-        reading::{ask, describe, draw},
+        question::parameters,
+        reading::{ask, describe, draw, sharding},
         transaction::Transaction,
     };
 

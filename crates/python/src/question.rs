@@ -1,26 +1,98 @@
-//! A `sest._question.Question`, and the engine's query for it.
+//! A `sest._question.Question`, which `sest-questions` answers.
+
+use std::collections::HashMap;
 
 use pyo3::prelude::*;
-use sest::{Clock, Collection, Pattern, Period, Region, Report, Rows, Settings, Space, Tick};
-use sest_formats::time::{self, Duration, Zone};
-use sest_formats::{Record, Schema, StepReader, distance, region};
+use sest::{Clock, Collection, Period, Tick};
+use sest_formats::time::{self, Zone};
+use sest_questions::{Arguments, ColumnType, Kind, Merge, Parameter, Query};
 
 use crate::arrow_out::{Builder, Table};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 #[derive(FromPyObject)]
 pub struct Question {
-    query: String,
-    /// `bbox`, `circle` or `polygon`, and its text.
-    region: Option<(String, String)>,
-    start: Option<String>,
-    end: Option<String>,
-    id: String,
-    point: String,
+    name: String,
+    arguments: HashMap<String, Vec<String>>,
+    expects_removals: bool,
+}
+
+/// One keyword takes a region in any form.
+fn keyword(parameter: &Parameter) -> &'static str {
+    if parameter.kind == Kind::Region { "region" } else { parameter.name }
+}
+
+impl Question {
+    pub fn arguments(&self) -> Arguments {
+        let texts =
+            self.arguments.iter().flat_map(|(name, all)| all.iter().map(move |it| (name, it)));
+        let arguments = texts.fold(Arguments::new(), |all, (name, text)| all.with(name, text));
+        let arguments = arguments.spelled(keyword);
+        if self.expects_removals { arguments.expecting_removals() } else { arguments }
+    }
+
+    pub fn prepare<'a>(
+        &self,
+        own: &'a Collection,
+        other: Option<&'a Collection>,
+    ) -> Result<Query<'a>> {
+        Ok(sest_questions::Question::named(&self.name)?.prepare(&self.arguments(), own, other)?)
+    }
+}
+
+pub fn answer(query: Query<'_>) -> Result<Table> {
+    let (mut table, mut answer) = (Builder::new(&query), query.run()?);
+    while let Some(cells) = answer.next_row()? {
+        table.push(cells);
+    }
+    table.finish(answer.stats())
+}
+
+/// Each question's parameters: their kinds, and whether they are required.
+#[pyfunction]
+pub fn parameters() -> HashMap<&'static str, HashMap<&'static str, (String, bool)>> {
+    let describe = |it: &Parameter| (keyword(it), (format!("{:?}", it.kind), it.is_required));
+    let all = sest_questions::Question::ALL.iter();
+    all.map(|question| (question.name, question.parameters().map(describe).collect())).collect()
+}
+
+/// The fields of `sest.dask._asking.Sharding`.
+#[derive(IntoPyObject)]
+pub struct Sharding {
+    empty: Table,
+    shards: String,
+    subject: Option<String>,
+    /// The columns of ids, and those that are summed.
+    ids: Vec<String>,
+    sums: Vec<String>,
+    /// The column that ranks the rows, and how many to keep.
+    rank: Option<&'static str>,
     k: Option<usize>,
-    /// A distance or a duration.
-    amount: String,
-    steps: Vec<String>,
+    has_attributes: bool,
+}
+
+impl Sharding {
+    pub fn of(query: &Query<'_>) -> Result<Self> {
+        let named = |kind| {
+            let columns = query.columns().iter().filter(|column| column.kind == kind);
+            columns.map(|column| column.name.clone()).collect()
+        };
+        let (sums, rank, k) = match query.sharding().merge {
+            Merge::Best { by, k } => (Vec::new(), Some(by), k),
+            Merge::Sum => (named(ColumnType::Count), None, None),
+            _ => (Vec::new(), None, None),
+        };
+        Ok(Self {
+            empty: Builder::new(query).finish(Default::default())?,
+            shards: format!("{:?}", query.sharding().shards),
+            subject: query.focus().subject.clone(),
+            ids: named(ColumnType::Id),
+            has_attributes: query.has_attributes(),
+            sums,
+            rank,
+            k,
+        })
+    }
 }
 
 pub fn tick(text: &str, clock: Clock) -> Result<Tick> {
@@ -28,123 +100,7 @@ pub fn tick(text: &str, clock: Clock) -> Result<Tick> {
 }
 
 pub fn period([start, end]: [Option<&str>; 2], clock: Clock) -> Result<Period> {
-    let [start, end] = [start, end].map(|text| text.map(|text| tick(text, clock)).transpose());
-    match (start?, end?) {
-        (Some(start), Some(end)) if start > end => Err(Failure::input("start is after end")),
-        (start, end) => Ok(Period::new(start, end)),
-    }
-}
-
-/// Takes an answer's rows, or with none just makes its empty table.
-struct Taker<'c> {
-    collection: &'c Collection,
-    wants_rows: bool,
-}
-
-impl<'c> Taker<'c> {
-    fn take<T: Record>(&self, ask: impl FnOnce() -> sest::Result<Rows<'c, T>>) -> Result<Table> {
-        self.take_as(T::schema(self.collection), 0, ask)
-    }
-
-    /// The last `attributes` columns are of whatever type their values have.
-    fn take_as<T: Record>(
-        &self,
-        schema: Schema,
-        attributes: usize,
-        ask: impl FnOnce() -> sest::Result<Rows<'c, T>>,
-    ) -> Result<Table> {
-        let (mut builder, space) =
-            (Builder::new(&schema, attributes), self.collection.settings().space);
-        let Some(mut rows) = self.wants_rows.then(ask).transpose()? else {
-            return builder.finish(space, Default::default());
-        };
-        for row in rows.by_ref() {
-            builder.push(row?.cells(&schema));
-        }
-        builder.finish(space, rows.stats())
-    }
-}
-
-impl Question {
-    pub fn region(&self, space: Space) -> Result<Region> {
-        let Some((form, text)) = &self.region else { return Ok(Region::everywhere()) };
-        let region = match form.as_str() {
-            "bbox" => region::bbox(text, space),
-            "circle" => region::circle(text, space),
-            _ => region::polygons(text, space),
-        };
-        region.map_err(Failure::in_argument("region"))
-    }
-
-    pub fn period(&self, clock: Clock) -> Result<Period> {
-        period([self.start.as_deref(), self.end.as_deref()], clock)
-    }
-
-    fn pattern(&self, Settings { space, clock, .. }: Settings) -> Result<Pattern> {
-        let pattern = StepReader::new(space, clock).read(&self.steps);
-        Ok(self.k.into_iter().fold(pattern.map_err(Failure::in_argument("step"))?, Pattern::best))
-    }
-
-    /// Without `wants_rows` it reads the arguments, and runs nothing.
-    pub fn answer(
-        &self,
-        own: &Collection,
-        other: Option<&Collection>,
-        wants_rows: bool,
-    ) -> Result<Table> {
-        let settings @ Settings { space, clock, .. } = own.settings();
-        let (region, period, id) = (&self.region(space)?, self.period(clock)?, self.id.as_str());
-        let (at, k) = (period.first().unwrap_or(Tick::MIN), self.k.unwrap_or(usize::MAX));
-        let (taker, attributes) = (Taker { collection: own, wants_rows }, own.columns().len());
-        match self.query.as_str() {
-            "slice" => taker.take(|| own.slice(region, at)),
-            "position" => taker.take(|| own.position(id, at)),
-            "interval" => taker.take(|| own.interval(region, period)),
-            "visits" => {
-                let dwell = self.amount.parse().and_then(|dwell: Duration| dwell.ticks(clock));
-                let dwell = dwell.map_err(Failure::in_argument("min_dwell"))?;
-                taker.take(|| own.visits_of_at_least(region, period, dwell))
-            }
-            "events" => taker.take(|| own.events(region, period)),
-            "moves" => taker.take(|| own.events_with_moves(region, period)),
-            "trajectory" => {
-                taker.take_as(Report::schema(own), attributes, || own.trajectory(id, period))
-            }
-            "reports" => {
-                taker.take_as(Report::schema(own), attributes, || own.reports(region, period))
-            }
-            "latest" => {
-                taker.take_as(Schema::of_present_reports(own), attributes, || own.latest(region))
-            }
-            "nearest" => {
-                let point =
-                    region::point(&self.point, space).map_err(Failure::in_argument("point"))?;
-                taker.take(|| own.nearest(point, k, period))
-            }
-            "nearest_to" => taker.take(|| match other {
-                Some(other) => own.nearest_to_with(other, id, k, period),
-                None => own.nearest_to(id, k, period),
-            }),
-            "pairs" => taker.take(|| match other {
-                Some(other) => own.pairs_with(other, k, period),
-                None => own.pairs(k, period),
-            }),
-            "join" => {
-                let within =
-                    distance::parse(&self.amount, space).map_err(Failure::in_argument("within"))?;
-                taker.take(|| match other {
-                    Some(other) => own.join_with(other, within, region, period),
-                    None => own.join(within, region, period),
-                })
-            }
-            "pattern" => {
-                let pattern = self.pattern(settings)?;
-                taker.take_as(Schema::of_matches(own, &pattern), 0, || own.pattern(&pattern))
-            }
-            "route" => taker.take(|| own.route(id, period)),
-            "roads" => taker.take(|| own.roads(region, period)),
-            "movements" => taker.take(|| own.movements(region, period)),
-            unknown => Err(Failure::input(format!("there is no query {unknown}"))),
-        }
-    }
+    let ends = [("start", start), ("end", end)].into_iter();
+    let given = ends.filter_map(|(name, text)| Some((name, text?)));
+    Ok(given.fold(Arguments::new(), |all, (name, text)| all.with(name, text)).period(clock)?)
 }

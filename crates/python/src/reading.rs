@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use sest::{Collection, ReadTransaction, Rect, Settings, Summary, Tick};
+use sest_questions::Group;
 use sest_view::{Map, Page};
 
 use crate::arrow_out::Table;
 use crate::database::{Database, Snapshot};
 use crate::failure::Result;
-use crate::question::Question;
+use crate::question::{Question, Sharding, answer};
 use crate::work::run;
 
 /// Python never holds a commit for a query, so no stale frame of a traceback can keep one.
@@ -62,7 +63,6 @@ pub fn ask(
     source: Source,
     question: Question,
     other: Option<Source>,
-    wants_rows: bool,
 ) -> PyResult<Table> {
     run(py, || {
         let transaction = source.0.transaction()?;
@@ -70,12 +70,15 @@ pub fn ask(
             true => Ok(transaction.collection(&other.1)?),
             false => other.open(),
         });
-        question.answer(
-            &transaction.collection(&source.1)?,
-            other.transpose()?.as_ref(),
-            wants_rows,
-        )
+        let (own, other) = (transaction.collection(&source.1)?, other.transpose()?);
+        answer(question.prepare(&own, other.as_ref())?)
     })
+}
+
+/// Reads the question's arguments, and runs nothing.
+#[pyfunction]
+pub fn sharding(py: Python<'_>, source: Source, question: Question) -> PyResult<Sharding> {
+    run(py, || Sharding::of(&question.prepare(&source.open()?, None)?))
 }
 
 /// The fields of `sest.Info`.
@@ -146,7 +149,9 @@ pub fn draw(
     run(py, || {
         let collection = source.open()?;
         let Settings { space, clock, .. } = collection.settings();
-        let map = Map::of_window(&collection, question.region(space)?, question.period(clock)?)?;
+        let window = question.arguments();
+        window.check(&[Group::REGION, Group::PERIOD])?;
+        let map = Map::of_window(&collection, window.region(space)?, window.period(clock)?)?;
         let map = looks.positions.into_iter().fold(map.title(looks.title), Map::positions);
         let Page { html, notes, .. } =
             looks.tiles.into_iter().fold(map, Map::tiles).y_down(looks.y_down).draw()?;

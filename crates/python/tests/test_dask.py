@@ -29,6 +29,7 @@ QUERIES = {
     "interval": lambda it: it.interval(Circle((12.05, 55.05), "2km"), start=NOON, end=LATER),
     "visits": lambda it: it.visits(BOX, min_dwell="3m", end=LATER),
     "events": lambda it: it.events(BOX, moves=True, start=NOON),
+    "counted events": lambda it: it.events(BOX, moves=True, count=True),
     "trajectory": lambda it: it.trajectory(7),
     "reports": lambda it: it.reports(),
     "latest": lambda it: it.latest(BOX),

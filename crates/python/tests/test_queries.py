@@ -1,3 +1,5 @@
+import ast
+import inspect
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -124,3 +126,13 @@ def test_users_text_stays_text_in_a_notebook(db, tmp_path):
     assert inline.startswith("<iframe") and inline.count("<") == 2 and 'sandbox="allow-scripts"' in inline
     page.save(tmp_path / "map.html")
     assert '"lit":[0]' in (tmp_path / "map.html").read_text(encoding="utf-8")
+
+
+def test_every_question_and_parameter_has_a_signature():
+    asked = {}
+    source = inspect.getsource(sest.Collection.__mro__[1])
+    for call in ast.walk(ast.parse(source)):
+        if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "question":
+            asked.setdefault(call.args[0].value, set()).update(keyword.arg for keyword in call.keywords)
+    # Python's times carry their own zones.
+    assert asked == {name: set(parameters) - {"timezone"} for name, parameters in sest._sest.parameters().items()}

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use sest::{Clock, Result, Rows, Shape, Stats, Tick, Value};
 use sest_formats::{Cell, Record, Schema, time};
+use sest_questions::{ColumnType, Query};
 
 /// How many rows are listed, and how many are marked on the map while they hold.
 const LISTED: usize = 500;
@@ -41,43 +42,86 @@ impl Answer {
         rows: &mut Rows<'_, T>,
         limit: usize,
     ) -> Result<Self> {
-        let (mut ids, mut kept, mut count) = (BTreeSet::new(), Vec::new(), 0);
-        // Reports are on the map already, and need no mark each.
-        let most = if schema.shape_columns().is_empty() { MARKED } else { LISTED };
+        let role = |name: &String| match name.as_str() {
+            "id" | "a" | "b" => ColumnType::Id,
+            "time" => ColumnType::Instant,
+            "from" => ColumnType::Start,
+            "until" => ColumnType::End,
+            _ => ColumnType::Text,
+        };
+        // What follows a shape may be an attribute of any name.
+        let shape = schema.shape_columns();
+        let leading = if shape.is_empty() { schema.names().len() } else { shape.start };
+        let types: Vec<_> = schema.names()[..leading].iter().map(role).collect();
+        let mut answer = Self::empty(query, schema);
         for record in rows.by_ref().take(limit) {
-            let row = Row::of(&record?, schema, kept.len() < LISTED);
-            ids.extend(row.ids.iter().cloned());
-            kept.extend((kept.len() < most).then_some(row));
-            count += 1;
+            answer.push(record?.cells(schema), schema, &types);
         }
+        Ok(Self { stats: rows.stats(), ..answer })
+    }
+
+    /// Runs a query, and takes up to `limit` of its rows.
+    pub(crate) fn of_query(
+        name: &str,
+        query: Query<'_>,
+        limit: usize,
+    ) -> sest_questions::Result<Self> {
+        let schema = query.schema().clone();
+        let mut types: Vec<_> = query.columns().iter().map(|column| column.kind).collect();
+        // A shape is one cell.
+        types.dedup_by(|a, b| (*a, *b) == (ColumnType::Coordinate, ColumnType::Coordinate));
+        let (mut answer, mut rows) = (Self::empty(name, &schema), query.run()?);
+        for _ in 0..limit {
+            let Some(cells) = rows.next_row()? else { break };
+            answer.push(cells, &schema, &types);
+        }
+        Ok(Self { stats: rows.stats(), ..answer })
+    }
+
+    fn empty(query: &str, schema: &Schema) -> Self {
         let (query, columns) = (query.to_owned(), schema.names().to_vec());
-        Ok(Self { query, columns, ids, rows: kept, count, stats: rows.stats() })
+        Self {
+            query,
+            columns,
+            ids: BTreeSet::new(),
+            rows: Vec::new(),
+            count: 0,
+            stats: Stats::default(),
+        }
+    }
+
+    /// `types` are those of the first cells.
+    fn push<'a>(
+        &mut self,
+        cells: impl Iterator<Item = Cell<'a>>,
+        schema: &Schema,
+        types: &[ColumnType],
+    ) {
+        let (mut row, shape_columns) = (Row::default(), schema.shape_columns().len());
+        for (at, cell) in cells.enumerate() {
+            match (types.get(at), cell) {
+                (Some(ColumnType::Id), Cell::Value(Value::Text(id))) => row.ids.push(id.to_owned()),
+                (Some(ColumnType::Start), Cell::Time(from)) => row.from = from,
+                (Some(ColumnType::End), Cell::Time(until)) => row.until = until,
+                (Some(ColumnType::Instant), Cell::Time(time)) => {
+                    (row.from, row.until) = (time, time)
+                }
+                _ => {}
+            }
+            if self.rows.len() < LISTED {
+                row.cells.extend(texts(cell, schema.clock(), shape_columns));
+            }
+        }
+        self.ids.extend(row.ids.iter().cloned());
+        // Reports are on the map already, and need no mark each.
+        let most = if shape_columns == 0 { MARKED } else { LISTED };
+        self.rows.extend((self.rows.len() < most).then_some(row));
+        self.count += 1;
     }
 
     /// How many rows it has.
     pub fn rows(&self) -> u64 {
         self.count
-    }
-}
-
-impl Row {
-    /// Ids and times come before any shape, so up to there cells and names go together.
-    fn of(record: &impl Record, schema: &Schema, is_listed: bool) -> Self {
-        let mut row = Self::default();
-        let leading = record.cells(schema).take_while(|cell| !matches!(cell, Cell::Shape(_)));
-        for (cell, name) in leading.zip(schema.names()) {
-            match (name.as_str(), cell) {
-                ("id" | "a" | "b", Cell::Value(Value::Text(id))) => row.ids.push(id.to_owned()),
-                ("from", Cell::Time(from)) => row.from = from,
-                ("until", Cell::Time(until)) => row.until = until,
-                ("time", Cell::Time(time)) => (row.from, row.until) = (time, time),
-                _ => {}
-            }
-        }
-        for cell in record.cells(schema).filter(|_| is_listed) {
-            row.cells.extend(texts(cell, schema.clock(), schema.shape_columns().len()));
-        }
-        row
     }
 }
 

@@ -35,6 +35,7 @@ mod track;
 
 use sest::{Collection, Period, Point, Region, Result, Rows, Stats};
 use sest_formats::Record;
+use sest_questions::{Error, Focus, Query};
 
 pub use self::answer::Answer;
 use self::html::Tiles;
@@ -69,6 +70,8 @@ pub struct Page {
     pub objects: u64,
     /// How many of their positions it has.
     pub positions: u64,
+    /// How many rows the answer has that it shows.
+    pub rows: u64,
     /// What it leaves out, as sentences. The page shows them too.
     pub notes: Vec<String>,
     /// What the query cost whose answer it shows.
@@ -114,6 +117,22 @@ impl Map {
             None => answer("interval", &traced, traced.interval(&region, period)?),
         }?;
         Ok(Self::new(&traced).period(period).region(region).answer(answer))
+    }
+
+    /// The map of a query, under this name, and of up to `limit` rows of its answer. If the query's
+    /// collection is [traced](Collection::traced), the index shows what it read.
+    ///
+    /// # Errors
+    /// Those of the query, and [`Error::Usage`] if no map can show its rows.
+    pub fn of_query(name: &str, query: Query<'_>, limit: usize) -> sest_questions::Result<Self> {
+        let Focus { regions, period, landmarks, subject, undrawable, .. } = query.focus().clone();
+        if let Some(reason) = undrawable {
+            return Err(Error::Usage(reason));
+        }
+        let map = Self { landmarks, period, ..Self::new(query.collection()) };
+        let map =
+            subject.into_iter().fold(regions.into_iter().fold(map, Self::region), Self::subject);
+        Ok(map.answer(Answer::of_query(name, query, limit)?))
     }
 
     /// Sets the heading. By default it is the collection's name.
@@ -178,6 +197,7 @@ impl Map {
         let Scene { mut data, objects, positions, notes } = Scene::of(self)?;
         data["tiles"] = tiles.describe();
         let stats = self.answer.as_ref().map(|answer| answer.stats).unwrap_or_default();
-        Ok(Page { html: html::page(&data, &tiles), objects, positions, notes, stats })
+        let rows = self.answer.as_ref().map_or(0, Answer::rows);
+        Ok(Page { html: html::page(&data, &tiles), objects, positions, rows, notes, stats })
     }
 }

@@ -2,8 +2,8 @@
 
 mod database;
 mod method;
-mod period;
-mod region;
+mod parameters;
+mod partners;
 
 use std::fmt::Display;
 
@@ -11,8 +11,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub use self::database::{Choice, CollectionArgs, DatabaseArgs, close};
 pub use self::method::MethodArgs;
-pub use self::period::{InstantArgs, PeriodArgs, ZoneArgs};
-pub use self::region::RegionArgs;
+pub use self::parameters::{add_flags, read_flags};
+pub use self::partners::PartnerArgs;
+
+pub type WindowArgs = parameters::Flags<parameters::Window>;
+pub type PeriodArgs = parameters::Flags<parameters::Period>;
+pub type ZoneArgs = parameters::Flags<parameters::TimeZone>;
 
 /// Parses one of `all` by its name, and lists the names in the help.
 pub fn one_of<T>(all: &'static [T]) -> impl TypedValueParser<Value = T>

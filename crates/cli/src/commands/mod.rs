@@ -43,7 +43,7 @@ enum Command {
     Demo(demo::Demo),
     Import(Box<import::Import>),
     #[command(flatten)]
-    Query(query::Query),
+    Query(query::Query<query::AtTheTop>),
     View(view::View),
     #[command(subcommand)]
     Roads(roads::Roads),

@@ -8,7 +8,7 @@ use sest_formats::roads::{self, Road};
 use sest_formats::text::quoted;
 
 use super::import::{SettingFlags, Watch, write_or_make};
-use super::query::{Query, Window};
+use super::query::{Query, UnderRoads};
 use crate::args::{CollectionArgs, ZoneArgs};
 use crate::console;
 use crate::failure::{Failure, Result};
@@ -23,8 +23,8 @@ Examples:
 pub enum Roads {
     /// Add GeoJSON LineStrings, named by their ids. A new collection is geographic and utc unless told otherwise
     Import(Import),
-    /// The road versions in a region during a period
-    List(Window),
+    #[command(flatten)]
+    Query(Query<UnderRoads>),
 }
 
 #[derive(Args)]
@@ -47,7 +47,7 @@ impl Roads {
     pub fn run(self) -> Result<()> {
         match self {
             Self::Import(import) => import.run(),
-            Self::List(window) => Query::Roads(window).run(),
+            Self::Query(query) => query.run(),
         }
     }
 }

@@ -7,7 +7,7 @@ use clap::Args;
 use sest::Settings;
 use sest_view::{Map, Page};
 
-use crate::args::{CollectionArgs, PeriodArgs, RegionArgs};
+use crate::args::{CollectionArgs, WindowArgs};
 use crate::console::{self, count};
 use crate::failure::{Failure, Result};
 use crate::hints;
@@ -40,9 +40,7 @@ pub struct View {
     #[arg(long)]
     y_down: bool,
     #[command(flatten)]
-    region: RegionArgs,
-    #[command(flatten)]
-    period: PeriodArgs,
+    window: WindowArgs,
 }
 
 impl View {
@@ -67,7 +65,7 @@ impl View {
         let collection =
             transaction.collection(&self.source.existing(transaction.collection_names()?)?)?;
         let Settings { space, clock, .. } = collection.settings();
-        let (region, period) = (self.region.region(space)?, self.period.period(clock)?);
+        let (region, period) = (self.window.region(space)?, self.window.period(clock)?);
 
         let start = Instant::now();
         let map = Map::of_window(&collection, region.clone(), period)?;

@@ -1,4 +1,6 @@
-//! The columns of each of the engine's answers.
+//! Schemas, and the columns of the engine's rows for those who call it themselves.
+//!
+//! The front ends take their columns from `sest-questions`, whose tests hold the two equal.
 
 use std::ops::Range;
 
@@ -50,6 +52,11 @@ impl Schema {
             .iter()
             .fold(self, |it, name| it.column(name));
         Self { shape: first..with.names.len(), settings: Some(settings), ..with }
+    }
+
+    /// Adds the column `removed`, which tells removals from reports. It must follow the shape.
+    pub fn removed(self) -> Self {
+        Self { marks_removals: true, ..self.column("removed") }
     }
 
     /// The columns' names.
@@ -163,7 +170,7 @@ impl Schema {
     ) -> Self {
         let mut schema = Self::new(settings.clock).column("id").column("time").shape(settings);
         if marks_removals {
-            schema = Self { marks_removals, ..schema.column("removed") };
+            schema = schema.removed();
         }
         attributes.into_iter().fold(schema.with_place(), |schema, name| schema.column(name))
     }

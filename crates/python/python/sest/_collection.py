@@ -7,9 +7,10 @@ from datetime import datetime, timedelta
 from typing import Self
 
 from . import _sest
+from ._arguments import Question, question
 from ._errors import InputError, NotFoundError
 from ._files import write_text
-from ._question import Queries, Question, question
+from ._question import Queries
 from ._table import Table
 from ._values import Path, Region, Time, instant
 
@@ -107,14 +108,15 @@ class Collection(Queries[Table]):
         if positions is not None and positions < 100:
             raise InputError("positions must be at least 100")
         looks = {"title": self.name, "positions": positions, "tiles": tiles, "y_down": y_down}
-        page, notes = _sest.draw(self._source, question("map", region, at, start, end), dict(looks))
+        window = question("interval", region=region, at=at, start=start, end=end)
+        page, notes = _sest.draw(self._source, window, dict(looks))
         return Map(html=page, notes=notes)
 
     def _ask(self, question: Question, other: Self | None = None) -> Table:
         if other is not None and not isinstance(other, Collection):
             raise TypeError(f"other must be a Collection, not {type(other).__name__}")
         partners = other._source if other is not None and other._source != self._source else None
-        return Table(_sest.ask(self._source, question, partners, True))
+        return Table(_sest.ask(self._source, question, partners))
 
     def __repr__(self) -> str:
         return f"<sest.Collection {self.name!r}>"

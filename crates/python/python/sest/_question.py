@@ -1,60 +1,13 @@
-"""Every query, once, for a collection and for a dataset. Each only puts its arguments into words."""
+"""Every query, once, for a collection and for a dataset. Each is only a typed signature."""
 
-import operator
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any, Generic, Self, TypeVar
+from typing import Generic, Self, TypeVar
 
-from ._errors import InputError
+from ._arguments import Question, question
 from ._steps import Near, Step
-from ._values import (
-    Distance,
-    Duration,
-    Id,
-    Point,
-    Region,
-    Time,
-    duration_text,
-    id_text,
-    optional_time,
-    point_text,
-    region_words,
-    time_text,
-)
+from ._values import Distance, Duration, Id, Point, Region, Time
 
 Answer = TypeVar("Answer")
-
-
-@dataclass(slots=True)
-class Question:
-    """What `src/question.rs` reads. It can be sent to another process."""
-
-    query: str
-    region: tuple[str, str] | None = None
-    start: str | None = None
-    end: str | None = None
-    id: str = ""
-    point: str = ""
-    k: int | None = None
-    amount: str = ""
-    steps: tuple[str, ...] = ()
-
-
-def question(
-    query: str, region: Region, at: Time | None, start: Time | None, end: Time | None, **rest: Any
-) -> Question:
-    """About a region, and an instant or a period."""
-    if at is None:
-        return Question(query, region_words(region), optional_time(start), optional_time(end), **rest)
-    if start is not None or end is not None:
-        raise InputError("give at, or start and end, not both")
-    return Question(query, region_words(region), moment := time_text(at), moment, **rest)
-
-
-def _count(k: int) -> int:
-    if operator.index(k) < 0:
-        raise InputError(f"k cannot be negative, as {k} is")
-    return min(k, 2**62)
 
 
 class Queries(ABC, Generic[Answer]):
@@ -70,17 +23,17 @@ class Queries(ABC, Generic[Answer]):
 
     def slice(self, region: Region = None, *, at: Time) -> Answer:
         """Who is inside at an instant, and where: `id` and the shape."""
-        return self._ask(question("slice", region, time_text(at), None, None))
+        return self._ask(question("slice", region=region, at=at))
 
     def position(self, id: Id, *, at: Time) -> Answer:
         """Where one object is at an instant: one row as of `slice`, or none."""
-        return self._ask(question("position", None, time_text(at), None, None, id=id_text(id)))
+        return self._ask(question("position", id=id, at=at))
 
     def interval(
         self, region: Region = None, *, at: Time | None = None, start: Time | None = None, end: Time | None = None
     ) -> Answer:
         """Who is inside at some time of the period: `id`."""
-        return self._ask(question("interval", region, at, start, end))
+        return self._ask(question("interval", region=region, at=at, start=start, end=end))
 
     def visits(
         self,
@@ -92,41 +45,45 @@ class Queries(ABC, Generic[Answer]):
         end: Time | None = None,
     ) -> Answer:
         """Each longest stay inside that lasts at least `min_dwell`: `id`, `from` and `until`."""
-        return self._ask(question("visits", region, at, start, end, amount=duration_text(min_dwell)))
+        return self._ask(question("visits", region=region, min_dwell=min_dwell, at=at, start=start, end=end))
 
     def events(
         self,
         region: Region = None,
         *,
         moves: bool = False,
+        count: bool = False,
         at: Time | None = None,
         start: Time | None = None,
         end: Time | None = None,
     ) -> Answer:
-        """Each `enter` and `leave`, and with `moves` each report inside: `id`, `time` and `event`."""
-        return self._ask(question("moves" if moves else "events", region, at, start, end))
+        """Each `enter` and `leave`, and with `moves` each report inside: `id`, `time` and `event`.
+
+        With `count`, how many there are of each kind: `event` and `count`.
+        """
+        return self._ask(question("events", region=region, moves=moves, count=count, at=at, start=start, end=end))
 
     def trajectory(
         self, id: Id, *, at: Time | None = None, start: Time | None = None, end: Time | None = None
     ) -> Answer:
         """One object's stored reports: `id`, `time`, the shape, `removed` if there are removals, and the attributes."""
-        return self._ask(question("trajectory", None, at, start, end, id=id_text(id)))
+        return self._ask(question("trajectory", id=id, at=at, start=start, end=end))
 
     def reports(
         self, region: Region = None, *, at: Time | None = None, start: Time | None = None, end: Time | None = None
     ) -> Answer:
         """The stored reports that lie there and then, as of `trajectory`. `load` takes them back."""
-        return self._ask(question("reports", region, at, start, end))
+        return self._ask(question("reports", region=region, at=at, start=start, end=end))
 
     def latest(self, region: Region = None) -> Answer:
         """Each object's last report, if it lies inside and no removal follows it."""
-        return self._ask(question("latest", region, None, None, None))
+        return self._ask(question("latest", region=region))
 
     def nearest(
         self, point: Point, k: int = 10, *, at: Time | None = None, start: Time | None = None, end: Time | None = None
     ) -> Answer:
         """The `k` objects that came closest to a point, nearest first: `id`, `distance` and its first `time`."""
-        return self._ask(question("nearest", None, at, start, end, point=point_text(point), k=_count(k)))
+        return self._ask(question("nearest", point=point, k=k, at=at, start=start, end=end))
 
     def nearest_to(
         self,
@@ -139,7 +96,7 @@ class Queries(ABC, Generic[Answer]):
         end: Time | None = None,
     ) -> Answer:
         """The `k` objects, here or in `other`, that came closest to one object at one same time; as of `nearest`."""
-        return self._ask(question("nearest_to", None, at, start, end, id=id_text(id), k=_count(k)), other)
+        return self._ask(question("nearest", of=id, k=k, at=at, start=start, end=end), other)
 
     def pairs(
         self,
@@ -151,7 +108,7 @@ class Queries(ABC, Generic[Answer]):
         end: Time | None = None,
     ) -> Answer:
         """The `k` pairs that came closest: `a`, `b`, `distance` and `time`. With `other`, `b` is from there."""
-        return self._ask(question("pairs", None, at, start, end, k=_count(k)), other)
+        return self._ask(question("pairs", k=k, at=at, start=start, end=end), other)
 
     def join(
         self,
@@ -164,24 +121,24 @@ class Queries(ABC, Generic[Answer]):
         end: Time | None = None,
     ) -> Answer:
         """Each longest span in which two objects are that close, both inside: `a`, `b`, `from` and `until`."""
-        return self._ask(question("join", region, at, start, end, amount=str(within)), other)
+        return self._ask(question("join", within=within, region=region, at=at, start=start, end=end), other)
 
     def pattern(self, *steps: Step | Near | str, k: int | None = None) -> Answer:
         """Who takes the steps in turn: `id`. With `Near` steps also `distance`, and just the best `k`."""
-        return self._ask(Question("pattern", steps=tuple(map(str, steps)), k=None if k is None else _count(k)))
+        return self._ask(question("pattern", step=steps, k=k))
 
     def route(self, id: Id, *, at: Time | None = None, start: Time | None = None, end: Time | None = None) -> Answer:
         """On roads, those that one object used, in order: `road`, `from` and `until`."""
-        return self._ask(question("route", None, at, start, end, id=id_text(id)))
+        return self._ask(question("route", id=id, at=at, start=start, end=end))
 
     def roads(
         self, region: Region = None, *, at: Time | None = None, start: Time | None = None, end: Time | None = None
     ) -> Answer:
         """On roads, their versions there and then: `road`, `from` and `until`."""
-        return self._ask(question("roads", region, at, start, end))
+        return self._ask(question("roads", region=region, at=at, start=start, end=end))
 
     def movements(
         self, region: Region = None, *, at: Time | None = None, start: Time | None = None, end: Time | None = None
     ) -> Answer:
         """On roads, each piece of movement: `id`, `road`, `from`, `until`, `first_fraction` and `last_fraction`."""
-        return self._ask(question("movements", region, at, start, end))
+        return self._ask(question("movements", region=region, at=at, start=start, end=end))

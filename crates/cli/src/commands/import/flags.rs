@@ -160,7 +160,7 @@ impl Flags {
 
         options.time_unit = reading.time_unit;
         options.time_format = reading.time_format;
-        options.zone = reading.zone.zone();
+        options.zone = reading.zone.zone()?;
         options.date_order = (reading.day_first.then_some(DateOrder::DayFirst))
             .or(reading.month_first.then_some(DateOrder::MonthFirst));
         options.encoding = reading.encoding;

@@ -1,8 +1,4 @@
-"""Puts a question to the shards, and combines their answers.
-
-Each object's history is whole in one shard, so a question about single objects is a union. Two objects may lie in any
-two shards, so one about pairs goes to each pair of them.
-"""
+"""Puts a question to the shards, and combines their answers, as its description says."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -20,13 +16,10 @@ import pyarrow as pa
 import sest
 
 from .. import _sest
-from .._question import Question
+from .._arguments import Question
 from .._table import as_pandas
 from ._loading import ARROW_TYPES
 from ._manifest import COLLECTION, Manifest, shard_of, shard_path
-
-_ABOUT_ONE = {"trajectory", "position", "route"}
-_WITH_ATTRIBUTES = {"trajectory", "reports", "latest"}
 
 
 @dataclass(frozen=True)
@@ -45,69 +38,81 @@ class Version:
             yield snapshot.collection(COLLECTION)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Sharding:
+    """Whom to ask, and what to do with their answers. `sest_questions::Sharding` says what each means."""
+
+    shards: str
+    subject: str | None
+    ids: list[str]
+    sums: list[str]
+    rank: str | None
+    k: int | None
+    has_attributes: bool
+
+
+def ask(question: Question, own: Version, other: Version | None) -> dd.DataFrame:
+    """Arguments that make no sense are refused here, before anything is scheduled."""
+    question = replace(question, expects_removals=own.manifest.removals > 0)
+    with own.shard(0) as shard:
+        fields = _sest.sharding(shard._source, question)
+    empty = sest.Table(fields.pop("empty"))
+    plan = Plan(question, sharding := Sharding(**fields), own, other)
+    meta, label = plan.conformed(empty), f"sest-{question.name}"
+    answers = dd.from_map(_answer, plan.tasks(), args=[plan], meta=meta, label=label, enforce_metadata=False)
+    if merge := _best if sharding.rank else _summed if sharding.sums else None:
+        return answers.repartition(npartitions=1).map_partitions(merge, sharding, meta=answers._meta)
+    return answers
+
+
 @dataclass(frozen=True)
 class Plan:
     """A question, and where its objects and their partners are."""
 
     question: Question
+    sharding: Sharding
     own: Version
     other: Version | None
 
-    def frame(self) -> dd.DataFrame:
-        """Arguments that make no sense are refused here, before anything is scheduled."""
-        with self.own.shard(0) as shard:
-            meta = self._conformed(sest.Table(_sest.ask(shard._source, self.question, None, False)))
-        tasks = self._tasks()
-        answers = dd.from_map(
-            _answer, tasks, args=[self], meta=meta, label=f"sest-{self.question.query}", enforce_metadata=False
-        )
-        if "distance" not in meta.columns or self.question.query in _WITH_ATTRIBUTES:
-            return answers
-        return answers.repartition(npartitions=1).map_partitions(_best, self.question.k, meta=answers._meta)
-
-    def _tasks(self) -> list[tuple[int, int | None]]:
+    def tasks(self) -> list[tuple[int, int | None]]:
         """Each is a shard, and one of partners unless those are its own."""
-        query, shards = self.question.query, range(self.own.manifest.shards)
-        home, partners = shard_of(self.question.id, len(shards)), range((self.other or self.own).manifest.shards)
+        shards, partners = range(self.own.manifest.shards), range((self.other or self.own).manifest.shards)
+        home = [shard_of(self.sharding.subject or "", len(shards))]
         pairs: Any
-        if query == "nearest_to":
-            pairs = product([home], partners)
-        elif query in ("pairs", "join"):
-            pairs = product(shards, partners) if self.other else combinations_with_replacement(shards, 2)
-        else:
-            # Every shard has the whole network.
-            return [(shard, None) for shard in ([home] if query in _ABOUT_ONE else [0] if query == "roads" else shards)]
+        match self.sharding.shards:
+            case "SubjectWithEach":
+                pairs = product(home, partners)
+            case "Pairs":
+                pairs = product(shards, partners) if self.other else combinations_with_replacement(shards, 2)
+            case alone:
+                return [(shard, None) for shard in {"Each": shards, "Any": [0], "Subject": home}[alone]]
         return [(shard, None if shard == partner and not self.other else partner) for shard, partner in pairs]
 
     def answer(self, shard: int, partner: int | None) -> pd.DataFrame:
         """One task's rows."""
         partners = nullcontext() if partner is None else (self.other or self.own).shard(partner)
         with self.own.shard(shard) as own, partners as other:
-            if other is None or self.other or self.question.query == "nearest_to":
-                return self._conformed(own._ask(self.question, other))
-            if self.question.query == "join":
-                return _smaller_first(own._ask(self.question, other).to_pandas())
-            return _smaller_first(self._pairs_across(own, other))
+            if other is None or self.other or self.sharding.shards != "Pairs":
+                return self.conformed(own._ask(self.question, other))
+            return _smaller_first(self._pairs_across(own, other), *self.sharding.ids)
 
     def _pairs_across(self, own: sest.Collection, other: sest.Collection) -> pd.DataFrame:
         """Ties go by the smaller id, which may be in either shard. If one straddles the `k`th place, both are asked."""
-        k = self.question.k or 0
-        found = own._ask(replace(self.question, k=k + 1), other).to_pandas()
-        if k == 0 or len(found) <= k or found["distance"].iloc[k] > found["distance"].iloc[k - 1]:
+        rank, k = self.sharding.rank, self.sharding.k
+        if not (rank and k):
+            return own._ask(self.question, other).to_pandas()
+        one_more = replace(self.question, arguments=self.question.arguments | {"k": [str(k + 1)]})
+        found = own._ask(one_more, other).to_pandas()
+        if len(found) <= k or found[rank].iloc[k] > found[rank].iloc[k - 1]:
             return found
-        both = _smaller_first(pd.concat([found, other._ask(self.question, own).to_pandas()], ignore_index=True))
-        return both.drop_duplicates(["a", "b"])
+        both = pd.concat([found, other._ask(self.question, own).to_pandas()], ignore_index=True)
+        return _smaller_first(both, *self.sharding.ids).drop_duplicates(self.sharding.ids)
 
-    def _conformed(self, answer: sest.Table) -> pd.DataFrame:
-        """With the columns that the whole dataset has, though this shard may lack some."""
-        table, manifest = answer.to_arrow(), self.own.manifest
-        if self.question.query not in _WITH_ATTRIBUTES:
-            return as_pandas(table)
-        if manifest.removals and self.question.query != "latest" and "removed" not in table.column_names:
-            removed = pa.field("removed", pa.bool_(), nullable=False)
-            table = table.add_column(answer._native.shape[1], removed, pa.repeat(False, len(table)))
-        fixed = table.drop_columns([name for name in manifest.attributes if name in table.column_names])
-        for name, kind in manifest.attributes.items():
+    def conformed(self, answer: sest.Table) -> pd.DataFrame:
+        """With the attributes that the whole dataset has, though this shard may lack some."""
+        table, attributes = answer.to_arrow(), self.own.manifest.attributes if self.sharding.has_attributes else {}
+        fixed = table.drop_columns([name for name in attributes if name in table.column_names])
+        for name, kind in attributes.items():
             values = table[name] if name in table.column_names else pa.nulls(len(table))
             fixed = fixed.append_column(name, values.cast(ARROW_TYPES.get(kind, kind)))
         return as_pandas(fixed)
@@ -125,12 +130,17 @@ def _ranks(*columns: "pd.Series[str]") -> list[Any]:
     return np.split(ranks[codes], len(columns))
 
 
-def _smaller_first(pairs: pd.DataFrame) -> pd.DataFrame:
-    a, b = _ranks(pairs["a"], pairs["b"])
-    return pairs.assign(a=pairs["a"].where(a < b, pairs["b"]), b=pairs["b"].where(a < b, pairs["a"]))
+def _smaller_first(pairs: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
+    is_in_order = np.less(*_ranks(pairs[a], pairs[b]))
+    return pairs.assign(**{a: pairs[a].where(is_in_order, pairs[b]), b: pairs[b].where(is_in_order, pairs[a])})
 
 
-def _best(found: pd.DataFrame, k: int | None) -> pd.DataFrame:
-    ranks = _ranks(*(found[name] for name in ("id", "a", "b") if name in found.columns))
-    order = np.lexsort([*reversed(ranks), found["distance"].to_numpy()])
-    return found.take(order[:k]).reset_index(drop=True)
+def _best(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
+    ranks = _ranks(*(found[name] for name in sharding.ids))
+    order = np.lexsort([*reversed(ranks), found[sharding.rank].to_numpy()])
+    return found.take(order[: sharding.k]).reset_index(drop=True)
+
+
+def _summed(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
+    keys = [name for name in found.columns if name not in sharding.sums]
+    return found.groupby(keys, as_index=False, sort=False, dropna=False).sum()[found.columns]

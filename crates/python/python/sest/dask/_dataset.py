@@ -6,11 +6,12 @@ from typing import Self, Unpack
 
 import dask.dataframe as dd
 
+from .._arguments import Question
 from .._options import LoadOptions
-from .._question import Queries, Question
+from .._question import Queries
 from .._values import Id, Path, id_text
 from . import _writing
-from ._asking import Plan, Version
+from ._asking import Version, ask
 from ._manifest import Manifest, shard_of, shard_path
 
 
@@ -45,7 +46,7 @@ class Dataset(Queries[dd.DataFrame]):
         if other is not None and not isinstance(other, Dataset):
             raise TypeError(f"other must be a Dataset, not {type(other).__name__}")
         partners = other._version() if other is not None and other._folder != self._folder else None
-        return Plan(question, self._version(), partners).frame()
+        return ask(question, self._version(), partners)
 
     def __repr__(self) -> str:
         return f"<sest.dask.Dataset {str(self._folder)!r}>"

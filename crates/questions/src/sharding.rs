@@ -1,0 +1,46 @@
+//! How a query is answered from many files, when each object's history is whole in one of them.
+
+/// Whom to ask, and what to do with their answers.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sharding {
+    /// Whom to ask.
+    pub shards: Shards,
+    /// What to do with their answers.
+    pub merge: Merge,
+}
+
+/// Which shards have the rows. The *subject* is that of the query's [`Focus`](crate::Focus).
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shards {
+    /// Each one by itself.
+    #[default]
+    Each,
+    /// Any one, since all have the same, as they have the same roads.
+    Any,
+    /// The one that has the subject.
+    Subject,
+    /// The one that has the subject, with each one as its partners.
+    SubjectWithEach,
+    /// Each pair of them. Within one collection, the smaller of a row's two ids goes first.
+    Pairs,
+}
+
+/// How the shards' rows become the answer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Merge {
+    /// All of them.
+    #[default]
+    Union,
+    /// Those with the least in a column, in that order. Ties go by their ids.
+    Best {
+        /// The column's name.
+        by: &'static str,
+        /// How many rows; all if none.
+        k: Option<usize>,
+    },
+    /// Rows that differ only in their counts become one, with the sums of those.
+    Sum,
+}
