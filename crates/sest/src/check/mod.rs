@@ -2,16 +2,13 @@
 
 mod content;
 pub(crate) mod owners;
-
-use std::collections::HashSet;
+mod problems;
 
 use sest_pager::{PageId, ReadPages, Snapshot};
 
 use crate::store::{History, catalog};
 use crate::{Cancel, Error, Result};
-
-/// Past this many problems, the rest are only counted.
-const MOST_PROBLEMS: usize = 10_000;
+pub(crate) use problems::Problems;
 
 /// What [`Database::check`](crate::Database::check) found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,35 +20,6 @@ pub struct CheckReport {
     pub reports: u64,
     /// What is wrong, as sentences; nothing if the database is sound.
     pub problems: Vec<String>,
-}
-
-/// Sentences, each kept once.
-#[derive(Default)]
-pub(crate) struct Problems {
-    list: Vec<String>,
-    seen: HashSet<String>,
-    untold: u64,
-}
-
-impl Problems {
-    pub fn add(&mut self, problem: impl ToString) {
-        let problem = problem.to_string();
-        if self.list.len() == MOST_PROBLEMS {
-            self.untold += 1;
-        } else if self.seen.insert(problem.clone()) {
-            self.list.push(problem);
-        }
-    }
-
-    /// The value, or else a note of the error.
-    pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
-        result.map_err(|error| self.add(error.into())).ok()
-    }
-
-    pub fn into_list(mut self) -> Vec<String> {
-        self.list.extend((self.untold > 0).then(|| format!("and {} more", self.untold)));
-        self.list
-    }
 }
 
 pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {

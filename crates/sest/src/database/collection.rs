@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use sest_pager::ReadPages;
 
-use super::read::View;
+use super::shared::View;
 use super::trace::Trace;
 use crate::model::{Period, Rect, Region, Settings, Span, Tick};
 use crate::query::{Event, IndexRegion, Leg, Position, Report, Rows, Scope, Visit, Watch};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::write::{Open, Pages};
+use super::open::{Open, Pages, Written};
 use crate::Result;
 use crate::error::refuse;
 use crate::model::{Column, Entry, Object, Period, Rect, Settings, Shape, Tick, Value, row};
@@ -19,16 +19,6 @@ use crate::model::{Column, Entry, Object, Period, Rect, Settings, Shape, Tick, V
 pub struct CollectionMut<'t> {
     pub(super) pages: &'t mut Pages,
     pub(super) open: &'t mut Open,
-}
-
-/// What a transaction has done with the reports and removals that it was given.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Written {
-    /// Those for an id and time that had none.
-    pub added: u64,
-    /// Those that replaced an earlier one, stored or of the same transaction.
-    pub replaced: u64,
 }
 
 impl<'t> CollectionMut<'t> {

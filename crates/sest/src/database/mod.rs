@@ -3,30 +3,33 @@
 mod collection;
 mod collection_mut;
 mod encounters;
+mod open;
 mod options;
 mod read;
 mod roads;
+mod shared;
 mod trace;
 mod write;
 
-use std::collections::HashMap;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use parking_lot::Mutex;
-use sest_pager::{PageId, Pager, ReadPages};
+use sest_pager::ReadPages;
 
 pub use collection::{Collection, Summary};
-pub use collection_mut::{CollectionMut, Written};
+pub use collection_mut::CollectionMut;
+pub use open::Written;
 pub use options::Options;
 pub use read::ReadTransaction;
+use shared::{Shared, no_collection};
 pub use write::WriteTransaction;
 
+use crate::method::check_settings;
+use crate::store::History;
 use crate::store::catalog;
 use crate::store::edit::Editor;
-use crate::store::{History, Sizes};
-use crate::{Cancel, CheckReport, Error, Method, Result, Stats, Tuning};
+use crate::{CheckReport, Method, Result, Stats, Tuning};
 
 /// An open database file. It is `Send + Sync`: share it between threads as it is.
 ///
@@ -45,55 +48,6 @@ const _: () = {
     shared::<ReadTransaction>();
     shared::<Collection>();
 };
-
-struct Shared {
-    pager: Pager,
-    sizes: Sizes,
-    cancel: Option<Cancel>,
-    /// The newest committed state of each collection that this handle has opened, with the
-    /// [lineage](sest_pager::Snapshot::lineage) of its commit.
-    histories: Mutex<HashMap<String, (u64, Arc<History>)>>,
-}
-
-impl Shared {
-    fn cancel(&self) -> Cancel {
-        self.cancel.clone().unwrap_or_default()
-    }
-
-    /// A collection as the commit behind `pages` left it, if it has one of that name.
-    fn history(
-        &self,
-        pages: &dyn ReadPages,
-        root: PageId,
-        lineage: u64,
-        name: &str,
-    ) -> Result<Option<Arc<History>>> {
-        let Some(record) = catalog::find(pages, root, name)? else { return Ok(None) };
-        let known = self.histories.lock().get(name).cloned();
-        let known =
-            known.and_then(|(its_lineage, known)| (its_lineage == lineage).then_some(known));
-        if known.as_ref().is_some_and(|known| known.record == record) {
-            return Ok(known);
-        }
-        let history = Arc::new(History::load(pages, record, known.as_deref())?);
-        self.remember(name, lineage, history.clone());
-        Ok(Some(history))
-    }
-
-    fn remember(&self, name: &str, lineage: u64, history: Arc<History>) {
-        let mut histories = self.histories.lock();
-        let age = (lineage, history.record.stamp);
-        if histories.get(name).is_none_or(|(lineage, known)| (*lineage, known.record.stamp) < age) {
-            let outdated = histories.insert(name.into(), (lineage, history));
-            // Freeing a state takes time, which readers should not wait for.
-            drop((histories, outdated));
-        }
-    }
-}
-
-fn no_collection(name: &str) -> Error {
-    Error::NoCollection { name: name.into() }
-}
 
 impl Database {
     /// Opens the database at `path`, and makes it first if there is none.
@@ -188,7 +142,7 @@ impl Database {
             let found = records.iter_mut().find(|(other, _)| other == name);
             let settings = &mut found.ok_or_else(|| no_collection(name))?.1.settings;
             *settings = settings.with_method(method).with_tuning(tuning);
-            settings.check()?;
+            check_settings(settings)?;
         }
         for (name, record) in records {
             // Each segment says by which method it lies, so the old ones still read.

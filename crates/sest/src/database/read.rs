@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use sest_pager::{Meter, PageId, ReadPages, Snapshot};
 
+use super::shared::View;
 use super::{Collection, Shared, no_collection};
 use crate::store::catalog;
 use crate::{Result, Stats, kind};
@@ -16,12 +17,6 @@ use crate::{Result, Stats, kind};
 /// keep one for longer than it is needed.
 pub struct ReadTransaction {
     pub(super) view: Arc<View>,
-}
-
-/// The snapshot goes first, so that the last one to go does not keep the pager from closing.
-pub(super) struct View {
-    pub snapshot: Snapshot,
-    pub shared: Arc<Shared>,
 }
 
 impl ReadTransaction {

@@ -7,7 +7,7 @@ use crate::limits;
 use crate::model::road::{self, Polyline};
 use crate::model::{Column, Period, Point, Rect, Region, Tick, Value, check_distance, check_name};
 use crate::query::{Movement, OnRoad, Passage, RoadVersion, Rows};
-use crate::store::network::Roads;
+use crate::store::Roads;
 
 /// For a collection [on roads](crate::Settings::on_roads); any other refuses these.
 impl CollectionMut<'_> {

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use parking_lot::Mutex;
 use sest_pager::{Page, PageId, ReadPages};
 
-use super::read::View;
+use super::shared::View;
 
 pub(super) struct Trace {
     view: Arc<View>,

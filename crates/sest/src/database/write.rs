@@ -3,17 +3,19 @@
 use std::fmt;
 use std::sync::Arc;
 
-use sest_pager::{Pager, WriteTxn};
+use sest_pager::WriteTxn;
 
+use super::open::{Open, Pages};
 use super::{CollectionMut, Shared, Written, no_collection};
 use crate::error::refuse;
+use crate::method::check_settings;
 use crate::model::{Settings, check_name};
 use crate::store::History;
 use crate::store::catalog::{self, Record};
 use crate::store::edit::Editor;
-use crate::store::network::RoadChanges;
+use crate::store::edit::RoadChanges;
 use crate::store::pending::Pending;
-use crate::{Cancel, Error, Result};
+use crate::{Cancel, Result};
 
 /// The one transaction that writes. [`commit`](Self::commit) keeps all of its changes; dropping it
 /// keeps none.
@@ -23,58 +25,6 @@ pub struct WriteTransaction {
     pages: Pages,
     collections: Vec<Open>,
     cancel: Cancel,
-}
-
-/// The transaction goes first, so that it does not keep the pager from closing.
-pub(super) struct Pages {
-    txn: WriteTxn,
-    shared: Arc<Shared>,
-    /// A change was begun and not finished: it failed, or panicked.
-    broken: bool,
-}
-
-impl Pages {
-    /// Makes a change that must be finished if the transaction is to commit.
-    pub fn change<T>(
-        &mut self,
-        change: impl FnOnce(&mut WriteTxn, &Pager) -> Result<T>,
-    ) -> Result<T> {
-        if std::mem::replace(&mut self.broken, true) {
-            return Err(Error::Aborted);
-        }
-        change(&mut self.txn, &self.shared.pager).inspect(|_| self.broken = false)
-    }
-}
-
-/// A collection that the transaction has opened.
-pub(super) struct Open {
-    pub name: String,
-    pub editor: Editor,
-    pub pending: Pending,
-    pub roads: RoadChanges,
-    pub written: Written,
-    /// Room to encode a report's attributes in.
-    pub row: Vec<u8>,
-}
-
-impl Open {
-    pub fn flush_roads(&mut self, txn: &mut WriteTxn) -> Result<()> {
-        self.editor.change_roads(txn, std::mem::take(&mut self.roads))
-    }
-
-    /// Places the pending entries in history.
-    pub fn flush(&mut self, txn: &mut WriteTxn) -> Result<()> {
-        if self.editor.history.is_on_roads() {
-            self.flush_roads(txn)?;
-        }
-        self.pending.drain(&self.editor.cancel.clone(), |batch| {
-            let entries = batch.entries.len() as u64;
-            let replaced = self.editor.insert(txn, batch)?;
-            self.written.added += entries - replaced;
-            self.written.replaced += replaced;
-            Ok(())
-        })
-    }
 }
 
 impl WriteTransaction {
@@ -122,7 +72,7 @@ impl WriteTransaction {
         settings: Settings,
     ) -> Result<CollectionMut<'_>> {
         check_name("collection", name)?;
-        settings.check()?;
+        check_settings(&settings)?;
         if self.find(name)?.is_none() {
             let last = self.catalog()?.iter().map(|(_, record)| record.number).max();
             let number = last.map_or(0, |last| last.wrapping_add(1));

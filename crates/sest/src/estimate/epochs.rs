@@ -7,9 +7,10 @@
 use super::Index;
 use super::sample::{Sampler, runs, tick};
 use super::trees::{Array, Level, Tree, pages_to_reach};
+use crate::method::cost::{EpochLayout, RegionCount};
 use crate::method::epochs::log_pages;
 use crate::method::periods::{moves_between_looks, region_count};
-use crate::model::{Entry, Method, Run, Span, Tick, Tuning};
+use crate::model::{Entry, Run, Span, Tick, Tuning};
 
 /// The bytes of a key by tick, and about those of an epoch and of a page's number.
 const KEY_BYTES: f64 = 9.0;
@@ -84,15 +85,15 @@ impl Log {
 }
 
 impl Model {
-    pub fn new(sampler: &Sampler<'_>, method: Method, tuning: Tuning) -> Self {
+    pub fn new(sampler: &Sampler<'_>, layout: EpochLayout, tuning: Tuning) -> Self {
         let Sampler { workload, objects, instants, payload, .. } = *sampler;
-        let regions = regions(sampler, method, tuning);
+        let regions = regions(sampler, layout.regions);
         let (each, side) = (objects / regions, regions.sqrt().recip());
-        let period = period(sampler, method, tuning, regions);
+        let period = period(sampler, layout, tuning, regions);
         let periods = (instants / period).ceil();
         let period = instants / periods;
         let changes = each * workload.mobility;
-        let rate = changes / changes_per_page(sampler, method, tuning, side, changes);
+        let rate = changes / changes_per_page(sampler, layout, tuning, side, changes);
         let snapshot = snapshot_pages(sampler, each, side);
         let log = Log::new(rate, log_pages(tuning, snapshot.round() as usize) as f64, period);
         // A region's box is around all who were ever in it.
@@ -118,10 +119,11 @@ impl Model {
             events: None,
             trajectory: None,
         };
-        match method {
-            Method::DstarRtree => model.add_trails(sampler),
-            Method::SestIndex if tuning.level.is_none() => model.add_time_array(sampler),
-            _ => {}
+        if layout.trails {
+            model.add_trails(sampler);
+        }
+        if layout.time_array {
+            model.add_time_array(sampler);
         }
         model
     }
@@ -188,14 +190,14 @@ impl Index for Model {
 }
 
 /// Equation 6.1, by the writer's own rule.
-fn regions(sampler: &Sampler<'_>, method: Method, tuning: Tuning) -> f64 {
+fn regions(sampler: &Sampler<'_>, count: RegionCount) -> f64 {
     let sample = sampler.move_ins(sampler.objects.min(1024.0) as usize, 1.0, f64::INFINITY);
     let bytes = sampler.writer(false).plan(&[], &runs(&sample)) as f64 / sample.len() as f64;
     let at = |level| region_count(bytes * sampler.objects, sampler.payload, level) as f64;
-    match method {
-        Method::SestLOnline => at(1),
-        Method::SestKdb => at(1).log2().round().exp2(),
-        _ => tuning.level.map_or(1.0, at),
+    match count {
+        RegionCount::One => 1.0,
+        RegionCount::NodesAt(level) => at(level),
+        RegionCount::KdCells => at(1).log2().round().exp2(),
     }
 }
 
@@ -215,7 +217,7 @@ fn overlap(sampler: &Sampler<'_>, cell: f64, objects: f64, moves: f64) -> f64 {
 }
 
 /// Equations 5.10 to 5.13: the instants from one global snapshot to the next, `igs`.
-fn period(sampler: &Sampler<'_>, method: Method, tuning: Tuning, regions: f64) -> f64 {
+fn period(sampler: &Sampler<'_>, layout: EpochLayout, tuning: Tuning, regions: f64) -> f64 {
     let (each, cell) = (sampler.objects / regions, regions.sqrt().recip());
     let density = |moves: f64| (cell + overlap(sampler, cell, each, moves)).powi(2);
     let is_worn = |instant: Tick| {
@@ -224,8 +226,8 @@ fn period(sampler: &Sampler<'_>, method: Method, tuning: Tuning, regions: f64) -
         moves >= moves_between_looks(sampler.objects as usize) as f64 / sampler.objects
             && density(moves) > density(0.0) * ls.max(li.recip())
     };
-    let later = Span::new(0, tick(sampler.instants))
-        .filter(|_| method == Method::SestLOnline && regions > 1.0);
+    let later =
+        Span::new(0, tick(sampler.instants)).filter(|_| layout.density_limited && regions > 1.0);
     let worn = later.and_then(|later| later.part_where(is_worn));
     worn.map_or(sampler.instants, |worn| sampler.instants.min(worn.first as f64 + 1.0))
 }
@@ -233,12 +235,12 @@ fn period(sampler: &Sampler<'_>, method: Method, tuning: Tuning, regions: f64) -
 /// The thesis's `c`, for a region of that side with so many changes at each instant.
 fn changes_per_page(
     sampler: &Sampler<'_>,
-    method: Method,
+    layout: EpochLayout,
     tuning: Tuning,
     side: f64,
     rate: f64,
 ) -> f64 {
-    let linked = method == Method::DstarRtree;
+    let linked = layout.trails;
     let mut writer = sampler.writer(linked);
     sampler.per_page(|count| {
         let stays = sampler.move_ins(count, side, rate);

@@ -4,6 +4,7 @@ use sest_pager::ReadPages;
 
 use super::Workload;
 use super::sample::mean;
+use super::workload::Stride;
 use crate::codec::block::{Grid, Scales};
 use crate::error::refuse;
 use crate::model::{Entry, Extent, Rect, Span, Tick, tile};
@@ -13,25 +14,6 @@ use crate::{Collection, Result};
 /// How many objects are looked at, and how many of each one's reports are kept.
 const OBJECTS: usize = 256;
 const REPORTS_EACH: usize = 512;
-
-/// From one report to the next: the wait over the mean one, and the way over the workload's step.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stride {
-    pub wait: f64,
-    pub way: [f64; 2],
-}
-
-/// What a collection tells beyond a workload's figures.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Habits {
-    /// Samples follow these, since real objects keep to a schedule and often stand still.
-    pub strides: Vec<Stride>,
-    /// How many objects are absent for each that is present.
-    pub absent: f64,
-    /// The mean bytes of an id, and of a report's attributes.
-    pub id_bytes: Option<f64>,
-    pub attribute_bytes: f64,
-}
 
 impl Workload {
     /// The even workload that is most like a collection. Its instants are the longest of which all

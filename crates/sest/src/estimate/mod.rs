@@ -20,6 +20,7 @@
 
 mod epochs;
 mod fit;
+mod recommend;
 mod regions;
 mod sample;
 mod stays;

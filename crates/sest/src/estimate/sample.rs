@@ -6,7 +6,7 @@
 use fastrand::Rng;
 
 use super::Workload;
-use super::fit::Stride;
+use super::workload::Stride;
 use crate::codec::Fitter;
 use crate::codec::block::Scales;
 use crate::method::moves::MoveWriter;

@@ -8,13 +8,19 @@ use std::f64::consts::PI;
 use super::sample::Sampler;
 use super::tracks::TrackModel;
 use super::{Estimate, Index, Workload, epochs, regions, stays};
-use crate::model::{Method, Settings};
+use crate::method::cost::CostModel;
+use crate::model::Settings;
 use crate::store::Sizes;
 
 /// The header, the catalogue and the tree of segments.
 const FIXED_PAGES: f64 = 3.0;
 
-pub fn estimate(workload: &Workload, settings: Settings, payload: usize) -> Estimate {
+pub fn estimate(
+    workload: &Workload,
+    settings: Settings,
+    model: CostModel,
+    payload: usize,
+) -> Estimate {
     let Settings { method, tuning, .. } = settings;
     let all_instants = workload.instants as f64;
     let moves = workload.mobility * (all_instants - 1.0);
@@ -23,10 +29,10 @@ pub fn estimate(workload: &Workload, settings: Settings, payload: usize) -> Esti
     let instants = all_instants / segments;
     let sampler = Sampler::new(workload, settings.rules(), payload, instants);
     let tracks = TrackModel::new(&sampler);
-    let index: Box<dyn Index> = match method {
-        Method::SestL => Box::new(regions::Model::new(&sampler, tuning)),
-        Method::I3Rtree => Box::new(stays::Model::new(&sampler)),
-        _ => Box::new(epochs::Model::new(&sampler, method, tuning)),
+    let index: Box<dyn Index> = match model {
+        CostModel::RegionLogs => Box::new(regions::Model::new(&sampler, tuning)),
+        CostModel::Stays => Box::new(stays::Model::new(&sampler)),
+        CostModel::Epochs(layout) => Box::new(epochs::Model::new(&sampler, layout, tuning)),
     };
     // Equation 5.17, with segments for global snapshots: a search starts anew in each.
     let search = |asked: f64| {

@@ -1,15 +1,6 @@
-//! The description of a workload, and the choice of a method for it.
+//! The description of a workload.
 
-use sest_pager::payload_size_of;
-
-use super::fit::Habits;
-use super::{Estimate, Question, whole};
-use crate::Result;
-use crate::error::refuse;
-use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
-
-/// A larger `d` is tried only while it lowers the cost by more than the models' error.
-const WORTHWHILE: f64 = 0.95;
+use crate::model::Motion;
 
 /// Objects that move in a square, and the questions about them. Lengths are shares of its side.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,70 +50,23 @@ impl Workload {
             habits: Habits::default(),
         }
     }
+}
 
-    /// What it would cost under a method.
-    ///
-    /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid) if a figure is out of its range, or the method does
-    /// not have those parameters or take those shapes.
-    pub fn estimate(&self, method: Method, tuning: Tuning) -> Result<Estimate> {
-        self.check()?;
-        let settings = self.settings(method, tuning);
-        settings.check()?;
-        Ok(whole::estimate(self, settings, payload_size_of(self.page_size)?))
-    }
+/// From one report to the next: the wait over the mean one, and the way over the workload's step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stride {
+    pub wait: f64,
+    pub way: [f64; 2],
+}
 
-    /// Each method that takes its shapes with the `d` that suits it, best first. The best has the
-    /// least product of size and reads: a tenth fewer reads are worth a tenth more bytes.
-    ///
-    /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid) if a figure is out of its range.
-    pub fn recommend(&self, question: Question) -> Result<Vec<Estimate>> {
-        let cost = |estimate: &Estimate| estimate.file_bytes as f64 * estimate.reads(question);
-        let takes = |method, tuning| self.settings(method, tuning).check().is_ok();
-        let mut ranking = Vec::new();
-        for &method in Method::FREE.iter().filter(|&&method| takes(method, Tuning::new())) {
-            let mut best = self.estimate(method, Tuning::new())?;
-            let tunings = (0..u16::BITS).map(|power| Tuning::new().with_log_pages(1 << power));
-            for tuning in tunings.filter(|&tuning| takes(method, tuning)) {
-                let other = self.estimate(method, tuning)?;
-                if cost(&other) < WORTHWHILE * cost(&best) {
-                    best = other;
-                } else if method == Method::SestL && cost(&other) > cost(&best) {
-                    // Its samples grow with `d`, and its reads only rise from here.
-                    break;
-                }
-            }
-            ranking.push(best);
-        }
-        ranking.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        Ok(ranking)
-    }
-
-    fn settings(&self, method: Method, tuning: Tuning) -> Settings {
-        let shape = if self.size > 0.0 { ShapeKind::Rectangle } else { ShapeKind::Point };
-        let settings = Settings::new(Space::Planar, Clock::Ticks).with_shape(shape);
-        settings.with_motion(self.motion).with_method(method).with_tuning(tuning)
-    }
-
-    fn check(&self) -> Result<()> {
-        let ranges = [
-            ("objects", self.objects as f64, 1.0, crate::limits::OBJECTS as f64),
-            ("instants", self.instants as f64, 1.0, f64::INFINITY),
-            ("mobility", self.mobility, 0.0, 1.0),
-            ("step", self.step, 0.0, 1.0),
-            ("size", self.size, 0.0, 1.0),
-            ("digits", self.digits, 0.0, 16.0),
-            ("window", self.window, 0.0, 1.0),
-            ("interval", self.interval as f64, 1.0, f64::INFINITY),
-            ("steps", self.steps.into(), 1.0, crate::limits::PATTERN_STEPS as f64),
-        ];
-        match ranges.iter().find(|(_, value, least, most)| !(least..=most).contains(&value)) {
-            Some((name, _, least, f64::INFINITY)) => refuse!("the {name} must be at least {least}"),
-            Some((name, value, least, most)) => {
-                refuse!("the {name} must be {least} to {most}, not {value}")
-            }
-            None => Ok(()),
-        }
-    }
+/// What a collection tells beyond a workload's figures.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Habits {
+    /// Samples follow these, since real objects keep to a schedule and often stand still.
+    pub strides: Vec<Stride>,
+    /// How many objects are absent for each that is present.
+    pub absent: f64,
+    /// The mean bytes of an id, and of a report's attributes.
+    pub id_bytes: Option<f64>,
+    pub attribute_bytes: f64,
 }

@@ -3,7 +3,8 @@
 use sest_pager::inspect::RawFile;
 use sest_pager::{Chain, PageId, ReadPages};
 
-use super::structure::link;
+use crate::store::chain::follow;
+
 use super::{Context, Description, cells};
 use crate::Result;
 use crate::codec::OnPage;
@@ -239,7 +240,7 @@ pub fn head_log(
 ) -> Result<()> {
     let own = link(payload, about).len();
     let Some(rules) = context.record.map(|record| record.settings.rules()) else { return Ok(()) };
-    let (stretch, _) = crate::salvage::follow(file, payload, crate::kind::HEAD_LOG);
+    let (stretch, _) = follow(file, payload, crate::kind::HEAD_LOG);
     for (offset, _, patch) in
         head_log::find_records(&stretch).take_while(|&(offset, ..)| offset < own)
     {
@@ -265,9 +266,16 @@ pub fn hidden(
         about.field("decoded with", "the first page of its chain");
         return Ok(());
     }
-    let spans =
-        decode_hidden(&crate::salvage::follow(file, payload, crate::kind::HIDDEN).0).on_page(id)?;
+    let spans = decode_hidden(&follow(file, payload, crate::kind::HIDDEN).0).on_page(id)?;
     let rows = spans.into_iter().map(|(object, hidden)| cells![context.id(object), span(hidden)]);
     about.table("Hidden spans", &["id", "ticks"], rows);
     Ok(())
+}
+
+/// Describes a page's place in its chain, and returns its bytes.
+pub fn link<'a>(payload: &'a [u8], about: &mut Description) -> &'a [u8] {
+    let (next, bytes) = Chain::decode_page(payload);
+    about.field("place in chain", Chain::position_of_page(payload));
+    about.field("next page", next).field("bytes", bytes.len());
+    bytes
 }

@@ -14,6 +14,7 @@ use sest_pager::inspect::RawFile;
 use sest_pager::{PageId, PageKind, ReadPages};
 
 use crate::check::{Problems, owners};
+use crate::method::{PageFormat, page_format};
 use crate::store::catalog::{self, Record};
 use crate::store::dictionary::Dictionary;
 use crate::{Error, Result, kind};
@@ -202,21 +203,23 @@ impl Inspector {
             sest_rtree::BRANCH | sest_rtree::LEAF => structure::rtree(file, id, about),
             kind::TRACK_DIRECTORY => history::directory(id, payload, context, about),
             kind::TRACK => history::track(file, id, payload, context, about),
-            kind::REGION_LOG => history::region_log(file, id, payload, context, about),
-            kind::SNAPSHOT | kind::EVENT_LOG | kind::STAYS => {
-                history::moves(id, payload, context, about)
-            }
-            kind::MOVEMENTS => history::movements(id, payload, context, about),
-            kind::DICTIONARY => history::dictionary(id, structure::link(payload, about), about),
+            kind::DICTIONARY => history::dictionary(id, history::link(payload, about), about),
             kind::HEAD_LOG => history::head_log(file, id, payload, context, about),
             kind::HIDDEN => history::hidden(file, id, payload, context, about),
             kind::ATTRIBUTES | PageKind::OVERFLOW => {
-                structure::link(payload, about);
+                history::link(payload, about);
                 let shown = if kind == kind::ATTRIBUTES { "track page" } else { "B+tree leaf" };
                 about.field("decoded with", format!("each {shown} that points here"));
                 Ok(())
             }
-            _ => Ok(()),
+            _ => match page_format(kind) {
+                Some(PageFormat::RegionLog) => {
+                    history::region_log(file, id, payload, context, about)
+                }
+                Some(PageFormat::Moves) => history::moves(id, payload, context, about),
+                Some(PageFormat::Movements) => history::movements(id, payload, context, about),
+                None => Ok(()),
+            },
         }
     }
 

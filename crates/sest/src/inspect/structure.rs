@@ -4,12 +4,12 @@ use sest_pager::inspect::{BTreeNode, CellBody, FreeListPage, RawFile};
 use sest_pager::{Chain, PageId, PageKind};
 
 use super::{Context, Description, cells, history};
-use crate::codec::{Decoded, OnPage, Reader, road};
-use crate::method::epochs::{self, Epoch, SnapshotTree};
-use crate::method::imon::Lower;
-use crate::method::time_array::TimeArray;
-use crate::method::trails::{self, Trails};
+use crate::codec::{Decoded, OnPage, road};
+use crate::method::epochs::SnapshotTree;
+use crate::method::lower_trees::Lower;
+use crate::method::trails::Trails;
 use crate::method::tree::{PageTree, page_of};
+use crate::method::{describe_cell, keys};
 use crate::model::Tick;
 use crate::model::road::Road;
 use crate::store::catalog::{self, Record};
@@ -98,14 +98,6 @@ pub fn free_list(file: &RawFile, id: PageId, about: &mut Description) -> Result<
     Ok(())
 }
 
-/// Describes a page's place in its chain, and returns its bytes.
-pub fn link<'a>(payload: &'a [u8], about: &mut Description) -> &'a [u8] {
-    let (next, bytes) = Chain::decode_page(payload);
-    about.field("place in chain", Chain::position_of_page(payload));
-    about.field("next page", next).field("bytes", bytes.len());
-    bytes
-}
-
 pub fn rtree(file: &RawFile, id: PageId, about: &mut Description) -> Result<()> {
     if let Ok(node) = SnapshotTree::node(file, id) {
         let rows = node.entries().map(|entry| {
@@ -183,42 +175,19 @@ fn key_text(key: &[u8], context: &Context) -> String {
             )
         }
         (_, [_, tick @ ..]) if tick.len() == 8 => {
-            format!("up to tick {}", epochs::tick_of(number(tick)))
+            format!("up to tick {}", keys::tick_of(number(tick)))
         }
         _ => number(key).to_string(),
     }
 }
 
-/// A value of one of the access methods' trees, whose keys start with a letter.
+/// A value of the network's tree or of a method's, whose keys start with a letter.
 fn method_value(key: &[u8], value: &[u8], context: &Context) -> Decoded<Option<String>> {
-    Ok(Some(match (context.record, key.first(), key.len()) {
-        (Some(_), Some(&Epoch::TREE), 9) => {
-            let Epoch { span, snapshot, log, .. } = Epoch::decode(value)?;
-            format!(
-                "the snapshot of tick {} on page {}, and its log from page {log}",
-                span.first,
-                snapshot.root()
-            )
-        }
-        (Some(_), Some(&TimeArray::TREE), 9) => format!("events on page {}", Reader(value).page()?),
-        (Some(_), Some(&Trails::TREE), 5) => {
-            let starts = trails::decode(value)?
-                .into_iter()
-                .map(|(tick, page)| format!("page {page} from tick {tick}"));
-            starts.collect::<Vec<_>>().join(", ")
-        }
-        (Some(_), Some(&Lower::TREE), 5) => {
-            let Lower { first, last, is_tree, page } = Lower::decode(value)?;
-            format!(
-                "the {} of roads {first} to {last} on page {page}",
-                if is_tree { "R-tree" } else { "movements" }
-            )
-        }
-        (Some(record), Some(&Network::TREE), 5) => {
-            describe_road(&road::decode(value, record.settings.space)?)
-        }
-        _ => return Ok(None),
-    }))
+    let Some(record) = context.record else { return Ok(None) };
+    match Network::number_of(key) {
+        Some(_) => Ok(Some(describe_road(&road::decode(value, record.settings.space)?))),
+        None => describe_cell(key, value),
+    }
 }
 
 fn describe_road(road: &Road) -> String {

@@ -5,40 +5,68 @@
 //! outside the tree, so a question whose time rules out either side never reads it.
 
 use hashbrown::HashMap;
-use sest_pager::{PageId, ReadPages, WriteTxn};
+use sest_pager::{BTree, PageId, PageKind, ReadPages, WriteTxn};
 
+use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
+use super::cost::CostModel;
+use super::frame::Frame;
+use super::job::{Job, Layout};
 use super::moves::{self, MoveWriter, extent_of_all};
-use super::trails::TrailWriter;
-use super::{Job, Layout, Node};
+use super::part::PartFormat;
+use super::trails::{TrailWriter, Trails};
+use super::tree::Node;
 use crate::codec::block::{Found, Search, Wanted};
-use crate::codec::{Fitter, OnPage, ensure};
-use crate::model::{Entry, Object, Run, Span, Tick};
+use crate::codec::{Decoded, Fitter, OnPage, ensure};
+use crate::model::{Entry, Object, Rules, Run, Span, Tick, Tuning};
 use crate::{Error, Result, kind};
 
-pub(super) fn write(txn: &mut WriteTxn, job: &Job<'_>) -> Result<Layout> {
-    let (stays, mut writer) = (job.stays(), MoveWriter::new(job, true));
-    let (mut open, mut closed): (Vec<Run<'_>>, Vec<_>) =
-        stays.iter().partition(|stay| stay.span.last == job.span.last);
-    open.sort_by_key(|stay| stay.span.first);
-    let mut groups = fill_in_order(&open, &mut writer)?;
-    let index_pages = groups.len();
-    groups.extend(writer.pack(&mut closed).into_iter().map(|stays| &*stays));
-    let ids = groups.iter().map(|_| txn.allocate()).collect::<Result<Vec<_>, _>>()?;
-    let (links, trails) = link(&stays, &groups, &ids);
-    let mut parts = Vec::new();
-    for (at, stays) in groups.iter().enumerate() {
-        job.cancel.check()?;
-        let next = ids[..index_pages].get(at + 1).copied().unwrap_or(PageId::HEADER);
-        let links: Vec<_> = stays.iter().map(|stay| links[&name(stay)]).collect();
-        writer.plan(&[], stays);
-        txn.write(ids[at], kind::STAYS, &writer.page(next, &links))?;
-        if at == 0 || at >= index_pages {
-            let all = extent_of_all(if at < index_pages { &open } else { stays }, job.rules);
-            parts.push(Node::part(all.rect, all.span, ids[at]));
+pub struct I3Rtree;
+
+impl AccessMethod for I3Rtree {
+    const SHAPES: Shapes = Shapes::PointsAndRectangles;
+    const PARAMETERS: &'static [Parameter] = &[];
+    const PAGES: &'static [(PageKind, PageFormat)] = &[(kind::STAYS, PageFormat::Moves)];
+
+    type Parts = Self;
+    type Draft = ();
+
+    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+        let (stays, mut writer) = (job.stays(), MoveWriter::new(job, true));
+        let (mut open, mut closed): (Vec<Run<'_>>, Vec<_>) =
+            stays.iter().partition(|stay| stay.span.last == job.span.last);
+        open.sort_by_key(|stay| stay.span.first);
+        let mut groups = fill_in_order(&open, &mut writer)?;
+        let index_pages = groups.len();
+        groups.extend(writer.pack(&mut closed).into_iter().map(|stays| &*stays));
+        let ids = groups.iter().map(|_| txn.allocate()).collect::<Result<Vec<_>, _>>()?;
+        let (links, trails) = link(&stays, &groups, &ids);
+        let mut parts = Vec::new();
+        for (at, stays) in groups.iter().enumerate() {
+            job.cancel.check()?;
+            let next = ids[..index_pages].get(at + 1).copied().unwrap_or(PageId::HEADER);
+            let links: Vec<_> = stays.iter().map(|stay| links[&name(stay)]).collect();
+            writer.plan(&[], stays);
+            txn.write(ids[at], kind::STAYS, &writer.page(next, &links))?;
+            if at == 0 || at >= index_pages {
+                let all = extent_of_all(if at < index_pages { &open } else { stays }, job.rules);
+                parts.push(Node::part(all.rect, all.span, ids[at]));
+            }
         }
+        let loose = (index_pages > 0).then(|| parts.remove(0));
+        Ok(Layout { parts, loose, side: trails.write(txn)? })
     }
-    let loose = (index_pages > 0).then(|| parts.remove(0));
-    Ok(Layout { parts, loose, side: trails.write(txn)? })
+
+    fn side_index(tree: BTree, _: Frame) -> Option<SideIndex> {
+        Some(SideIndex::Trails(Trails(tree)))
+    }
+
+    fn describe_cell(key: &[u8], value: &[u8]) -> Decoded<Option<String>> {
+        Trails::describe(key, value)
+    }
+
+    fn cost_model(_: Tuning) -> Option<CostModel> {
+        Some(CostModel::Stays)
+    }
 }
 
 fn fill_in_order<'s, 'a>(
@@ -76,33 +104,40 @@ fn link(
     (pages, trails)
 }
 
-/// Reads a page of closed stays, or the index as far as the span's end.
-pub(super) fn read(
-    pages: &dyn ReadPages,
-    part: &Node,
-    wanted: Wanted<'_>,
-    entries: &mut Vec<Entry>,
-    found: &mut Found<'_>,
-) -> Result<()> {
-    let wraps = part.may_wrap(wanted.rules);
-    moves::follow(pages, part.page, kind::STAYS, |id, page| {
-        let Some(stays) = page.ins.as_ref().filter(|stays| stays.span().first <= wanted.span.last)
-        else {
-            return Ok(false);
-        };
-        Search { page: id, wanted, wraps, entries, found }.run(stays).map(|()| true)
-    })
-}
+impl PartFormat for I3Rtree {
+    /// Reads a page of closed stays, or the index as far as the span's end.
+    fn read(
+        pages: &dyn ReadPages,
+        part: &Node,
+        wanted: Wanted<'_>,
+        entries: &mut Vec<Entry>,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let wraps = part.may_wrap(wanted.rules);
+        moves::follow(pages, part.page, kind::STAYS, |id, page| {
+            let Some(stays) =
+                page.ins.as_ref().filter(|stays| stays.span().first <= wanted.span.last)
+            else {
+                return Ok(false);
+            };
+            Search { page: id, wanted, wraps, entries, found }.run(stays).map(|()| true)
+        })
+    }
 
-/// Verifies that a part's stays are in time order. Returns the span that reads them all.
-pub(super) fn audit(pages: &dyn ReadPages, first: PageId) -> Result<Span> {
-    let mut reached = Tick::MIN;
-    moves::follow(pages, first, kind::STAYS, |id, page| {
-        let Some(stays) = &page.ins else {
-            return ensure(false, "it has no stays").on_page(id).map(|()| false);
-        };
-        reached = stays.check_order(reached).on_page(id)?;
-        Ok(true)
-    })?;
-    Ok(Span::ALL)
+    fn pages(pages: &dyn ReadPages, first: PageId) -> Result<Vec<PageId>> {
+        moves::chain(pages, first, kind::STAYS)
+    }
+
+    /// The stays must be in time order.
+    fn audit(pages: &dyn ReadPages, first: PageId, _: Rules) -> Result<Vec<Span>> {
+        let mut reached = Tick::MIN;
+        moves::follow(pages, first, kind::STAYS, |id, page| {
+            let Some(stays) = &page.ins else {
+                return ensure(false, "it has no stays").on_page(id).map(|()| false);
+            };
+            reached = stays.check_order(reached).on_page(id)?;
+            Ok(true)
+        })?;
+        Ok(vec![Span::ALL])
+    }
 }

@@ -1,17 +1,46 @@
 //! The K-D-B variant (4.4 of the thesis): a log for each leaf of a k-d tree over the first snapshot.
 //! Its regions never overlap or grow, so it takes points only.
 
-use sest_pager::WriteTxn;
+use sest_pager::{BTree, PageKind, WriteTxn};
 
+use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cells::Cells;
-use super::epochs::MoveOuts;
+use super::cost::{CostModel, EpochLayout, RegionCount};
+use super::epochs::{Epoch, Epochs, MoveOuts};
+use super::frame::Frame;
+use super::job::{Job, Layout};
 use super::periods::{self, Partition};
-use super::{Job, Layout};
-use crate::Result;
-use crate::model::{Extent, Rect, Span, longest_axis};
+use crate::codec::Decoded;
+use crate::model::{Extent, Rect, Span, Tuning, longest_axis};
+use crate::{Result, kind};
 
-pub(super) fn write(txn: &mut WriteTxn, job: &Job<'_>) -> Result<Layout> {
-    periods::write::<Cells>(txn, job, 1, None, MoveOuts::Whole)
+pub struct SestKdb;
+
+impl AccessMethod for SestKdb {
+    const SHAPES: Shapes = Shapes::Points;
+    const PARAMETERS: &'static [Parameter] = &[Parameter::LogPages];
+    const PAGES: &'static [(PageKind, PageFormat)] =
+        &[(kind::SNAPSHOT, PageFormat::Moves), (kind::EVENT_LOG, PageFormat::Moves)];
+
+    type Parts = Epochs;
+    type Draft = ();
+
+    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+        periods::write::<Cells>(txn, job, 1, None, MoveOuts::Whole)
+    }
+
+    fn side_index(_: BTree, _: Frame) -> Option<SideIndex> {
+        None
+    }
+
+    fn describe_cell(key: &[u8], value: &[u8]) -> Decoded<Option<String>> {
+        Epoch::describe(key, value)
+    }
+
+    fn cost_model(_: Tuning) -> Option<CostModel> {
+        let regions = RegionCount::KdCells;
+        Some(CostModel::Epochs(EpochLayout { regions, ..EpochLayout::default() }))
+    }
 }
 
 impl Partition for Cells {

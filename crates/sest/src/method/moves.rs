@@ -10,7 +10,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 use sest_pager::{PageId, PageKind, ReadPages};
 
-use super::Job;
+use super::job::Job;
 use crate::codec::block::{Block, BlockWriter, Scales};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Extent, Object, Piece, Rules, Run, Span, partition};

@@ -6,8 +6,8 @@
 use sest_pager::WriteTxn;
 
 use super::epochs::{EpochWriter, MoveOuts, SnapshotTree, Style};
+use super::job::{Job, Layout};
 use super::moves::{MoveWriter, extent};
-use super::{Job, Layout};
 use crate::Result;
 use crate::model::{Rect, Run, Span, Tick};
 

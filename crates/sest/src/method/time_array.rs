@@ -4,9 +4,9 @@
 
 use sest_pager::{BTree, PageId, ReadPages, WriteTxn};
 
-use super::epochs::tick_key;
+use super::keys::tick_key;
 use super::moves::{self, Move, MovePage};
-use crate::codec::{OnPage, Reader, ensure};
+use crate::codec::{Decoded, OnPage, Reader, ensure};
 use crate::model::{Rules, Tick};
 use crate::{Result, kind};
 
@@ -15,6 +15,14 @@ pub struct TimeArray(pub BTree);
 
 impl TimeArray {
     pub const TREE: u8 = b'B';
+
+    /// Describes a cell for `inspect`, if its key is of this tree.
+    pub fn describe(key: &[u8], value: &[u8]) -> Decoded<Option<String>> {
+        if key.len() != 9 || key[0] != Self::TREE {
+            return Ok(None);
+        }
+        Ok(Some(format!("events on page {}", Reader(value).page()?)))
+    }
 
     /// Pages are added in the order of the log.
     pub fn add(&mut self, txn: &mut WriteTxn, last: Tick, page: PageId) -> Result<()> {

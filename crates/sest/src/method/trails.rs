@@ -50,7 +50,7 @@ impl TrailWriter {
 }
 
 fn key(object: Object) -> [u8; 5] {
-    super::number_key(Trails::TREE, object)
+    super::keys::number_key(Trails::TREE, object)
 }
 
 /// The first tick of each log that has an object, and the page of its last move-in there.
@@ -68,6 +68,15 @@ pub struct Trails(pub BTree);
 
 impl Trails {
     pub const TREE: u8 = b'T';
+
+    /// Describes a cell for `inspect`, if its key is of this tree.
+    pub fn describe(key: &[u8], value: &[u8]) -> Decoded<Option<String>> {
+        if key.len() != 5 || key[0] != Self::TREE {
+            return Ok(None);
+        }
+        let start = |(tick, page)| format!("page {page} from tick {tick}");
+        Ok(Some(decode(value)?.into_iter().map(start).collect::<Vec<_>>().join(", ")))
+    }
 
     /// An object's reports within `span`, in time order.
     pub fn reports(

@@ -3,6 +3,7 @@
 mod approach;
 mod area;
 mod distance;
+mod entry;
 #[cfg(feature = "geo-types")]
 mod geo;
 mod id;
@@ -24,12 +25,13 @@ mod tuning;
 pub(crate) use approach::Approach;
 pub(crate) use area::Area;
 pub(crate) use distance::check_distance;
+pub(crate) use entry::Entry;
 pub use id::compare_ids;
 pub(crate) use id::{Object, check_id, check_name, id_sort_key};
 pub(crate) use piece::Piece;
 pub use region::Region;
 pub use row::{Attributes, Column, Value};
-pub(crate) use run::{Entry, Rules, Run};
+pub(crate) use run::{Rules, Run};
 pub use settings::{Clock, Method, Motion, Settings, ShapeKind, Space};
 pub use shape::{Point, Rect, Shape};
 pub(crate) use tiles::{BoxTree, Extent, Matcher, longest_axis, partition, tile};

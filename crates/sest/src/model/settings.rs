@@ -108,18 +108,6 @@ choice! {
     }
 }
 
-impl Method {
-    /// Those for objects that move freely: all but the one on roads.
-    pub const FREE: &'static [Self] = &[
-        Self::SestL,
-        Self::SestLOnline,
-        Self::SestIndex,
-        Self::SestKdb,
-        Self::DstarRtree,
-        Self::I3Rtree,
-    ];
-}
-
 /// The settings of a collection.
 ///
 /// ```
@@ -212,28 +200,6 @@ impl Settings {
     #[must_use]
     pub fn with_tuning(self, tuning: Tuning) -> Self {
         Self { tuning, ..self }
-    }
-
-    pub(crate) fn check(&self) -> Result<()> {
-        self.tuning.check(self.method)?;
-        match (self.shape == ShapeKind::OnRoad, self.method == Method::ImonTree, self.motion) {
-            (true, false, _) => {
-                refuse!("a collection on roads has the method {}", Method::ImonTree)
-            }
-            (false, true, _) => refuse!("the method {} is for collections on roads", self.method),
-            (true, _, Motion::Step) => refuse!("motion on roads is always linear"),
-            _ => {}
-        }
-        if (self.method, self.shape) == (Method::SestKdb, ShapeKind::Rectangle) {
-            refuse!("the method {} takes points only, not rectangles", self.method);
-        }
-        if self.max_gap == Some(0) {
-            refuse!("the max gap must be at least one tick");
-        }
-        if let Some(decimals @ 13..) = self.decimals {
-            refuse!("decimals must be 0 to 12, not {decimals}");
-        }
-        Ok(())
     }
 
     /// Each setting's name and value, for people.

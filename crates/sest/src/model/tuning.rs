@@ -1,10 +1,6 @@
 //! The parameters of the access methods.
 
-use super::Method;
-use crate::Result;
-use crate::error::refuse;
-
-/// The parameters of a [`Method`], named as in the publications. None changes an answer.
+/// The parameters of a [`Method`](crate::Method), named as in the publications. None changes an answer.
 ///
 /// ```
 /// use sest::{Clock, Method, Settings, Space, Tuning};
@@ -18,13 +14,13 @@ use crate::error::refuse;
 #[non_exhaustive]
 pub struct Tuning {
     /// `d`: how many pages of log there are to each snapshot. More make the file smaller and
-    /// queries dearer. By default [`Method::SestL`] has one, which holds the snapshot too, and the
+    /// queries dearer. By default [`Method::SestL`](crate::Method::SestL) has one, which holds the snapshot too, and the
     /// others four for each page of the snapshot.
     pub log_pages: Option<u32>,
-    /// The level of the snapshot's R-tree at which [`Method::SestIndex`] hangs its logs: 1 for a log
+    /// The level of the snapshot's R-tree at which [`Method::SestIndex`](crate::Method::SestIndex) hangs its logs: 1 for a log
     /// to each leaf. By default there is one log, at the root.
     pub level: Option<u8>,
-    /// Whether the move-out events of [`Method::SestLOnline`] leave out the shape.
+    /// Whether the move-out events of [`Method::SestLOnline`](crate::Method::SestLOnline) leave out the shape.
     pub adjusted: bool,
     /// `ls` and `li`, in thousandths.
     pub(crate) density: Option<[u32; 2]>,
@@ -54,7 +50,7 @@ impl Tuning {
         Self { adjusted, ..self }
     }
 
-    /// Sets `ls` and `li`, to three decimals. [`Method::SestLOnline`] takes a global snapshot when
+    /// Sets `ls` and `li`, to three decimals. [`Method::SestLOnline`](crate::Method::SestLOnline) takes a global snapshot when
     /// its regions have grown to `ls` times their density, if new ones would have less than `li`
     /// times that. `ls` is at least 1 and `li` at most 1; an infinite `ls` means never.
     #[must_use]
@@ -69,29 +65,6 @@ impl Tuning {
             if ls == u32::MAX { f64::INFINITY } else { f64::from(ls) / 1000.0 },
             f64::from(li) / 1000.0,
         )
-    }
-
-    pub(crate) fn check(&self, method: Method) -> Result<()> {
-        let given = [
-            ("d", self.log_pages.is_some(), !matches!(method, Method::I3Rtree | Method::ImonTree)),
-            ("level", self.level.is_some(), method == Method::SestIndex),
-            ("adjusted events", self.adjusted, method == Method::SestLOnline),
-            ("ls or li", self.density.is_some(), method == Method::SestLOnline),
-        ];
-        if let Some((name, ..)) = given.iter().find(|(_, set, known)| *set && !known) {
-            refuse!("the method {method} has no {name}");
-        }
-        let (ls, li) = self.density_limits();
-        match *self {
-            Self { log_pages: Some(d @ (0 | 65_536..)), .. } => {
-                refuse!("d must be 1 to 65535, not {d}")
-            }
-            Self { level: Some(0), .. } => refuse!("the level must be at least 1"),
-            _ if ls < 1.0 || li > 1.0 || li == 0.0 => {
-                refuse!("ls must be at least 1, and li above 0 and at most 1")
-            }
-            _ => Ok(()),
-        }
     }
 }
 

@@ -6,10 +6,10 @@ use super::spans::until;
 use super::{IndexRegion, Rows, Scope};
 use crate::Result;
 use crate::method::Node;
-use crate::method::imon::LowerTrees;
+use crate::method::lower_trees::LowerTrees;
 use crate::model::{Area, Rect, Region, Span};
+use crate::store::Roads;
 use crate::store::Source;
-use crate::store::network::Roads;
 
 impl<'a> Scope<'a> {
     pub fn index_regions(

@@ -5,8 +5,8 @@ use sest_pager::Meter;
 use super::{Report, Rows, Scope};
 use crate::Result;
 use crate::model::{Area, Attributes, Entry, Object, Region, Run, Span};
+use crate::store::Roads;
 use crate::store::TrackReader;
-use crate::store::network::Roads;
 use crate::store::segment::track_page::RowCache;
 
 /// About how many rows are worked out at a time.

@@ -8,7 +8,7 @@ use super::{Movement, OnRoad, Passage, RoadVersion, Rows, Scope};
 use crate::Result;
 use crate::model::road::RoadNumber;
 use crate::model::{Area, Object, Region, Run, Span, Stage, Tick};
-use crate::store::network::Roads;
+use crate::store::Roads;
 use crate::store::{History, TrackReader};
 
 /// What of one movement lies on one road and in the region, without a break.

@@ -6,11 +6,12 @@ use std::fmt::Display;
 use sest_pager::{PageId, ReadPages};
 
 use super::names::Names;
-use super::survey::{Found, Survey, follow};
+use super::survey::{Found, Survey};
 use crate::check::Problems;
 use crate::codec::{OnPage, road};
 use crate::model::road::RoadNumber;
 use crate::model::{Column, Entry, Run, ShapeKind, Span, SpanSet, Tick, Value, row};
+use crate::store::chain::follow;
 use crate::store::network::Network;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::{Owner, RowCache, TrackPage};

@@ -17,7 +17,6 @@ use crate::check::Problems;
 use crate::error::refuse;
 use crate::{Database, Result};
 use survey::Survey;
-pub(crate) use survey::follow;
 
 /// What a salvage saved, and what it could not.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

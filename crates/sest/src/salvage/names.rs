@@ -4,20 +4,13 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use sest_pager::{Chain, PageId, ReadPages};
 
-use super::survey::{Found, Survey};
+use super::survey::{Found, Survey, stand_in};
 use crate::kind;
 use crate::model::Object;
 use crate::model::road::RoadNumber;
 use crate::store::dictionary::journal::{self, Change, Line};
 
 const LOST: &str = "lost";
-
-/// A name for something that has lost its own.
-pub fn stand_in(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
-    let others = (2u64..).map(|copy| format!("{prefix}-{number}-{copy}"));
-    let mut names = [format!("{prefix}-{number}")].into_iter().chain(others);
-    names.find(|name| !is_taken(name)).unwrap_or_default()
-}
 
 #[derive(Default)]
 pub struct Names {

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, HashSet};
 use sest_pager::inspect::{BTreeNode, CellBody, RawFile};
 use sest_pager::{BTree, Chain, PageId, PageKind, ReadPages};
 
-use super::names::stand_in;
 use crate::check::Problems;
 use crate::codec::OnPage;
 use crate::model::{Clock, Settings, ShapeKind, Space, check_name};
@@ -158,20 +157,9 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The bytes of a chain from the page with `payload` on, as far as they can be read, and the pages
-/// after that one.
-pub fn follow(pages: &dyn ReadPages, payload: &[u8], kind: PageKind) -> (Vec<u8>, Vec<PageId>) {
-    let (mut next, bytes) = Chain::decode_page(payload);
-    let (mut bytes, mut ids, mut position) =
-        (bytes.to_vec(), Vec::new(), Chain::position_of_page(payload));
-    while let Ok(page) = pages.read(next, kind)
-        && position.checked_add(1) == Some(Chain::position_of_page(&page))
-    {
-        ids.push(next);
-        let more;
-        (next, more) = Chain::decode_page(&page);
-        bytes.extend_from_slice(more);
-        position += 1;
-    }
-    (bytes, ids)
+/// A name for something that has lost its own.
+pub fn stand_in(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
+    let others = (2u64..).map(|copy| format!("{prefix}-{number}-{copy}"));
+    let mut names = [format!("{prefix}-{number}")].into_iter().chain(others);
+    names.find(|name| !is_taken(name)).unwrap_or_default()
 }

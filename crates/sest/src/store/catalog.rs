@@ -4,6 +4,7 @@ use sest_pager::{BTree, Chain, PageId, ReadPages};
 
 use super::network::Network;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
+use crate::method::check_settings;
 use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
 use crate::{Error, Result};
 
@@ -148,7 +149,7 @@ pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
             adjusted: reader.byte()? != 0,
         },
     };
-    ensure(settings.check().is_ok(), "a setting is out of range").map(|()| settings)
+    ensure(check_settings(&settings).is_ok(), "a setting is out of range").map(|()| settings)
 }
 
 pub fn find(pages: &dyn ReadPages, root: PageId, name: &str) -> Result<Option<Record>> {

@@ -1,6 +1,5 @@
 //! A collection as one commit left it: the parts that are held in memory.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use sest_pager::{Chain, ReadPages};
@@ -9,10 +8,10 @@ use super::catalog::Record;
 use super::dictionary::Dictionary;
 use super::head::Head;
 use super::latest::{self, LatestReader};
-use super::network::Roads;
+
+use super::Patch;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
-use super::{Patch, TrackReader};
 use crate::codec::OnPage;
 use crate::error::refuse;
 use crate::model::road::RoadNumber;
@@ -113,24 +112,6 @@ impl History {
             refuse!("the collection is not on roads");
         }
         Ok(())
-    }
-
-    /// Its network, if it is on roads.
-    #[inline]
-    pub fn roads<'a>(&'a self, pages: &'a dyn ReadPages) -> Option<Roads<'a>> {
-        self.is_on_roads().then(|| Roads::new(self, pages))
-    }
-
-    /// The roads that its reports name. It reads every track.
-    pub fn reported_roads(&self, pages: &dyn ReadPages) -> Result<BTreeSet<RoadNumber>> {
-        let mut roads = BTreeSet::new();
-        for (object, _) in self.dictionary.objects() {
-            let mut reader = TrackReader::new(self, object, Span::ALL);
-            while let Some(run) = reader.next(pages, None)? {
-                roads.extend(run.owned().iter().filter(|entry| entry.is_report()).map(Entry::road));
-            }
-        }
-        Ok(roads)
     }
 
     /// The error for segments whose runs overlap, which only damage brings about.

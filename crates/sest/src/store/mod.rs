@@ -10,6 +10,7 @@
 //! and any of them can be merged.
 
 pub mod catalog;
+pub mod chain;
 pub mod dictionary;
 pub mod edit;
 pub mod head;
@@ -21,6 +22,7 @@ pub mod network;
 pub mod patch;
 pub mod pending;
 mod reader;
+mod roads;
 mod search;
 pub mod segment;
 
@@ -28,6 +30,7 @@ pub use held::Held;
 pub use history::History;
 pub use patch::Patch;
 pub use reader::TrackReader;
+pub use roads::Roads;
 pub use search::{Place, Source};
 
 /// The sizes at which history moves on, as weights (see `Tracks::weight`).

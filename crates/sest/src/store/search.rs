@@ -5,7 +5,7 @@ use std::cell::Cell;
 use sest_pager::{PageId, ReadPages};
 
 use super::History;
-use super::network::Roads;
+use super::Roads;
 use super::segment::Segment;
 use crate::Result;
 use crate::codec::block::{Found, Need, Wanted};

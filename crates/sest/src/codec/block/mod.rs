@@ -16,6 +16,7 @@
 //! The ends of spans have a grid of their own, so that a cut at an odd tick does not widen every
 //! step.
 
+mod batch;
 mod grid;
 mod read;
 mod scout;
@@ -23,6 +24,7 @@ mod screen;
 mod search;
 mod unpack;
 mod walk;
+mod window;
 mod write;
 
 pub use grid::Grid;

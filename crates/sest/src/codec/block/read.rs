@@ -1,12 +1,11 @@
 //! Reading a block's table, in place and only as far as a question needs.
 
 use super::column::{self, PER_COORDINATE};
-use super::walk::Walk;
-use super::{HAS_RESIDUALS, MOST_RUNS, RUN_REPORTS, coordinates};
-use crate::codec::attributes::Rows;
+
+use super::{HAS_RESIDUALS, MOST_RUNS, coordinates};
 use crate::codec::bits::value_at;
 use crate::codec::{Decoded, Malformed, Reader, Scale, ensure};
-use crate::model::{Entry, Object, Rules, Run, Span, Tick};
+use crate::model::{Object, Rules, Span, Tick};
 
 pub(super) const BAD_TIME: Malformed = Malformed("a time is out of range");
 
@@ -166,7 +165,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
+    pub(super) fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
         (self.cell(column, slot.index) as u64).checked_mul(self.edge_grid).ok_or(BAD_TIME)
     }
 
@@ -190,36 +189,5 @@ impl<'a> Block<'a> {
             let sound = first >= reached && self.small(column::COUNT, slot.index) > 0;
             ensure(sound, "its runs are out of order").map(|()| first)
         })
-    }
-
-    /// The part of a run within `span`, decoded into `entries`.
-    pub fn run<'r>(
-        &self,
-        slot: Slot,
-        span: Span,
-        rules: Rules,
-        rows: Option<&'r Rows>,
-        entries: &'r mut Vec<Entry>,
-    ) -> Decoded<Option<Run<'r>>> {
-        let whole = self.span_of(slot)?;
-        let Some(span) = whole.intersect(span) else { return Ok(None) };
-        let (object, count) = (self.object(slot), self.small(column::COUNT, slot.index));
-        ensure(count <= RUN_REPORTS + 1, "a run has too many reports")?;
-        entries.clear();
-        if count == 0 {
-            entries.push(Entry::removal(object, whole.first));
-            return Ok(Some(Run { span, entries, rows: &[] }));
-        }
-        let start = whole.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?);
-        let start = start.ok_or(BAD_TIME)?;
-        let skipped = match coordinates(self.flags) {
-            2 => Walk::<2>::start(self, slot, start).decode_span(self, span, rules, entries)?,
-            _ => Walk::<4>::start(self, slot, start).decode_span(self, span, rules, entries)?,
-        };
-        if let Some(rows) = rows {
-            let starts = rows.starts.iter().skip(slot.entries_before + skipped);
-            entries.iter_mut().zip(starts).for_each(|(entry, &start)| entry.row = start);
-        }
-        Ok(Run { span, entries, rows: rows.map_or(&[], |rows| &rows.store) }.without_gaps(rules))
     }
 }

@@ -5,12 +5,12 @@
 
 use std::hint::select_unpredictable;
 
+use super::batch::Rows;
 use super::column::{self, PER_COORDINATE};
 use super::each;
 use super::read::Block;
-use super::screen::Rows;
-use super::search::Sieve;
 use super::unpack::{BATCH, LANE_BITS, Lanes, ones};
+use super::window::Sieve;
 use crate::codec::bits::{WORD_BITS, word_at};
 
 /// Fewer runs than this are quicker followed alone.

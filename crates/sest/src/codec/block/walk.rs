@@ -2,10 +2,11 @@
 
 use super::column::{self, PER_COORDINATE};
 use super::read::{BAD_TIME, Block, Slot};
-use super::{HAS_RESIDUALS, bias, each};
+use super::{HAS_RESIDUALS, RUN_REPORTS, bias, coordinates, each};
+use crate::codec::attributes::Rows;
 use crate::codec::bits::{WORD_BITS, value_at, word_at};
 use crate::codec::{Decoded, ensure};
-use crate::model::{Entry, Object, Rect, Rules, Span, Tick};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
 
 /// A report of a run that has `N` coordinates.
 #[derive(Clone, Copy)]
@@ -194,4 +195,37 @@ fn wide_fields<const N: usize>(
         value_at(bits, bit - width as usize, width)
     };
     (take(time_width), each(|axis| take(widths[axis])))
+}
+
+impl Block<'_> {
+    /// The part of a run within `span`, decoded into `entries`.
+    pub fn run<'r>(
+        &self,
+        slot: Slot,
+        span: Span,
+        rules: Rules,
+        rows: Option<&'r Rows>,
+        entries: &'r mut Vec<Entry>,
+    ) -> Decoded<Option<Run<'r>>> {
+        let whole = self.span_of(slot)?;
+        let Some(span) = whole.intersect(span) else { return Ok(None) };
+        let (object, count) = (self.object(slot), self.small(column::COUNT, slot.index));
+        ensure(count <= RUN_REPORTS + 1, "a run has too many reports")?;
+        entries.clear();
+        if count == 0 {
+            entries.push(Entry::removal(object, whole.first));
+            return Ok(Some(Run { span, entries, rows: &[] }));
+        }
+        let start = whole.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?);
+        let start = start.ok_or(BAD_TIME)?;
+        let skipped = match coordinates(self.flags) {
+            2 => Walk::<2>::start(self, slot, start).decode_span(self, span, rules, entries)?,
+            _ => Walk::<4>::start(self, slot, start).decode_span(self, span, rules, entries)?,
+        };
+        if let Some(rows) = rows {
+            let starts = rows.starts.iter().skip(slot.entries_before + skipped);
+            entries.iter_mut().zip(starts).for_each(|(entry, &start)| entry.row = start);
+        }
+        Ok(Run { span, entries, rows: rows.map_or(&[], |rows| &rows.store) }.without_gaps(rules))
+    }
 }

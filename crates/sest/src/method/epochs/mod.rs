@@ -10,25 +10,17 @@ mod write;
 
 use sest_pager::{BTree, PageId, ReadPages};
 
+use super::keys::tick_key;
 use super::moves;
+use super::part::PartFormat;
+use super::tree::Node;
+use crate::codec::block::{Found, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
-use crate::model::{Rules, Span, Tick};
+use crate::model::{Entry, Rules, Span, Tick};
 use crate::{Result, kind};
-pub use replay::read;
+
 pub use snapshot::{Snapshot, SnapshotTree};
 pub use write::{EpochWriter, MoveOuts, Style, log_pages};
-
-/// A key that sorts by tick, in one of a method's B+trees.
-pub fn tick_key(tree: u8, tick: Tick) -> [u8; 9] {
-    let mut key = [tree; 9];
-    key[1..].copy_from_slice(&(tick ^ Tick::MIN).to_be_bytes());
-    key
-}
-
-/// The tick whose key ends with these eight bytes.
-pub fn tick_of(key: u64) -> Tick {
-    key as Tick ^ Tick::MIN
-}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Epoch {
@@ -42,6 +34,16 @@ pub struct Epoch {
 
 impl Epoch {
     pub const TREE: u8 = b'A';
+
+    /// Describes a cell for `inspect`, if its key is of this tree.
+    pub fn describe(key: &[u8], value: &[u8]) -> Decoded<Option<String>> {
+        if key.len() != 9 || key[0] != Self::TREE {
+            return Ok(None);
+        }
+        let Self { span, snapshot, log, .. } = Self::decode(value)?;
+        let (tick, root) = (span.first, snapshot.root());
+        Ok(Some(format!("the snapshot of tick {tick} on page {root}, and its log from page {log}")))
+    }
 
     fn key(&self) -> [u8; 9] {
         tick_key(Self::TREE, self.span.last)
@@ -74,34 +76,50 @@ fn since(pages: &dyn ReadPages, root: PageId, tick: Tick) -> impl Iterator<Item 
     })
 }
 
-/// Every page of a region.
-pub fn pages(pages: &dyn ReadPages, root: PageId) -> Result<Vec<PageId>> {
-    let mut all = BTree::at(root).check(pages)?;
-    for (index, epoch) in since(pages, root, Tick::MIN).enumerate() {
-        let epoch = epoch?;
-        all.extend(epoch.snapshot.pages(pages)?);
-        if index == 0 {
-            all.extend(moves::chain(pages, epoch.log, kind::EVENT_LOG)?);
-        }
-        ensure(all.len() <= pages.page_count() as usize, "it lists pages twice").on_page(root)?;
-    }
-    Ok(all)
-}
+/// The format of a part that is one region's B+tree of epochs.
+pub struct Epochs;
 
-/// Verifies the snapshots' trees. Returns spans that cover the region's time, and whose reading
-/// takes each snapshot and each event.
-pub fn audit(pages: &dyn ReadPages, root: PageId, rules: Rules) -> Result<Vec<Span>> {
-    let (mut spans, mut rest) = (Vec::new(), Some(Span::ALL));
-    let epochs = since(pages, root, Tick::MIN).collect::<Result<Vec<_>>>()?;
-    let end = epochs.last().map(|last| last.span.last);
-    let joined = epochs.is_sorted_by(|a, b| a.span.last.checked_add(1) == Some(b.span.first));
-    let whole = joined && epochs.iter().all(|epoch| Some(epoch.region_end) == end);
-    ensure(whole, "its epochs do not fill their region's time").on_page(root)?;
-    for epoch in epochs {
-        epoch.snapshot.audit(pages, rules)?;
-        let last = epoch.span.last.saturating_add(1);
-        spans.extend(rest.and_then(|rest| Span::new(rest.first, last)));
-        rest = Span::after(last);
+impl PartFormat for Epochs {
+    fn read(
+        pages: &dyn ReadPages,
+        part: &Node,
+        wanted: Wanted<'_>,
+        _: &mut Vec<Entry>,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        replay::read(pages, part.page, wanted, found)
     }
-    Ok(spans)
+
+    /// Every page of a region.
+    fn pages(pages: &dyn ReadPages, root: PageId) -> Result<Vec<PageId>> {
+        let mut all = BTree::at(root).check(pages)?;
+        for (index, epoch) in since(pages, root, Tick::MIN).enumerate() {
+            let epoch = epoch?;
+            all.extend(epoch.snapshot.pages(pages)?);
+            if index == 0 {
+                all.extend(moves::chain(pages, epoch.log, kind::EVENT_LOG)?);
+            }
+            ensure(all.len() <= pages.page_count() as usize, "it lists pages twice")
+                .on_page(root)?;
+        }
+        Ok(all)
+    }
+
+    /// Verifies the snapshots' trees. Returns spans that cover the region's time, and whose reading
+    /// takes each snapshot and each event.
+    fn audit(pages: &dyn ReadPages, root: PageId, rules: Rules) -> Result<Vec<Span>> {
+        let (mut spans, mut rest) = (Vec::new(), Some(Span::ALL));
+        let epochs = since(pages, root, Tick::MIN).collect::<Result<Vec<_>>>()?;
+        let end = epochs.last().map(|last| last.span.last);
+        let joined = epochs.is_sorted_by(|a, b| a.span.last.checked_add(1) == Some(b.span.first));
+        let whole = joined && epochs.iter().all(|epoch| Some(epoch.region_end) == end);
+        ensure(whole, "its epochs do not fill their region's time").on_page(root)?;
+        for epoch in epochs {
+            epoch.snapshot.audit(pages, rules)?;
+            let last = epoch.span.last.saturating_add(1);
+            spans.extend(rest.and_then(|rest| Span::new(rest.first, last)));
+            rest = Span::after(last);
+        }
+        Ok(spans)
+    }
 }

@@ -11,12 +11,17 @@
 mod log;
 mod regions;
 
-use sest_pager::{PageId, ReadPages, WriteTxn};
+use sest_pager::{BTree, PageId, PageKind, ReadPages, WriteTxn};
 
-use super::{Job, Layout, Node};
+use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
+use super::cost::CostModel;
+use super::frame::Frame;
+use super::job::{Job, Layout};
+use super::part::PartFormat;
+use super::tree::Node;
 use crate::codec::block::{Block, Found, MOST_BYTES, Search, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
-use crate::model::{Entry, Span, Tick, Tuning};
+use crate::model::{Entry, Rules, Span, Tick, Tuning};
 use crate::{Result, kind, threads};
 pub use log::{LogPage, LogWriter};
 use regions::Regions;
@@ -36,39 +41,69 @@ pub fn capacity(payload: usize, tuning: Tuning) -> usize {
     room * (tuning.log_pages.unwrap_or(1) as usize).min(MOST_BYTES / room)
 }
 
-pub(super) fn draft(job: &Job<'_>) -> Result<Logs> {
-    let capacity = capacity(job.payload, job.tuning);
-    let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
-    let mut stays = regions.stays(job.tracks, job.rules);
-    let write = |regions: &mut [Vec<_>]| {
-        let (mut writer, mut logs) = (LogWriter::new(job.rules, job.scales, capacity), Vec::new());
-        regions.iter_mut().for_each(|stays| writer.write_region(std::mem::take(stays), &mut logs));
-        job.cancel.check().map(|()| logs)
-    };
-    let shares = threads::map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write);
-    Ok(shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
-}
+pub struct SestL;
 
-pub(super) fn write(txn: &mut WriteTxn, logs: Logs) -> Result<Layout> {
-    let (mut parts, mut payload, room) =
-        (Vec::new(), Vec::new(), txn.payload_size() - HEADER_BYTES);
-    for log in logs {
-        let count = log.iter().map(|page| page.block.len().div_ceil(room)).sum();
-        let ids = (0..count).map(|_| txn.allocate()).collect::<Result<Vec<_>, _>>()?;
-        let mut at = 0;
-        for LogPage { block, bounds, span } in log {
-            parts.push(Node::part(bounds, span, ids[at]));
-            for (index, bytes) in block.chunks(room).enumerate() {
-                payload.clear();
-                payload.put_page(ids.get(at + 1).copied().unwrap_or(PageId::HEADER));
-                payload.push(if index == 0 { ((block.len() - 1) / room) as u8 } else { CONTINUED });
-                payload.put_slice(bytes);
-                txn.write(ids[at], kind::REGION_LOG, &payload)?;
-                at += 1;
+impl AccessMethod for SestL {
+    const SHAPES: Shapes = Shapes::PointsAndRectangles;
+    const PARAMETERS: &'static [Parameter] = &[Parameter::LogPages];
+    const PAGES: &'static [(PageKind, PageFormat)] = &[(kind::REGION_LOG, PageFormat::RegionLog)];
+
+    type Parts = Self;
+    type Draft = Logs;
+
+    fn draft(job: &Job<'_>) -> Result<Logs> {
+        let capacity = capacity(job.payload, job.tuning);
+        let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
+        let mut stays = regions.stays(job.tracks, job.rules);
+        let write = |regions: &mut [Vec<_>]| {
+            let (mut writer, mut logs) =
+                (LogWriter::new(job.rules, job.scales, capacity), Vec::new());
+            regions
+                .iter_mut()
+                .for_each(|stays| writer.write_region(std::mem::take(stays), &mut logs));
+            job.cancel.check().map(|()| logs)
+        };
+        let shares = threads::map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write);
+        Ok(shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    fn write(txn: &mut WriteTxn, _: &Job<'_>, logs: Logs) -> Result<Layout> {
+        let (mut parts, mut payload, room) =
+            (Vec::new(), Vec::new(), txn.payload_size() - HEADER_BYTES);
+        for log in logs {
+            let count = log.iter().map(|page| page.block.len().div_ceil(room)).sum();
+            let ids = (0..count).map(|_| txn.allocate()).collect::<Result<Vec<_>, _>>()?;
+            let mut at = 0;
+            for LogPage { block, bounds, span } in log {
+                parts.push(Node::part(bounds, span, ids[at]));
+                for (index, bytes) in block.chunks(room).enumerate() {
+                    payload.clear();
+                    payload.put_page(ids.get(at + 1).copied().unwrap_or(PageId::HEADER));
+                    payload.push(if index == 0 {
+                        ((block.len() - 1) / room) as u8
+                    } else {
+                        CONTINUED
+                    });
+                    payload.put_slice(bytes);
+                    txn.write(ids[at], kind::REGION_LOG, &payload)?;
+                    at += 1;
+                }
             }
         }
+        Ok(Layout { parts, ..Layout::default() })
     }
-    Ok(Layout { parts, ..Layout::default() })
+
+    fn side_index(_: BTree, _: Frame) -> Option<SideIndex> {
+        None
+    }
+
+    fn describe_cell(_: &[u8], _: &[u8]) -> Decoded<Option<String>> {
+        Ok(None)
+    }
+
+    fn cost_model(_: Tuning) -> Option<CostModel> {
+        Some(CostModel::RegionLogs)
+    }
 }
 
 pub struct Header<'a> {
@@ -108,23 +143,27 @@ pub fn with_block<T>(
     visit(&Block::parse(&bytes).on_page(id)?, &further)
 }
 
-pub(super) fn read(
-    pages: &dyn ReadPages,
-    part: &Node,
-    wanted: Wanted<'_>,
-    entries: &mut Vec<Entry>,
-    found: &mut Found<'_>,
-) -> Result<()> {
-    let search =
-        Search { page: part.page, wanted, wraps: part.may_wrap(wanted.rules), entries, found };
-    with_block(pages, part.page, |block, _| search.run(block))
-}
+impl PartFormat for SestL {
+    #[inline]
+    fn read(
+        pages: &dyn ReadPages,
+        part: &Node,
+        wanted: Wanted<'_>,
+        entries: &mut Vec<Entry>,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let search =
+            Search { page: part.page, wanted, wraps: part.may_wrap(wanted.rules), entries, found };
+        with_block(pages, part.page, |block, _| search.run(block))
+    }
 
-pub(super) fn pages(pages: &dyn ReadPages, id: PageId) -> Result<Vec<PageId>> {
-    with_block(pages, id, |_, further| Ok([&[id], further].concat()))
-}
+    fn pages(pages: &dyn ReadPages, id: PageId) -> Result<Vec<PageId>> {
+        with_block(pages, id, |_, further| Ok([&[id], further].concat()))
+    }
 
-/// Verifies that a block's runs are in time order. Returns the span that reads them all.
-pub(super) fn audit(pages: &dyn ReadPages, id: PageId) -> Result<Span> {
-    with_block(pages, id, |block, _| block.check_order(Tick::MIN).on_page(id).map(|_| Span::ALL))
+    /// The block's runs must be in time order.
+    fn audit(pages: &dyn ReadPages, id: PageId, _: Rules) -> Result<Vec<Span>> {
+        with_block(pages, id, |block, _| block.check_order(Tick::MIN).on_page(id))?;
+        Ok(vec![Span::ALL])
+    }
 }

@@ -6,6 +6,7 @@ mod expire;
 mod insert;
 mod merge;
 mod neighbours;
+mod roads;
 mod seal;
 
 use std::sync::Arc;
@@ -20,6 +21,7 @@ use super::{History, Sizes};
 use crate::codec::OnPage;
 use crate::model::Tracks;
 use crate::{Cancel, Result, kind};
+pub use roads::RoadChanges;
 
 /// A collection as the transaction has changed it so far. After an error it is of no use.
 pub struct Editor {

@@ -5,25 +5,24 @@
 
 mod check;
 mod edit;
-mod roads;
+
 mod versions;
 
 use sest_pager::{BTree, PageId, ReadPages};
 
 use crate::Result;
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure, road};
-use crate::method::number_key;
+use crate::method::keys::number_key;
 use crate::model::road::{Road, RoadNumber};
 use crate::model::{Rect, Space};
-pub use edit::RoadChanges;
-pub use roads::Roads;
+
 use versions::Versions;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Network {
     pub roads: BTree,
     /// Of the quiet roads, and of the used ones.
-    versions: [Versions; 2],
+    pub(super) versions: [Versions; 2],
     /// Around every version that a used road has had.
     pub extent: Rect,
 }
@@ -55,7 +54,12 @@ impl Network {
         key.strip_prefix(&[Self::TREE])?.try_into().ok().map(RoadNumber::from_be_bytes)
     }
 
-    fn get(&self, pages: &dyn ReadPages, number: RoadNumber, space: Space) -> Result<Road> {
+    pub(super) fn get(
+        &self,
+        pages: &dyn ReadPages,
+        number: RoadNumber,
+        space: Space,
+    ) -> Result<Road> {
         let bytes = self.roads.get(pages, &number_key(Self::TREE, number))?;
         bytes
             .ok_or(crate::codec::Malformed("a road is missing"))

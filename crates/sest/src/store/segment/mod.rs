@@ -13,7 +13,7 @@ use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
 use crate::codec::block::{Found, Need, Scales, Wanted};
 use crate::codec::{Decoded, OnPage, Put, Reader};
-use crate::method::imon::Cuts;
+use crate::method::lower_trees::Cuts;
 use crate::method::trails::Trails;
 use crate::method::{Draft, Job, Node, SpaceIndex};
 use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
@@ -59,18 +59,9 @@ impl Segment {
         let (scales, payload) = (Scales::choose(tracks.entries()), txn.payload_size());
         let mut attributes = Chain::EMPTY;
         let (rules, Settings { method, tuning, .. }) = (settings.rules(), *settings);
-        let job = Job {
-            tracks,
-            span: window,
-            times: &times,
-            rules,
-            method,
-            tuning,
-            scales,
-            payload,
-            cancel,
-        };
-        let draft = || Draft::new(job);
+        let job =
+            Job { tracks, span: window, times: &times, rules, tuning, scales, payload, cancel };
+        let draft = || Draft::new(method, job);
         let mut write_tracks =
             || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
         let (draft, fences) = if tracks.entries().len() < PARALLEL_ENTRIES {

@@ -1,16 +1,17 @@
 //! Reading a network, and placing stored runs on it.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 use sest_pager::ReadPages;
 
 use crate::Result;
-use crate::method::imon::Cuts;
+use crate::method::lower_trees::Cuts;
 use crate::model::road::{Road, RoadNumber};
-use crate::model::{Area, Point, Rect, Run, Span, Stage, Tick};
-use crate::store::{Held, History};
+use crate::model::{Area, Entry, Point, Rect, Run, Span, Stage, Tick};
+use crate::store::{Held, History, TrackReader};
 
 const MOST_ROADS: usize = 1 << 16;
 
@@ -121,5 +122,25 @@ impl<'a> Roads<'a> {
             }
         }
         Ok(best.map(|(_, number, fraction)| (number, fraction)))
+    }
+}
+
+impl History {
+    /// Its network, if it is on roads.
+    #[inline]
+    pub fn roads<'a>(&'a self, pages: &'a dyn ReadPages) -> Option<Roads<'a>> {
+        self.is_on_roads().then(|| Roads::new(self, pages))
+    }
+
+    /// The roads that its reports name. It reads every track.
+    pub fn reported_roads(&self, pages: &dyn ReadPages) -> Result<BTreeSet<RoadNumber>> {
+        let mut roads = BTreeSet::new();
+        for (object, _) in self.dictionary.objects() {
+            let mut reader = TrackReader::new(self, object, Span::ALL);
+            while let Some(run) = reader.next(pages, None)? {
+                roads.extend(run.owned().iter().filter(|entry| entry.is_report()).map(Entry::road));
+            }
+        }
+        Ok(roads)
     }
 }

@@ -1,0 +1,37 @@
+//! A bounded list of problems, shared by `check`, `salvage` and `inspect`.
+
+use std::collections::HashSet;
+
+use crate::{Error, Result};
+
+/// Past this many problems, the rest are only counted.
+const MOST_PROBLEMS: usize = 10_000;
+
+/// Sentences, each kept once.
+#[derive(Default)]
+pub(crate) struct Problems {
+    list: Vec<String>,
+    seen: HashSet<String>,
+    pub(super) untold: u64,
+}
+
+impl Problems {
+    pub fn add(&mut self, problem: impl ToString) {
+        let problem = problem.to_string();
+        if self.list.len() == MOST_PROBLEMS {
+            self.untold += 1;
+        } else if self.seen.insert(problem.clone()) {
+            self.list.push(problem);
+        }
+    }
+
+    /// The value, or else a note of the error.
+    pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
+        result.map_err(|error| self.add(error.into())).ok()
+    }
+
+    pub fn into_list(mut self) -> Vec<String> {
+        self.list.extend((self.untold > 0).then(|| format!("and {} more", self.untold)));
+        self.list
+    }
+}

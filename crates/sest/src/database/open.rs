@@ -1,0 +1,72 @@
+//! The state of a write transaction: its pages, and each collection that it has opened.
+
+use std::sync::Arc;
+
+use sest_pager::{Pager, WriteTxn};
+
+use super::shared::Shared;
+use crate::store::edit::{Editor, RoadChanges};
+use crate::store::pending::Pending;
+use crate::{Error, Result};
+
+/// What a transaction has done with the reports and removals that it was given.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Written {
+    /// Those for an id and time that had none.
+    pub added: u64,
+    /// Those that replaced an earlier one, stored or of the same transaction.
+    pub replaced: u64,
+}
+
+/// The transaction goes first, so that it does not keep the pager from closing.
+pub(super) struct Pages {
+    pub txn: WriteTxn,
+    pub shared: Arc<Shared>,
+    /// A change was begun and not finished: it failed, or panicked.
+    pub broken: bool,
+}
+
+impl Pages {
+    /// Makes a change that must be finished if the transaction is to commit.
+    pub fn change<T>(
+        &mut self,
+        change: impl FnOnce(&mut WriteTxn, &Pager) -> Result<T>,
+    ) -> Result<T> {
+        if std::mem::replace(&mut self.broken, true) {
+            return Err(Error::Aborted);
+        }
+        change(&mut self.txn, &self.shared.pager).inspect(|_| self.broken = false)
+    }
+}
+
+/// A collection that the transaction has opened.
+pub(super) struct Open {
+    pub name: String,
+    pub editor: Editor,
+    pub pending: Pending,
+    pub roads: RoadChanges,
+    pub written: Written,
+    /// Room to encode a report's attributes in.
+    pub row: Vec<u8>,
+}
+
+impl Open {
+    pub fn flush_roads(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        self.editor.change_roads(txn, std::mem::take(&mut self.roads))
+    }
+
+    /// Places the pending entries in history.
+    pub fn flush(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        if self.editor.history.is_on_roads() {
+            self.flush_roads(txn)?;
+        }
+        self.pending.drain(&self.editor.cancel.clone(), |batch| {
+            let entries = batch.entries.len() as u64;
+            let replaced = self.editor.insert(txn, batch)?;
+            self.written.added += entries - replaced;
+            self.written.replaced += replaced;
+            Ok(())
+        })
+    }
+}

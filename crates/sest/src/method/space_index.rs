@@ -1,0 +1,174 @@
+//! A segment's index of places: built, searched and verified through the segment's method.
+
+use std::cell::Cell;
+
+use sest_pager::{BTree, PageId, ReadPages, WriteTxn};
+
+use super::access::{AccessMethod, Shapes, SideIndex};
+use super::frame::Frame;
+use super::job::{Job, Layout};
+use super::lower_trees::LowerTrees;
+use super::part::PartFormat;
+use super::registry::{shapes, with_method};
+use super::time_array::TimeArray;
+use super::trails::Trails;
+use super::tree::{Node, PartTree};
+use crate::codec::block::{Found, Wanted};
+use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
+use crate::model::{Entry, Method, Object, Rect, Rules, Run, Tick};
+use crate::{Error, Result};
+
+/// The [`PartFormat`] of the method `M`.
+type Parts<M> = <M as AccessMethod>::Parts;
+type WriteLayout<'a> = Box<dyn FnOnce(&mut WriteTxn) -> Result<Layout> + Send + 'a>;
+
+/// An index that is prepared as far as it can be without pages.
+pub struct Draft<'a> {
+    method: Method,
+    frame: Frame,
+    write: WriteLayout<'a>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(method: Method, job: Job<'a>) -> Result<Self> {
+        let write = with_method!(method, M => Self::prepare::<M>(job))?;
+        Ok(Self { method, frame: Frame::of(job.times), write })
+    }
+
+    fn prepare<M: AccessMethod>(job: Job<'a>) -> Result<WriteLayout<'a>> {
+        let draft = M::draft(&job)?;
+        Ok(Box::new(move |txn| M::write(txn, &job, draft)))
+    }
+
+    /// Returns the index, and a rectangle around every piece.
+    pub fn write(self, txn: &mut WriteTxn) -> Result<(SpaceIndex, Rect)> {
+        let Layout { parts, loose, side } = (self.write)(txn)?;
+        let bounds = match shapes(self.method) {
+            // Positions on roads depend on the network, which can change after sealing.
+            Shapes::Roads => Rect::EVERYWHERE,
+            Shapes::Points | Shapes::PointsAndRectangles => {
+                parts.iter().chain(&loose).fold(Rect::NOWHERE, |all, part| all.union(&part.bounds))
+            }
+        };
+        let tree = PartTree::write(txn, self.frame, &parts, loose)?;
+        Ok((SpaceIndex { method: self.method, tree, side }, bounds))
+    }
+}
+
+/// What finds a segment's pieces by place and time.
+#[derive(Clone, Debug)]
+pub struct SpaceIndex {
+    method: Method,
+    pub tree: PartTree,
+    side: BTree,
+}
+
+impl SpaceIndex {
+    pub fn encode(&self, out: &mut Vec<u8>) {
+        out.push(self.method as u8);
+        self.tree.encode(out);
+        out.put_page(self.side.root());
+    }
+
+    pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
+        let method =
+            Method::ALL.get(usize::from(reader.byte()?)).ok_or(Malformed("a method is unknown"))?;
+        Ok(Self {
+            method: *method,
+            tree: PartTree::decode(reader)?,
+            side: BTree::at(reader.page()?),
+        })
+    }
+
+    /// Gives every run of a part that may touch the window, cut to the span. The runs tell
+    /// positions and the times of the reports they own, and no more. `entries` is room to work in.
+    pub fn read(
+        &self,
+        pages: &dyn ReadPages,
+        part: &Node,
+        wanted: Wanted<'_>,
+        entries: &mut Vec<Entry>,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        with_method!(self.method, M => Parts::<M>::read(pages, part, wanted, entries, found))
+    }
+
+    fn side_index(&self) -> Option<SideIndex> {
+        with_method!(self.method, M => M::side_index(self.side, self.tree.frame))
+    }
+
+    /// The time array, if the method has one log of whole events.
+    pub fn time_array(&self) -> Option<TimeArray> {
+        let SideIndex::TimeArray(array) = self.side_index()? else { return None };
+        Some(array)
+    }
+
+    /// The trails, if the method links each object's reports.
+    pub fn trails(&self) -> Option<Trails> {
+        let SideIndex::Trails(trails) = self.side_index()? else { return None };
+        Some(trails)
+    }
+
+    /// The lower trees, if the method is for roads.
+    pub fn lower_trees(&self) -> Option<LowerTrees> {
+        let SideIndex::LowerTrees(trees) = self.side_index()? else { return None };
+        Some(trees)
+    }
+
+    /// Every page, after verifying the trees.
+    pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
+        let mut all = self.tree.pages(pages)?;
+        all.extend(self.side.check(pages)?);
+        all.extend(self.lower_trees().map_or(Ok(Vec::new()), |trees| trees.pages(pages))?);
+        for part in self.tree.parts(pages)? {
+            all.extend(with_method!(self.method, M => Parts::<M>::pages(pages, part.page))?);
+            ensure(all.len() <= pages.page_count() as usize, "its index lists pages twice")
+                .on_page(part.page)?;
+        }
+        Ok(all)
+    }
+
+    /// Gives every run, each from the snapshot before it, and verifies the ways that lead to it.
+    pub fn audit(
+        &self,
+        pages: &dyn ReadPages,
+        rules: Rules,
+        found: &mut impl FnMut(Run<'_>),
+        failed: &mut impl FnMut(Error),
+    ) -> Result<()> {
+        if let Some(trees) = self.lower_trees() {
+            return trees.audit(pages, rules, found, failed);
+        }
+        let (mut reports, mut sound) = (Vec::<(Object, Tick)>::new(), true);
+        let trails = self.trails();
+        for (part, reaches) in self.tree.parts_and_reach(pages)? {
+            let audited = self.audit_part(pages, &part, rules, &mut |run| {
+                found(run);
+                let linked = run.owned().iter().filter(|_| trails.is_some());
+                reports.extend(linked.map(|entry| (entry.object, entry.time)));
+                let covered = part.bounds.contains(&run.bounds(rules))
+                    && part.span.covers(run.span)
+                    && reaches(run.span);
+                ensure(covered, "a run lies outside its part's box").on_page(part.page)
+            });
+            sound &= audited.map_err(&mut *failed).is_ok();
+        }
+        self.time_array().map_or(Ok(()), |array| array.audit(pages, rules))?;
+        trails.filter(|_| sound).map_or(Ok(()), |trails| trails.audit(pages, reports, rules))
+    }
+
+    fn audit_part(
+        &self,
+        pages: &dyn ReadPages,
+        part: &Node,
+        rules: Rules,
+        found: &mut Found<'_>,
+    ) -> Result<()> {
+        let spans = with_method!(self.method, M => Parts::<M>::audit(pages, part.page, rules))?;
+        let window = &Cell::new(Rect::EVERYWHERE);
+        let mut read = |span| {
+            self.read(pages, part, Wanted::runs(window, span, rules), &mut Vec::new(), found)
+        };
+        spans.into_iter().try_for_each(&mut read)
+    }
+}
