@@ -40,6 +40,7 @@ mod salvage;
 mod stats;
 mod store;
 mod threads;
+pub mod vfs;
 
 pub use cancel::Cancel;
 pub use check::CheckReport;
@@ -47,7 +48,7 @@ pub use database::{
     Collection, CollectionMut, Database, Options, ReadTransaction, Summary, WriteTransaction,
     Written,
 };
-pub use error::{Error, Result};
+pub use error::{Error, Refusal, Result};
 pub use model::{
     Attributes, Clock, Column, Method, Motion, Period, Point, Rect, Region, Settings, Shape,
     ShapeKind, Space, Tick, Tuning, Value, compare_ids,
@@ -58,5 +59,5 @@ pub use query::{
     Pattern, Position, Report, RoadVersion, Rows, Step, Visit,
 };
 pub use salvage::{Salvaged, salvage};
-pub use sest_pager::{Durability, Error as StorageError, wal_path};
+pub use sest_pager::{Durability, Error as StorageError, PageId, wal_path};
 pub use stats::Stats;

@@ -86,7 +86,7 @@ impl<'t> CollectionMut<'t> {
     ) -> Result<()> {
         let dictionary = &self.open.editor.history.dictionary;
         if !attributes.iter().all(|&(column, _)| dictionary.has_column(column)) {
-            refuse!("an attribute's column is not one of this collection's");
+            refuse!(foreign_column());
         }
         row::encode(&mut self.open.row, attributes)?;
         let object = self.object(id)?;

@@ -39,13 +39,13 @@ impl CollectionMut<'_> {
         let (settings, mut admitted) = (self.settings(), Vec::new());
         for Point { x, y } in points.into_iter().map(Into::into) {
             if admitted.len() == limits::ROAD_POINTS {
-                refuse!("a road has at most {} points", limits::ROAD_POINTS);
+                refuse!(too_many_points(limits::ROAD_POINTS));
             }
             let at = settings.admit_rect(Rect::at(x, y))?;
             admitted.push(Point::new(at.xmin, at.ymin));
         }
         let Some(line) = Polyline::new(admitted, settings.space) else {
-            refuse!("the road {road:?} needs at least two points, and a finite length");
+            refuse!(road_line(road));
         };
         self.change_road(road, from.unwrap_or(Tick::MIN), Some(line))
     }
@@ -80,7 +80,7 @@ impl CollectionMut<'_> {
         attributes: &[(Column, Value<'_>)],
     ) -> Result<()> {
         if !(0.0..=1.0).contains(&fraction) {
-            refuse!("a fraction of a road must be from 0 to 1, not {fraction}");
+            refuse!(fraction(fraction));
         }
         self.write_roads()?;
         let number = self.road_number(road)?;
@@ -127,7 +127,7 @@ impl CollectionMut<'_> {
         self.require_roads()?;
         match self.open.editor.history.dictionary.roads().find(road) {
             Some(number) => Ok(number),
-            None => refuse!("there is no road {road:?}"),
+            None => refuse!(no_road(road)),
         }
     }
 }

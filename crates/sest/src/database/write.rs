@@ -83,9 +83,7 @@ impl WriteTransaction {
         let collection = self.collection(name)?;
         let mut pairs = collection.settings().describe().into_iter().zip(settings.describe());
         if let Some(((setting, has), (_, wanted))) = pairs.find(|(has, wanted)| has != wanted) {
-            refuse!(
-                "the {setting} of the collection {name:?} is {has}, and cannot become {wanted}"
-            );
+            refuse!(setting_differs(setting, name, &has, &wanted));
         }
         Ok(collection)
     }

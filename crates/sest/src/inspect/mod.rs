@@ -10,8 +10,9 @@ use std::fmt;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use sest_pager::inspect::RawFile;
-use sest_pager::{PageId, PageKind, ReadPages};
+pub use sest_pager::inspect::{HeaderInfo, RawFile, RawPage};
+pub use sest_pager::{FreePages, PageKind};
+use sest_pager::{PageId, ReadPages};
 
 use crate::check::{Problems, owners};
 use crate::method::{PageFormat, page_format};

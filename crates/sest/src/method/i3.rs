@@ -17,8 +17,9 @@ use super::trails::{TrailWriter, Trails};
 use super::tree::Node;
 use crate::codec::block::{Found, Search, Wanted};
 use crate::codec::{Decoded, Fitter, OnPage, ensure};
+use crate::error::messages;
 use crate::model::{Entry, Object, Rules, Run, Span, Tick, Tuning};
-use crate::{Error, Result, kind};
+use crate::{Result, kind};
 
 pub struct I3Rtree;
 
@@ -76,7 +77,7 @@ fn fill_in_order<'s, 'a>(
     let (mut fitter, mut groups) = (Fitter::new(writer.payload), Vec::new());
     while !stays.is_empty() {
         let count = fitter.fit(1, stays.len(), |count| writer.plan(&[], &stays[..count]));
-        let count = count.ok_or_else(|| Error::Invalid("a report does not fit a page".into()))?;
+        let count = count.ok_or_else(messages::report_too_large)?;
         groups.extend(stays.split_off(..count));
     }
     Ok(groups)

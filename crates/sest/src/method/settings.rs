@@ -11,10 +11,10 @@ pub fn check_settings(settings: &Settings) -> Result<()> {
     check_ranges(settings.tuning)?;
     check_shape(settings)?;
     if settings.max_gap == Some(0) {
-        refuse!("the max gap must be at least one tick");
+        refuse!(max_gap());
     }
     if let Some(decimals @ 13..) = settings.decimals {
-        refuse!("decimals must be 0 to 12, not {decimals}");
+        refuse!(decimals(decimals));
     }
     Ok(())
 }
@@ -28,7 +28,7 @@ fn check_parameters(method: Method, tuning: Tuning) -> Result<()> {
         ("ls or li", tuning.density.is_some(), Parameter::DensityLimits),
     ];
     match given.iter().find(|(_, is_set, parameter)| *is_set && !taken.contains(parameter)) {
-        Some((name, ..)) => refuse!("the method {method} has no {name}"),
+        Some((name, ..)) => refuse!(no_parameter(method, name)),
         None => Ok(()),
     }
 }
@@ -37,11 +37,11 @@ fn check_ranges(tuning: Tuning) -> Result<()> {
     let (ls, li) = tuning.density_limits();
     match tuning {
         Tuning { log_pages: Some(d @ (0 | 65_536..)), .. } => {
-            refuse!("d must be 1 to 65535, not {d}")
+            refuse!(log_pages(d))
         }
-        Tuning { level: Some(0), .. } => refuse!("the level must be at least 1"),
+        Tuning { level: Some(0), .. } => refuse!(level()),
         _ if ls < 1.0 || li > 1.0 || li == 0.0 => {
-            refuse!("ls must be at least 1, and li above 0 and at most 1")
+            refuse!(density_limits())
         }
         _ => Ok(()),
     }
@@ -51,18 +51,15 @@ fn check_shape(settings: &Settings) -> Result<()> {
     let Settings { space, clock, shape, motion, method, .. } = *settings;
     match (shapes(method), shape) {
         (Shapes::Roads, ShapeKind::OnRoad) if motion == Motion::Step => {
-            refuse!("motion on roads is always linear")
+            refuse!(road_motion())
         }
         (Shapes::Roads, ShapeKind::OnRoad)
         | (Shapes::Points, ShapeKind::Point)
         | (Shapes::PointsAndRectangles, ShapeKind::Point | ShapeKind::Rectangle) => Ok(()),
-        (Shapes::Roads, _) => refuse!("the method {method} is for collections on roads"),
-        (_, ShapeKind::OnRoad) => refuse!(
-            "a collection on roads has the method {}",
-            Settings::on_roads(space, clock).method
-        ),
+        (Shapes::Roads, _) => refuse!(method_needs_roads(method)),
+        (_, ShapeKind::OnRoad) => refuse!(road_method(Settings::on_roads(space, clock).method)),
         (Shapes::Points, ShapeKind::Rectangle) => {
-            refuse!("the method {method} takes points only, not rectangles")
+            refuse!(method_needs_points(method))
         }
     }
 }

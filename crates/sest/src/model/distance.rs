@@ -12,7 +12,7 @@ const SLACK: f64 = 1e-7;
 
 pub fn check_distance(distance: f64) -> Result<f64> {
     if !(distance >= 0.0 && distance.is_finite()) {
-        refuse!("a distance must be a finite number that is not negative, not {distance}");
+        refuse!(distance(distance));
     }
     Ok(distance)
 }

@@ -78,7 +78,7 @@ impl TryFrom<Geometry> for Region {
                 Geometry::Rect(rect) => polygons.push(rect.to_polygon()),
                 Geometry::Triangle(triangle) => polygons.push(triangle.to_polygon()),
                 Geometry::GeometryCollection(more) => open.extend(more),
-                _ => refuse!("a region must be made of polygons, not of points or lines"),
+                _ => refuse!(not_an_area()),
             }
         }
         Ok(MultiPolygon(polygons).into())

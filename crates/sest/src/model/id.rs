@@ -37,7 +37,7 @@ pub fn id_sort_key(id: &str) -> u64 {
 
 pub fn check_id(id: &str) -> Result<()> {
     if id.is_empty() || id.len() > limits::ID_BYTES {
-        refuse!("an id must have 1 to {} bytes, not {}", limits::ID_BYTES, id.len());
+        refuse!(id_length(limits::ID_BYTES, id.len()));
     }
     Ok(())
 }
@@ -46,7 +46,7 @@ pub fn check_id(id: &str) -> Result<()> {
 pub fn check_name(what: &str, name: &str) -> Result<()> {
     if name.is_empty() || name.len() > limits::NAME_BYTES {
         let limit = limits::NAME_BYTES;
-        refuse!("the name of a {what} must have 1 to {limit} bytes, not {}", name.len());
+        refuse!(name_length(what, limit, name.len()));
     }
     Ok(())
 }

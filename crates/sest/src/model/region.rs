@@ -6,7 +6,7 @@ use super::distance::check_distance;
 use super::polygon::Polygons;
 use super::{Area, Point, Rect, Space, outline};
 use crate::error::refuse;
-use crate::{Result, limits};
+use crate::{Error, Result, limits};
 
 /// A part of space, borders included. The query that takes it checks it against its collection.
 ///
@@ -77,7 +77,7 @@ impl Region {
     /// A rectangle around it, as it lies in `space`; none if it is [everywhere](Self::everywhere).
     ///
     /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid) if it makes no sense in that space.
+    /// [`Error::Invalid`] if it makes no sense in that space.
     pub fn bounds(&self, space: Space) -> Result<Option<Rect>> {
         let area = self.resolve(space)?;
         let (west, east) = (area.boxes()[0], area.boxes()[area.boxes().len() - 1]);
@@ -111,11 +111,11 @@ impl Region {
             Outline::Polygons(polygons) => {
                 let Rect { xmin, xmax, .. } = polygons.bounds;
                 if space == Space::Geographic && (xmin < -360.0 || xmax > 360.0) {
-                    refuse!("a polygon's longitudes must lie within -360 to 360");
+                    refuse!(polygon_longitude());
                 }
                 Area::of_polygons(polygons.clone(), space.admit(polygons.bounds)?, space)
             }
-            Outline::Refused(reason) => refuse!("{reason}"),
+            Outline::Refused(reason) => return Err(Error::Invalid(reason.clone())),
         })
     }
 }
@@ -123,19 +123,17 @@ impl Region {
 fn check_polygons(polygons: &[Vec<Vec<Point>>]) -> Result<()> {
     let rings = || polygons.iter().flatten();
     if rings().map(Vec::len).sum::<usize>() > limits::POLYGON_VERTICES {
-        refuse!("a region has at most {} vertices", limits::POLYGON_VERTICES);
+        refuse!(too_many_vertices(limits::POLYGON_VERTICES));
     }
     let corners =
         |ring: &Vec<Point>| ring.len() - usize::from(ring.len() > 1 && ring.first() == ring.last());
     if rings().map(corners).min().is_none_or(|fewest| fewest < 3) {
-        refuse!("a polygon needs a ring, and each ring at least three corners");
+        refuse!(polygon_ring());
     }
     let mut coordinates = rings().flatten().flat_map(|point| [point.x, point.y]);
     let most = limits::POLYGON_COORDINATE;
     if let Some(wild) = coordinates.find(|coordinate| !(-most..=most).contains(coordinate)) {
-        refuse!(
-            "a polygon's coordinates must be finite, and at most {most:e} in size, not {wild:e}"
-        );
+        refuse!(polygon_coordinate(most, wild));
     }
     Ok(())
 }

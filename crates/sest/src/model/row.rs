@@ -127,7 +127,7 @@ pub fn encode(row: &mut Vec<u8>, cells: &[(Column, Value<'_>)]) -> Result<()> {
         let mut sorted = cells.to_vec();
         sorted.sort_by_key(|&(column, _)| column);
         if sorted.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-            refuse!("a report has two values for one attribute");
+            refuse!(repeated_column());
         }
         return encode(row, &sorted);
     }
@@ -138,7 +138,7 @@ pub fn encode(row: &mut Vec<u8>, cells: &[(Column, Value<'_>)]) -> Result<()> {
             push_cell(row, column.number, value);
         }
         if row.len().max(text) > limits::ATTRIBUTE_BYTES {
-            refuse!("a report's attributes take more than {} bytes", limits::ATTRIBUTE_BYTES);
+            refuse!(attributes_too_large(limits::ATTRIBUTE_BYTES));
         }
     }
     Ok(())

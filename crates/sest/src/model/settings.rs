@@ -34,7 +34,7 @@ macro_rules! choice {
             fn from_str(text: &str) -> Result<Self> {
                 match text {
                     $($text => Ok(Self::$value),)+
-                    _ => refuse!("{text:?} is no {}: choose {}", $what, one_of(&[$($text),+])),
+                    _ => refuse!(unknown_choice(text, $what, &one_of(&[$($text),+]))),
                 }
             }
         }
@@ -238,13 +238,13 @@ impl Settings {
     pub(crate) fn admit(&self, shape: Shape) -> Result<Rect> {
         match (self.shape, shape) {
             (ShapeKind::Point, Shape::Rect(_)) => {
-                refuse!("a collection of points takes no rectangle")
+                refuse!(rectangle_among_points())
             }
             (ShapeKind::Rectangle, Shape::Point(_)) => {
-                refuse!("a collection of rectangles takes no point")
+                refuse!(point_among_rectangles())
             }
             (ShapeKind::OnRoad, _) => {
-                refuse!("a collection on roads takes a road and a fraction, not coordinates")
+                refuse!(coordinates_on_roads())
             }
             _ => self.admit_rect(shape.bounds()),
         }
@@ -272,19 +272,19 @@ impl Space {
     #[inline]
     pub(crate) fn admit(self, rect: Rect) -> Result<Rect> {
         if let Some(edge) = rect.edges().iter().find(|edge| !edge.is_finite()) {
-            refuse!("a coordinate must be a finite number, not {edge}");
+            refuse!(not_finite(*edge));
         }
         if rect.ymin > rect.ymax {
-            refuse!("the box's lower edge {} is above its upper edge {}", rect.ymin, rect.ymax);
+            refuse!(box_upside_down(rect.ymin, rect.ymax));
         }
         if self == Self::Planar {
             if rect.xmin > rect.xmax {
-                refuse!("the box's left edge {} is past its right edge {}", rect.xmin, rect.xmax);
+                refuse!(box_reversed(rect.xmin, rect.xmax));
             }
             return Ok(rect);
         }
         if let Some(latitude) = [rect.ymin, rect.ymax].iter().find(|y| y.abs() > 90.0) {
-            refuse!("the latitude {latitude} is outside -90 to 90");
+            refuse!(latitude(*latitude));
         }
         Ok(rect.wrapped())
     }

@@ -43,7 +43,7 @@ impl Period {
     pub(crate) fn span(self) -> Result<Span> {
         match Span::new(self.from, self.to) {
             Some(span) => Ok(span),
-            None => refuse!("the period ends before it starts"),
+            None => refuse!(period_reversed()),
         }
     }
 }

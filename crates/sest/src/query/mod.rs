@@ -77,13 +77,7 @@ impl<'a> Scope<'a> {
     fn check_meets(&self, other: &Self) -> Result<()> {
         let [a, b] = [self, other].map(|scope| scope.history.record.settings);
         if (a.space, a.clock) != (b.space, b.clock) {
-            refuse!(
-                "two collections meet only in one space and on one clock, but one is {} on {} and the other {} on {}",
-                a.space,
-                a.clock,
-                b.space,
-                b.clock
-            );
+            refuse!(collections_differ(a.space, a.clock, b.space, b.clock));
         }
         Ok(())
     }

@@ -109,7 +109,7 @@ impl History {
 
     pub fn require_roads(&self) -> Result<()> {
         if !self.is_on_roads() {
-            refuse!("the collection is not on roads");
+            refuse!(not_on_roads());
         }
         Ok(())
     }

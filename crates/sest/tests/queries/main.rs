@@ -7,6 +7,7 @@ mod globe;
 mod index;
 mod meetings;
 mod patterns;
+mod refusals;
 mod regions;
 mod support;
 mod watching;

@@ -4,12 +4,13 @@ use sest_pager::{BTree, PageId, WriteTxn};
 
 use super::{Epoch, Snapshot};
 use crate::codec::Fitter;
+use crate::error::messages;
 use crate::method::moves::{MoveWriter, extent_of_all};
 use crate::method::time_array::TimeArray;
 use crate::method::trails::TrailWriter;
 use crate::method::{Job, Node};
 use crate::model::{Entry, Run, Span, Tick, Tuning};
-use crate::{Error, Result, kind};
+use crate::{Result, kind};
 
 /// The `d` after a snapshot of so many pages. The thesis has 4, for its snapshots of one page.
 pub fn log_pages(tuning: Tuning, snapshot_pages: usize) -> usize {
@@ -166,8 +167,7 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
         let fitted = self
             .fitter
             .fit(1, events.len(), |count| plan(&mut self.log, stays, &events[..count], outs).0);
-        let mut count =
-            fitted.ok_or_else(|| Error::Invalid("a report does not fit a page".into()))?;
+        let mut count = fitted.ok_or_else(messages::report_too_large)?;
         if let Some(next) = events.get(count).filter(|next| may_end && events[0].time < next.time) {
             count = events.partition_point(|event| event.time < next.time);
         }

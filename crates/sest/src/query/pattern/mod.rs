@@ -26,8 +26,8 @@ type Landmarks = [(Rect, Span)];
 impl<'a> Scope<'a> {
     pub fn pattern(self, pattern: &Pattern) -> Result<Rows<'a, Match<'a>>> {
         match (pattern.is_ranked(), pattern.best) {
-            (false, _) if pattern.steps.is_empty() => refuse!("a pattern needs a step"),
-            (false, Some(_)) => refuse!("only a pattern that is ranked by `near` has best matches"),
+            (false, _) if pattern.steps.is_empty() => refuse!(pattern_empty()),
+            (false, Some(_)) => refuse!(pattern_unranked()),
             _ => {}
         }
         let (meter, mut landmarks) = (self.meter(), Vec::new());

@@ -40,23 +40,19 @@ impl Leg {
 /// None if the periods alone rule out every object.
 pub fn legs(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<Leg>>> {
     if steps.len() > limits::PATTERN_STEPS {
-        refuse!("a pattern has at most {} steps", limits::PATTERN_STEPS);
+        refuse!(too_many_steps(limits::PATTERN_STEPS));
     }
     let (mut legs, mut pinned) = (Vec::new(), false);
     for (number, step) in steps {
         if legs.is_empty() && (step.within.is_some() || step.after.is_some()) {
-            refuse!(
-                "a pattern's first step has none before it, so it takes no `after` or `within`"
-            );
+            refuse!(pattern_first_step());
         }
         if step.within.is_some() && !pinned {
-            refuse!(
-                "step {number} has `within`, so the one before must be an enter or a leave, or be pinned to one instant"
-            );
+            refuse!(pattern_within(*number));
         }
         let [fewest, most] = step.after.unwrap_or([0, u64::MAX]);
         if fewest > most {
-            refuse!("the `after` of step {number} ends before it starts");
+            refuse!(pattern_after(*number));
         }
         let region = step
             .region

@@ -190,7 +190,7 @@ impl Dictionary {
         Ok(match self.vacant.first() {
             Some(&object) => (object, Change::Assign(object, id)),
             None if self.numbers < limits::OBJECTS => (self.numbers as Object, Change::Append(id)),
-            None => refuse!("a collection holds at most {} objects", limits::OBJECTS),
+            None => refuse!(too_many_objects(limits::OBJECTS)),
         })
     }
 
@@ -207,7 +207,7 @@ impl Dictionary {
             None if self.columns.len() < limits::COLUMNS => {
                 (Column::new(self.columns.len(), name), Some(Change::Column(name)))
             }
-            None => refuse!("a collection has at most {} attribute columns", limits::COLUMNS),
+            None => refuse!(too_many_columns(limits::COLUMNS)),
         })
     }
 

@@ -12,8 +12,9 @@ use super::directory::{Fence, fence};
 use crate::codec::attributes::{self, MOST_ROW_BYTES, MOST_ROWS, Rows};
 use crate::codec::block::{Block, BlockWriter, RUN_REPORTS, Scales};
 use crate::codec::{Decoded, Fitter, OnPage, Put, Reader};
+use crate::error::messages;
 use crate::model::{Object, Rules, Run, Span, Tracks};
-use crate::{Cancel, Error, Result, kind};
+use crate::{Cancel, Result, kind};
 
 /// The most that the place of a page's attributes takes.
 const ATTRIBUTE_LINK_BYTES: usize = 11;
@@ -167,7 +168,7 @@ pub fn write(
             let rows = if tracks.has_rows() { share_of_row_limits(&runs, capacity) } else { 0 };
             block.plan(&runs).max(rows)
         });
-        left -= taken.ok_or_else(|| Error::Invalid("a report does not fit a page".into()))?;
+        left -= taken.ok_or_else(messages::report_too_large)?;
         payload.truncate(owner_bytes);
         put_attributes(txn, chain, &runs, &mut payload)?;
         block.write(&mut payload);

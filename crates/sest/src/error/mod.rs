@@ -1,6 +1,12 @@
 //! What can go wrong.
 
+pub(crate) mod messages;
+mod refusal;
+mod template;
+
 use sest_pager::PageId;
+
+pub use refusal::Refusal;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -9,7 +15,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A report, a setting or a question was refused. A write transaction stays usable.
+    /// A report, a setting or a query was refused; [`refusal`](Self::refusal) says which kind of
+    /// rule it broke. Nothing was changed, and a write transaction stays usable.
     #[error("{0}")]
     Invalid(String),
 
@@ -39,6 +46,24 @@ pub enum Error {
 }
 
 impl Error {
+    /// Which rule the input broke, if this is an [`Error::Invalid`].
+    ///
+    /// ```
+    /// use sest::{Refusal, Region, Space};
+    ///
+    /// let error = Region::circle((10.0, 95.0), 1.0).bounds(Space::Geographic).unwrap_err();
+    /// assert_eq!(error.refusal(), Some(Refusal::Coordinate));
+    /// assert_eq!(error.to_string(), "the latitude 95 is outside -90 to 90");
+    /// assert_eq!(sest::Error::Cancelled.refusal(), None);
+    /// ```
+    ///
+    /// The kind belongs to the message as this crate wrote it. Ask before adding context: an
+    /// `Invalid` with any other text is [`Refusal::Other`].
+    pub fn refusal(&self) -> Option<Refusal> {
+        let Self::Invalid(message) = self else { return None };
+        Some(messages::kind_of(message))
+    }
+
     pub(crate) fn corrupt(page: PageId, reason: impl Into<String>) -> Self {
         Self::Storage(sest_pager::Error::corrupt(page, reason))
     }
@@ -53,8 +78,12 @@ impl From<sest_rtree::Error> for Error {
     }
 }
 
-/// Returns an [`Error::Invalid`] with a formatted message.
+/// Returns an [`Error::Invalid`]: an entry of [`messages`], or a formatted message, whose kind is
+/// then [`Refusal::Other`].
 macro_rules! refuse {
+    ($message:ident($($argument:expr),* $(,)?)) => {
+        return Err($crate::error::messages::$message($($argument),*))
+    };
     ($($message:tt)*) => {
         return Err($crate::Error::Invalid(format!($($message)*)))
     };

@@ -1,0 +1,149 @@
+//! The message and the kind of each classified refusal.
+//!
+//! [`Error::Invalid`] holds only a string, so the kind must be recovered from that. One template
+//! both formats a message and recognises it, which keeps the two from drifting apart. The test
+//! below shows that no argument makes a message match a template of another kind.
+
+use std::fmt::Display;
+
+use super::{Error, Refusal, template};
+
+/// Declares a constructor for each message, and the list of all templates.
+macro_rules! messages {
+    ($($kind:ident { $($name:ident($($argument:ident: $type:ty),*) = $template:literal;)+ })+) => {
+        const TEMPLATES: &[(Refusal, &str)] = &[$($((Refusal::$kind, $template),)+)+];
+        $($(
+            #[cold]
+            #[allow(dead_code, reason = "some are used only with an optional feature")]
+            pub fn $name($($argument: $type),*) -> Error {
+                Error::Invalid(format!($template))
+            }
+        )+)+
+    };
+}
+
+// Text from users goes only in `{name:?}`, which quotes it.
+messages! {
+    Name {
+        id_length(limit: usize, len: usize) = "an id must have 1 to {limit} bytes, not {len}";
+        name_length(what: &str, limit: usize, len: usize) =
+            "the name of a {what} must have 1 to {limit} bytes, not {len}";
+    }
+    Coordinate {
+        not_finite(edge: f64) = "a coordinate must be a finite number, not {edge}";
+        latitude(latitude: f64) = "the latitude {latitude} is outside -90 to 90";
+        box_upside_down(ymin: f64, ymax: f64) =
+            "the box's lower edge {ymin} is above its upper edge {ymax}";
+        box_reversed(xmin: f64, xmax: f64) =
+            "the box's left edge {xmin} is past its right edge {xmax}";
+        fraction(fraction: f64) = "a fraction of a road must be from 0 to 1, not {fraction}";
+    }
+    Shape {
+        rectangle_among_points() = "a collection of points takes no rectangle";
+        point_among_rectangles() = "a collection of rectangles takes no point";
+        coordinates_on_roads() =
+            "a collection on roads takes a road and a fraction, not coordinates";
+        not_on_roads() = "the collection is not on roads";
+    }
+    Geometry {
+        polygon_ring() = "a polygon needs a ring, and each ring at least three corners";
+        polygon_coordinate(most: f64, wild: f64) =
+            "a polygon's coordinates must be finite, and at most {most:e} in size, not {wild:e}";
+        polygon_longitude() = "a polygon's longitudes must lie within -360 to 360";
+        not_an_area() = "a region must be made of polygons, not of points or lines";
+        road_line(road: &str) = "the road {road:?} needs at least two points, and a finite length";
+    }
+    Period {
+        period_reversed() = "the period ends before it starts";
+    }
+    Distance {
+        distance(distance: f64) =
+            "a distance must be a finite number that is not negative, not {distance}";
+    }
+    Attribute {
+        foreign_column() = "an attribute's column is not one of this collection's";
+        repeated_column() = "a report has two values for one attribute";
+    }
+    NoRoad {
+        no_road(road: &str) = "there is no road {road:?}";
+    }
+    Pattern {
+        pattern_empty() = "a pattern needs a step";
+        pattern_unranked() = "only a pattern that is ranked by `near` has best matches";
+        pattern_first_step() =
+            "a pattern's first step has none before it, so it takes no `after` or `within`";
+        pattern_within(number: usize) =
+            "step {number} has `within`, so the one before must be an enter or a leave, or be pinned to one instant";
+        pattern_after(number: usize) = "the `after` of step {number} ends before it starts";
+    }
+    Setting {
+        unknown_choice(text: &str, what: &str, choices: &str) =
+            "{text:?} is no {what}: choose {choices}";
+        max_gap() = "the max gap must be at least one tick";
+        decimals(decimals: u8) = "decimals must be 0 to 12, not {decimals}";
+        log_pages(d: u32) = "d must be 1 to 65535, not {d}";
+        level() = "the level must be at least 1";
+        density_limits() = "ls must be at least 1, and li above 0 and at most 1";
+        no_parameter(method: impl Display, name: &str) = "the method {method} has no {name}";
+        road_motion() = "motion on roads is always linear";
+        road_method(method: impl Display) = "a collection on roads has the method {method}";
+        method_needs_roads(method: impl Display) =
+            "the method {method} is for collections on roads";
+        method_needs_points(method: impl Display) =
+            "the method {method} takes points only, not rectangles";
+    }
+    Conflict {
+        setting_differs(setting: &str, name: &str, has: &str, wanted: &str) =
+            "the {setting} of the collection {name:?} is {has}, and cannot become {wanted}";
+        collections_differ(space: impl Display, clock: impl Display, other_space: impl Display, other_clock: impl Display) =
+            "two collections meet only in one space and on one clock, but one is {space} on {clock} and the other {other_space} on {other_clock}";
+    }
+    Limit {
+        too_many_objects(limit: usize) = "a collection holds at most {limit} objects";
+        too_many_columns(limit: usize) = "a collection has at most {limit} attribute columns";
+        attributes_too_large(limit: usize) = "a report's attributes take more than {limit} bytes";
+        too_many_vertices(limit: usize) = "a region has at most {limit} vertices";
+        too_many_steps(limit: usize) = "a pattern has at most {limit} steps";
+        too_many_points(limit: usize) = "a road has at most {limit} points";
+        report_too_large() = "a report does not fit a page";
+    }
+}
+
+pub(super) fn kind_of(message: &str) -> Refusal {
+    let found = TEMPLATES.iter().find(|(_, own)| template::matches(own, message));
+    found.map_or(Refusal::Other, |&(kind, _)| kind)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The template with `text` in its quoted fields, and a number in the others.
+    fn fill(template: &str, text: &str) -> String {
+        let field = |part: &str| match part.split_once('}') {
+            Some((name, rest)) if name.ends_with(":?") => format!("{text:?}{rest}"),
+            Some((_, rest)) => format!("-1.5e300{rest}"),
+            None => part.into(),
+        };
+        template.split('{').map(field).collect()
+    }
+
+    #[test]
+    fn a_message_keeps_its_kind_even_if_it_quotes_another() {
+        let others = TEMPLATES.iter().map(|(_, other)| fill(other, "a"));
+        for text in others.chain(["", "\\", "\"", "é\n"].map(String::from)) {
+            for &(kind, own) in TEMPLATES {
+                assert_eq!(kind_of(&fill(own, &text)), kind, "{own} with {text}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_message_with_context_has_no_kind() {
+        for (_, own) in TEMPLATES {
+            let message = fill(own, "a");
+            assert_eq!(kind_of(&format!("line 3: {message}")), Refusal::Other);
+            assert_eq!(kind_of(&format!("{message} exists already: sorry")), Refusal::Other);
+        }
+    }
+}
