@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// Clones share the switch, so one can go to another thread or a signal handler.
 #[derive(Clone, Default)]
 pub struct Cancel {
-    thrown: Arc<AtomicBool>,
+    cancelled: Arc<AtomicBool>,
     test: Option<Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>,
 }
 
@@ -30,12 +30,12 @@ impl Cancel {
 
     /// Throws the switch, for good.
     pub fn cancel(&self) {
-        self.thrown.store(true, Ordering::Relaxed);
+        self.cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Whether the switch has been thrown.
     pub fn is_cancelled(&self) -> bool {
-        self.thrown.load(Ordering::Relaxed) || self.test.as_ref().is_some_and(|test| test())
+        self.cancelled.load(Ordering::Relaxed) || self.test.as_ref().is_some_and(|test| test())
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -45,6 +45,6 @@ impl Cancel {
 
 impl fmt::Debug for Cancel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Cancel").field("thrown", &self.thrown).finish_non_exhaustive()
+        f.debug_struct("Cancel").field("thrown", &self.cancelled).finish_non_exhaustive()
     }
 }

@@ -8,7 +8,7 @@ use sest_pager::ReadPages;
 use super::Problems;
 use crate::codec::{OnPage, ensure};
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, road};
-use crate::store::catalog::Tally;
+use crate::store::catalog::EntryCounts;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::RowCache;
 use crate::store::{History, TrackReader};
@@ -27,7 +27,7 @@ pub fn check(
         check_segment(history, segment, name, pages, problems);
     }
     let latest = problems.note(history.all_latest(pages));
-    let (mut tally, mut complete, mut cache) = (Tally::default(), true, RowCache::default());
+    let (mut tally, mut complete, mut cache) = (EntryCounts::default(), true, RowCache::default());
     for (object, id) in history.dictionary.objects() {
         cancel.check()?;
         let mut complain = |fault: &str| problems.add(format!("{name}: the object {id:?} {fault}"));
@@ -87,14 +87,14 @@ fn check_track(
     object: Object,
     pages: &dyn ReadPages,
     cache: &mut RowCache,
-    tally: &mut Tally,
+    tally: &mut EntryCounts,
     complain: &mut impl FnMut(&str),
 ) -> Result<Option<Entry>> {
     let (rules, columns) = (history.rules, history.dictionary.columns().len());
     let mut reader = TrackReader::new(history, object, Span::ALL);
     let (mut last, mut expected, mut reached) = (None::<Entry>, None::<Entry>, None::<i64>);
     // The tick after the runs so far, if the last report still holds then.
-    let unspoken = |last: Option<Entry>, reached: Option<i64>| {
+    let uncovered = |last: Option<Entry>, reached: Option<i64>| {
         reached?.checked_add(1).filter(|&tick| last.is_some_and(|last| rules.holds(&last, tick)))
     };
     while let Some(run) = reader.next(pages, Some(cache))? {
@@ -102,7 +102,7 @@ fn check_track(
         if first.time < run.span.first && !last.is_some_and(|last| same(&last, first)) {
             complain("has a run that starts from a report that is not stored");
         }
-        if unspoken(last, reached).is_some_and(|missed| missed < run.span.first) {
+        if uncovered(last, reached).is_some_and(|missed| missed < run.span.first) {
             complain("has ticks for which no run speaks");
         }
         if let Some(next) = run.owned().first()
@@ -127,7 +127,7 @@ fn check_track(
         last = run.owned().last().copied().or(last);
         (expected, reached) = (run.entries.get(run.len()).copied(), Some(run.span.last));
     }
-    if unspoken(last, reached).is_some() {
+    if uncovered(last, reached).is_some() {
         complain("has ticks for which no run speaks");
     }
     if expected.is_some() {

@@ -64,7 +64,7 @@ fn check_pages(snapshot: &Snapshot, cancel: &Cancel, problems: &mut Problems) ->
             None if complete => problems.add(format!("page {id} belongs to nothing")),
             _ => drop(problems.note(snapshot.verify(id))),
         }
-        if problems.untold > 0 {
+        if problems.omitted > 0 {
             break;
         }
     }

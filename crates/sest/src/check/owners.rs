@@ -59,7 +59,7 @@ fn of_collection(
         add(format!("{name}: segments"), Err(error));
     }
     for segment in history.segments.iter() {
-        for (part, ids) in segment.parts(pages) {
+        for (part, ids) in segment.page_groups(pages) {
             add(format!("{name}: segment {} {part}", segment.owner.segment), ids);
         }
     }

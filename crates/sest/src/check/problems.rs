@@ -5,21 +5,21 @@ use std::collections::HashSet;
 use crate::{Error, Result};
 
 /// Past this many problems, the rest are only counted.
-const MOST_PROBLEMS: usize = 10_000;
+const MAX_PROBLEMS: usize = 10_000;
 
 /// Sentences, each kept once.
 #[derive(Default)]
 pub(crate) struct Problems {
     list: Vec<String>,
     seen: HashSet<String>,
-    pub(super) untold: u64,
+    pub(super) omitted: u64,
 }
 
 impl Problems {
     pub fn add(&mut self, problem: impl ToString) {
         let problem = problem.to_string();
-        if self.list.len() == MOST_PROBLEMS {
-            self.untold += 1;
+        if self.list.len() == MAX_PROBLEMS {
+            self.omitted += 1;
         } else if self.seen.insert(problem.clone()) {
             self.list.push(problem);
         }
@@ -31,7 +31,7 @@ impl Problems {
     }
 
     pub fn into_list(mut self) -> Vec<String> {
-        self.list.extend((self.untold > 0).then(|| format!("and {} more", self.untold)));
+        self.list.extend((self.omitted > 0).then(|| format!("and {} more", self.omitted)));
         self.list
     }
 }

@@ -15,12 +15,12 @@ use crate::model::row::{self, tag};
 use crate::model::{Entry, Run, Value};
 
 /// The most bytes that the rows of one block take in memory.
-pub const MOST_ROW_BYTES: usize = 8 << 20;
+pub const MAX_ROW_BYTES: usize = 8 << 20;
 /// The most entries of a block that has attributes. Reading one report's decodes them all.
-pub const MOST_ROWS: usize = 4096;
+pub const MAX_ROWS: usize = 4096;
 
 #[derive(Default)]
-struct Cells {
+struct ColumnValues {
     tags: Vec<i64>,
     integers: Vec<i64>,
     floats: Vec<f64>,
@@ -39,7 +39,7 @@ pub fn rows_of<'a>(runs: &'a [Run<'a>]) -> impl Iterator<Item = &'a [u8]> {
 /// Appends nothing if no entry has attributes.
 pub fn encode(out: &mut Vec<u8>, runs: &[Run<'_>]) {
     let count = runs.iter().map(|run| run.entries.len()).sum();
-    let mut columns = BTreeMap::<u16, Cells>::new();
+    let mut columns = BTreeMap::<u16, ColumnValues>::new();
     let (mut places, mut texts) = (HashMap::new(), Vec::new());
     for (index, row) in rows_of(runs).enumerate() {
         for (column, value) in row::cells(row) {
@@ -89,15 +89,15 @@ fn encode_floats(out: &mut Vec<u8>, floats: &[f64]) {
 
 /// The attributes of a block's entries, back in row form.
 #[derive(Debug, Default)]
-pub struct Rows {
+pub struct AttributeRows {
     pub store: Vec<u8>,
     /// For each entry of the block, what its [`Entry::row`] is.
     pub starts: Vec<u32>,
 }
 
 /// `count` is the number of entries in the block.
-pub fn decode(bytes: &[u8], count: usize) -> Decoded<Rows> {
-    ensure(count <= MOST_ROWS, "a block with attributes has too many entries")?;
+pub fn decode(bytes: &[u8], count: usize) -> Decoded<AttributeRows> {
+    ensure(count <= MAX_ROWS, "a block with attributes has too many entries")?;
     let reader = &mut Reader(bytes);
     let (text, ends) = decode_dictionary(reader)?;
     let mut columns: Vec<ColumnReader> = Vec::new();
@@ -109,7 +109,7 @@ pub fn decode(bytes: &[u8], count: usize) -> Decoded<Rows> {
         )?;
         columns.push(column);
     }
-    let (mut rows, mut row) = (Rows::default(), Vec::new());
+    let (mut rows, mut row) = (AttributeRows::default(), Vec::new());
     for index in 0..count {
         row.clear();
         for column in &mut columns {
@@ -121,7 +121,7 @@ pub fn decode(bytes: &[u8], count: usize) -> Decoded<Rows> {
         let start = if row.is_empty() { Entry::NO_ROW } else { row::store(&mut rows.store, &row) };
         rows.starts.push(start);
         ensure(
-            rows.store.len() <= MOST_ROW_BYTES + 4 * count,
+            rows.store.len() <= MAX_ROW_BYTES + 4 * count,
             "a block's attributes are too large",
         )?;
     }
@@ -130,11 +130,11 @@ pub fn decode(bytes: &[u8], count: usize) -> Decoded<Rows> {
 
 /// All texts in one, and where each starts and the last one ends.
 fn decode_dictionary(reader: &mut Reader<'_>) -> Decoded<(String, Vec<usize>)> {
-    let count = reader.at_most(MOST_ROW_BYTES / 4)?;
+    let count = reader.at_most(MAX_ROW_BYTES / 4)?;
     let mut ends = vec![0];
     for len in integers::decode(reader, count)? {
         let end = (len as usize).saturating_add(ends[ends.len() - 1]);
-        ensure(end <= MOST_ROW_BYTES, "a block's attributes are too large")?;
+        ensure(end <= MAX_ROW_BYTES, "a block's attributes are too large")?;
         ends.push(end);
     }
     let bytes = lz4_flex::decompress(reader.counted()?, ends[count]).ok();

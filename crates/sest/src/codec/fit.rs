@@ -1,12 +1,12 @@
 //! Finding how many items fill a page, when only encoding them tells their size.
 
 /// Fills page after page, guessing each from the one before.
-pub struct Fitter {
+pub struct PageFitter {
     capacity: usize,
     guess: usize,
 }
 
-impl Fitter {
+impl PageFitter {
     pub fn new(capacity: usize) -> Self {
         Self { capacity, guess: capacity / 6 }
     }
@@ -56,7 +56,7 @@ mod tests {
     #[test]
     fn the_count_fits_and_is_full_or_the_largest_that_does() {
         let mut rng = fastrand::Rng::with_seed(4);
-        let mut fitter = Fitter::new(1000);
+        let mut fitter = PageFitter::new(1000);
         for _ in 0..500 {
             let (fixed, each, step) = (rng.usize(..1100), rng.usize(1..40), rng.usize(1..50));
             let size = |count: usize| fixed + count / step * step * each;

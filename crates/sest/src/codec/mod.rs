@@ -6,12 +6,12 @@ pub mod block;
 mod bytes;
 mod fit;
 mod integers;
-pub mod parcel;
 pub mod road;
+pub mod runs;
 mod scale;
 
 pub use bytes::{Put, Reader};
-pub use fit::Fitter;
+pub use fit::PageFitter;
 pub use scale::Scale;
 
 use sest_pager::PageId;

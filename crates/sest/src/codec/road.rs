@@ -67,7 +67,7 @@ fn decode_line(reader: &mut Reader<'_>, count: usize, space: Space) -> Decoded<P
     for _ in 0..count {
         let at = Rect::at(next(0)?, next(1)?);
         ensure(
-            space.admit(at).is_ok_and(|admitted| admitted == at),
+            space.validate(at).is_ok_and(|validated| validated == at),
             "a road's point is out of range",
         )?;
         points.push(Point::new(at.xmin, at.ymin));

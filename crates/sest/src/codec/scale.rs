@@ -9,8 +9,8 @@ use super::{Decoded, Malformed};
 
 /// Codes below this are powers of ten; from it on, powers of two.
 const BINARY: u8 = 64;
-const MOST_DECIMALS: u8 = 18;
-const MOST_BITS: u8 = 63;
+const MAX_DECIMALS: u8 = 18;
+const MAX_BITS: u8 = 63;
 const LARGEST_INTEGER: i64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,8 +25,8 @@ impl Scale {
     #[inline]
     pub fn from_code(code: u8) -> Decoded<Self> {
         let factor = match code.checked_sub(BINARY) {
-            None if code <= MOST_DECIMALS => 10u64.pow(code.into()),
-            Some(bits) if bits <= MOST_BITS => 1 << bits,
+            None if code <= MAX_DECIMALS => 10u64.pow(code.into()),
+            Some(bits) if bits <= MAX_BITS => 1 << bits,
             _ => return Err(Malformed("a scale is unknown")),
         };
         Ok(Self { code, factor: factor as f64 })
@@ -43,7 +43,7 @@ impl Scale {
         // Floats that were 32 bits wide, or are noise to the last bit, suit a power of two.
         let binary = BINARY + sample.iter().map(|&value| fraction_bits(value)).max().unwrap_or(0);
         let mut best = (f64::INFINITY, Self::WHOLE);
-        for scale in (0..=MOST_DECIMALS).chain([binary]).flat_map(Self::from_code) {
+        for scale in (0..=MAX_DECIMALS).chain([binary]).flat_map(Self::from_code) {
             let integers = scale.factor.log2() * sample.len() as f64;
             if integers < best.0 {
                 let residuals: u32 =
@@ -97,7 +97,7 @@ fn flip_if_negative(bits: i64) -> i64 {
 fn fraction_bits(value: f64) -> u8 {
     let exponent = (value.to_bits() >> 52 & 0x7ff) as i32 - 1023;
     let digits = 52 - (value.to_bits() | 1 << 52).trailing_zeros() as i32;
-    if value == 0.0 { 0 } else { (digits - exponent).clamp(0, MOST_BITS.into()) as u8 }
+    if value == 0.0 { 0 } else { (digits - exponent).clamp(0, MAX_BITS.into()) as u8 }
 }
 
 #[cfg(test)]

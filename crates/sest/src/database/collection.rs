@@ -5,29 +5,48 @@ use std::sync::Arc;
 
 use sest_pager::ReadPages;
 
-use super::shared::View;
+use super::shared::ReadState;
 use super::trace::Trace;
+#[cfg(doc)]
+use crate::Error;
 use crate::model::{Period, Rect, Region, Settings, Span, Tick};
-use crate::query::{Event, IndexRegion, Leg, Position, Report, Rows, Scope, Visit, Watch};
+use crate::query::{IndexRegion, QueryControl, Rows, Scope};
 use crate::store::History;
 use crate::{Cancel, Progress, Result, Stats};
 
-/// A collection as one commit left it. Threads can share it.
+/// A collection as of one commit. Threads can share it.
 ///
 /// Rows come sorted by id (see [`compare_ids`](crate::compare_ids)) and then time, unless a query
 /// says otherwise. An id that the collection does not have gives no rows.
 ///
-/// # Errors
-/// A query fails with [`Error::Invalid`](crate::Error::Invalid) if its region or period makes no
-/// sense. The query or any of its rows fails with [`Error::Storage`](crate::Error::Storage) if a
-/// page is damaged or cannot be read.
+/// # The data of the examples
+/// All three collections are planar, with [linear motion](crate::Motion::Linear).
+///
+/// | Collection | Object | Reports |
+/// |---|---|---|
+/// | `boats` | `ferry` | (0, 0) at tick 0, and (10, 0) at tick 10 |
+/// | `boats` | `tug` | (5, 3) at tick 0 |
+/// | `buoys` | `red` | (8, 1) at tick 0 |
+/// | `cars` | `taxi` | The start of `high` at tick 0, and the end of `mill` at tick 20 |
+///
+/// The road `high` leads from (0, 0) to (10, 0), and `mill` from there to (10, 10).
+///
+/// # Read errors
+/// A query refuses bad arguments with [`Error::Invalid`] before it returns any row. Besides, the
+/// query or any of its rows can fail with:
+///
+/// - [`Error::Storage`], if a page is damaged or unreadable, or the handle came through a fork;
+/// - [`Error::Cancelled`], if it is [cancelled](Self::cancel_on).
+///
+/// The rows before an error are correct, and none follow it. A query changes nothing, so the
+/// collection stays usable.
 #[derive(Clone)]
 pub struct Collection {
     name: String,
     history: Arc<History>,
-    view: Arc<View>,
+    view: Arc<ReadState>,
     open_stats: Stats,
-    watch: Watch,
+    control: QueryControl,
     trace: Option<Arc<Trace>>,
 }
 
@@ -58,12 +77,12 @@ pub struct Summary {
 impl Collection {
     pub(super) fn new(
         name: &str,
-        view: Arc<View>,
+        view: Arc<ReadState>,
         history: Arc<History>,
         open_stats: Stats,
     ) -> Self {
-        let watch = Watch { cancel: view.shared.cancel.clone(), progress: None };
-        Self { name: name.into(), history, view, open_stats, watch, trace: None }
+        let control = QueryControl { cancel: view.shared.cancel.clone(), progress: None };
+        Self { name: name.into(), history, view, open_stats, control, trace: None }
     }
 
     pub(crate) fn scope(&self) -> Result<Scope<'_>> {
@@ -73,29 +92,75 @@ impl Collection {
             Some(trace) => &**trace,
             None => &self.view.snapshot,
         };
-        Ok(Scope { history: &self.history, snapshot, watch: &self.watch, budget })
+        Ok(Scope { history: &self.history, snapshot, control: &self.control, budget })
     }
 
     /// Lets `cancel` stop this handle's queries, which then fail with
-    /// [`Error::Cancelled`](crate::Error::Cancelled). Other handles are not affected.
+    /// [`Error::Cancelled`]. Other handles are not affected.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let (mut boats, cancel) = (boats, Cancel::new());
+    /// boats.cancel_on(cancel.clone());
+    /// cancel.cancel();
+    /// assert!(matches!(boats.slice(&Region::everywhere(), 5), Err(Error::Cancelled)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cancel_on(&mut self, cancel: Cancel) {
-        self.watch.cancel = Some(cancel);
+        self.control.cancel = Some(cancel);
     }
 
-    /// Has this handle's queries tell `progress` how far they have got.
+    /// Makes this handle's queries update `progress` as they run.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let (mut boats, progress) = (boats, Progress::new());
+    /// boats.report_to(progress.clone());
+    /// assert_eq!(boats.slice(&Region::everywhere(), 5)?.count(), 2);
+    /// assert_eq!(progress.fraction(), 1.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn report_to(&mut self, progress: Progress) {
-        self.watch.progress = Some(progress);
+        self.control.progress = Some(progress);
     }
 
-    /// Another handle, which notes from now on what its queries read.
-    /// Its [`index_regions`](Self::index_regions) then tell.
+    /// A copy of this handle that records which pages its queries read. Its
+    /// [`index_regions`](Self::index_regions) mark those with [`was_read`](IndexRegion::was_read).
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// db.compact()?; // Moves the head log into an indexed segment.
+    /// let boats = db.begin_read()?.collection("boats")?.traced();
+    /// let all = Region::everywhere();
+    /// let pages_read = || -> Result<usize> {
+    ///     boats.index_regions(&all, ..)?.map(|part| Ok(usize::from(part?.was_read))).sum()
+    /// };
+    /// assert_eq!(pages_read()?, 0);
+    /// assert_eq!(boats.slice(&all, 5)?.count(), 2);
+    /// assert_eq!(pages_read()?, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn traced(&self) -> Self {
         Self { trace: Some(Arc::new(Trace::new(self.view.clone()))), ..self.clone() }
     }
 
-    /// The parts of the index that may touch `region` during `period`, in no order. The head log
-    /// has none.
+    /// The parts of the index that may touch `region` during `period`, in no order. Reports that
+    /// are still in the head log are in no part.
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// db.compact()?; // Moves the head log into an indexed segment.
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// let rows = boats.index_regions(&Region::everywhere(), 2..=6)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.from, row.until)).collect();
+    /// assert_eq!(found, [(2, None)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the region is invalid in the collection's space, or the period ends
+    /// before it starts. Otherwise only a [read error](Self#read-errors).
     pub fn index_regions(
         &self,
         region: &Region,
@@ -117,11 +182,26 @@ impl Collection {
     }
 
     /// The names of its attribute columns, in the order in which they were made.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.column("speed")?;
+    /// boats.column("heading")?;
+    /// txn.commit()?;
+    /// assert_eq!(db.begin_read()?.collection("boats")?.columns(), ["speed", "heading"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn columns(&self) -> &[String] {
         self.history.dictionary.columns()
     }
 
     /// Whether it has a report or a removal of this object.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// assert!(boats.contains("tug") && !boats.contains("red"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn contains(&self, id: &str) -> bool {
         self.history.dictionary.find(id).is_some()
     }
@@ -131,12 +211,23 @@ impl Collection {
         self.history.record.tally.removals > 0
     }
 
-    /// The pages that opening it took.
+    /// The pages that were read to open the collection.
     pub fn open_stats(&self) -> Stats {
         self.open_stats
     }
 
     /// Its size and extent. It reads the latest-report index, and no history.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let summary = boats.summary()?;
+    /// assert_eq!((summary.objects, summary.reports), (2, 3));
+    /// assert_eq!((summary.first, summary.last), (Some(0), Some(10)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only a [read error](Self#read-errors).
     pub fn summary(&self) -> Result<Summary> {
         let History { record, dictionary, segments, head, .. } = &*self.history;
         let last =
@@ -155,84 +246,6 @@ impl Collection {
             first: last.and(windows.reduce(Span::hull)).map(|span| span.first),
             last,
         })
-    }
-
-    /// Each object that is inside `region` at `tick`, with its shape then.
-    pub fn slice(&self, region: &Region, tick: Tick) -> Result<Rows<'_, Position<'_>>> {
-        self.scope()?.slice(region, tick)
-    }
-
-    /// An object's shape at `tick`: one row, or none if it is absent.
-    pub fn position(&self, id: &str, tick: Tick) -> Result<Rows<'_, Position<'_>>> {
-        self.scope()?.position(id, tick)
-    }
-
-    /// The id of each object that is inside `region` at some tick of `period`.
-    pub fn interval(&self, region: &Region, period: impl Into<Period>) -> Result<Rows<'_, &str>> {
-        self.scope()?.interval(region, period.into().span()?)
-    }
-
-    /// Each longest span that an object spends inside `region`, cut to `period`.
-    pub fn visits(
-        &self,
-        region: &Region,
-        period: impl Into<Period>,
-    ) -> Result<Rows<'_, Visit<'_>>> {
-        self.visits_of_at_least(region, period, 0)
-    }
-
-    /// The [`visits`](Self::visits) that have at least `min_dwell` ticks within `period`.
-    pub fn visits_of_at_least(
-        &self,
-        region: &Region,
-        period: impl Into<Period>,
-        min_dwell: u64,
-    ) -> Result<Rows<'_, Visit<'_>>> {
-        self.scope()?.visits(region, period.into().span()?, min_dwell)
-    }
-
-    /// Each entering and leaving of `region` during `period`, by time and then id.
-    pub fn events(
-        &self,
-        region: &Region,
-        period: impl Into<Period>,
-    ) -> Result<Rows<'_, Event<'_>>> {
-        self.scope()?.events(region, period.into().span()?, false)
-    }
-
-    /// The [`events`](Self::events), and each report of an object that stays inside.
-    pub fn events_with_moves(
-        &self,
-        region: &Region,
-        period: impl Into<Period>,
-    ) -> Result<Rows<'_, Event<'_>>> {
-        self.scope()?.events(region, period.into().span()?, true)
-    }
-
-    /// An object's reports and removals during `period`, with attributes.
-    pub fn trajectory(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Report<'_>>> {
-        Ok(self.scope()?.trajectory(id, period.into().span()?))
-    }
-
-    /// How an object moved during `period`, in time order: what it takes to draw it. It is absent
-    /// at the ticks that no leg has. On roads, legs follow the bends.
-    pub fn legs(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Leg>> {
-        Ok(self.scope()?.legs(id, period.into().span()?))
-    }
-
-    /// Each object's last report, however old, if it lies in `region` and no removal follows it.
-    pub fn latest(&self, region: &Region) -> Result<Rows<'_, Report<'_>>> {
-        self.scope()?.latest(region)
-    }
-
-    /// Every report that was made during `period` and lies in `region`, with attributes.
-    /// Removals come too if the region is [everywhere](Region::everywhere).
-    pub fn reports(
-        &self,
-        region: &Region,
-        period: impl Into<Period>,
-    ) -> Result<Rows<'_, Report<'_>>> {
-        self.scope()?.reports(region, period.into().span()?)
     }
 }
 

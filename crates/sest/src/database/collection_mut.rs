@@ -2,27 +2,33 @@
 
 use std::fmt;
 
-use super::open::{Open, Pages, Written};
+use super::open::{OpenCollection, Writer, Written};
+#[cfg(doc)]
+use crate::Error;
 use crate::Result;
 use crate::error::refuse;
 use crate::model::{Column, Entry, Object, Period, Rect, Settings, Shape, Tick, Value, row};
 
-/// A collection that is being changed.
+/// A collection in a write transaction. Its changes are kept when the transaction commits.
 ///
 /// Reports may come in any order and any number: they are sorted, on disk if need be. A second
-/// report for one id and time replaces the first.
+/// report for one id and time replaces the first. The examples use
+/// [this data](crate::Collection#the-data-of-the-examples).
 ///
-/// # Errors
+/// # Write errors
 /// Input that is out of range or past the [`limits`](crate::limits) is refused with
-/// [`Error::Invalid`](crate::Error::Invalid), and changes nothing. Other errors come from the disk,
-/// a damaged page or cancelling, and end the transaction.
+/// [`Error::Invalid`]. That changes nothing, and the transaction stays usable.
+///
+/// A write can also fail with [`Error::Storage`] (the disk, or a damaged page), [`Error::Scratch`]
+/// (the temporary file for sorting) or [`Error::Cancelled`]. The database is then as it was before
+/// the transaction, which can only be dropped: its commit fails with [`Error::Aborted`].
 pub struct CollectionMut<'t> {
-    pub(super) pages: &'t mut Pages,
-    pub(super) open: &'t mut Open,
+    pub(super) pages: &'t mut Writer,
+    pub(super) open: &'t mut OpenCollection,
 }
 
 impl<'t> CollectionMut<'t> {
-    pub(super) fn new(pages: &'t mut Pages, open: &'t mut Open) -> Self {
+    pub(super) fn new(pages: &'t mut Writer, open: &'t mut OpenCollection) -> Self {
         Self { pages, open }
     }
 
@@ -32,15 +38,45 @@ impl<'t> CollectionMut<'t> {
     }
 
     /// Reports where an object is at a time.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.insert("skiff", 3, (1.0, 2.0))?;
+    /// let refused = boats.insert("skiff", 4, (f64::NAN, 2.0)).unwrap_err();
+    /// assert_eq!(refused.refusal(), Some(Refusal::Coordinate));
+    /// txn.commit()?;
+    ///
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// assert_eq!(boats.trajectory("skiff", ..)?.count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the id is empty or too long, the shape is out of range or not of the
+    /// collection's kind, or the collection can hold no more objects; nothing is changed. Any other
+    /// [write error](Self#write-errors) ends the transaction.
     pub fn insert(&mut self, id: &str, time: Tick, shape: impl Into<Shape>) -> Result<()> {
-        let rect = self.open.editor.history.record.settings.admit(shape.into())?;
+        let rect = self.open.editor.history.record.settings.validate(shape.into())?;
         self.insert_bare(id, |object| Entry::report(object, time, rect))
     }
 
     /// The attribute column of this name, which is made if it is new.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// let speed = boats.column("speed")?;
+    /// assert_eq!(boats.column("speed")?, speed);
+    /// assert_ne!(boats.column("heading")?, speed);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the name is empty or too long, or the collection can hold no more
+    /// columns; nothing is changed. Any other [write error](Self#write-errors) ends the
+    /// transaction.
     pub fn column(&mut self, name: &str) -> Result<Column> {
         let editor = &mut self.open.editor;
-        let (column, change) = editor.history.dictionary.admit_column(name)?;
+        let (column, change) = editor.history.dictionary.plan_column(name)?;
         if let Some(change) = change {
             self.pages.change(|_, _| editor.change_dictionary(change))?;
         }
@@ -50,21 +86,22 @@ impl<'t> CollectionMut<'t> {
     /// Reports where an object is at a time, with attributes.
     ///
     /// ```
-    /// # use sest::*;
-    /// # let dir = tempfile::tempdir()?;
-    /// # let db = Database::create(dir.path().join("example.sest"))?;
-    /// # let mut txn = db.begin_write()?;
-    /// let mut buses = txn.create_collection("buses", Settings::new(Space::Planar, Clock::Ticks))?;
-    /// let line = buses.column("line")?;
-    /// buses.insert_with("4716", 0, (2.5, 4.0), &[(line, Value::Text("14"))])?;
+    #[doc = example!(write boats)]
+    /// let speed = boats.column("speed")?;
+    /// boats.insert_with("skiff", 0, (2.5, 4.0), &[(speed, Value::Float(7.5))])?;
     /// txn.commit()?;
     ///
-    /// let buses = db.begin_read()?.collection("buses")?;
-    /// for report in buses.trajectory("4716", ..)? {
-    ///     assert_eq!(report?.attributes.get("line"), Value::Text("14"));
-    /// }
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// let rows = boats.trajectory("skiff", ..)?.collect::<Result<Vec<_>>>()?;
+    /// assert_eq!(rows[0].attributes.get("speed"), Value::Float(7.5));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the id is empty or too long, the shape is out of range or not of the
+    /// collection's kind, an attribute is repeated, too large or of another collection, or the
+    /// collection can hold no more objects; nothing is changed. Any other [write
+    /// error](Self#write-errors) ends the transaction.
     pub fn insert_with(
         &mut self,
         id: &str,
@@ -72,7 +109,7 @@ impl<'t> CollectionMut<'t> {
         shape: impl Into<Shape>,
         attributes: &[(Column, Value<'_>)],
     ) -> Result<()> {
-        let rect = self.open.editor.history.record.settings.admit(shape.into())?;
+        let rect = self.open.editor.history.record.settings.validate(shape.into())?;
         self.insert_rect(id, time, rect, attributes)
     }
 
@@ -93,7 +130,26 @@ impl<'t> CollectionMut<'t> {
         self.push(Entry::report(object, time, rect))
     }
 
-    /// Says that an object is gone from `time` on, until it reports again.
+    /// Records that an object is gone from `time` on, until it reports again.
+    ///
+    /// This *adds* to history: the earlier reports stay, and queries about earlier ticks still find
+    /// the object. To take reports out of history, use [`delete`](Self::delete).
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.remove("tug", 5)?;
+    /// txn.commit()?;
+    ///
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// assert_eq!(boats.position("tug", 4)?.count(), 1);
+    /// assert_eq!(boats.position("tug", 5)?.count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the id is empty or too long, or the collection can hold no more
+    /// objects; nothing is changed. Any other [write error](Self#write-errors) ends the
+    /// transaction.
     pub fn remove(&mut self, id: &str, time: Tick) -> Result<()> {
         self.insert_bare(id, |object| Entry::removal(object, time))
     }
@@ -112,13 +168,13 @@ impl<'t> CollectionMut<'t> {
         if let Some(object) = editor.history.dictionary.find(id) {
             return Ok(object);
         }
-        let (object, change) = editor.history.dictionary.admit_id(id)?;
+        let (object, change) = editor.history.dictionary.plan_id(id)?;
         self.pages.change(|_, _| editor.change_dictionary(change)).map(|()| object)
     }
 
     #[inline]
     fn push(&mut self, entry: Entry) -> Result<()> {
-        let Open { pending, row, .. } = self.open;
+        let OpenCollection { pending, row, .. } = self.open;
         pending.push(entry, row);
         if pending.is_full() {
             self.pages.change(|_, pager| pending.spill(pager))?;
@@ -126,9 +182,28 @@ impl<'t> CollectionMut<'t> {
         Ok(())
     }
 
-    /// Deletes an object's reports and removals during `period`, as if they had never been made,
-    /// and returns how many went. Their bytes stay in the file until
+    /// Deletes an object's reports and removals during `period`, and returns how many there were.
+    ///
+    /// This *rewrites* history, as if they had never been made: an earlier report may then hold in
+    /// their place. To record that an object has left and keep its past, use
+    /// [`remove`](Self::remove). The deleted bytes stay in the file until
     /// [`compact`](crate::Database::compact).
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// assert_eq!(boats.delete("ferry", 10..)?, 1);
+    /// txn.commit()?;
+    ///
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// // Only its first report is left, so the ferry never moved.
+    /// let ferry = boats.position("ferry", 20)?.next().transpose()?;
+    /// assert_eq!(ferry.map(|row| row.shape), Some((0.0, 0.0).into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the period ends before it starts; nothing is changed. Any other [write
+    /// error](Self#write-errors) ends the transaction.
     pub fn delete(&mut self, id: &str, period: impl Into<Period>) -> Result<u64> {
         let (span, open) = (period.into().span()?, &mut *self.open);
         let Some(object) = open.editor.history.dictionary.find(id) else { return Ok(0) };
@@ -136,15 +211,48 @@ impl<'t> CollectionMut<'t> {
             .change(|txn, _| open.flush(txn).and_then(|()| open.editor.delete(txn, object, span)))
     }
 
-    /// Deletes what was stored before a tick, except the reports that still hold at it, and returns
-    /// how many reports and removals went. Positions from that tick on do not change.
+    /// Deletes the reports and removals before a tick, except the reports that still hold at it,
+    /// and returns how many it deleted. Positions from that tick on do not change.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// // The ferry's first report goes. Its second and the tug's still hold at tick 15.
+    /// assert_eq!(boats.expire(15)?, 1);
+    /// txn.commit()?;
+    ///
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// assert_eq!(boats.slice(&Region::everywhere(), 15)?.count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only a [write error](Self#write-errors), which ends the transaction.
     pub fn expire(&mut self, before: Tick) -> Result<u64> {
         let open = &mut *self.open;
         self.pages.change(|txn, _| open.flush(txn).and_then(|()| open.editor.expire(txn, before)))
     }
 
-    /// Moves everything from the head log into indexed, compressed segments. That happens by itself
-    /// as the log grows; do it after a load, so that opening the file has nothing to replay.
+    /// Moves everything from the head log into indexed, compressed segments, and returns what this
+    /// transaction has written to the collection so far.
+    ///
+    /// Sealing happens by itself as the log grows. Call this after a load, so that opening the file
+    /// has nothing to replay.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.insert("tug", 0, (5.0, 4.0))?;
+    /// boats.insert("tug", 9, (6.0, 4.0))?;
+    /// let written = boats.seal()?;
+    /// assert_eq!((written.added, written.replaced), (1, 1));
+    /// txn.commit()?;
+    ///
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// assert_eq!(boats.summary()?.unsealed, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only a [write error](Self#write-errors), which ends the transaction.
     pub fn seal(&mut self) -> Result<Written> {
         let open = &mut *self.open;
         self.pages.change(|txn, _| open.flush(txn).and_then(|()| open.editor.seal_head(txn)))?;

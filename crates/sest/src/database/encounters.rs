@@ -1,6 +1,8 @@
 //! The queries about distances and routes.
 
 use super::Collection;
+#[cfg(doc)]
+use crate::Error;
 use crate::Result;
 use crate::model::{Period, Point, Region};
 use crate::query::{Match, Meeting, Neighbour, Pair, Pattern, Rows};
@@ -12,21 +14,16 @@ impl Collection {
     /// The `k` objects that came closest to a point during `period`, nearest first. Ties go by id.
     ///
     /// ```
-    /// # use sest::*;
-    /// # let dir = tempfile::tempdir()?;
-    /// # let db = Database::create(dir.path().join("example.sest"))?;
-    /// # let mut txn = db.begin_write()?;
-    /// let settings = Settings::new(Space::Planar, Clock::Ticks).with_motion(Motion::Linear);
-    /// let mut boats = txn.create_collection("boats", settings)?;
-    /// boats.insert("skiff", 0, (0.0, 3.0))?;
-    /// boats.insert("skiff", 10, (10.0, 3.0))?;
-    /// txn.commit()?;
-    ///
-    /// let boats = db.begin_read()?.collection("boats")?;
-    /// let skiff = boats.nearest((4.0, 0.0), 1, ..)?.next().transpose()?;
-    /// assert_eq!(skiff.map(|row| (row.distance, row.time)), Some((3.0, 4)));
+    #[doc = example!(read boats)]
+    /// let rows = boats.nearest((4.0, -2.0), 1, ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.id, row.distance, row.time)).collect();
+    /// assert_eq!(found, [("ferry", 2.0, 4)]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the point is invalid in the collection's space, or the period ends
+    /// before it starts. Otherwise only a [read error](Self#read-errors).
     pub fn nearest(
         &self,
         point: impl Into<Point>,
@@ -36,7 +33,20 @@ impl Collection {
         self.scope()?.nearest(point.into(), k, period.into().span()?)
     }
 
-    /// The `k` other objects that came closest to one object, at one same tick of `period`.
+    /// The `k` other objects that came closest to one object during `period`, nearest first.
+    /// Distances are between positions at the same tick.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let rows = boats.nearest_to("tug", 1, ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.id, row.distance, row.time)).collect();
+    /// assert_eq!(found, [("ferry", 3.0, 5)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the period ends before it starts. Otherwise only a [read
+    /// error](Self#read-errors).
     pub fn nearest_to(
         &self,
         id: &str,
@@ -46,7 +56,20 @@ impl Collection {
         self.scope()?.nearest_to_object(None, id, k, period.into().span()?)
     }
 
-    /// The [`nearest_to`](Self::nearest_to) an object of this collection among those of `other`.
+    /// Like [`nearest_to`](Self::nearest_to), with `id` in this collection and its neighbours in
+    /// `other`.
+    ///
+    /// ```
+    #[doc = example!(read boats buoys)]
+    /// let rows = boats.nearest_to_with(&buoys, "ferry", 1, ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.id, row.distance, row.time)).collect();
+    /// assert_eq!(found, [("red", 1.0, 8)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the period ends before it starts, or the collections differ in space
+    /// or clock. Otherwise only a [read error](Self#read-errors).
     pub fn nearest_to_with<'a>(
         &'a self,
         other: &'a Self,
@@ -57,12 +80,36 @@ impl Collection {
         self.scope()?.nearest_to_object(Some(other.scope()?), id, k, period.into().span()?)
     }
 
-    /// The `k` pairs of objects that came closest at one same tick of `period`, nearest first.
+    /// The `k` pairs of objects that came closest to each other during `period`, nearest first.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let rows = boats.pairs(1, ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.a, row.b, row.distance, row.time)).collect();
+    /// assert_eq!(found, [("ferry", "tug", 3.0, 5)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the period ends before it starts. Otherwise only a [read
+    /// error](Self#read-errors).
     pub fn pairs(&self, k: usize, period: impl Into<Period>) -> Result<Rows<'_, Pair<'_>>> {
         self.scope()?.pairs(None, k, period.into().span()?)
     }
 
     /// The [`pairs`](Self::pairs) of an object of this collection and one of `other`.
+    ///
+    /// ```
+    #[doc = example!(read boats buoys)]
+    /// let rows = boats.pairs_with(&buoys, 1, ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.a, row.b, row.distance, row.time)).collect();
+    /// assert_eq!(found, [("ferry", "red", 1.0, 8)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the period ends before it starts, or the collections differ in space
+    /// or clock. Otherwise only a [read error](Self#read-errors).
     pub fn pairs_with<'a>(
         &'a self,
         other: &'a Self,
@@ -74,6 +121,19 @@ impl Collection {
 
     /// Each longest span in which two objects are within `distance` of each other and both inside
     /// `region`, cut to `period`. A distance of 0 means touching.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let rows = boats.join(3.5, &Region::everywhere(), ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.a, row.b, row.from, row.until)).collect();
+    /// assert_eq!(found, [("ferry", "tug", 4, Some(7))]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the distance is negative or not finite, the region is invalid in the
+    /// collection's space, or the period ends before it starts. Otherwise only a [read
+    /// error](Self#read-errors).
     pub fn join(
         &self,
         distance: f64,
@@ -86,6 +146,19 @@ impl Collection {
     /// The [`join`](Self::join) of this collection's objects with those of `other`.
     ///
     /// Even if that is the same collection, they count as two: each object meets itself.
+    ///
+    /// ```
+    #[doc = example!(read boats buoys)]
+    /// let rows = boats.join_with(&buoys, 1.5, &Region::everywhere(), ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.a, row.b, row.from, row.until)).collect();
+    /// assert_eq!(found, [("ferry", "red", 7, Some(10))]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the distance is negative or not finite, the region is invalid in the
+    /// collection's space, the period ends before it starts, or the collections differ in space or
+    /// clock. Otherwise only a [read error](Self#read-errors).
     pub fn join_with<'a>(
         &'a self,
         other: &'a Self,
@@ -97,6 +170,21 @@ impl Collection {
     }
 
     /// The objects that follow a pattern: by id, or best first if it is ranked.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let [west, east] = [1.0, 9.0].map(|x| Region::circle((x, 0.0), 1.0));
+    /// let eastward = Pattern::new().then(Step::inside(west)).then(Step::enter(east));
+    /// let rows = boats.pattern(&eastward)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| row.id).collect();
+    /// assert_eq!(found, ["ferry"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the pattern is empty or has too many steps, its steps do not fit
+    /// together, or a region, period or distance in it is invalid. Otherwise only a [read
+    /// error](Self#read-errors).
     pub fn pattern(&self, pattern: &Pattern) -> Result<Rows<'_, Match<'_>>> {
         self.scope()?.pattern(pattern)
     }

@@ -1,35 +1,37 @@
 //! The public handles: a database, its transactions and its collections.
 
+#[macro_use]
+mod examples;
+
 mod collection;
 mod collection_mut;
 mod encounters;
+mod maintenance;
 mod open;
 mod options;
+mod places;
 mod read;
 mod roads;
 mod shared;
 mod trace;
+mod tracks;
 mod write;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use sest_pager::ReadPages;
-
 pub use collection::{Collection, Summary};
 pub use collection_mut::CollectionMut;
 pub use open::Written;
 pub use options::Options;
 pub use read::ReadTransaction;
-use shared::{Shared, no_collection};
+use shared::Shared;
 pub use write::WriteTransaction;
 
-use crate::method::check_settings;
-use crate::store::History;
-use crate::store::catalog;
-use crate::store::edit::Editor;
-use crate::{CheckReport, Method, Result, Stats, Tuning};
+#[cfg(doc)]
+use crate::Error;
+use crate::{Result, Stats};
 
 /// An open database file. It is `Send + Sync`: share it between threads as it is.
 ///
@@ -52,6 +54,13 @@ const _: () = {
 impl Database {
     /// Opens the database at `path`, and makes it first if there is none.
     ///
+    /// ```
+    #[doc = example!(path)]
+    /// let db = Database::create(&path)?;
+    /// assert!(db.begin_read()?.collection_names()?.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// As [`open`](Self::open), except that the file may be missing.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
@@ -60,14 +69,32 @@ impl Database {
 
     /// Opens the database at `path`. None of its history is read.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// db.close()?;
+    /// let db = Database::open(&path)?;
+    /// assert!(db.begin_read()?.collection("boats")?.contains("ferry"));
+    /// assert!(Database::open(dir.path().join("missing.sest")).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::Storage`] if the file is missing, no database, damaged, or of a newer format.
+    /// [`Error::Storage`] if the file is missing, not a database, damaged, or of a newer format. A
+    /// file that is not a database, or is newer, is left unchanged.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Options::new().open(path)
     }
 
     /// Removes the database at `path`, and its write-ahead log if a crash has left one. A new
     /// database of that name could not be written while that log is there.
+    ///
+    /// ```
+    #[doc = example!(path)]
+    /// Database::create(&path)?.close()?;
+    /// Database::destroy(&path)?;
+    /// assert!(!path.exists());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Storage`] if the file is missing, is no database, or cannot be removed.
@@ -80,7 +107,18 @@ impl Database {
         Options::new()
     }
 
-    /// Starts reading the last commit.
+    /// Starts a read transaction, which sees the last commit and no later one.
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// let earlier = db.begin_read()?;
+    /// let mut txn = db.begin_write()?;
+    /// txn.collection("boats")?.delete("tug", ..)?;
+    /// txn.commit()?;
+    /// assert!(earlier.collection("boats")?.contains("tug"));
+    /// assert!(!db.begin_read()?.collection("boats")?.contains("tug"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Storage`] if the file cannot be read.
@@ -90,8 +128,18 @@ impl Database {
 
     /// Starts writing. Nothing is kept unless the transaction is committed.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// let mut txn = db.begin_write()?;
+    /// txn.collection("boats")?.delete("tug", ..)?;
+    /// drop(txn);
+    /// assert!(db.begin_read()?.collection("boats")?.contains("tug"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::Storage`] if another writer outlasts the lock timeout, or the handle is read-only.
+    /// [`Error::Storage`] if another writer outlasts the lock timeout, the handle is read-only, or
+    /// an earlier write to the disk failed. Nothing is changed.
     pub fn begin_write(&self) -> Result<WriteTransaction> {
         Ok(WriteTransaction::new(self.shared.clone(), self.shared.pager.begin_write()?))
     }
@@ -103,78 +151,46 @@ impl Database {
 
     /// The bytes on disk, write-ahead log included.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// assert!(db.file_bytes()? > std::fs::metadata(&path)?.len());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::Storage`] if the system cannot tell.
+    /// [`Error::Storage`] if a file's size cannot be read.
     pub fn file_bytes(&self) -> Result<u64> {
         Ok(self.shared.pager.file_bytes()?)
     }
 
     /// What this handle has read, written and synced since it was opened.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// let before = db.stats().pages_written();
+    /// boats.insert("skiff", 0, (1.0, 2.0))?;
+    /// txn.commit()?;
+    /// assert!(db.stats().pages_written() > before);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn stats(&self) -> Stats {
         Stats(self.shared.pager.counts())
     }
 
-    /// Rewrites the database as small as it can be, in one transaction, and shrinks the file.
-    /// Afterwards no byte of anything deleted or expired is left in it or its log.
-    ///
-    /// # Errors
-    /// As [`begin_write`](Self::begin_write). It also fails as locked if a reader of an earlier
-    /// commit outlasts the lock timeout: old bytes then remain until it is run again.
-    pub fn compact(&self) -> Result<()> {
-        self.rewrite(None)
-    }
-
-    /// [Compacts](Self::compact) the database, and lays one collection out by another access method.
-    ///
-    /// # Errors
-    /// As `compact`; [`Error::NoCollection`]; or [`Error::Invalid`] if the method does not have those
-    /// parameters or take the collection's shapes.
-    pub fn convert(&self, collection: &str, method: Method, tuning: Tuning) -> Result<()> {
-        self.rewrite(Some((collection, method, tuning)))
-    }
-
-    fn rewrite(&self, conversion: Option<(&str, Method, Tuning)>) -> Result<()> {
-        let Shared { pager, sizes, .. } = &*self.shared;
-        let mut txn = pager.begin_write()?;
-        let old = txn.restart()?;
-        let mut records = catalog::list(&old, old.root())?;
-        if let Some((name, method, tuning)) = conversion {
-            let found = records.iter_mut().find(|(other, _)| other == name);
-            let settings = &mut found.ok_or_else(|| no_collection(name))?.1.settings;
-            *settings = settings.with_method(method).with_tuning(tuning);
-            check_settings(settings)?;
-        }
-        for (name, record) in records {
-            // Each segment says by which method it lies, so the old ones still read.
-            let history = History::load(&old, record, None)?;
-            Editor::copy_of(&history, &old, &mut txn, *sizes, self.shared.cancel())?
-                .save(&mut txn, &name)?;
-        }
-        drop(old);
-        txn.commit()?;
-        Ok(pager.checkpoint()?)
-    }
-
-    /// Copies the last commit to a new file, while writes go on.
-    ///
-    /// # Errors
-    /// [`Error::Storage`] if `path` exists or cannot be written, or a page is damaged.
-    pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (snapshot, cancel) = (self.shared.pager.begin_read()?, self.shared.cancel());
-        let copied = snapshot.backup_while(path.as_ref(), &|| !cancel.is_cancelled());
-        copied.or_else(|error| cancel.check().and(Err(error.into())))
-    }
-
-    /// Verifies every page of the last commit, and lists all that is wrong.
-    ///
-    /// # Errors
-    /// As [`begin_read`](Self::begin_read). Damage is reported, and is no error.
-    pub fn check(&self) -> Result<CheckReport> {
-        crate::check::run(&self.shared.pager.begin_read()?, &self.shared.cancel())
-    }
-
     /// Makes this handle's commits durable, as they already are unless
     /// [durability](Options::durability) is relaxed.
+    ///
+    /// ```
+    #[doc = example!(path)]
+    /// let db = Database::options().durability(Durability::Relaxed).create(&path)?;
+    /// let mut txn = db.begin_write()?;
+    /// txn.create_collection("boats", Settings::new(Space::Planar, Clock::Ticks))?;
+    /// txn.commit()?;
+    /// let before = db.stats().syncs();
+    /// db.sync()?;
+    /// assert!(db.stats().syncs() > before);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Storage`] if the disk fails. A power cut may then lose relaxed commits.
@@ -183,8 +199,16 @@ impl Database {
     }
 
     /// Makes this handle's commits durable, and leaves the database as one file. Dropping does the
-    /// same, but cannot tell of a failure. While a transaction or a collection of this handle
-    /// lives, the write-ahead log stays until that ends.
+    /// same, but cannot report a failure. If a transaction or a collection of this handle is still
+    /// alive, the write-ahead log stays until that is dropped.
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// assert!(wal_path(&path).exists());
+    /// db.close()?;
+    /// assert!(!wal_path(&path).exists());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Storage`] if the disk fails or is full. Commits that were durable stay so, in the

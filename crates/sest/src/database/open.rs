@@ -20,14 +20,14 @@ pub struct Written {
 }
 
 /// The transaction goes first, so that it does not keep the pager from closing.
-pub(super) struct Pages {
+pub(super) struct Writer {
     pub txn: WriteTxn,
     pub shared: Arc<Shared>,
     /// A change was begun and not finished: it failed, or panicked.
     pub broken: bool,
 }
 
-impl Pages {
+impl Writer {
     /// Makes a change that must be finished if the transaction is to commit.
     pub fn change<T>(
         &mut self,
@@ -41,7 +41,7 @@ impl Pages {
 }
 
 /// A collection that the transaction has opened.
-pub(super) struct Open {
+pub(super) struct OpenCollection {
     pub name: String,
     pub editor: Editor,
     pub pending: Pending,
@@ -51,7 +51,7 @@ pub(super) struct Open {
     pub row: Vec<u8>,
 }
 
-impl Open {
+impl OpenCollection {
     pub fn flush_roads(&mut self, txn: &mut WriteTxn) -> Result<()> {
         self.editor.change_roads(txn, std::mem::take(&mut self.roads))
     }

@@ -80,8 +80,8 @@ impl Options {
         Self { pager: self.pager.checkpoint_pages(pages), ..self }
     }
 
-    /// Lets `cancel` stop compaction, checks and backups, and the transactions and queries that are
-    /// given no switch of their own.
+    /// Lets `cancel` stop compaction, checks and backups, and the transactions and queries that
+    /// have no [`Cancel`] of their own.
     pub fn cancel_on(self, cancel: Cancel) -> Self {
         Self { cancel: Some(cancel), ..self }
     }
@@ -108,13 +108,27 @@ impl Options {
 
     /// Opens the database at `path`, and makes it first if there is none.
     ///
+    /// ```
+    #[doc = example!(path)]
+    /// let db = Options::new().page_size(8192).create(&path)?;
+    /// assert_eq!(db.page_size(), 8192);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// As [`Database::create`].
+    /// As [`Database::create`]. The page size must be valid, too.
     pub fn create(&self, path: impl AsRef<Path>) -> Result<Database> {
         self.connect(path.as_ref(), true)
     }
 
     /// Opens the database at `path`.
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// let reader = Options::new().read_only(true).open(&path)?;
+    /// assert!(matches!(reader.begin_write(), Err(Error::Storage(StorageError::ReadOnly))));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// As [`Database::open`].

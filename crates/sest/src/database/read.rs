@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use sest_pager::{Meter, PageId, ReadPages, Snapshot};
 
-use super::shared::View;
-use super::{Collection, Shared, no_collection};
+use super::Collection;
+use super::shared::{ReadState, Shared, no_collection};
+#[cfg(doc)]
+use crate::Error;
 use crate::store::catalog;
 use crate::{Result, Stats, kind};
 
@@ -16,18 +18,24 @@ use crate::{Result, Stats, kind};
 /// While it or one of its collections lives, later commits stay in the write-ahead log, so do not
 /// keep one for longer than it is needed.
 pub struct ReadTransaction {
-    pub(super) view: Arc<View>,
+    pub(super) view: Arc<ReadState>,
 }
 
 impl ReadTransaction {
     pub(super) fn new(shared: Arc<Shared>, snapshot: Snapshot) -> Self {
-        Self { view: Arc::new(View { snapshot, shared }) }
+        Self { view: Arc::new(ReadState { snapshot, shared }) }
     }
 
     /// The names of the collections, sorted.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// assert_eq!(db.begin_read()?.collection_names()?, ["boats", "buoys", "cars"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::Storage`](crate::Error::Storage) if the catalogue cannot be read.
+    /// [`Error::Storage`] if the catalogue cannot be read.
     pub fn collection_names(&self) -> Result<Vec<String>> {
         let snapshot = &self.view.snapshot;
         Ok(catalog::list(snapshot, snapshot.root())?.into_iter().map(|(name, _)| name).collect())
@@ -36,11 +44,19 @@ impl ReadTransaction {
     /// Opens a collection. The first time, that reads its ids, its list of segments and its head
     /// log; after that, only what has changed.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// let txn = db.begin_read()?;
+    /// assert_eq!(txn.collection("boats")?.name(), "boats");
+    /// assert!(matches!(txn.collection("planes"), Err(Error::NoCollection { .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::NoCollection`](crate::Error::NoCollection), or
-    /// [`Error::Storage`](crate::Error::Storage) if it cannot be read.
+    /// [`Error::NoCollection`], or
+    /// [`Error::Storage`] if it cannot be read.
     pub fn collection(&self, name: &str) -> Result<Collection> {
-        let View { snapshot, shared } = &*self.view;
+        let ReadState { snapshot, shared } = &*self.view;
         let meter = Meter::new(snapshot);
         let history = shared
             .history(&meter, snapshot.root(), snapshot.lineage(), name)?
@@ -50,10 +66,17 @@ impl ReadTransaction {
 
     /// The bytes of the file by kind of page, most first. It reads every page.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// let usage = db.begin_read()?.usage()?;
+    /// assert!(usage.contains(&("header", 4096)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::Storage`](crate::Error::Storage) if a page cannot be read.
+    /// [`Error::Storage`] if a page cannot be read.
     pub fn usage(&self) -> Result<Vec<(&'static str, u64)>> {
-        let View { snapshot, shared } = &*self.view;
+        let ReadState { snapshot, shared } = &*self.view;
         let mut free = snapshot.free_pages()?.free;
         free.sort_unstable();
         let mut bytes = BTreeMap::new();

@@ -1,6 +1,8 @@
 //! Collections on roads: their networks, their reports and their own queries.
 
 use super::{Collection, CollectionMut};
+#[cfg(doc)]
+use crate::Error;
 use crate::Result;
 use crate::error::refuse;
 use crate::limits;
@@ -11,46 +13,60 @@ use crate::store::Roads;
 
 /// For a collection [on roads](crate::Settings::on_roads); any other refuses these.
 impl CollectionMut<'_> {
-    /// Gives a road a polyline from a tick on; without a tick, one that has always been there.
+    /// Sets a road's polyline from a tick on, or from the beginning of time if `from` is `None`.
     /// Earlier and later versions stay, and one of the same tick is replaced.
     ///
     /// ```
-    /// # use sest::*;
-    /// # let dir = tempfile::tempdir()?;
-    /// # let db = Database::create(dir.path().join("example.sest"))?;
-    /// # let mut txn = db.begin_write()?;
-    /// let mut cars = txn.create_collection("cars", Settings::on_roads(Space::Planar, Clock::Ticks))?;
-    /// cars.set_road("bend", None, [(0.0, 0.0), (10.0, 0.0), (10.0, 10.0)])?;
-    /// cars.insert_on_road("taxi", 0, "bend", 0.0, &[])?;
-    /// cars.insert_on_road("taxi", 20, "bend", 1.0, &[])?;
+    #[doc = example!(write cars)]
+    /// cars.set_road("mill", Some(30), [(10.0, 0.0), (12.0, 10.0)])?;
     /// txn.commit()?;
     ///
     /// let cars = db.begin_read()?.collection("cars")?;
-    /// let taxi = cars.position("taxi", 15)?.next().transpose()?;
-    /// assert_eq!(taxi.map(|row| row.shape), Some((10.0, 5.0).into()));
+    /// let taxi = cars.position("taxi", 30)?.next().transpose()?;
+    /// assert_eq!(taxi.map(|row| row.shape), Some((12.0, 10.0).into()));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, the name is empty or too long, a point
+    /// is out of range, or there are fewer than two points or too many; nothing is changed. Any
+    /// other [write error](Self#write-errors) ends the transaction.
     pub fn set_road(
         &mut self,
         road: &str,
         from: Option<Tick>,
         points: impl IntoIterator<Item = impl Into<Point>>,
     ) -> Result<()> {
-        let (settings, mut admitted) = (self.settings(), Vec::new());
+        let (settings, mut validated) = (self.settings(), Vec::new());
         for Point { x, y } in points.into_iter().map(Into::into) {
-            if admitted.len() == limits::ROAD_POINTS {
+            if validated.len() == limits::ROAD_POINTS {
                 refuse!(too_many_points(limits::ROAD_POINTS));
             }
-            let at = settings.admit_rect(Rect::at(x, y))?;
-            admitted.push(Point::new(at.xmin, at.ymin));
+            let at = settings.validate_rect(Rect::at(x, y))?;
+            validated.push(Point::new(at.xmin, at.ymin));
         }
-        let Some(line) = Polyline::new(admitted, settings.space) else {
+        let Some(line) = Polyline::new(validated, settings.space) else {
             refuse!(road_line(road));
         };
         self.change_road(road, from.unwrap_or(Tick::MIN), Some(line))
     }
 
     /// Closes a road from a tick on, until a later version. Objects on it are absent meanwhile.
+    ///
+    /// ```
+    #[doc = example!(write cars)]
+    /// cars.close_road("mill", 30)?;
+    /// txn.commit()?;
+    ///
+    /// let cars = db.begin_read()?.collection("cars")?;
+    /// assert_eq!(cars.position("taxi", 29)?.count(), 1);
+    /// assert_eq!(cars.position("taxi", 30)?.count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, or it has no such road; nothing is
+    /// changed. Any other [write error](Self#write-errors) ends the transaction.
     pub fn close_road(&mut self, road: &str, from: Tick) -> Result<()> {
         if !self.open.roads.versions.contains_key(road) {
             self.road_number(road)?;
@@ -71,6 +87,23 @@ impl CollectionMut<'_> {
     }
 
     /// Reports that an object is at a fraction, from 0 to 1, of a road's length.
+    ///
+    /// ```
+    #[doc = example!(write cars)]
+    /// cars.insert_on_road("van", 0, "mill", 0.5, &[])?;
+    /// txn.commit()?;
+    ///
+    /// let cars = db.begin_read()?.collection("cars")?;
+    /// let van = cars.position("van", 0)?.next().transpose()?;
+    /// assert_eq!(van.map(|row| row.shape), Some((10.0, 5.0).into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, it has no such road, the fraction is
+    /// outside 0 to 1, the id is empty or too long, an attribute is repeated, too large or of
+    /// another collection, or the collection can hold no more objects; nothing is changed. Any
+    /// other [write error](Self#write-errors) ends the transaction.
     pub fn insert_on_road(
         &mut self,
         id: &str,
@@ -91,6 +124,19 @@ impl CollectionMut<'_> {
 
     /// The closest place on a road that is open at `time`, if one is within `distance` of a point.
     /// It is not map matching: each point is taken alone, and may land on a road that crosses.
+    ///
+    /// ```
+    #[doc = example!(write cars)]
+    /// let place = cars.snap((2.5, 1.0), 0, 2.0)?;
+    /// assert_eq!(place.map(|at| (at.road, at.fraction)), Some(("high", 0.25)));
+    /// assert_eq!(cars.snap((2.5, 5.0), 0, 2.0)?, None);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, the point is invalid in the
+    /// collection's space, or the distance is negative or not finite; nothing is changed. Any other
+    /// [write error](Self#write-errors) ends the transaction.
     pub fn snap(
         &mut self,
         point: impl Into<Point>,
@@ -98,7 +144,7 @@ impl CollectionMut<'_> {
         distance: f64,
     ) -> Result<Option<OnRoad<'_>>> {
         let (Point { x, y }, distance) = (point.into(), check_distance(distance)?);
-        let at = self.settings().space.admit(Rect::at(x, y))?;
+        let at = self.settings().space.validate(Rect::at(x, y))?;
         self.write_roads()?;
         let history = &self.open.editor.history;
         let found = self.pages.change(|txn, _| {
@@ -135,11 +181,36 @@ impl CollectionMut<'_> {
 /// For a collection [on roads](crate::Settings::on_roads); any other refuses these.
 impl Collection {
     /// The roads that an object used during `period`, in time order.
+    ///
+    /// ```
+    #[doc = example!(read cars)]
+    /// let rows = cars.route("taxi", ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.road, row.from, row.until)).collect();
+    /// assert_eq!(found, [("high", 0, Some(10)), ("mill", 10, None)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, or the period ends before it starts.
+    /// Otherwise only a [read error](Self#read-errors).
     pub fn route(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Passage<'_>>> {
         self.scope()?.route(id, period.into().span()?)
     }
 
     /// The road versions that touch `region` during `period`, by road and time.
+    ///
+    /// ```
+    #[doc = example!(read cars)]
+    /// let rows = cars.roads(&Region::circle((10.0, 5.0), 1.0), ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.road, row.points.len())).collect();
+    /// assert_eq!(found, [("mill", 2)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, the region is invalid in the
+    /// collection's space, or the period ends before it starts. Otherwise only a [read
+    /// error](Self#read-errors).
     pub fn roads(
         &self,
         region: &Region,
@@ -148,7 +219,21 @@ impl Collection {
         self.scope()?.road_versions(region, period.into().span()?)
     }
 
-    /// The pieces of movement in `region` during `period`: the window query of I+MON-Tree.
+    /// The movements within `region` during `period`, by id and time: the window query of
+    /// I+MON-Tree.
+    ///
+    /// ```
+    #[doc = example!(read cars)]
+    /// let rows = cars.movements(&Region::bbox(1.5, -1.0, 5.5, 1.0), ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|row| (row.id, row.road, row.from, row.until)).collect();
+    /// assert_eq!(found, [("taxi", "high", 2, Some(6))]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the collection is not on roads, the region is invalid in the
+    /// collection's space, or the period ends before it starts. Otherwise only a [read
+    /// error](Self#read-errors).
     pub fn movements(
         &self,
         region: &Region,

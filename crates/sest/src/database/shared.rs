@@ -59,7 +59,7 @@ pub(super) fn no_collection(name: &str) -> Error {
 }
 
 /// The snapshot goes first, so that the last one to go does not keep the pager from closing.
-pub(super) struct View {
+pub(super) struct ReadState {
     pub snapshot: Snapshot,
     pub shared: Arc<Shared>,
 }

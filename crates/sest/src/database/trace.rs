@@ -6,15 +6,15 @@ use hashbrown::HashSet;
 use parking_lot::Mutex;
 use sest_pager::{Page, PageId, ReadPages};
 
-use super::shared::View;
+use super::shared::ReadState;
 
 pub(super) struct Trace {
-    view: Arc<View>,
+    view: Arc<ReadState>,
     read: Mutex<HashSet<PageId>>,
 }
 
 impl Trace {
-    pub fn new(view: Arc<View>) -> Self {
+    pub fn new(view: Arc<ReadState>) -> Self {
         Self { view, read: Mutex::default() }
     }
 

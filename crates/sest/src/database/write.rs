@@ -5,8 +5,11 @@ use std::sync::Arc;
 
 use sest_pager::WriteTxn;
 
-use super::open::{Open, Pages};
-use super::{CollectionMut, Shared, Written, no_collection};
+use super::open::{OpenCollection, Writer};
+use super::shared::{Shared, no_collection};
+use super::{CollectionMut, Written};
+#[cfg(doc)]
+use crate::Error;
 use crate::error::refuse;
 use crate::method::check_settings;
 use crate::model::{Settings, check_name};
@@ -22,25 +25,40 @@ use crate::{Cancel, Result};
 ///
 /// Refused input leaves it usable. After any other error it can only be dropped.
 pub struct WriteTransaction {
-    pages: Pages,
-    collections: Vec<Open>,
+    pages: Writer,
+    collections: Vec<OpenCollection>,
     cancel: Cancel,
 }
 
 impl WriteTransaction {
     pub(super) fn new(shared: Arc<Shared>, txn: WriteTxn) -> Self {
         let cancel = shared.cancel();
-        Self { pages: Pages { txn, shared, broken: false }, collections: Vec::new(), cancel }
+        Self { pages: Writer { txn, shared, broken: false }, collections: Vec::new(), cancel }
     }
 
-    /// Lets `cancel` stop this transaction's sorting, sealing and merging, and its commit up to the
-    /// moment when that starts to become durable.
+    /// Lets `cancel` stop this transaction's sorting, sealing and merging, and its commit until
+    /// that starts to become durable.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.insert("skiff", 0, (1.0, 2.0))?;
+    /// txn.cancel_on(Cancel::when(|| true));
+    /// assert!(matches!(txn.commit(), Err(Error::Cancelled)));
+    /// assert!(!db.begin_read()?.collection("boats")?.contains("skiff"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn cancel_on(&mut self, cancel: Cancel) {
         self.collections.iter_mut().for_each(|open| open.editor.cancel = cancel.clone());
         self.cancel = cancel;
     }
 
     /// The names of the collections, sorted, with those that this transaction has made.
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// assert_eq!(db.begin_write()?.collection_names()?, ["boats", "buoys", "cars"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// [`Error::Storage`] if the catalogue cannot be read.
@@ -54,8 +72,17 @@ impl WriteTransaction {
 
     /// Opens a collection.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// let mut txn = db.begin_write()?;
+    /// assert_eq!(txn.collection("boats")?.settings().motion, Motion::Linear);
+    /// assert!(matches!(txn.collection("planes"), Err(Error::NoCollection { .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
-    /// [`Error::NoCollection`], or [`Error::Storage`] if it cannot be read.
+    /// [`Error::NoCollection`], or [`Error::Storage`] if it cannot be read. Either leaves the
+    /// transaction usable.
     pub fn collection(&mut self, name: &str) -> Result<CollectionMut<'_>> {
         let at = self.find(name)?.ok_or_else(|| no_collection(name))?;
         Ok(CollectionMut::new(&mut self.pages, &mut self.collections[at]))
@@ -63,9 +90,20 @@ impl WriteTransaction {
 
     /// Makes a collection, or opens it if it exists with these settings.
     ///
+    /// ```
+    #[doc = example!(db)]
+    /// let mut txn = db.begin_write()?;
+    /// let settings = Settings::new(Space::Geographic, Clock::Utc);
+    /// txn.create_collection("planes", settings)?;
+    /// let refused = txn.create_collection("planes", settings.with_decimals(5)).unwrap_err();
+    /// assert_eq!(refused.refusal(), Some(Refusal::Conflict));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// [`Error::Invalid`] if the name or a setting is out of range, or the collection exists with
-    /// another setting, which the message names.
+    /// another setting, which the message names; nothing is changed. A [write
+    /// error](CollectionMut#write-errors) ends the transaction.
     pub fn create_collection(
         &mut self,
         name: &str,
@@ -93,14 +131,14 @@ impl WriteTransaction {
         if let Some(at) = self.collections.iter().position(|open| open.name == name) {
             return Ok(Some(at));
         }
-        let Pages { txn, shared, .. } = &self.pages;
+        let Writer { txn, shared, .. } = &self.pages;
         let history = shared.history(txn, txn.root(), txn.lineage(), name)?;
         Ok(history.map(|history| self.open(name, History::clone(&history))))
     }
 
     fn open(&mut self, name: &str, history: History) -> usize {
         let sizes = self.pages.shared.sizes;
-        self.collections.push(Open {
+        self.collections.push(OpenCollection {
             name: name.into(),
             pending: Pending::new(sizes.segment, history.rules.rectangles),
             editor: Editor::new(history, &self.pages.txn, sizes, self.cancel.clone()),
@@ -111,11 +149,24 @@ impl WriteTransaction {
         self.collections.len() - 1
     }
 
-    /// Keeps all changes. Unless durability is relaxed, they are on the disk when it returns.
+    /// Keeps all changes, atomically. After `Ok`, every new read transaction sees them, and they
+    /// are on the disk unless durability is relaxed.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.insert("skiff", 0, (1.0, 2.0))?;
+    /// assert!(!db.begin_read()?.collection("boats")?.contains("skiff"));
+    /// txn.commit()?;
+    /// assert!(db.begin_read()?.collection("boats")?.contains("skiff"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
-    /// [`Error::Storage`] or [`Error::Scratch`] if the disk fails, [`Error::Cancelled`] or
-    /// [`Error::Aborted`]. The database then has all of the changes or, as a rule, none.
+    /// - [`Error::Cancelled`], [`Error::Aborted`] or [`Error::Scratch`]: none of the changes is
+    ///   kept.
+    /// - [`Error::Storage`]: none of the changes is visible. If writing or syncing the write-ahead
+    ///   log failed, the handle refuses to write until the file is reopened, and the whole commit
+    ///   may turn up after a crash. A part of it never does.
     pub fn commit(mut self) -> Result<()> {
         self.pages.change(|txn, _| {
             for open in &mut self.collections {
@@ -124,7 +175,7 @@ impl WriteTransaction {
             }
             self.cancel.check()
         })?;
-        let Pages { txn, shared, .. } = self.pages;
+        let Writer { txn, shared, .. } = self.pages;
         let lineage = txn.lineage();
         txn.commit()?;
         for open in self.collections {

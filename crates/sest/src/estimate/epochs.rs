@@ -4,12 +4,12 @@
 //! a region for each leaf it is that of SEST_L (5.5), and of the K-D-B variant. Our layout adds a
 //! B+tree of epochs to each region, and the time array or the trails.
 
-use super::Index;
+use super::IndexModel;
 use super::sample::{Sampler, runs, tick};
-use super::trees::{Array, Level, Tree, pages_to_reach};
+use super::trees::{BTreeModel, Level, RTreeModel, pages_to_reach};
 use crate::method::cost::{EpochLayout, RegionCount};
 use crate::method::epochs::log_pages;
-use crate::method::periods::{moves_between_looks, region_count};
+use crate::method::generations::{moves_between_checks, region_count};
 use crate::model::{Entry, Run, Span, Tick, Tuning};
 
 /// The bytes of a key by tick, and about those of an epoch and of a page's number.
@@ -21,15 +21,15 @@ pub struct Model {
     window: f64,
     /// Each region of each period between global snapshots: `NB` times `ngs`.
     parts: Level,
-    tree: Tree,
+    tree: RTreeModel,
     /// The snapshots' pages of one period's regions together, at one instant.
     leaves: Level,
     /// The Rs-tree of one snapshot.
-    snapshot_tree: Tree,
+    snapshot_tree: RTreeModel,
     log: Log,
-    epochs: Array,
+    epochs: BTreeModel,
     /// The time array or the trails.
-    side: Array,
+    side: BTreeModel,
     events: Option<f64>,
     trajectory: Option<f64>,
 }
@@ -109,13 +109,13 @@ impl Model {
             Level::tiles(pages, self::overlap(sampler, pages.sqrt().recip(), objects / pages, 0.0));
         let mut model = Self {
             window: workload.window,
-            tree: Tree::of_parts(parts, payload),
-            snapshot_tree: Tree::of_snapshot(Level::tiles(snapshot, 0.0), payload),
-            epochs: Array::new(log.snapshots(), KEY_BYTES, EPOCH_BYTES, payload),
+            tree: RTreeModel::of_parts(parts, payload),
+            snapshot_tree: RTreeModel::of_snapshot(Level::tiles(snapshot, 0.0), payload),
+            epochs: BTreeModel::new(log.snapshots(), KEY_BYTES, EPOCH_BYTES, payload),
             parts,
             leaves,
             log,
-            side: Array::default(),
+            side: BTreeModel::default(),
             events: None,
             trajectory: None,
         };
@@ -131,7 +131,7 @@ impl Model {
     /// Alg. 4.3 reads the pages with an instant's changes.
     fn add_time_array(&mut self, sampler: &Sampler<'_>) {
         let cells = self.log.pages().min(sampler.instants);
-        self.side = Array::new(cells, KEY_BYTES, PAGE_BYTES, sampler.payload);
+        self.side = BTreeModel::new(cells, KEY_BYTES, PAGE_BYTES, sampler.payload);
         let reads = self.side.reads + 1.0 + self.log.rate();
         self.events = Some(reads).filter(|_| !sampler.rules.linear);
     }
@@ -141,7 +141,7 @@ impl Model {
         let moves_in = |instants: f64| 1.0 - (1.0 - sampler.workload.mobility).powf(instants);
         let Log { epoch, full, rest, .. } = self.log;
         let logs = 1.0 + full * moves_in(epoch) + moves_in(rest - 1.0);
-        self.side = Array::of_trails(sampler.objects, logs, sampler.payload);
+        self.side = BTreeModel::of_trails(sampler.objects, logs, sampler.payload);
         let pages = self.log.pages().min(sampler.instants - 1.0);
         let with_it = pages * moves_in((sampler.instants - 1.0) / pages.max(1.0));
         self.trajectory = Some(self.side.reads + 1.0 + with_it);
@@ -153,7 +153,7 @@ impl Model {
     }
 }
 
-impl Index for Model {
+impl IndexModel for Model {
     /// Equations 4.3, 5.5, 5.14 and 6.7.
     fn pages(&self) -> f64 {
         let each = self.epochs.pages + self.log.snapshots() * self.snapshot_pages();
@@ -220,16 +220,16 @@ fn overlap(sampler: &Sampler<'_>, cell: f64, objects: f64, moves: f64) -> f64 {
 fn period(sampler: &Sampler<'_>, layout: EpochLayout, tuning: Tuning, regions: f64) -> f64 {
     let (each, cell) = (sampler.objects / regions, regions.sqrt().recip());
     let density = |moves: f64| (cell + overlap(sampler, cell, each, moves)).powi(2);
-    let is_worn = |instant: Tick| {
+    let needs_snapshot = |instant: Tick| {
         let (moves, (ls, li)) =
             (instant as f64 * sampler.workload.mobility, tuning.density_limits());
-        moves >= moves_between_looks(sampler.objects as usize) as f64 / sampler.objects
+        moves >= moves_between_checks(sampler.objects as usize) as f64 / sampler.objects
             && density(moves) > density(0.0) * ls.max(li.recip())
     };
     let later =
         Span::new(0, tick(sampler.instants)).filter(|_| layout.density_limited && regions > 1.0);
-    let worn = later.and_then(|later| later.part_where(is_worn));
-    worn.map_or(sampler.instants, |worn| sampler.instants.min(worn.first as f64 + 1.0))
+    let due = later.and_then(|later| later.part_where(needs_snapshot));
+    due.map_or(sampler.instants, |due| sampler.instants.min(due.first as f64 + 1.0))
 }
 
 /// The thesis's `c`, for a region of that side with so many changes at each instant.

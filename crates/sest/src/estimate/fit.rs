@@ -45,9 +45,9 @@ impl Workload {
         workload.page_size = scope.snapshot.payload_size().next_power_of_two() as u32;
         workload.take_geometry(&entries, unit, scope.history.rules.rectangles);
         let History { dictionary, segments, .. } = scope.history;
-        workload.habits.absent = (all / objects - 1.0).max(0.0);
-        workload.habits.id_bytes = Some(dictionary.journal_bytes() as f64 / all);
-        workload.habits.attribute_bytes =
+        workload.observed.absent = (all / objects - 1.0).max(0.0);
+        workload.observed.id_bytes = Some(dictionary.journal_bytes() as f64 / all);
+        workload.observed.attribute_bytes =
             segments.iter().map(|s| s.attributes.len() as f64).sum::<f64>() / reports;
         Ok(workload)
     }
@@ -73,7 +73,7 @@ impl Workload {
                 stride.way.map(|way| way / step).map(|way| if way.is_finite() { way } else { 0.0 });
             *stride = Stride { wait: stride.wait / wait, way };
         }
-        self.habits.strides = strides;
+        self.observed.strides = strides;
     }
 }
 

@@ -92,7 +92,7 @@ impl Estimate {
 }
 
 /// A method's model of one segment.
-trait Index {
+trait IndexModel {
     fn pages(&self) -> f64;
 
     /// The reads to find who is in the window during so many instants, up to all of the segment's.

@@ -4,16 +4,16 @@
 //! of a block, `il`. A block holds its snapshot, so equation 5.5 becomes `NB · nt / il` blocks, and
 //! 5.9 becomes one block for each of `NL` regions and another for every `il` instants.
 
-use super::Index;
-use super::sample::{Sampler, dice, mean, tick};
-use super::trees::{Level, Tree};
+use super::IndexModel;
+use super::sample::{Sampler, mean, seeded_rng, tick};
+use super::trees::{Level, RTreeModel};
 use crate::method::sest_l::{self, HEADER_BYTES, LogPage, LogWriter, Logs};
 use crate::model::{Run, Span, Tick, Tuning};
 
 pub struct Model {
     window: f64,
     blocks: Level,
-    tree: Tree,
+    tree: RTreeModel,
     pages_each: f64,
 }
 
@@ -44,11 +44,16 @@ impl Model {
         let tiles = Level::tiles(regions * halves, sampler.reach());
         let blocks =
             Level { count: tiles.count * turns, life: instants / turns, instants, ..tiles };
-        Self { window: workload.window, blocks, tree: Tree::of_parts(blocks, payload), pages_each }
+        Self {
+            window: workload.window,
+            blocks,
+            tree: RTreeModel::of_parts(blocks, payload),
+            pages_each,
+        }
     }
 }
 
-impl Index for Model {
+impl IndexModel for Model {
     fn pages(&self) -> f64 {
         self.tree.pages() + self.blocks.count * self.pages_each
     }
@@ -66,22 +71,22 @@ impl Index for Model {
 /// The log of one of so many regions, until `end`. Whoever steps over an inner border is replaced by
 /// another, who comes in on the far side.
 fn write_region(sampler: &Sampler<'_>, regions: f64, end: Tick, capacity: usize) -> Logs {
-    let (dice, side) = (&mut dice(), regions.sqrt().recip());
+    let (rng, side) = (&mut seeded_rng(), regions.sqrt().recip());
     let (mut entries, mut stays) = (Vec::new(), Vec::new());
     for _ in 0..(sampler.objects / regions).round().max(1.0) as usize {
-        let (mut walker, mut start) = (sampler.walker(dice, 0, side), entries.len());
+        let (mut walker, mut start) = (sampler.walker(rng, 0, side), entries.len());
         while walker.time < end {
             entries.push(sampler.report(&walker));
-            let way = sampler.advance(dice, &mut walker);
+            let way = sampler.advance(rng, &mut walker);
             let outside = walker.at.map(|at| !(0.0..side).contains(&at));
-            let leaves = outside.iter().any(|&outside| outside && dice.f64() >= side);
+            let leaves = outside.iter().any(|&outside| outside && rng.f64() >= side);
             if leaves || walker.time >= end {
                 entries.extend(
                     (sampler.rules.linear && walker.time < end).then(|| sampler.report(&walker)),
                 );
                 let span = Span { first: entries[start].time, last: walker.time.min(end) - 1 };
                 stays.push((span, start..entries.len()));
-                (start, walker.object) = (entries.len(), sampler.walker(dice, 0, side).object);
+                (start, walker.object) = (entries.len(), sampler.walker(rng, 0, side).object);
             }
             let back = |axis: usize| if outside[axis] && !leaves { way[axis] } else { 0.0 };
             walker.at = [0, 1].map(|axis| (walker.at[axis] - back(axis)).rem_euclid(side));

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::Workload;
 use super::workload::Stride;
-use crate::codec::Fitter;
+use crate::codec::PageFitter;
 use crate::codec::block::Scales;
 use crate::method::moves::MoveWriter;
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
@@ -37,13 +37,13 @@ pub struct Walker {
 }
 
 /// A report, and under linear motion the next one.
-pub struct Stay {
+pub struct SampleStay {
     pub span: Span,
     entries: [Entry; 2],
     len: usize,
 }
 
-impl Stay {
+impl SampleStay {
     pub fn run(&self) -> Run<'_> {
         Run { span: self.span, entries: &self.entries[..self.len], rows: &[] }
     }
@@ -55,8 +55,8 @@ impl Stay {
     }
 }
 
-pub fn runs(stays: &[Stay]) -> Vec<Run<'_>> {
-    stays.iter().map(Stay::run).collect()
+pub fn runs(stays: &[SampleStay]) -> Vec<Run<'_>> {
+    stays.iter().map(SampleStay::run).collect()
 }
 
 pub fn tick(instants: f64) -> Tick {
@@ -69,7 +69,7 @@ pub fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / f64::max(count, 1.0)
 }
 
-pub fn dice() -> Rng {
+pub fn seeded_rng() -> Rng {
     Rng::with_seed(0)
 }
 
@@ -95,24 +95,25 @@ impl<'w> Sampler<'w> {
 
     /// How many items fill a page, given the bytes of any number of them.
     pub fn per_page(&self, bytes: impl FnMut(usize) -> usize) -> f64 {
-        Fitter::new(self.payload).fit(1, 8 * self.payload, bytes).unwrap_or(1) as f64
+        PageFitter::new(self.payload).fit(1, 8 * self.payload, bytes).unwrap_or(1) as f64
     }
 
     /// Any object, anywhere in a square of that side.
-    pub fn walker(&self, dice: &mut Rng, time: Tick, side: f64) -> Walker {
-        let (object, stride) = (dice.u64(..self.workload.objects) as Object, dice.u32(..) as usize);
-        Walker { object, time, at: [dice.f64() * side, dice.f64() * side], stride }
+    pub fn walker(&self, rng: &mut Rng, time: Tick, side: f64) -> Walker {
+        let (object, stride) = (rng.u64(..self.workload.objects) as Object, rng.u32(..) as usize);
+        Walker { object, time, at: [rng.f64() * side, rng.f64() * side], stride }
     }
 
     /// Takes it to its next report, and returns how far it went.
-    pub fn advance(&self, dice: &mut Rng, walker: &mut Walker) -> [f64; 2] {
-        let Workload { mobility, step, habits, .. } = self.workload;
+    pub fn advance(&self, rng: &mut Rng, walker: &mut Walker) -> [f64; 2] {
+        let Workload { mobility, step, observed, .. } = self.workload;
         walker.stride += 1;
-        let (wait, way) = match habits.strides.get(walker.stride % habits.strides.len().max(1)) {
+        let (wait, way) = match observed.strides.get(walker.stride % observed.strides.len().max(1))
+        {
             Some(&Stride { wait, way }) => ((wait / mobility).round(), way),
             None => {
-                let wait = ((-dice.f64()).ln_1p() / (-mobility).ln_1p()).ceil();
-                (wait, [dice.f64(), dice.f64()].map(|unit| 2.0 * unit - 1.0))
+                let wait = ((-rng.f64()).ln_1p() / (-mobility).ln_1p()).ceil();
+                (wait, [rng.f64(), rng.f64()].map(|unit| 2.0 * unit - 1.0))
             }
         };
         let way = way.map(|share| share * step);
@@ -132,23 +133,27 @@ impl<'w> Sampler<'w> {
     }
 
     /// Its stay until its next report, where it then is.
-    pub fn stay(&self, dice: &mut Rng, walker: &mut Walker) -> Stay {
+    pub fn stay(&self, rng: &mut Rng, walker: &mut Walker) -> SampleStay {
         let from = self.report(walker);
-        self.advance(dice, walker);
+        self.advance(rng, walker);
         let span = Span { first: from.time, last: walker.time - 1 };
-        Stay { span, entries: [from, self.report(walker)], len: 1 + usize::from(self.rules.linear) }
+        SampleStay {
+            span,
+            entries: [from, self.report(walker)],
+            len: 1 + usize::from(self.rules.linear),
+        }
     }
 
     /// Move-ins to a square, as a snapshot or a log has them: `rate` at each instant, or all at once.
-    pub fn move_ins(&self, count: usize, side: f64, rate: f64) -> Vec<Stay> {
+    pub fn move_ins(&self, count: usize, side: f64, rate: f64) -> Vec<SampleStay> {
         // An instant's move-ins are in the order of their ids, so a part of them has a part of those.
         let ids = if rate.is_finite() { (2.0 * count as f64 / rate).min(1.0) } else { 1.0 };
-        let dice = &mut dice();
+        let rng = &mut seeded_rng();
         let move_in = |index| {
             let time = tick(((index as f64 + 0.5) / rate).min(self.instants));
-            let mut walker = self.walker(dice, time, side);
+            let mut walker = self.walker(rng, time, side);
             walker.object = (f64::from(walker.object) * ids) as Object;
-            Stay { span: Span::since(time), ..self.stay(dice, &mut walker) }
+            SampleStay { span: Span::since(time), ..self.stay(rng, &mut walker) }
         };
         (0..count).map(move_in).collect()
     }

@@ -3,19 +3,19 @@
 //! That model takes entries to be equal, but a page of stays lives as long as its longest. So the
 //! leaves' shape comes from packing the history of a small square.
 
-use super::Index;
-use super::sample::{Sampler, dice, runs, tick};
-use super::trees::{Array, Level, Tree};
+use super::IndexModel;
+use super::sample::{Sampler, runs, seeded_rng, tick};
+use super::trees::{BTreeModel, Level, RTreeModel};
 use crate::method::moves::extent_of_all;
 
 pub struct Model {
     window: f64,
     mobility: f64,
     leaves: Level,
-    tree: Tree,
+    tree: RTreeModel,
     /// The pages of open stays.
     open: f64,
-    trails: Array,
+    trails: BTreeModel,
     trajectory: f64,
 }
 
@@ -27,7 +27,7 @@ impl Model {
             writer
                 .plan(&[], &runs(&sampler.move_ins(count, 1.0, objects * workload.mobility / 2.0)))
         });
-        let trails = Array::of_trails(objects, 1.0, payload);
+        let trails = BTreeModel::of_trails(objects, 1.0, payload);
         // A stay is on the page of the one before if it starts in that page's cell and turn.
         let near = (1.0 - workload.step / 2.0 * leaves.across).max(0.0).powi(2);
         let turn = (sampler.moves() * leaves.across.powi(2) / leaves.count).max(f64::MIN_POSITIVE);
@@ -35,7 +35,7 @@ impl Model {
         Self {
             window: workload.window,
             mobility: workload.mobility,
-            tree: Tree::of_parts(leaves, payload),
+            tree: RTreeModel::of_parts(leaves, payload),
             leaves,
             open: (objects / per_page).ceil(),
             trails,
@@ -46,7 +46,7 @@ impl Model {
     }
 }
 
-impl Index for Model {
+impl IndexModel for Model {
     fn pages(&self) -> f64 {
         self.scan() + self.trails.pages
     }
@@ -70,17 +70,17 @@ impl Index for Model {
 }
 
 fn leaves(sampler: &Sampler<'_>) -> Level {
-    let (dice, wanted) = (&mut dice(), 4.0 * sampler.payload as f64);
+    let (rng, wanted) = (&mut seeded_rng(), 4.0 * sampler.payload as f64);
     // Some leaves in each direction, if there are that many.
     let moves = (2.0 * wanted.cbrt()).max(wanted / sampler.objects).min(sampler.moves());
     let instants = sampler.instants.min(1.0 + moves / sampler.workload.mobility);
     let objects = (wanted / moves).min(sampler.objects).min(wanted).ceil();
     let (side, mut stays) = ((objects / sampler.objects).sqrt(), Vec::new());
     for _ in 0..objects as usize {
-        let mut walker = sampler.walker(dice, 0, side);
+        let mut walker = sampler.walker(rng, 0, side);
         while walker.time < tick(instants) {
-            walker.at = [dice.f64() * side, dice.f64() * side];
-            stays.push(sampler.stay(dice, &mut walker));
+            walker.at = [rng.f64() * side, rng.f64() * side];
+            stays.push(sampler.stay(rng, &mut walker));
         }
         stays.pop();
     }

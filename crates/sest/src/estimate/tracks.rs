@@ -1,6 +1,6 @@
 //! What every method has, and the thesis does not: tracks, ids and latest reports.
 
-use super::sample::{Sampler, dice, tick};
+use super::sample::{Sampler, seeded_rng, tick};
 use crate::codec::block::{BlockWriter, RUN_REPORTS};
 use crate::model::{Entry, Object, Run, Span};
 use crate::store::latest;
@@ -25,11 +25,11 @@ impl TrackModel {
             let tracks = entries.chunk_by(|a, b| a.object == b.object).map(run);
             writer.plan(&tracks.flat_map(|run| run.split(RUN_REPORTS, rules)).collect::<Vec<_>>())
         });
-        let all = sampler.objects * (1.0 + workload.habits.absent);
+        let all = sampler.objects * (1.0 + workload.observed.absent);
         let reports = sampler.objects * (1.0 + sampler.moves());
         let pages = (reports / per_page).ceil();
         let directory = Directory::pages_for(pages as usize, payload) as f64;
-        let id_bytes = workload.habits.id_bytes.unwrap_or(1.0 + all.log10().ceil());
+        let id_bytes = workload.observed.id_bytes.unwrap_or(1.0 + all.log10().ceil());
         let group = latest::group_size(payload) as usize;
         let ticks = sampler.instants.min(1.0 / workload.mobility);
         let mut latest = sampler.move_ins(group, 1.0, group as f64 / ticks);
@@ -47,13 +47,13 @@ impl TrackModel {
 
 /// So many reports, of one object after another.
 fn walks(sampler: &Sampler<'_>, count: usize) -> Vec<Entry> {
-    let (dice, mut entries) = (&mut dice(), Vec::with_capacity(count));
+    let (rng, mut entries) = (&mut seeded_rng(), Vec::with_capacity(count));
     for object in 0..count as Object {
-        let mut walker = sampler.walker(dice, 0, 1.0);
+        let mut walker = sampler.walker(rng, 0, 1.0);
         walker.object = object;
         while entries.len() < count && walker.time < tick(sampler.instants) {
             entries.push(sampler.report(&walker));
-            sampler.advance(dice, &mut walker);
+            sampler.advance(rng, &mut walker);
         }
     }
     entries

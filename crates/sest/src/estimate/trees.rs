@@ -60,9 +60,9 @@ impl Level {
 }
 
 /// The levels of an R-tree, from its leaves up.
-pub struct Tree(Vec<Level>);
+pub struct RTreeModel(Vec<Level>);
 
-impl Tree {
+impl RTreeModel {
     fn over(entries: Level, fanout: usize) -> Vec<Level> {
         let above = |level: &Level| (level.count > 1.0).then(|| level.parents(fanout as f64));
         std::iter::successors(above(&entries), above).collect()
@@ -93,13 +93,13 @@ impl Tree {
 
 /// A B+tree that was filled in order. The thesis keeps its arrays in memory, and counts neither.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Array {
+pub struct BTreeModel {
     pub pages: f64,
     /// The reads for one value.
     pub reads: f64,
 }
 
-impl Array {
+impl BTreeModel {
     pub fn new(cells: f64, key_bytes: f64, value_bytes: f64, payload: usize) -> Self {
         let payload = payload as f64;
         let per_page = |value: f64| (payload / (CELL_BYTES + key_bytes + value)).floor();

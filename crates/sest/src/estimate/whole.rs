@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use super::sample::Sampler;
 use super::tracks::TrackModel;
-use super::{Estimate, Index, Workload, epochs, regions, stays};
+use super::{Estimate, IndexModel, Workload, epochs, regions, stays};
 use crate::method::cost::CostModel;
 use crate::model::Settings;
 use crate::store::Sizes;
@@ -29,7 +29,7 @@ pub fn estimate(
     let instants = all_instants / segments;
     let sampler = Sampler::new(workload, settings.rules(), payload, instants);
     let tracks = TrackModel::new(&sampler);
-    let index: Box<dyn Index> = match model {
+    let index: Box<dyn IndexModel> = match model {
         CostModel::RegionLogs => Box::new(regions::Model::new(&sampler, tuning)),
         CostModel::Stays => Box::new(stays::Model::new(&sampler)),
         CostModel::Epochs(layout) => Box::new(epochs::Model::new(&sampler, layout, tuning)),
@@ -41,9 +41,9 @@ pub fn estimate(
         touched * index.search(asked / touched)
     };
     let track = segments * tracks.reads;
-    let linked = index.trajectory().filter(|_| workload.habits.attribute_bytes == 0.0);
+    let linked = index.trajectory().filter(|_| workload.observed.attribute_bytes == 0.0);
     let pages = FIXED_PAGES + segments * (index.pages() + tracks.pages) + tracks.fixed_pages;
-    let attributes = workload.habits.attribute_bytes * reports;
+    let attributes = workload.observed.attribute_bytes * reports;
     let bytes = pages * f64::from(workload.page_size) + attributes;
     Estimate {
         method,

@@ -28,7 +28,7 @@ pub struct Workload {
     pub interval: u64,
     /// The windows of a pattern: `m`.
     pub steps: u32,
-    pub(super) habits: Habits,
+    pub(super) observed: Observed,
 }
 
 impl Workload {
@@ -47,7 +47,7 @@ impl Workload {
             window: 0.06,
             interval: 10,
             steps: 5,
-            habits: Habits::default(),
+            observed: Observed::default(),
         }
     }
 }
@@ -61,7 +61,7 @@ pub struct Stride {
 
 /// What a collection tells beyond a workload's figures.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Habits {
+pub struct Observed {
     /// Samples follow these, since real objects keep to a schedule and often stand still.
     pub strides: Vec<Stride>,
     /// How many objects are absent for each that is present.

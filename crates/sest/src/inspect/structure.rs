@@ -6,7 +6,7 @@ use sest_pager::{Chain, PageId, PageKind};
 use super::{Context, Description, cells, history};
 use crate::codec::{Decoded, OnPage, road};
 use crate::method::epochs::SnapshotTree;
-use crate::method::lower_trees::Lower;
+use crate::method::lower_trees::LowerEntry;
 use crate::method::trails::Trails;
 use crate::method::tree::{PageTree, page_of};
 use crate::method::{describe_cell, keys};
@@ -167,7 +167,7 @@ fn key_text(key: &[u8], context: &Context) -> String {
     match (context.record, key) {
         (None, _) => String::from_utf8_lossy(key).into_owned(),
         (_, [Trails::TREE, object @ ..]) if object.len() == 4 => context.id(number(object) as u32),
-        (_, [Network::TREE | Lower::TREE, road @ ..]) if road.len() == 4 => {
+        (_, [Network::TREE | LowerEntry::TREE, road @ ..]) if road.len() == 4 => {
             format!(
                 "road {} {}",
                 number(road),
@@ -209,13 +209,14 @@ fn describe_road(road: &Road) -> String {
 
 fn segment(segment: &Segment, about: &mut Description) {
     let [xmin, ymin, xmax, ymax] = segment.bounds.edges();
-    let tops: Vec<_> = segment.space.tree.tops().map(|top| top.page.to_string()).collect();
+    let root_entries: Vec<_> =
+        segment.space.tree.root_entries().map(|entry| entry.page.to_string()).collect();
     let rows = [
         cells!["layer", segment.layer],
         cells!["window", history::span(segment.window)],
         cells!["bounds", format!("{xmin},{ymin},{xmax},{ymax}")],
         cells!["weight", segment.weight()],
-        cells!["index", format!("pages {}", tops.join(", "))],
+        cells!["index", format!("pages {}", root_entries.join(", "))],
         cells!["attribute bytes", segment.attributes.len()],
         cells!["hidden spans", segment.hidden.count()],
     ];

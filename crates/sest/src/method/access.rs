@@ -6,7 +6,7 @@ use sest_pager::{BTree, PageKind, WriteTxn};
 
 use super::cost::CostModel;
 use super::frame::Frame;
-use super::job::{Job, Layout};
+use super::job::{BuildJob, Layout};
 use super::lower_trees::LowerTrees;
 use super::part::PartFormat;
 use super::time_array::TimeArray;
@@ -30,12 +30,12 @@ pub trait AccessMethod {
     type Draft: Default + Send + 'static;
 
     /// Does the work that needs no pages. It runs in parallel with the writing of the tracks.
-    fn draft(_job: &Job<'_>) -> Result<Self::Draft> {
+    fn draft(_job: &BuildJob<'_>) -> Result<Self::Draft> {
         Ok(Self::Draft::default())
     }
 
     /// Writes one segment's parts and side index.
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, draft: Self::Draft) -> Result<Layout>;
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, draft: Self::Draft) -> Result<Layout>;
 
     /// Interprets the B+tree that `write` returned as [`Layout::side`].
     fn side_index(tree: BTree, frame: Frame) -> Option<SideIndex>;

@@ -7,7 +7,7 @@ use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::{CostModel, EpochLayout};
 use super::epochs::{Epoch, EpochWriter, Epochs, MoveOuts, Style};
 use super::frame::Frame;
-use super::job::{Job, Layout};
+use super::job::{BuildJob, Layout};
 use super::trails::{TrailWriter, Trails};
 use crate::codec::Decoded;
 use crate::model::Tuning;
@@ -24,13 +24,13 @@ impl AccessMethod for DstarRtree {
     type Parts = Epochs;
     type Draft = ();
 
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
         let style =
             Style { trails: Some(TrailWriter::default()), ..Style::plain(MoveOuts::Needed) };
         let mut writer = EpochWriter::new(txn, job, style);
-        let loose = writer.write(job.stays(), job.span)?;
+        let unindexed = writer.write(job.stays(), job.span)?;
         let side = writer.style.trails.unwrap_or_default().write(txn)?;
-        Ok(Layout { loose, side, ..Layout::default() })
+        Ok(Layout { unindexed, side, ..Layout::default() })
     }
 
     fn side_index(tree: BTree, _: Frame) -> Option<SideIndex> {

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::periods::Partition;
+use super::generations::Partition;
 use crate::model::{Extent, Rect, Span, tile};
 
 /// An R-tree of two levels whose boxes only grow.
-pub struct Grown {
+pub struct GrowingTree {
     branches: Vec<Rect>,
     /// Which of the leaves each branch has.
     children: Vec<Range<usize>>,
@@ -30,7 +30,7 @@ fn grow(boxes: &mut [Rect], shape: &Rect) -> usize {
     best.0
 }
 
-impl Partition for Grown {
+impl Partition for GrowingTree {
     fn of(shapes: &mut [Rect], count: usize) -> Self {
         let extent = |&rect: &Rect| Extent { rect, span: Span::at(0) };
         let mut tree = Self { branches: Vec::new(), children: Vec::new(), leaves: Vec::new() };
@@ -67,7 +67,7 @@ mod tests {
 
     #[test]
     fn regions_without_area_have_a_density_to_compare_with() {
-        let mut tree = Grown::of(&mut [Rect::at(3.0, 4.0); 8], 4);
+        let mut tree = GrowingTree::of(&mut [Rect::at(3.0, 4.0); 8], 4);
         assert_eq!(tree.density(), 1.0);
         tree.place(&Rect::at(5.0, 6.0));
         tree.place(&Rect::at(1.0, 2.0));

@@ -10,13 +10,13 @@ use sest_pager::{BTree, PageId, PageKind, ReadPages, WriteTxn};
 use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::CostModel;
 use super::frame::Frame;
-use super::job::{Job, Layout};
+use super::job::{BuildJob, Layout};
 use super::moves::{self, MoveWriter, extent_of_all};
 use super::part::PartFormat;
 use super::trails::{TrailWriter, Trails};
 use super::tree::Node;
-use crate::codec::block::{Found, Search, Wanted};
-use crate::codec::{Decoded, Fitter, OnPage, ensure};
+use crate::codec::block::{RunFilter, RunSink, Search};
+use crate::codec::{Decoded, OnPage, PageFitter, ensure};
 use crate::error::messages;
 use crate::model::{Entry, Object, Rules, Run, Span, Tick, Tuning};
 use crate::{Result, kind};
@@ -31,7 +31,7 @@ impl AccessMethod for I3Rtree {
     type Parts = Self;
     type Draft = ();
 
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
         let (stays, mut writer) = (job.stays(), MoveWriter::new(job, true));
         let (mut open, mut closed): (Vec<Run<'_>>, Vec<_>) =
             stays.iter().partition(|stay| stay.span.last == job.span.last);
@@ -53,8 +53,8 @@ impl AccessMethod for I3Rtree {
                 parts.push(Node::part(all.rect, all.span, ids[at]));
             }
         }
-        let loose = (index_pages > 0).then(|| parts.remove(0));
-        Ok(Layout { parts, loose, side: trails.write(txn)? })
+        let unindexed = (index_pages > 0).then(|| parts.remove(0));
+        Ok(Layout { parts, unindexed, side: trails.write(txn)? })
     }
 
     fn side_index(tree: BTree, _: Frame) -> Option<SideIndex> {
@@ -74,7 +74,7 @@ fn fill_in_order<'s, 'a>(
     mut stays: &'s [Run<'a>],
     writer: &mut MoveWriter,
 ) -> Result<Vec<&'s [Run<'a>]>> {
-    let (mut fitter, mut groups) = (Fitter::new(writer.payload), Vec::new());
+    let (mut fitter, mut groups) = (PageFitter::new(writer.payload), Vec::new());
     while !stays.is_empty() {
         let count = fitter.fit(1, stays.len(), |count| writer.plan(&[], &stays[..count]));
         let count = count.ok_or_else(messages::report_too_large)?;
@@ -110,9 +110,9 @@ impl PartFormat for I3Rtree {
     fn read(
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let wraps = part.may_wrap(wanted.rules);
         moves::follow(pages, part.page, kind::STAYS, |id, page| {

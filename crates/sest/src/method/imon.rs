@@ -7,12 +7,12 @@ use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::CostModel;
 use super::epochs::SnapshotTree as LowerTree;
 use super::frame::Frame;
-use super::job::{Job, Layout};
-use super::lower_trees::{Lower, LowerTrees, area_of};
+use super::job::{BuildJob, Layout};
+use super::lower_trees::{LowerEntry, LowerTrees, area_of};
 use super::moves::MoveWriter;
 use super::part::NoParts;
 use crate::codec::block::RUN_REPORTS;
-use crate::codec::{Decoded, Fitter};
+use crate::codec::{Decoded, PageFitter};
 use crate::model::road::RoadNumber;
 use crate::model::{Run, Span, Tuning};
 use crate::{Result, kind};
@@ -30,14 +30,14 @@ impl AccessMethod for ImonTree {
     type Parts = NoParts;
     type Draft = ();
 
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
         let (all, mut writer, mut fitter) =
-            (visits(job), MoveWriter::new(job, false), Fitter::new(job.payload));
+            (road_spans(job), MoveWriter::new(job, false), PageFitter::new(job.payload));
         let (mut rest, mut side, mut runs) = (&all[..], BTree::EMPTY, Vec::new());
         while let Some(first) = rest.first() {
             job.cancel.check()?;
             let whole_roads = |count: usize| {
-                &rest[..rest.partition_point(|visit| visit.road <= rest[count - 1].road)]
+                &rest[..rest.partition_point(|on_road| on_road.road <= rest[count - 1].road)]
             };
             let fitted = fitter.fit(1, rest.len(), |count| {
                 runs = joined(job, whole_roads(count), RUN_REPORTS);
@@ -48,13 +48,13 @@ impl AccessMethod for ImonTree {
                 Some(_) => write_page(txn, &writer)?,
                 None => write_tree(txn, job, &mut writer, joined(job, taken, TREE_RUN_REPORTS))?,
             };
-            let lower = Lower {
+            let lower = LowerEntry {
                 first: first.road,
                 last: taken[taken.len() - 1].road,
                 is_tree: fitted.is_none(),
                 page,
             };
-            side.insert(txn, &Lower::key(lower.last), &lower.encode())?;
+            side.insert(txn, &LowerEntry::key(lower.last), &lower.encode())?;
             rest = &rest[taken.len()..];
         }
         Ok(Layout { side, ..Layout::default() })
@@ -65,7 +65,7 @@ impl AccessMethod for ImonTree {
     }
 
     fn describe_cell(key: &[u8], value: &[u8]) -> Decoded<Option<String>> {
-        Lower::describe(key, value)
+        LowerEntry::describe(key, value)
     }
 
     fn cost_model(_: Tuning) -> Option<CostModel> {
@@ -75,29 +75,29 @@ impl AccessMethod for ImonTree {
 
 /// An object's pieces that start on one road without a break.
 #[derive(Clone, Copy)]
-struct Visit {
+struct RoadSpan {
     road: RoadNumber,
     run: usize,
     span: Span,
 }
 
 /// By road.
-fn visits(job: &Job<'_>) -> Vec<Visit> {
-    let mut visits = Vec::new();
+fn road_spans(job: &BuildJob<'_>) -> Vec<RoadSpan> {
+    let mut road_spans = Vec::new();
     for (index, run) in job.tracks.runs().enumerate() {
-        visits.extend(run.pieces(job.rules).map(|piece| Visit {
+        road_spans.extend(run.pieces(job.rules).map(|piece| RoadSpan {
             road: piece.from.road(),
             run: index,
             span: piece.span,
         }));
     }
-    join(&mut visits, |a, b| a.road == b.road);
-    visits.sort_by_key(|visit| visit.road);
-    visits
+    join(&mut road_spans, |a, b| a.road == b.road);
+    road_spans.sort_by_key(|on_road| on_road.road);
+    road_spans
 }
 
-fn join(visits: &mut Vec<Visit>, belong: impl Fn(&Visit, &Visit) -> bool) {
-    visits.dedup_by(|next, kept| {
+fn join(road_spans: &mut Vec<RoadSpan>, belong: impl Fn(&RoadSpan, &RoadSpan) -> bool) {
+    road_spans.dedup_by(|next, kept| {
         let goes_on = next.run == kept.run && kept.span.reaches(next.span) && belong(kept, next);
         kept.span.last = if goes_on { next.span.last } else { kept.span.last };
         goes_on
@@ -105,12 +105,13 @@ fn join(visits: &mut Vec<Visit>, belong: impl Fn(&Visit, &Visit) -> bool) {
 }
 
 /// The runs of some visits, by first tick. One goes on from road to road as long as they do.
-fn joined<'a>(job: &Job<'a>, visits: &[Visit], most_reports: usize) -> Vec<Run<'a>> {
-    let mut visits = visits.to_vec();
-    visits.sort_unstable_by_key(|visit| (visit.run, visit.span));
-    join(&mut visits, |_, _| true);
-    let runs =
-        visits.iter().filter_map(|visit| job.tracks.get(visit.run)?.clip(visit.span, job.rules));
+fn joined<'a>(job: &BuildJob<'a>, road_spans: &[RoadSpan], most_reports: usize) -> Vec<Run<'a>> {
+    let mut road_spans = road_spans.to_vec();
+    road_spans.sort_unstable_by_key(|on_road| (on_road.run, on_road.span));
+    join(&mut road_spans, |_, _| true);
+    let runs = road_spans
+        .iter()
+        .filter_map(|on_road| job.tracks.get(on_road.run)?.clip(on_road.span, job.rules));
     let mut runs: Vec<_> = runs.flat_map(|run| run.split(most_reports, job.rules)).collect();
     runs.sort_by_key(|run| run.span.first);
     runs
@@ -124,7 +125,7 @@ fn write_page(txn: &mut WriteTxn, planned: &MoveWriter) -> Result<PageId> {
 
 fn write_tree(
     txn: &mut WriteTxn,
-    job: &Job<'_>,
+    job: &BuildJob<'_>,
     writer: &mut MoveWriter,
     mut runs: Vec<Run<'_>>,
 ) -> Result<PageId> {

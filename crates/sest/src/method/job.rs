@@ -9,7 +9,7 @@ use crate::model::{Rules, Run, Span, Tick, Tracks, Tuning};
 
 /// What an index is built from.
 #[derive(Clone, Copy)]
-pub struct Job<'a> {
+pub struct BuildJob<'a> {
     pub tracks: &'a Tracks,
     /// From the first tick of any run to the last.
     pub span: Span,
@@ -22,7 +22,7 @@ pub struct Job<'a> {
     pub cancel: &'a Cancel,
 }
 
-impl<'a> Job<'a> {
+impl<'a> BuildJob<'a> {
     /// Every piece as a run of its own, by object and time.
     pub fn stays(&self) -> Vec<Run<'a>> {
         self.tracks.runs().flat_map(|run| run.stays(self.rules)).collect()
@@ -35,7 +35,7 @@ pub struct Layout {
     /// The parts to put under the segment's R-tree.
     pub parts: Vec<Node>,
     /// A part that the segment's record lists directly, outside the R-tree.
-    pub loose: Option<Node>,
+    pub unindexed: Option<Node>,
     /// The B+tree of the method's side index, or an empty one.
     pub side: BTree,
 }

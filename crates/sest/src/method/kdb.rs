@@ -4,12 +4,12 @@
 use sest_pager::{BTree, PageKind, WriteTxn};
 
 use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
-use super::cells::Cells;
 use super::cost::{CostModel, EpochLayout, RegionCount};
 use super::epochs::{Epoch, Epochs, MoveOuts};
 use super::frame::Frame;
-use super::job::{Job, Layout};
-use super::periods::{self, Partition};
+use super::generations::{self, Partition};
+use super::job::{BuildJob, Layout};
+use super::kd_tree::KdTree;
 use crate::codec::Decoded;
 use crate::model::{Extent, Rect, Span, Tuning, longest_axis};
 use crate::{Result, kind};
@@ -25,8 +25,8 @@ impl AccessMethod for SestKdb {
     type Parts = Epochs;
     type Draft = ();
 
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
-        periods::write::<Cells>(txn, job, 1, None, MoveOuts::Whole)
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
+        generations::write::<KdTree>(txn, job, 1, None, MoveOuts::Whole)
     }
 
     fn side_index(_: BTree, _: Frame) -> Option<SideIndex> {
@@ -43,7 +43,7 @@ impl AccessMethod for SestKdb {
     }
 }
 
-impl Partition for Cells {
+impl Partition for KdTree {
     fn of(shapes: &mut [Rect], count: usize) -> Self {
         // Halving gives a power of two of cells: take the one nearest to the count.
         let most = shapes.len() as f64 / count as f64 * std::f64::consts::SQRT_2;

@@ -9,7 +9,7 @@ use sest_pager::{BTree, PageId, ReadPages};
 use super::epochs::SnapshotTree as LowerTree;
 use super::frame::Frame;
 use super::moves::MovePage;
-use crate::codec::block::{Found, Search, Wanted};
+use crate::codec::block::{RunFilter, RunSink, Search};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::road::RoadNumber;
 use crate::model::{Piece, Rect, Rules, Run, Span, Tick};
@@ -22,9 +22,9 @@ const EXIT: f64 = 2.0;
 /// For some roads, by number, the stretches of fractions that are wanted. A road without any is
 /// wanted for the movements that leave it.
 #[derive(Debug, Default)]
-pub struct Cuts(pub std::collections::BTreeMap<RoadNumber, Vec<[f64; 2]>>);
+pub struct RoadRanges(pub std::collections::BTreeMap<RoadNumber, Vec<[f64; 2]>>);
 
-impl Cuts {
+impl RoadRanges {
     pub fn want(&self, piece: &Piece<'_>) -> bool {
         let [low, high] = fractions(piece);
         let touches = |cuts: &Vec<[f64; 2]>| {
@@ -56,14 +56,14 @@ pub(super) fn area_of(frame: &Frame, run: Run<'_>, rules: Rules) -> sest_rtree::
 
 /// What the B+tree has for the roads `first..=last`: a shared page, or one road's tree.
 #[derive(Clone, Copy, Debug)]
-pub struct Lower {
+pub struct LowerEntry {
     pub first: RoadNumber,
     pub last: RoadNumber,
     pub is_tree: bool,
     pub page: PageId,
 }
 
-impl Lower {
+impl LowerEntry {
     pub const TREE: u8 = b'L';
 
     /// Describes a cell for `inspect`, if its key is of this tree.
@@ -112,11 +112,11 @@ impl LowerTrees {
         &self,
         pages: &dyn ReadPages,
         road: RoadNumber,
-    ) -> impl Iterator<Item = Result<Lower>> {
-        self.roads.scan(pages, &Lower::key(road)).map(|entry| {
+    ) -> impl Iterator<Item = Result<LowerEntry>> {
+        self.roads.scan(pages, &LowerEntry::key(road)).map(|entry| {
             let entry = entry?;
-            let lower = Lower::decode(&entry.value).on_page(entry.page)?;
-            ensure(entry.key == Lower::key(lower.last), "a road is listed under another")
+            let lower = LowerEntry::decode(&entry.value).on_page(entry.page)?;
+            ensure(entry.key == LowerEntry::key(lower.last), "a road is listed under another")
                 .on_page(entry.page)
                 .map(|()| lower)
         })
@@ -126,7 +126,7 @@ impl LowerTrees {
     fn leaves(
         &self,
         pages: &dyn ReadPages,
-        lower: &Lower,
+        lower: &LowerEntry,
         cuts: &[[f64; 2]],
         span: Span,
     ) -> Result<Vec<Leaf>> {
@@ -148,10 +148,10 @@ impl LowerTrees {
     pub fn read(
         &self,
         pages: &dyn ReadPages,
-        cuts: Option<&Cuts>,
+        cuts: Option<&RoadRanges>,
         span: Span,
         rules: Rules,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let wanted_from =
             |road| cuts.map_or(Some(road), |cuts| cuts.0.range(road..).next().map(|cut| *cut.0));
@@ -235,10 +235,10 @@ fn read_page(
     page: PageId,
     span: Span,
     rules: Rules,
-    found: &mut Found<'_>,
+    found: &mut RunSink<'_>,
 ) -> Result<()> {
     let window = Rect::EVERYWHERE.into();
-    let wanted = Wanted::runs(&window, span, rules);
+    let wanted = RunFilter::runs(&window, span, rules);
     with_block(pages, page, |block| {
         Search { page, wanted, wraps: false, entries: &mut Vec::new(), found }.run(block)
     })

@@ -13,22 +13,22 @@
 //! | The others | Page formats and structures that methods share |
 
 mod access;
-mod cells;
 pub mod cost;
 mod dstar;
 pub mod epochs;
 mod frame;
+pub mod generations;
 mod growing_tree;
 mod i3;
 mod imon;
 mod job;
+mod kd_tree;
 mod kdb;
 pub mod keys;
 pub mod lower_trees;
 pub mod moves;
 mod online;
 mod part;
-pub mod periods;
 mod registry;
 mod sest_index;
 pub mod sest_l;
@@ -39,7 +39,7 @@ pub mod trails;
 pub mod tree;
 
 pub use access::PageFormat;
-pub use job::Job;
+pub use job::BuildJob;
 pub use registry::{cost_model, describe_cell, page_format};
 pub use settings::check_settings;
 pub use space_index::{Draft, SpaceIndex};

@@ -10,7 +10,7 @@
 use byteorder::{ByteOrder, LittleEndian};
 use sest_pager::{PageId, PageKind, ReadPages};
 
-use super::job::Job;
+use super::job::BuildJob;
 use crate::codec::block::{Block, BlockWriter, Scales};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Extent, Object, Piece, Rules, Run, Span, partition};
@@ -31,7 +31,7 @@ pub struct MoveWriter {
 }
 
 impl MoveWriter {
-    pub fn new(job: &Job<'_>, linked: bool) -> Self {
+    pub fn new(job: &BuildJob<'_>, linked: bool) -> Self {
         Self::with(job.rules, job.scales, job.payload, linked)
     }
 

@@ -7,9 +7,9 @@ use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::{CostModel, EpochLayout, RegionCount};
 use super::epochs::{Epoch, Epochs, MoveOuts};
 use super::frame::Frame;
-use super::growing_tree::Grown;
-use super::job::{Job, Layout};
-use super::periods;
+use super::generations;
+use super::growing_tree::GrowingTree;
+use super::job::{BuildJob, Layout};
 use crate::codec::Decoded;
 use crate::model::Tuning;
 use crate::{Result, kind};
@@ -26,9 +26,9 @@ impl AccessMethod for SestLOnline {
     type Parts = Epochs;
     type Draft = ();
 
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
         let outs = if job.tuning.adjusted { MoveOuts::Bare } else { MoveOuts::Whole };
-        periods::write::<Grown>(txn, job, 1, Some(job.tuning.density_limits()), outs)
+        generations::write::<GrowingTree>(txn, job, 1, Some(job.tuning.density_limits()), outs)
     }
 
     fn side_index(_: BTree, _: Frame) -> Option<SideIndex> {

@@ -3,7 +3,7 @@
 use sest_pager::{PageId, ReadPages};
 
 use super::tree::Node;
-use crate::codec::block::{Found, Wanted};
+use crate::codec::block::{RunFilter, RunSink};
 use crate::model::{Entry, Rules, Span};
 use crate::{Error, Result};
 
@@ -14,9 +14,9 @@ pub trait PartFormat {
     fn read(
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()>;
 
     /// Every page of the part that starts at `first`.
@@ -37,9 +37,9 @@ impl PartFormat for NoParts {
     fn read(
         _: &dyn ReadPages,
         part: &Node,
-        _: Wanted<'_>,
+        _: RunFilter<'_>,
         _: &mut Vec<Entry>,
-        _: &mut Found<'_>,
+        _: &mut RunSink<'_>,
     ) -> Result<()> {
         unexpected(part.page)
     }

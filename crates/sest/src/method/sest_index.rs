@@ -7,9 +7,9 @@ use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::{CostModel, EpochLayout, RegionCount};
 use super::epochs::{Epoch, EpochWriter, Epochs, MoveOuts, Style};
 use super::frame::Frame;
-use super::growing_tree::Grown;
-use super::job::{Job, Layout};
-use super::periods;
+use super::generations;
+use super::growing_tree::GrowingTree;
+use super::job::{BuildJob, Layout};
 use super::time_array::TimeArray;
 use crate::codec::Decoded;
 use crate::model::Tuning;
@@ -26,16 +26,16 @@ impl AccessMethod for SestIndex {
     type Parts = Epochs;
     type Draft = ();
 
-    fn write(txn: &mut WriteTxn, job: &Job<'_>, (): ()) -> Result<Layout> {
+    fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
         if let Some(level) = job.tuning.level {
-            return periods::write::<Grown>(txn, job, level, None, MoveOuts::Whole);
+            return generations::write::<GrowingTree>(txn, job, level, None, MoveOuts::Whole);
         }
         let style =
             Style { time_array: Some(TimeArray::default()), ..Style::plain(MoveOuts::Whole) };
         let mut writer = EpochWriter::new(txn, job, style);
-        let loose = writer.write(job.stays(), job.span)?;
+        let unindexed = writer.write(job.stays(), job.span)?;
         Ok(Layout {
-            loose,
+            unindexed,
             side: writer.style.time_array.unwrap_or_default().0,
             ..Layout::default()
         })

@@ -6,14 +6,14 @@ use sest_pager::{BTree, PageId, ReadPages, WriteTxn};
 
 use super::access::{AccessMethod, Shapes, SideIndex};
 use super::frame::Frame;
-use super::job::{Job, Layout};
+use super::job::{BuildJob, Layout};
 use super::lower_trees::LowerTrees;
 use super::part::PartFormat;
 use super::registry::{shapes, with_method};
 use super::time_array::TimeArray;
 use super::trails::Trails;
 use super::tree::{Node, PartTree};
-use crate::codec::block::{Found, Wanted};
+use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Method, Object, Rect, Rules, Run, Tick};
 use crate::{Error, Result};
@@ -30,27 +30,28 @@ pub struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(method: Method, job: Job<'a>) -> Result<Self> {
+    pub fn new(method: Method, job: BuildJob<'a>) -> Result<Self> {
         let write = with_method!(method, M => Self::prepare::<M>(job))?;
         Ok(Self { method, frame: Frame::of(job.times), write })
     }
 
-    fn prepare<M: AccessMethod>(job: Job<'a>) -> Result<WriteLayout<'a>> {
+    fn prepare<M: AccessMethod>(job: BuildJob<'a>) -> Result<WriteLayout<'a>> {
         let draft = M::draft(&job)?;
         Ok(Box::new(move |txn| M::write(txn, &job, draft)))
     }
 
     /// Returns the index, and a rectangle around every piece.
     pub fn write(self, txn: &mut WriteTxn) -> Result<(SpaceIndex, Rect)> {
-        let Layout { parts, loose, side } = (self.write)(txn)?;
+        let Layout { parts, unindexed, side } = (self.write)(txn)?;
         let bounds = match shapes(self.method) {
             // Positions on roads depend on the network, which can change after sealing.
             Shapes::Roads => Rect::EVERYWHERE,
-            Shapes::Points | Shapes::PointsAndRectangles => {
-                parts.iter().chain(&loose).fold(Rect::NOWHERE, |all, part| all.union(&part.bounds))
-            }
+            Shapes::Points | Shapes::PointsAndRectangles => parts
+                .iter()
+                .chain(&unindexed)
+                .fold(Rect::NOWHERE, |all, part| all.union(&part.bounds)),
         };
-        let tree = PartTree::write(txn, self.frame, &parts, loose)?;
+        let tree = PartTree::write(txn, self.frame, &parts, unindexed)?;
         Ok((SpaceIndex { method: self.method, tree, side }, bounds))
     }
 }
@@ -86,9 +87,9 @@ impl SpaceIndex {
         &self,
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         with_method!(self.method, M => Parts::<M>::read(pages, part, wanted, entries, found))
     }
@@ -162,12 +163,12 @@ impl SpaceIndex {
         pages: &dyn ReadPages,
         part: &Node,
         rules: Rules,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let spans = with_method!(self.method, M => Parts::<M>::audit(pages, part.page, rules))?;
         let window = &Cell::new(Rect::EVERYWHERE);
         let mut read = |span| {
-            self.read(pages, part, Wanted::runs(window, span, rules), &mut Vec::new(), found)
+            self.read(pages, part, RunFilter::runs(window, span, rules), &mut Vec::new(), found)
         };
         spans.into_iter().try_for_each(&mut read)
     }

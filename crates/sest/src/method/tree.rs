@@ -40,7 +40,7 @@ impl Node {
 
 /// What the segment's record leads to.
 #[derive(Clone, Copy, Debug)]
-struct Top {
+struct RootEntry {
     volume: Volume,
     page: PageId,
     height: u8,
@@ -50,7 +50,7 @@ struct Top {
 pub struct PartTree {
     pub(super) frame: Frame,
     /// The root's entries, or the root itself if it is a leaf; and any part outside the tree.
-    tops: Vec<Top>,
+    root_entries: Vec<RootEntry>,
 }
 
 impl PartTree {
@@ -58,41 +58,41 @@ impl PartTree {
         txn: &mut WriteTxn,
         frame: Frame,
         parts: &[Node],
-        loose: Option<Node>,
+        unindexed: Option<Node>,
     ) -> Result<Self> {
-        let top = |part: &Node| Top {
+        let root_entry = |part: &Node| RootEntry {
             volume: frame.volume(&part.bounds, part.span),
             page: part.page,
             height: 0,
         };
-        let mut tops: Vec<_> = loose.iter().map(top).collect();
+        let mut root_entries: Vec<_> = unindexed.iter().map(root_entry).collect();
         if parts.len() <= 1 {
-            tops.extend(parts.iter().map(top));
-            return Ok(Self { frame, tops });
+            root_entries.extend(parts.iter().map(root_entry));
+            return Ok(Self { frame, root_entries });
         }
         let entry =
-            |Top { volume, page, .. }| sest_rtree::Entry { rect: volume, value: page.get() };
-        let tree = PageTree::bulk_load(txn, parts.iter().map(top).map(entry).collect())?;
+            |RootEntry { volume, page, .. }| sest_rtree::Entry { rect: volume, value: page.get() };
+        let tree = PageTree::bulk_load(txn, parts.iter().map(root_entry).map(entry).collect())?;
         let root = PageTree::node(txn, tree.root())?;
         if root.level == 0 {
-            tops.push(Top { volume: root.bounds(), page: tree.root(), height: 1 });
+            root_entries.push(RootEntry { volume: root.bounds(), page: tree.root(), height: 1 });
         } else {
             txn.free(tree.root())?;
             let height = root.level;
-            tops.extend(root.entries().map(|entry| Top {
+            root_entries.extend(root.entries().map(|entry| RootEntry {
                 volume: entry.rect,
                 page: page_of(entry.value),
                 height,
             }));
         }
-        Ok(Self { frame, tops })
+        Ok(Self { frame, root_entries })
     }
 
     /// The frame, a varint of tops, and each one's six floats, page and height.
     pub fn encode(&self, out: &mut Vec<u8>) {
         self.frame.encode(out);
-        out.put_varint(self.tops.len() as u64);
-        for Top { volume, page, height } in &self.tops {
+        out.put_varint(self.root_entries.len() as u64);
+        for RootEntry { volume, page, height } in &self.root_entries {
             volume.min.iter().chain(&volume.max).for_each(|end| out.put_slice(&end.to_le_bytes()));
             out.put_page(*page);
             out.push(*height);
@@ -100,20 +100,22 @@ impl PartTree {
     }
 
     pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
-        let (frame, mut tops) = (Frame::decode(reader)?, Vec::new());
+        let (frame, mut root_entries) = (Frame::decode(reader)?, Vec::new());
         for _ in 0..reader.varint()? {
             let mut volume = Volume { min: [0.0; 3], max: [0.0; 3] };
             for end in volume.min.iter_mut().chain(&mut volume.max) {
                 *end = f32::from_bits(reader.u32()?);
             }
             ensure(volume.intersects(&volume), "a box is inside out or not a number")?;
-            tops.push(Top { volume, page: reader.page()?, height: reader.byte()? });
+            root_entries.push(RootEntry { volume, page: reader.page()?, height: reader.byte()? });
         }
-        Ok(Self { frame, tops })
+        Ok(Self { frame, root_entries })
     }
 
-    pub fn tops(&self) -> impl Iterator<Item = Node> {
-        self.tops.iter().map(|top| self.node(&top.volume, top.page, top.height))
+    pub fn root_entries(&self) -> impl Iterator<Item = Node> {
+        self.root_entries
+            .iter()
+            .map(|root_entry| self.node(&root_entry.volume, root_entry.page, root_entry.height))
     }
 
     #[inline]
@@ -131,10 +133,10 @@ impl PartTree {
         found: &mut impl FnMut(Node),
     ) -> Result<()> {
         let (window, height) = (self.frame.volume(window, span), parent.height - 1);
-        let give = |entry: sest_rtree::Entry<_, _, 3>| {
+        let emit = |entry: sest_rtree::Entry<_, _, 3>| {
             found(self.node(&entry.rect, page_of(entry.value), height))
         };
-        let level = PageTree::scan_node(pages, parent.page, &window, give)?;
+        let level = PageTree::scan_node(pages, parent.page, &window, emit)?;
         ensure(level == height, "its R-tree node is at the wrong level").on_page(parent.page)
     }
 
@@ -148,18 +150,20 @@ impl PartTree {
     ) -> Result<()> {
         let mut searched = None;
         for window in area.boxes().iter().map(|rect| self.frame.volume(rect, span)) {
-            let mut give = |volume: &Volume, page| match searched {
+            let mut emit = |volume: &Volume, page| match searched {
                 Some(earlier) if volume.intersects(&earlier) => Ok(()),
                 _ => found(self.node(volume, page, 0)),
             };
-            for top in self.tops.iter().filter(|top| top.volume.intersects(&window)) {
-                if top.height == 0 {
-                    give(&top.volume, top.page)?;
+            for root_entry in
+                self.root_entries.iter().filter(|root_entry| root_entry.volume.intersects(&window))
+            {
+                if root_entry.height == 0 {
+                    emit(&root_entry.volume, root_entry.page)?;
                     continue;
                 }
-                for entry in PageTree::at(top.page).search(pages, window) {
+                for entry in PageTree::at(root_entry.page).search(pages, window) {
                     let entry = entry?;
-                    give(&entry.rect, PageId::new(entry.value))?;
+                    emit(&entry.rect, PageId::new(entry.value))?;
                 }
             }
             searched = Some(window);
@@ -183,12 +187,12 @@ impl PartTree {
         pages: &dyn ReadPages,
     ) -> Result<Vec<(Node, impl Fn(Span) -> bool)>> {
         let (everything, mut parts) = (self.frame.volume(&Rect::EVERYWHERE, Span::ALL), Vec::new());
-        for top in &self.tops {
-            if top.height == 0 {
-                parts.push((top.volume, top.page));
+        for root_entry in &self.root_entries {
+            if root_entry.height == 0 {
+                parts.push((root_entry.volume, root_entry.page));
                 continue;
             }
-            for entry in PageTree::at(top.page).search(pages, everything) {
+            for entry in PageTree::at(root_entry.page).search(pages, everything) {
                 parts.push(entry.map(|entry| (entry.rect, PageId::new(entry.value)))?);
             }
         }
@@ -205,7 +209,9 @@ impl PartTree {
     /// The tree's own pages, after verifying them.
     pub fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
         let mut all = Vec::new();
-        for &Top { volume, page, height } in self.tops.iter().filter(|top| top.height > 0) {
+        for &RootEntry { volume, page, height } in
+            self.root_entries.iter().filter(|root_entry| root_entry.height > 0)
+        {
             let node = PageTree::node(pages, page)?;
             let listed = node.bounds() == volume && node.level == height - 1;
             ensure(listed, "its R-tree node is not as its segment says").on_page(page)?;

@@ -92,7 +92,7 @@ impl Region {
     pub fn rings(&self, space: Space) -> Result<Vec<Vec<Point>>> {
         self.resolve(space)?;
         Ok(match &self.0 {
-            Outline::Box(rect) => vec![outline::of_box(space.admit(*rect)?)],
+            Outline::Box(rect) => vec![outline::of_box(space.validate(*rect)?)],
             Outline::Circle(centre, radius) => vec![outline::of_circle(*centre, *radius, space)],
             Outline::Polygons(polygons) => polygons.rings.clone(),
             Outline::Everywhere | Outline::Refused(_) => Vec::new(),
@@ -102,9 +102,9 @@ impl Region {
     pub(crate) fn resolve(&self, space: Space) -> Result<Area> {
         Ok(match &self.0 {
             Outline::Everywhere => Area::EVERYWHERE,
-            Outline::Box(rect) => Area::of_box(space.admit(*rect)?, space),
+            Outline::Box(rect) => Area::of_box(space.validate(*rect)?, space),
             Outline::Circle(centre, radius) => Area::around(
-                space.admit(Rect::at(centre.x, centre.y))?,
+                space.validate(Rect::at(centre.x, centre.y))?,
                 check_distance(*radius)?,
                 space,
             ),
@@ -113,7 +113,7 @@ impl Region {
                 if space == Space::Geographic && (xmin < -360.0 || xmax > 360.0) {
                     refuse!(polygon_longitude());
                 }
-                Area::of_polygons(polygons.clone(), space.admit(polygons.bounds)?, space)
+                Area::of_polygons(polygons.clone(), space.validate(polygons.bounds)?, space)
             }
             Outline::Refused(reason) => return Err(Error::Invalid(reason.clone())),
         })

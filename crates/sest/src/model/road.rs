@@ -59,27 +59,26 @@ impl Polyline {
         self.along[self.along.len() - 1]
     }
 
-    fn segments(&self) -> std::ops::Range<usize> {
+    fn edges(&self) -> std::ops::Range<usize> {
         0..self.points.len() - 1
     }
 
-    /// The fraction that lies a `share` of the way along a segment.
-    fn fraction_at(&self, segment: usize, share: f64) -> f64 {
-        let along = between(self.along[segment], self.along[segment + 1], share, 1.0);
+    /// The fraction that lies a `share` of the way along a edge.
+    fn fraction_at(&self, edge: usize, share: f64) -> f64 {
+        let along = between(self.along[edge], self.along[edge + 1], share, 1.0);
         if along > 0.0 { along / self.length() } else { 0.0 }
     }
 
-    pub fn segment_of(&self, fraction: f64) -> usize {
+    pub fn edge_of(&self, fraction: f64) -> usize {
         let along = fraction * self.length();
         self.along[1..self.along.len() - 1].partition_point(|&vertex| vertex <= along)
     }
 
     pub fn point_at(&self, fraction: f64) -> Rect {
-        let (segment, along) = (self.segment_of(fraction), fraction * self.length());
-        let ([a, b], start, end) =
-            (self.ends(segment), self.along[segment], self.along[segment + 1]);
+        let (edge, along) = (self.edge_of(fraction), fraction * self.length());
+        let ([a, b], start, end) = (self.ends(edge), self.along[edge], self.along[edge + 1]);
         if along >= end {
-            return Rect::at(self.points[segment + 1].x, b.y);
+            return Rect::at(self.points[edge + 1].x, b.y);
         }
         let [x, y] =
             [(a.x, b.x), (a.y, b.y)].map(|(a, b)| between(a, b, along - start, end - start));
@@ -87,47 +86,43 @@ impl Polyline {
     }
 
     /// The second end's longitude may be past 180 either way, to lie on the first one's side.
-    fn ends(&self, segment: usize) -> [Point; 2] {
-        let (a, b) = (self.points[segment], self.points[segment + 1]);
+    fn ends(&self, edge: usize) -> [Point; 2] {
+        let (a, b) = (self.points[edge], self.points[edge + 1]);
         [a, if self.space == Space::Geographic { Point::new(near_side(a.x, b.x), b.y) } else { b }]
     }
 
-    fn bounds_of(&self, segment: usize) -> Rect {
-        let [a, b] = self.ends(segment);
+    fn bounds_of(&self, edge: usize) -> Rect {
+        let [a, b] = self.ends(edge);
         let rect = Rect::at(a.x, a.y).union(&Rect::at(b.x, b.y));
-        if b.x == self.points[segment + 1].x { rect } else { rect.around_the_globe() }
+        if b.x == self.points[edge + 1].x { rect } else { rect.around_the_globe() }
     }
 
     /// It does not cross the antimeridian.
     pub fn bounds(&self) -> Rect {
-        self.segments().fold(Rect::NOWHERE, |all, segment| all.union(&self.bounds_of(segment)))
+        self.edges().fold(Rect::NOWHERE, |all, edge| all.union(&self.bounds_of(edge)))
     }
 
     /// The stretches of fractions that lie in a box, widened a little against rounding.
     pub fn cut(&self, window: &Rect) -> impl Iterator<Item = [f64; 2]> {
         const SLACK: f64 = 1e-9;
-        self.segments().filter(|&segment| self.bounds_of(segment).overlaps(window)).filter_map(
-            |segment| {
-                let ([a, b], mut shares) = (self.ends(segment), [0f64, 1f64]);
-                let axes =
-                    [(a.y, b.y, window.ymin, window.ymax), (a.x, b.x, window.xmin, window.xmax)];
-                let wraps = b.x != self.points[segment + 1].x;
-                for (a, b, low, high) in
-                    axes.into_iter().take(if wraps { 1 } else { 2 }).filter(|axis| axis.0 != axis.1)
-                {
-                    let slack = SLACK * a.abs().max(b.abs());
-                    let [one, other] =
-                        [low - slack, high + slack].map(|border| (border - a) / (b - a));
-                    shares = [shares[0].max(one.min(other)), shares[1].min(one.max(other))];
-                }
-                let [from, to] = shares.map(|share| self.fraction_at(segment, share));
-                (shares[0] <= shares[1])
-                    .then_some([from - SLACK, if self.length() > 0.0 { to + SLACK } else { 1.0 }])
-            },
-        )
+        self.edges().filter(|&edge| self.bounds_of(edge).overlaps(window)).filter_map(|edge| {
+            let ([a, b], mut shares) = (self.ends(edge), [0f64, 1f64]);
+            let axes = [(a.y, b.y, window.ymin, window.ymax), (a.x, b.x, window.xmin, window.xmax)];
+            let wraps = b.x != self.points[edge + 1].x;
+            for (a, b, low, high) in
+                axes.into_iter().take(if wraps { 1 } else { 2 }).filter(|axis| axis.0 != axis.1)
+            {
+                let slack = SLACK * a.abs().max(b.abs());
+                let [one, other] = [low - slack, high + slack].map(|border| (border - a) / (b - a));
+                shares = [shares[0].max(one.min(other)), shares[1].min(one.max(other))];
+            }
+            let [from, to] = shares.map(|share| self.fraction_at(edge, share));
+            (shares[0] <= shares[1])
+                .then_some([from - SLACK, if self.length() > 0.0 { to + SLACK } else { 1.0 }])
+        })
     }
 
-    /// Whether any of it lies in an area. Each segment is tried as a way travelled in very many ticks.
+    /// Whether any of it lies in an area. Each edge is tried as a way travelled in very many ticks.
     pub fn touches(&self, area: &Area) -> bool {
         const TICKS: Tick = 1 << 48;
         self.points.windows(2).any(|pair| {
@@ -176,17 +171,16 @@ impl Polyline {
     pub fn closest(&self, to: Point) -> (f64, f64) {
         let geographic = self.space == Space::Geographic;
         let squeeze = if geographic { to.y.to_radians().cos() } else { 1.0 };
-        let foot = |segment| {
-            let [a, b] = self.ends(segment);
+        let foot = |edge| {
+            let [a, b] = self.ends(edge);
             let x = if geographic { near_side(a.x, to.x) } else { to.x };
             let ([dx, dy], [px, py]) =
                 ([(b.x - a.x) * squeeze, b.y - a.y], [(x - a.x) * squeeze, to.y - a.y]);
             let share = (px * dx + py * dy) / (dx * dx + dy * dy);
-            let fraction =
-                self.fraction_at(segment, if share > 0.0 { share.min(1.0) } else { 0.0 });
+            let fraction = self.fraction_at(edge, if share > 0.0 { share.min(1.0) } else { 0.0 });
             (self.space.distance(&self.point_at(fraction), &Rect::at(to.x, to.y)), fraction)
         };
-        self.segments()
+        self.edges()
             .map(foot)
             .fold((f64::INFINITY, 0.0), |best, next| if next.0 < best.0 { next } else { best })
     }

@@ -93,7 +93,7 @@ impl<'a> Run<'a> {
 
     /// Gives the parts outside `holes`, which are sorted and apart.
     #[inline]
-    pub fn each_part<E>(
+    pub fn each_outside<E>(
         self,
         holes: &[Span],
         rules: Rules,

@@ -235,7 +235,7 @@ impl Settings {
 
     /// A reported shape as it is stored: checked, wrapped and rounded.
     #[inline]
-    pub(crate) fn admit(&self, shape: Shape) -> Result<Rect> {
+    pub(crate) fn validate(&self, shape: Shape) -> Result<Rect> {
         match (self.shape, shape) {
             (ShapeKind::Point, Shape::Rect(_)) => {
                 refuse!(rectangle_among_points())
@@ -246,13 +246,13 @@ impl Settings {
             (ShapeKind::OnRoad, _) => {
                 refuse!(coordinates_on_roads())
             }
-            _ => self.admit_rect(shape.bounds()),
+            _ => self.validate_rect(shape.bounds()),
         }
     }
 
     #[inline]
-    pub(crate) fn admit_rect(&self, rect: Rect) -> Result<Rect> {
-        let rect = self.space.admit(rect)?;
+    pub(crate) fn validate_rect(&self, rect: Rect) -> Result<Rect> {
+        let rect = self.space.validate(rect)?;
         Ok(match self.decimals {
             Some(decimals) => Rect::from_edges(rect.edges().map(|edge| round(edge, decimals))),
             None => rect,
@@ -270,7 +270,7 @@ impl Settings {
 impl Space {
     /// Checks a rectangle and wraps its longitudes.
     #[inline]
-    pub(crate) fn admit(self, rect: Rect) -> Result<Rect> {
+    pub(crate) fn validate(self, rect: Rect) -> Result<Rect> {
         if let Some(edge) = rect.edges().iter().find(|edge| !edge.is_finite()) {
             refuse!(not_finite(*edge));
         }

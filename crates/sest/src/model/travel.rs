@@ -1,7 +1,7 @@
 //! From a movement between two reports on roads to where the object is.
 //!
 //! A movement has one *stage*, or two if it changes roads. A stage has a *leg* for each straight
-//! segment of each version of its road. A leg is a run of linear motion, like any other collection's.
+//! edge of each version of its road. A leg is a run of linear motion, like any other collection's.
 //! Legs are cut by the movement and the network alone, so positions never depend on the question.
 
 use super::road::{Polyline, Road, RoadNumber};
@@ -106,10 +106,9 @@ impl Stage {
             let (whole, mut rest) =
                 (version.intersect(self.span).unwrap_or(span), version.intersect(span));
             while let Some(Span { first, .. }) = rest {
-                let segment = line.segment_of(self.fraction(first));
-                let on_it = |part: Span| {
-                    part.part_where(|tick| line.segment_of(self.fraction(tick)) == segment)
-                };
+                let edge = line.edge_of(self.fraction(first));
+                let on_it =
+                    |part: Span| part.part_where(|tick| line.edge_of(self.fraction(tick)) == edge);
                 let (early, late) =
                     (on_it(Span { last: first, ..whole }), on_it(Span { first, ..whole }));
                 let leg = early.into_iter().chain(late).fold(Span::at(first), Span::hull);

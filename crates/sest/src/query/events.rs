@@ -18,14 +18,14 @@ use crate::store::Source;
 type Events = Vec<(Tick, Object, EventKind)>;
 
 /// What has been found for the events of `span`.
-struct Round {
+struct EventPass {
     span: Span,
     stays: Stays,
     /// The reports that lie inside, if moves are wanted.
     reports: Option<Vec<(Object, Tick)>>,
 }
 
-impl Round {
+impl EventPass {
     fn searched(&self) -> Span {
         Span { first: self.span.first.saturating_sub(1), ..self.span }
     }
@@ -81,13 +81,13 @@ impl<'a> Scope<'a> {
             let (mut events, last) = match self.sole_log(span) {
                 Some(log) => self.read_log(log, pages, &area, span, moves)?,
                 None => {
-                    let mut round =
-                        Round { span, stays: Stays::new(), reports: moves.then(Vec::new) };
-                    self.fill(&mut round, pages, &area)?;
-                    round.into_events()
+                    let mut pass =
+                        EventPass { span, stays: Stays::new(), reports: moves.then(Vec::new) };
+                    self.fill(&mut pass, pages, &area)?;
+                    pass.into_events()
                 }
             };
-            self.watch.reach(1, 1)?;
+            self.control.reach(1, 1)?;
             rest = Span::after(last).and_then(|after| after.intersect(span));
             let dictionary = &self.history.dictionary;
             events
@@ -119,7 +119,7 @@ impl<'a> Scope<'a> {
         span: Span,
         moves: bool,
     ) -> Result<(Events, Tick)> {
-        self.watch.check()?;
+        self.control.check()?;
         let (mut found, mut last) = (Vec::new(), span.last);
         log.read(
             pages,
@@ -150,19 +150,19 @@ impl<'a> Scope<'a> {
         Ok((found.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter_map(event).collect(), last))
     }
 
-    fn fill(&self, round: &mut Round, pages: &dyn ReadPages, area: &Area) -> Result<()> {
+    fn fill(&self, pass: &mut EventPass, pages: &dyn ReadPages, area: &Area) -> Result<()> {
         let mut limit = self.budget;
-        let sources: Vec<_> = self.history.sources(round.searched()).collect();
+        let sources: Vec<_> = self.history.sources(pass.searched()).collect();
         for (done, &(source, span)) in sources.iter().enumerate() {
-            self.watch.reach(done, sources.len())?;
-            let Some(span) = span.intersect(round.searched()) else { continue };
+            self.control.reach(done, sources.len())?;
+            let Some(span) = span.intersect(pass.searched()) else { continue };
             self.search_in((source, span), pages, (area, Need::Runs), &mut |run| {
-                round.add(run, area, self.history.placed);
-                if round.len() > limit {
+                pass.add(run, area, self.history.placed);
+                if pass.len() > limit {
                     // Everyone present at the first tick is a stay, and room is kept beyond those.
-                    let present = round.stays.0.iter().filter(|s| s.1.first <= round.span.first);
-                    round.shorten(present.count() + self.budget / 2);
-                    limit = round.len() + self.budget.max(round.len()) / 2;
+                    let present = pass.stays.0.iter().filter(|s| s.1.first <= pass.span.first);
+                    pass.shorten(present.count() + self.budget / 2);
+                    limit = pass.len() + self.budget.max(pass.len()) / 2;
                 }
                 Ok(())
             })?;

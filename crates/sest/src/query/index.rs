@@ -21,7 +21,7 @@ impl<'a> Scope<'a> {
         let (meter, area, mut parts) = (self.meter(), self.area(region)?, Vec::new());
         for (source, span) in self.history.sources(period) {
             let Source::Segment(segment) = source else { continue };
-            self.watch.check()?;
+            self.control.check()?;
             match segment.space.lower_trees() {
                 Some(trees) => parts.extend(self.parts_on_roads(&meter, trees, &area, span)?),
                 None => self.history.parts((source, span), &meter, &area, &mut |part| {

@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use super::best::{Best, Candidate};
 use super::spans::{Spans, until};
-use super::sweep::{Judge, PairKey, Sweep};
+use super::sweep::{PairKey, PairSink, Sweep};
+use super::top_k::{Candidate, TopK};
 use super::{Meeting, Pair, Rows, Scope};
 use crate::Result;
 use crate::model::{Approach, Area, Region, Span, check_distance};
@@ -13,7 +13,7 @@ use crate::model::{Approach, Area, Region, Span, check_distance};
 /// How many rows are made at a time.
 const BATCH: usize = 4096;
 
-impl<O: Fn(PairKey, PairKey) -> Ordering> Judge for Best<PairKey, O> {
+impl<O: Fn(PairKey, PairKey) -> Ordering> PairSink for TopK<PairKey, O> {
     fn bound(&self) -> f64 {
         self.bound
     }
@@ -28,7 +28,7 @@ impl<O: Fn(PairKey, PairKey) -> Ordering> Judge for Best<PairKey, O> {
 
 /// One pass of a join. All of a pair's spans must be in hand before any is told, so when they
 /// outgrow the budget, the later pairs are left to another pass.
-struct Pass {
+struct JoinPass {
     distance: f64,
     pairs: RangeInclusive<PairKey>,
     spans: Spans<PairKey>,
@@ -36,7 +36,7 @@ struct Pass {
     limit: usize,
 }
 
-impl Judge for Pass {
+impl PairSink for JoinPass {
     fn bound(&self) -> f64 {
         self.distance
     }
@@ -60,7 +60,7 @@ impl Judge for Pass {
 impl<'a> Scope<'a> {
     pub fn pairs(self, other: Option<Self>, k: usize, span: Span) -> Result<Rows<'a, Pair<'a>>> {
         let (meter, sweep) = (self.meter(), Sweep::new(self, other, Area::EVERYWHERE, span)?);
-        let mut best = Best::new(k, |a: PairKey, b| a.cmp(&b));
+        let mut best = TopK::new(k, |a: PairKey, b| a.cmp(&b));
         if k > 0 {
             sweep.run(&meter, &mut best)?;
         }
@@ -81,11 +81,11 @@ impl<'a> Scope<'a> {
         let sweep = Sweep::new(self, other, self.area(region)?, span)?;
         let (mut found, mut next) = (Vec::new().into_iter(), Some(0));
         Ok(Rows::lazy(self.meter(), move |meter| {
-            self.watch.check()?;
+            self.control.check()?;
             if found.len() == 0 {
                 let Some(first) = next else { return Ok(None) };
                 found = Vec::new().into_iter();
-                let mut pass = Pass {
+                let mut pass = JoinPass {
                     distance,
                     pairs: first..=PairKey::MAX,
                     spans: Spans::new(),

@@ -10,7 +10,7 @@ impl<'a> Scope<'a> {
         let mut reader = object.map(|object| TrackReader::new(self.history, object, span));
         Rows::lazy(self.meter(), move |pages| {
             let (mut legs, roads) = (Vec::new(), self.history.roads(pages));
-            self.watch.check()?;
+            self.control.check()?;
             let run = reader.as_mut().map(|reader| reader.next(pages, None)).transpose()?;
             let Some(run) = run.flatten() else { return Ok(None) };
             match roads {

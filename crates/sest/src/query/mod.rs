@@ -1,7 +1,6 @@
 //! The queries, each written once over runs and pieces, whatever the access method.
 
 mod answers;
-mod best;
 mod events;
 mod index;
 mod join;
@@ -15,6 +14,7 @@ mod roads;
 mod rows;
 mod spans;
 mod sweep;
+mod top_k;
 mod visits;
 
 use std::cell::Cell;
@@ -28,7 +28,7 @@ pub use rows::Rows;
 
 use sest_pager::{Meter, ReadPages};
 
-use crate::codec::block::{Found, Need};
+use crate::codec::block::{Need, RunSink};
 use crate::error::refuse;
 use crate::model::{Area, Object, Region, Space, Span};
 use crate::store::{History, Source};
@@ -36,12 +36,12 @@ use crate::{Cancel, Progress, Result};
 
 /// Who looks on while queries run.
 #[derive(Clone, Default)]
-pub(crate) struct Watch {
+pub(crate) struct QueryControl {
     pub cancel: Option<Cancel>,
     pub progress: Option<Progress>,
 }
 
-impl Watch {
+impl QueryControl {
     /// Fails if the query has been cancelled.
     #[inline]
     fn check(&self) -> Result<()> {
@@ -60,7 +60,7 @@ impl Watch {
 pub(crate) struct Scope<'a> {
     pub history: &'a History,
     pub snapshot: &'a (dyn ReadPages + Sync),
-    pub watch: &'a Watch,
+    pub control: &'a QueryControl,
     /// How many partial results a query may hold before it answers in several passes.
     pub budget: usize,
 }
@@ -92,7 +92,7 @@ impl<'a> Scope<'a> {
         pages: &dyn ReadPages,
         area: &Area,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         self.search_for(Need::Runs, pages, area, span, found)
     }
@@ -103,13 +103,13 @@ impl<'a> Scope<'a> {
         pages: &dyn ReadPages,
         area: &Area,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let count =
-            if self.watch.progress.is_some() { self.history.sources(span).count() } else { 0 };
+            if self.control.progress.is_some() { self.history.sources(span).count() } else { 0 };
         for (done, source) in self.history.sources(span).enumerate() {
             self.search_in(source, pages, (area, need), found)?;
-            self.watch.reach(done + 1, count)?;
+            self.control.reach(done + 1, count)?;
         }
         Ok(())
     }
@@ -119,11 +119,11 @@ impl<'a> Scope<'a> {
         source: (Source<'_>, Span),
         pages: &dyn ReadPages,
         (area, need): (&Area, Need),
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let mut entries = Vec::new();
         self.history.parts(source, pages, area, &mut |part| {
-            self.watch.check()?;
+            self.control.check()?;
             let window = Cell::new(area.window(&part.node.bounds));
             self.history.read(pages, &part, (&window, need), &mut entries, found)
         })

@@ -9,15 +9,15 @@ use std::collections::BinaryHeap;
 
 use sest_pager::ReadPages;
 
-use super::best::{Best, Candidate};
-use super::pieces::{Gathering, Pieces};
+use super::pieces::{Pieces, PiecesBuilder};
+use super::top_k::{Candidate, TopK};
 use super::{Neighbour, Rows, Scope};
 use crate::Result;
 use crate::codec::block::Need;
 use crate::model::{
     Approach, Area, Entry, Extent, Object, Piece, Point, Rect, Rules, Run, Space, Span,
 };
-use crate::store::{Held, Place};
+use crate::store::{PageCache, SourceNode};
 
 /// What distances are measured from.
 struct Target {
@@ -55,7 +55,7 @@ impl Target {
         bounds.get()
     }
 
-    fn measure<O: Fn(Object, Object) -> Ordering>(&self, b: Piece<'_>, best: &mut Best<Object, O>) {
+    fn measure<O: Fn(Object, Object) -> Ordering>(&self, b: Piece<'_>, best: &mut TopK<Object, O>) {
         let (bounds, bound) = (b.bounds(), best.bound);
         let near = |own: &Extent| {
             own.span.overlaps(b.span) && self.space.least_distance(&own.rect, &bounds) <= bound
@@ -71,7 +71,7 @@ impl Target {
 }
 
 /// The greatest is the nearest.
-struct Queued<'a>(f64, Place<'a>);
+struct Queued<'a>(f64, SourceNode<'a>);
 
 impl Ord for Queued<'_> {
     fn cmp(&self, other: &Self) -> Ordering {
@@ -95,7 +95,7 @@ impl Eq for Queued<'_> {}
 
 impl<'a> Scope<'a> {
     pub fn nearest(self, point: Point, k: usize, span: Span) -> Result<Rows<'a, Neighbour<'a>>> {
-        let (meter, at) = (self.meter(), self.space().admit(Rect::at(point.x, point.y))?);
+        let (meter, at) = (self.meter(), self.space().validate(Rect::at(point.x, point.y))?);
         let rows = self.neighbours(self.nearest_to(&meter, at, k, span)?)?;
         Ok(Rows::complete(meter, rows))
     }
@@ -108,7 +108,7 @@ impl<'a> Scope<'a> {
         span: Span,
     ) -> Result<Vec<Candidate<Object>>> {
         let (mut best, mut pieces) =
-            (self.best(k), Gathering::new(Rules { max_gap: None, ..self.history.placed }));
+            (self.best(k), PiecesBuilder::new(Rules { max_gap: None, ..self.history.placed }));
         pieces.add(
             Run { span, entries: &[Entry::report(0, span.first, at)], rows: &[] },
             &Area::EVERYWHERE,
@@ -129,13 +129,13 @@ impl<'a> Scope<'a> {
         k: usize,
         span: Span,
     ) -> Result<Rows<'a, Neighbour<'a>>> {
-        let among = Self { watch: self.watch, ..other.unwrap_or(self) };
+        let among = Self { control: self.control, ..other.unwrap_or(self) };
         self.check_meets(&among)?;
         let (meter, search, mut best) = (self.meter(), among.meter(), among.best(k));
         let object = self.history.dictionary.find(id);
-        let gathering = || Gathering::new(self.history.placed);
-        let (mut pieces, space) = (gathering(), self.space());
-        let mut measure = |pieces: Gathering| {
+        let builder = || PiecesBuilder::new(self.history.placed);
+        let (mut pieces, space) = (builder(), self.space());
+        let mut measure = |pieces: PiecesBuilder| {
             let object = object.filter(|_| other.is_none());
             among.approach(&search, &Target { pieces: pieces.finish(), space, object }, &mut best)
         };
@@ -143,7 +143,7 @@ impl<'a> Scope<'a> {
             self.track(&meter, object, span, &mut |_, run| {
                 pieces.add(run, &Area::EVERYWHERE);
                 if pieces.len() > self.budget {
-                    measure(std::mem::replace(&mut pieces, gathering()))
+                    measure(std::mem::replace(&mut pieces, builder()))
                 } else {
                     Ok(())
                 }
@@ -158,9 +158,9 @@ impl<'a> Scope<'a> {
     pub(super) fn best(
         &self,
         k: usize,
-    ) -> Best<Object, impl Fn(Object, Object) -> Ordering + use<'a>> {
+    ) -> TopK<Object, impl Fn(Object, Object) -> Ordering + use<'a>> {
         let dictionary = &self.history.dictionary;
-        Best::new(k, move |a, b| dictionary.compare(a, b))
+        TopK::new(k, move |a, b| dictionary.compare(a, b))
     }
 
     fn neighbours(&self, best: Vec<Candidate<Object>>) -> Result<Vec<Neighbour<'a>>> {
@@ -174,27 +174,27 @@ impl<'a> Scope<'a> {
         &self,
         pages: &dyn ReadPages,
         target: &Target,
-        best: &mut Best<Object, O>,
+        best: &mut TopK<Object, O>,
     ) -> Result<()> {
         // How much there is to read is known only at the end.
-        self.watch.reach(0, 1)?;
+        self.control.reach(0, 1)?;
         let Some(Extent { span, .. }) = target.pieces.tree.extent() else { return Ok(()) };
-        let weigh = |place: Place<'a>, bound| {
+        let weigh = |place: SourceNode<'a>, bound| {
             target
                 .least_distance(&place.node.bounds, place.node.span, bound)
                 .map(|least| Queued(least, place))
         };
         let (mut queue, mut entries, mut opened) = (BinaryHeap::with_capacity(16), Vec::new(), 0);
-        self.history.tops(span, &mut |top| queue.extend(weigh(top, best.bound)));
+        self.history.root_entries(span, &mut |root| queue.extend(weigh(root, best.bound)));
         while let Some(Queued(_, place)) = queue.pop().filter(|next| next.0 <= best.bound) {
-            self.watch.check()?;
+            self.control.check()?;
             if place.node.is_part() {
                 self.measure_part(pages, target, &place, &mut entries, best)?;
                 continue;
             }
             opened += 1;
             place.check_opened(opened, pages)?;
-            let (node, own) = (Held::new(pages), target.bounds(place.node.span));
+            let (node, own) = (PageCache::new(pages), target.bounds(place.node.span));
             // The parts under the target come next anyway. What they have keeps most of their
             // siblings out of the queue.
             let mut under = Vec::new();
@@ -202,7 +202,7 @@ impl<'a> Scope<'a> {
                 place.open(&node, &own, &mut |part| under.extend(weigh(part, 0.0)))?;
             }
             for Queued(_, part) in &under {
-                self.watch.check()?;
+                self.control.check()?;
                 self.measure_part(pages, target, part, &mut entries, best)?;
             }
             let window = target.space.around(&own, best.bound).unwrapped();
@@ -212,7 +212,7 @@ impl<'a> Scope<'a> {
                 }
             })?;
         }
-        self.watch.reach(1, 1)
+        self.control.reach(1, 1)
     }
 
     /// The window shrinks as closer objects are found, and most of a page is never decoded.
@@ -220,9 +220,9 @@ impl<'a> Scope<'a> {
         &self,
         pages: &dyn ReadPages,
         target: &Target,
-        part: &Place<'_>,
+        part: &SourceNode<'_>,
         entries: &mut Vec<Entry>,
-        best: &mut Best<Object, O>,
+        best: &mut TopK<Object, O>,
     ) -> Result<()> {
         let (bounds, whole) = (target.bounds(part.node.span), part.node.bounds);
         if !self.history.is_on_roads() {
@@ -258,9 +258,9 @@ impl<'a> Scope<'a> {
         &self,
         pages: &dyn ReadPages,
         target: &Target,
-        (part, bounds, reach): (&Place<'_>, &Rect, f64),
+        (part, bounds, reach): (&SourceNode<'_>, &Rect, f64),
         entries: &mut Vec<Entry>,
-        best: &mut Best<Object, O>,
+        best: &mut TopK<Object, O>,
     ) -> Result<()> {
         let (mut bound, around) =
             (best.bound.min(reach), |bound| target.space.around(bounds, bound).unwrapped());

@@ -4,18 +4,18 @@ use crate::model::{Area, BoxTree, Entry, Extent, Piece, Rules, Run, Span};
 
 /// Where a piece's entries are.
 #[derive(Clone, Copy)]
-pub struct Handle {
+pub struct PieceRef {
     from: u32,
     looks_ahead: bool,
 }
 
-pub struct Gathering {
+pub struct PiecesBuilder {
     rules: Rules,
     entries: Vec<Entry>,
-    items: Vec<(Extent, Handle)>,
+    items: Vec<(Extent, PieceRef)>,
 }
 
-impl Gathering {
+impl PiecesBuilder {
     pub fn new(rules: Rules) -> Self {
         Self { rules, entries: Vec::new(), items: Vec::new() }
     }
@@ -28,7 +28,7 @@ impl Gathering {
     pub fn add(&mut self, run: Run<'_>, area: &Area) {
         for index in 0..run.entries.len() {
             let Some(piece) = run.piece(index, self.rules) else { continue };
-            let handle = Handle {
+            let handle = PieceRef {
                 from: (self.entries.len() + index) as u32,
                 looks_ahead: piece.to.is_some(),
             };
@@ -51,13 +51,13 @@ impl Gathering {
 pub struct Pieces {
     geographic: bool,
     entries: Vec<Entry>,
-    pub tree: BoxTree<Handle>,
+    pub tree: BoxTree<PieceRef>,
 }
 
 impl Pieces {
     /// `span` lies within the handle's own.
     #[inline]
-    pub fn get(&self, handle: Handle, span: Span) -> Piece<'_> {
+    pub fn get(&self, handle: PieceRef, span: Span) -> Piece<'_> {
         let at = handle.from as usize;
         let to = handle.looks_ahead.then(|| &self.entries[at + 1]);
         Piece { span, from: &self.entries[at], to, geographic: self.geographic }

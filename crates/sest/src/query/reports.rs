@@ -64,7 +64,7 @@ impl<'a> Scope<'a> {
                 if let Some(run) = open.next(pages, Some(&mut cache))? {
                     self.add_reports(run, roads.as_ref(), &area, &mut rows)?;
                 } else {
-                    self.watch.reach(count - readers.len(), count)?;
+                    self.control.reach(count - readers.len(), count)?;
                     reader = readers.next();
                 }
             }

@@ -13,7 +13,7 @@ use crate::store::{History, TrackReader};
 
 /// What of one movement lies on one road and in the region, without a break.
 #[derive(Clone, Copy)]
-struct Stretch {
+struct MovementSpan {
     object: Object,
     /// The time of the report that the movement starts from.
     start: Tick,
@@ -41,7 +41,7 @@ impl<'a> Scope<'a> {
                     pages,
                     &part,
                     &area.window(&part.node.bounds),
-                    &mut |stage, leg| self.watch.check().and_then(|()| found(stage, leg)),
+                    &mut |stage, leg| self.control.check().and_then(|()| found(stage, leg)),
                 )
             })
         })
@@ -58,7 +58,7 @@ impl<'a> Scope<'a> {
         let (mut reader, roads) =
             (TrackReader::new(self.history, object, span), self.history.roads(pages));
         while let Some(run) = reader.next(pages, None)? {
-            self.watch.check()?;
+            self.control.check()?;
             match &roads {
                 None => found(None, run),
                 Some(roads) => roads.place(run, None, &mut |stage, leg| found(Some(stage), leg)),
@@ -101,7 +101,7 @@ impl<'a> Scope<'a> {
         Ok(Rows::lazy(meter, move |pages| {
             let (roads, mut rows, more) =
                 (Roads::new(history, pages), Vec::new(), numbers.len() > 0);
-            self.watch.check()?;
+            self.control.check()?;
             for number in numbers.by_ref().take(BATCH) {
                 for (span, line) in
                     roads.get(number)?.during(period).filter(|(_, line)| line.touches(&area))
@@ -120,9 +120,9 @@ impl<'a> Scope<'a> {
         let (area, mut next) = (self.area(region)?, Some(IdRange::default()));
         Ok(Rows::lazy(self.meter(), move |pages| {
             let Some(mut ids) = next else { return Ok(None) };
-            let stretches = self.stretches_of(pages, &area, period, &mut ids)?;
+            let spans = self.movement_spans(pages, &area, period, &mut ids)?;
             next = ids.rest();
-            let row = |Stretch { object, road, span, fractions: [first, last], .. }| {
+            let row = |MovementSpan { object, road, span, fractions: [first, last], .. }| {
                 let (id, road) = (self.history.id(object)?, self.history.road_id(road)?);
                 Ok(Movement {
                     id,
@@ -133,39 +133,39 @@ impl<'a> Scope<'a> {
                     last_fraction: last,
                 })
             };
-            stretches.into_iter().map(row).collect::<Result<_>>().map(Some)
+            spans.into_iter().map(row).collect::<Result<_>>().map(Some)
         }))
     }
 
     /// Those of the objects in `ids`, by id and time. Shortens `ids` to fit the budget.
-    fn stretches_of(
+    fn movement_spans(
         &self,
         pages: &dyn ReadPages,
         area: &Area,
         period: Span,
         ids: &mut IdRange,
-    ) -> Result<Vec<Stretch>> {
-        let (mut stretches, mut limit) = (Vec::new(), self.budget);
+    ) -> Result<Vec<MovementSpan>> {
+        let (mut spans, mut limit) = (Vec::new(), self.budget);
         self.search_legs(pages, area, period, &mut |stage, leg| {
             let (object, start, road) = (leg.object(), stage.start.time, stage.road);
             for piece in leg.pieces(self.history.placed).filter(|_| self.is_among(*ids, object)) {
                 area.spans_inside(&piece, &mut |span| {
                     let fractions = [span.first, span.last].map(|tick| stage.fraction(tick));
-                    stretches.push(Stretch { object, start, road, span, fractions });
+                    spans.push(MovementSpan { object, start, road, span, fractions });
                 });
             }
-            if stretches.len() > limit {
-                stretches = self.arranged(std::mem::take(&mut stretches));
-                limit = self.keep_within_budget(ids, &mut stretches, |stretch| stretch.object);
+            if spans.len() > limit {
+                spans = self.arranged(std::mem::take(&mut spans));
+                limit = self.keep_within_budget(ids, &mut spans, |own| own.object);
             }
             Ok(())
         })?;
-        Ok(self.arranged(stretches))
+        Ok(self.arranged(spans))
     }
 
-    fn arranged(&self, mut stretches: Vec<Stretch>) -> Vec<Stretch> {
-        stretches.sort_unstable_by_key(|stretch| (stretch.object, stretch.span));
-        stretches.dedup_by(|next, kept| {
+    fn arranged(&self, mut spans: Vec<MovementSpan>) -> Vec<MovementSpan> {
+        spans.sort_unstable_by_key(|own| (own.object, own.span));
+        spans.dedup_by(|next, kept| {
             let goes_on = (next.object, next.start, next.road)
                 == (kept.object, kept.start, kept.road)
                 && kept.span.reaches(next.span);
@@ -174,6 +174,6 @@ impl<'a> Scope<'a> {
             }
             goes_on
         });
-        self.by_id(&stretches, |stretch| stretch.object).collect()
+        self.by_id(&spans, |own| own.object).collect()
     }
 }

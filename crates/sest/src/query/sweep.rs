@@ -10,17 +10,17 @@ use std::cell::Cell;
 use sest_pager::{Meter, ReadPages};
 
 use super::Scope;
-use super::pieces::{Gathering, Handle, Pieces};
+use super::pieces::{PieceRef, Pieces, PiecesBuilder};
 use crate::Result;
 use crate::codec::block::Need;
 use crate::model::{Approach, Area, Matcher, Object, Rect, Space, Span};
-use crate::store::Place;
+use crate::store::SourceNode;
 
 /// Two objects, as a number that sorts as their ids do.
 pub type PairKey = u64;
 
 /// What is made of the pieces that may be close.
-pub trait Judge {
+pub trait PairSink {
     /// No greater distance matters.
     fn bound(&self) -> f64;
     fn meet(&mut self, pair: PairKey, approach: Approach<'_>, span: Span);
@@ -49,7 +49,7 @@ pub struct Sweep<'a> {
 }
 
 struct Active<'a> {
-    part: Place<'a>,
+    part: SourceNode<'a>,
     pieces: Option<Pieces>,
 }
 
@@ -73,43 +73,43 @@ impl<'a> Sweep<'a> {
     }
 
     /// `meter` reads the first collection, and gets the counts of the second too.
-    pub fn run(&self, meter: &Meter<'_>, judge: &mut impl Judge) -> Result<()> {
+    pub fn run(&self, meter: &Meter<'_>, sink: &mut impl PairSink) -> Result<()> {
         let second = self.sides[self.sides.len() - 1].scope.meter();
-        let swept = self.sweep([meter, &second], judge);
+        let swept = self.sweep([meter, &second], sink);
         meter.absorb(&second);
         swept
     }
 
-    fn sweep(&self, pages: [&dyn ReadPages; 2], judge: &mut impl Judge) -> Result<()> {
+    fn sweep(&self, pages: [&dyn ReadPages; 2], sink: &mut impl PairSink) -> Result<()> {
         let (parts, first) = (self.parts(pages)?, self.sides[0].scope);
         let mut active = [Vec::<Active<'_>>::new(), Vec::new()];
         for (done, &(side, part)) in parts.iter().enumerate() {
-            first.watch.reach(done, parts.len())?;
+            first.control.reach(done, parts.len())?;
             let (other, mut new) = (self.sides.len() - 1 - side, Active { part, pieces: None });
             if other == side {
                 let pieces = self.load(side, pages[side], &mut new)?;
-                pieces.tree.join_within(&mut self.meeting([pieces, pieces], judge));
+                pieces.tree.join_within(&mut self.matcher([pieces, pieces], sink));
             }
             active.iter_mut().for_each(|parts| {
                 parts.retain(|old| old.part.node.span.last >= part.node.span.first)
             });
-            for (least, at) in partners(&part, &active[other], first.space(), judge.bound()) {
-                if least <= judge.bound() {
+            for (least, at) in partners(&part, &active[other], first.space(), sink.bound()) {
+                if least <= sink.bound() {
                     let mut pair = [
                         self.load(side, pages[side], &mut new)?,
                         self.load(other, pages[other], &mut active[other][at])?,
                     ];
                     pair.rotate_left(side);
-                    pair[0].tree.join(&pair[1].tree, &mut self.meeting(pair, judge));
+                    pair[0].tree.join(&pair[1].tree, &mut self.matcher(pair, sink));
                 }
             }
             active[side].push(new);
         }
-        first.watch.reach(1, 1)
+        first.control.reach(1, 1)
     }
 
     /// The parts of each side, by their first ticks.
-    fn parts(&self, pages: [&dyn ReadPages; 2]) -> Result<Vec<(usize, Place<'a>)>> {
+    fn parts(&self, pages: [&dyn ReadPages; 2]) -> Result<Vec<(usize, SourceNode<'a>)>> {
         let mut parts = Vec::new();
         for (side, Side { scope, .. }) in self.sides.iter().enumerate() {
             for source in scope.history.sources(self.span) {
@@ -133,29 +133,29 @@ impl<'a> Sweep<'a> {
         if let Some(pieces) = pieces {
             return Ok(pieces);
         }
-        let (mut gathering, window) =
-            (Gathering::new(history.placed), Cell::new(self.area.window(&part.node.bounds)));
+        let (mut builder, window) =
+            (PiecesBuilder::new(history.placed), Cell::new(self.area.window(&part.node.bounds)));
         history.read(pages, part, (&window, Need::Runs), &mut Vec::new(), &mut |run| {
-            history.id(run.object()).map(|_| gathering.add(run, &self.area))
+            history.id(run.object()).map(|_| builder.add(run, &self.area))
         })?;
-        Ok(pieces.insert(gathering.finish()))
+        Ok(pieces.insert(builder.finish()))
     }
 
-    fn meeting<'m, J>(&'m self, pieces: [&'m Pieces; 2], judge: &'m mut J) -> Meeting<'m, J> {
+    fn matcher<'m, J>(&'m self, pieces: [&'m Pieces; 2], sink: &'m mut J) -> PieceMatcher<'m, J> {
         let ranks = [&self.sides[0].ranks[..], &self.sides[self.sides.len() - 1].ranks];
-        Meeting {
+        PieceMatcher {
             pieces,
             ranks,
             within_one: self.sides.len() == 1,
             space: self.sides[0].scope.space(),
-            judge,
+            sink,
         }
     }
 }
 
 /// Which of `others` may come within `bound` of a part, nearest first, each with the least distance.
 fn partners(
-    part: &Place<'_>,
+    part: &SourceNode<'_>,
     others: &[Active<'_>],
     space: Space,
     bound: f64,
@@ -168,21 +168,21 @@ fn partners(
 }
 
 /// The pieces of two parts, or of one with itself.
-struct Meeting<'m, J> {
+struct PieceMatcher<'m, J> {
     pieces: [&'m Pieces; 2],
     ranks: [&'m [u32]; 2],
     within_one: bool,
     space: Space,
-    judge: &'m mut J,
+    sink: &'m mut J,
 }
 
-impl<J: Judge> Matcher<Handle, Handle> for Meeting<'_, J> {
+impl<J: PairSink> Matcher<PieceRef, PieceRef> for PieceMatcher<'_, J> {
     #[inline]
     fn may_match(&self, a: &Rect, b: &Rect) -> bool {
-        self.space.least_distance(a, b) <= self.judge.bound()
+        self.space.least_distance(a, b) <= self.sink.bound()
     }
 
-    fn meet(&mut self, a: &Handle, b: &Handle, span: Span) {
+    fn meet(&mut self, a: &PieceRef, b: &PieceRef, span: Span) {
         let mut sides = [(0, a), (1, b)].map(|(side, &handle)| {
             let piece = self.pieces[side].get(handle, span);
             (u64::from(self.ranks[side][piece.from.object as usize]), piece)
@@ -191,6 +191,6 @@ impl<J: Judge> Matcher<Handle, Handle> for Meeting<'_, J> {
             sides.reverse();
         }
         let [(first, a), (second, b)] = sides;
-        self.judge.meet(first << 32 | second, Approach { a, b, space: self.space }, span);
+        self.sink.meet(first << 32 | second, Approach { a, b, space: self.space }, span);
     }
 }

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use sest_pager::{PageId, ReadPages};
 
 use super::names::Names;
-use super::survey::{Found, Survey};
+use super::survey::{FoundCollection, Survey};
 use crate::check::Problems;
 use crate::codec::{OnPage, road};
 use crate::model::road::RoadNumber;
@@ -20,7 +20,7 @@ use crate::{CollectionMut, Error, Result, kind};
 
 struct Rescue<'a, 't> {
     survey: &'a Survey<'a>,
-    found: &'a Found,
+    found: &'a FoundCollection,
     names: Names,
     target: CollectionMut<'t>,
     losses: &'a mut Problems,
@@ -33,7 +33,7 @@ struct Rescue<'a, 't> {
 /// Returns how many entries were saved.
 pub fn rescue(
     survey: &Survey<'_>,
-    found: &Found,
+    found: &FoundCollection,
     target: CollectionMut<'_>,
     losses: &mut Problems,
 ) -> Result<u64> {
@@ -62,13 +62,15 @@ impl Rescue<'_, '_> {
     }
 
     fn sum_up(&mut self, saved: u64) {
-        if let (Some(first), count) = (self.names.invented.first(), self.names.invented.len()) {
+        if let (Some(first), count) =
+            (self.names.placeholders.first(), self.names.placeholders.len())
+        {
             self.lose(format!("the ids of {count} objects are lost: they are now like {first:?}"));
         }
         if self.names.roads_renamed > 0 {
             self.lose(format!("the ids of {} roads are lost", self.names.roads_renamed));
         }
-        if self.names.doubtful {
+        if self.names.ids_uncertain {
             self.lose("an object may have the id of one that was deleted or expired before it");
         }
         match self.found.record.map(|record| record.tally.total()) {
@@ -81,14 +83,14 @@ impl Rescue<'_, '_> {
     }
 
     /// Old entries may have come along, and they may also make up for lost ones in the count.
-    fn doubt(&mut self, why: impl Display) {
+    fn note_uncertain(&mut self, why: impl Display) {
         self.lose(format!(
             "{why}: replaced or deleted reports may be back, and others may be missing"
         ));
     }
 
     fn network(&mut self) {
-        let Found { record, settings, .. } = self.found;
+        let FoundCollection { record, settings, .. } = self.found;
         let (cells, complete) = self.survey.cells(record.map(|record| record.network.roads));
         if !complete {
             self.lose("some roads may be missing, out of date, or those of another collection");
@@ -100,7 +102,7 @@ impl Rescue<'_, '_> {
             for (from, line) in road.versions {
                 self.roads.insert(number);
                 let changed = self.target.change_road(self.names.road(number), from, line);
-                self.settle(changed);
+                self.record_outcome(changed);
             }
         }
     }
@@ -121,7 +123,7 @@ impl Rescue<'_, '_> {
         )
     }
 
-    fn settle(&mut self, copied: Result<()>) {
+    fn record_outcome(&mut self, copied: Result<()>) {
         match copied {
             Ok(()) => {}
             Err(Error::Invalid(why)) => self.lose(format!("a report makes no sense: {why}")),
@@ -130,7 +132,7 @@ impl Rescue<'_, '_> {
     }
 
     fn segments(&mut self) {
-        let (survey, Found { number, settings, record, .. }) = (self.survey, self.found);
+        let (survey, FoundCollection { number, settings, record, .. }) = (self.survey, self.found);
         let (cells, complete) = survey.cells(record.map(|record| record.segments));
         let decoded = cells.iter().filter_map(|(key, value)| {
             Segment::decode(value, settings.rules()).ok().filter(|segment| *key == segment.key())
@@ -150,7 +152,7 @@ impl Rescue<'_, '_> {
         let (file, number) = (self.survey.file, owner.segment);
         let hidden = segment.and_then(|segment| segment.hidden.spans(file).ok());
         if hidden.is_none() {
-            self.doubt("it is not known what some segments still showed");
+            self.note_uncertain("it is not known what some segments still showed");
         }
         let none = SpanSet::default();
         let (window, hidden) =
@@ -202,7 +204,7 @@ impl Rescue<'_, '_> {
         {
             return self.records(&log, chain.head());
         }
-        self.doubt("its head log may lack commits");
+        self.note_uncertain("its head log may lack commits");
         let mut read = HashSet::new();
         for &(_, id) in &self.survey.head_logs {
             if let (true, Ok(page)) = (read.insert(id), file.read(id, kind::HEAD_LOG)) {
@@ -214,7 +216,7 @@ impl Rescue<'_, '_> {
     }
 
     fn records(&mut self, stretch: &[u8], first_page: PageId) {
-        let Found { number, settings, .. } = self.found;
+        let FoundCollection { number, settings, .. } = self.found;
         for (.., bytes) in
             head_log::find_records(stretch).filter(|(_, collection, _)| collection == number)
         {
@@ -244,7 +246,7 @@ impl Rescue<'_, '_> {
                     false => self.target.insert_with(id, entry.time, shape, &cells),
                 }
             });
-            self.settle(copied);
+            self.record_outcome(copied);
         }
     }
 }

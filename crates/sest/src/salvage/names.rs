@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use sest_pager::{Chain, PageId, ReadPages};
 
-use super::survey::{Found, Survey, stand_in};
+use super::survey::{FoundCollection, Survey, placeholder};
 use crate::kind;
 use crate::model::Object;
 use crate::model::road::RoadNumber;
@@ -20,15 +20,15 @@ pub struct Names {
     /// The ids and columns that begin as stand-ins do.
     taken: HashSet<String>,
     /// The stand-ins that objects were given.
-    pub invented: Vec<String>,
+    pub placeholders: Vec<String>,
     /// How many roads were given stand-ins.
     pub roads_renamed: usize,
     /// A lost page may have given an object's number to another id.
-    pub doubtful: bool,
+    pub ids_uncertain: bool,
 }
 
 impl Names {
-    pub fn recover(survey: &Survey<'_>, found: &Found) -> Self {
+    pub fn recover(survey: &Survey<'_>, found: &FoundCollection) -> Self {
         let chain = found
             .record
             .and_then(|record| record.dictionary.pages(survey.file, kind::DICTIONARY).ok());
@@ -44,7 +44,8 @@ impl Names {
         }
         let whole = linked && next.is_none_or(PageId::is_none);
         let reused = found.record.is_none_or(|record| record.numbers_reused);
-        names.doubtful = reused && (!whole || found.record.is_none() && survey.has_stale_pages);
+        names.ids_uncertain =
+            reused && (!whole || found.record.is_none() && survey.has_stale_pages);
         names.ids.retain(|_, id| !id.is_empty());
         names.columns.retain(|_, name| !name.is_empty());
         let all = names.ids.values().chain(names.columns.values()).chain(names.roads.values());
@@ -59,21 +60,21 @@ impl Names {
 
     pub fn id(&mut self, object: Object) -> &str {
         self.ids.entry(object).or_insert_with(|| {
-            let id = stand_in(LOST, object, |id| self.taken.contains(id));
-            self.invented.push(id.clone());
+            let id = placeholder(LOST, object, |id| self.taken.contains(id));
+            self.placeholders.push(id.clone());
             id
         })
     }
 
     pub fn column(&mut self, number: u16) -> &str {
-        let invent = || stand_in(LOST, number.into(), |name| self.taken.contains(name));
+        let invent = || placeholder(LOST, number.into(), |name| self.taken.contains(name));
         self.columns.entry(number).or_insert_with(invent)
     }
 
     pub fn road(&mut self, number: RoadNumber) -> &str {
         self.roads.entry(number).or_insert_with(|| {
             self.roads_renamed += 1;
-            stand_in(LOST, number, |name| self.taken.contains(name))
+            placeholder(LOST, number, |name| self.taken.contains(name))
         })
     }
 

@@ -27,7 +27,7 @@ pub struct Survey<'a> {
     leaves: Vec<PageId>,
 }
 
-pub struct Found {
+pub struct FoundCollection {
     pub name: String,
     pub number: u32,
     pub settings: Settings,
@@ -105,11 +105,11 @@ impl<'a> Survey<'a> {
     }
 
     /// The collections of the catalogue, and those that only their own pages bear witness to.
-    pub fn collections(&self, losses: &mut Problems) -> Vec<Found> {
+    pub fn collections(&self, losses: &mut Problems) -> Vec<FoundCollection> {
         let root = self.file.root();
         let is_new = root.is_none() && self.file.page_count() == 1 && !self.has_stale_pages;
         let (cells, complete) = self.cells((is_new || !root.is_none()).then_some(BTree::at(root)));
-        let mut found = BTreeMap::<u32, Found>::new();
+        let mut found = BTreeMap::<u32, FoundCollection>::new();
         for (key, value) in cells {
             let name =
                 String::from_utf8(key).ok().filter(|name| check_name("collection", name).is_ok());
@@ -118,7 +118,7 @@ impl<'a> Survey<'a> {
                 && found.values().all(|other| other.name != name)
             {
                 let Record { number, settings, .. } = record;
-                found.entry(number).or_insert(Found {
+                found.entry(number).or_insert(FoundCollection {
                     name,
                     number,
                     settings,
@@ -133,7 +133,7 @@ impl<'a> Survey<'a> {
         found.into_values().collect()
     }
 
-    fn add_unlisted(&self, found: &mut BTreeMap<u32, Found>, losses: &mut Problems) {
+    fn add_unlisted(&self, found: &mut BTreeMap<u32, FoundCollection>, losses: &mut Problems) {
         let labelled = self.dictionaries.iter().map(|(.., l)| (l.collection, l.settings, "name"));
         let guessed = self.tracks.iter().filter_map(|(owner, ids)| {
             Some((owner.collection, self.guess_settings(ids[0])?, "name and settings"))
@@ -141,9 +141,9 @@ impl<'a> Survey<'a> {
         for (number, settings, lost) in labelled.chain(guessed) {
             if !found.contains_key(&number) {
                 let is_taken = |name: &str| found.values().any(|other| other.name == name);
-                let name = stand_in("salvaged", number, is_taken);
+                let name = placeholder("salvaged", number, is_taken);
                 losses.add(format!("a collection has lost its {lost}: it is now {name:?}"));
-                found.insert(number, Found { name, number, settings, record: None });
+                found.insert(number, FoundCollection { name, number, settings, record: None });
             }
         }
     }
@@ -158,7 +158,7 @@ impl<'a> Survey<'a> {
 }
 
 /// A name for something that has lost its own.
-pub fn stand_in(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
+pub fn placeholder(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
     let others = (2u64..).map(|copy| format!("{prefix}-{number}-{copy}"));
     let mut names = [format!("{prefix}-{number}")].into_iter().chain(others);
     names.find(|name| !is_taken(name)).unwrap_or_default()

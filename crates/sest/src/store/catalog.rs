@@ -10,12 +10,12 @@ use crate::{Error, Result};
 
 /// How many reports and removals there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
+pub struct EntryCounts {
     pub reports: u64,
     pub removals: u64,
 }
 
-impl Tally {
+impl EntryCounts {
     pub fn count(&mut self, entry: &crate::model::Entry) {
         *if entry.is_removal() { &mut self.removals } else { &mut self.reports } += 1;
     }
@@ -44,7 +44,7 @@ pub struct Record {
     /// Of the segments and the head log together.
     pub seal_stamp: u64,
     pub next_segment: u64,
-    pub tally: Tally,
+    pub tally: EntryCounts,
     /// An object's number has gone to a second id, so salvage cannot trust an earlier one.
     pub numbers_reused: bool,
     pub dictionary: Chain,
@@ -64,7 +64,7 @@ impl Record {
             dictionary_stamp: stamp,
             seal_stamp: stamp,
             next_segment: 0,
-            tally: Tally::default(),
+            tally: EntryCounts::default(),
             numbers_reused: false,
             dictionary: Chain::EMPTY,
             head: Chain::EMPTY,
@@ -78,7 +78,7 @@ impl Record {
         let mut out = Vec::new();
         out.put_varint(self.number.into());
         encode_settings(&mut out, &self.settings);
-        let Tally { reports, removals } = self.tally;
+        let EntryCounts { reports, removals } = self.tally;
         let stamps = [self.stamp, self.dictionary_stamp, self.seal_stamp];
         for number in stamps.into_iter().chain([self.next_segment, reports, removals]) {
             out.put_varint(number);
@@ -104,7 +104,7 @@ impl Record {
             dictionary_stamp: reader.varint()?,
             seal_stamp: reader.varint()?,
             next_segment: reader.varint()?,
-            tally: Tally { reports: reader.varint()?, removals: reader.varint()? },
+            tally: EntryCounts { reports: reader.varint()?, removals: reader.varint()? },
             numbers_reused: reader.byte()? != 0,
             dictionary: reader.chain()?,
             head: reader.chain()?,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Patch, head_log};
 use crate::Result;
-use crate::codec::block::{Found, RUN_REPORTS, Wanted};
+use crate::codec::block::{RUN_REPORTS, RunFilter, RunSink};
 use crate::codec::{Decoded, Reader};
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tracks};
 
@@ -17,14 +17,14 @@ const BUCKETS: usize = 256;
 #[derive(Clone, Default)]
 pub struct Head {
     /// None, or [`BUCKETS`] of them. Each is sorted by object.
-    buckets: Vec<Arc<Vec<Slot>>>,
+    buckets: Vec<Arc<Vec<HeadObject>>>,
     /// Around every claim.
     hull: Option<Span>,
     weight: u64,
 }
 
 #[derive(Clone)]
-struct Slot {
+struct HeadObject {
     object: Object,
     /// Around every piece that the timeline has had.
     bounds: Rect,
@@ -53,18 +53,18 @@ impl Head {
         self.hull.is_some_and(|hull| hull.overlaps(span))
     }
 
-    fn slots(&self) -> impl Iterator<Item = &Slot> {
+    fn objects(&self) -> impl Iterator<Item = &HeadObject> {
         self.buckets.iter().flat_map(|bucket| bucket.iter())
     }
 
     pub fn bounds(&self) -> Rect {
-        self.slots().fold(Rect::NOWHERE, |all, slot| all.union(&slot.bounds))
+        self.objects().fold(Rect::NOWHERE, |all, own| all.union(&own.bounds))
     }
 
     #[inline]
     pub fn timeline(&self, object: Object) -> Option<&Timeline> {
         let bucket = self.buckets.get(object as usize % BUCKETS)?;
-        let at = bucket.binary_search_by_key(&object, |slot| slot.object).ok()?;
+        let at = bucket.binary_search_by_key(&object, |own| own.object).ok()?;
         Some(&bucket[at].timeline)
     }
 
@@ -76,7 +76,7 @@ impl Head {
 
     /// Each object's last entry in the head, in no order.
     pub fn last_entries(&self) -> impl Iterator<Item = Entry> {
-        self.slots().filter_map(|slot| slot.timeline.last_entry())
+        self.objects().filter_map(|own| own.timeline.last_entry())
     }
 
     pub fn apply(&mut self, patch: &Patch, rules: Rules) {
@@ -85,15 +85,14 @@ impl Head {
         for (object, claim, runs) in patch.by_claim() {
             self.hull = Some(self.hull.map_or(claim, |hull| hull.hull(claim)));
             let bucket = Arc::make_mut(&mut self.buckets[object as usize % BUCKETS]);
-            let at =
-                bucket.binary_search_by_key(&object, |slot| slot.object).unwrap_or_else(|at| {
-                    bucket.insert(
-                        at,
-                        Slot { object, bounds: Rect::NOWHERE, timeline: Arc::default() },
-                    );
-                    at
-                });
-            let Slot { bounds, timeline, .. } = &mut bucket[at];
+            let at = bucket.binary_search_by_key(&object, |own| own.object).unwrap_or_else(|at| {
+                bucket.insert(
+                    at,
+                    HeadObject { object, bounds: Rect::NOWHERE, timeline: Arc::default() },
+                );
+                at
+            });
+            let HeadObject { bounds, timeline, .. } = &mut bucket[at];
             let runs = runs.inspect(|run| *bounds = bounds.union(&run.bounds(rules)));
             Arc::make_mut(timeline).splice(claim, runs, rules);
         }
@@ -112,11 +111,11 @@ impl Head {
     /// Gives every run that may touch the window, cut to the span.
     pub fn search(
         &self,
-        Wanted { window, span, rules, .. }: Wanted<'_>,
-        found: &mut Found<'_>,
+        RunFilter { window, span, rules, .. }: RunFilter<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
-        for slot in self.slots().filter(|slot| window.get().overlaps(&slot.bounds)) {
-            let runs = slot.timeline.chunks_within(span).iter().flat_map(|chunk| chunk.runs());
+        for own in self.objects().filter(|own| window.get().overlaps(&own.bounds)) {
+            let runs = own.timeline.chunks_within(span).iter().flat_map(|chunk| chunk.runs());
             runs.filter_map(|run| run.clip(span, rules)).try_for_each(&mut *found)?;
         }
         Ok(())
@@ -124,10 +123,10 @@ impl Head {
 
     /// All of it, as one patch.
     pub fn to_patch(&self) -> Patch {
-        let mut slots: Vec<_> = self.slots().collect();
-        slots.sort_unstable_by_key(|slot| slot.object);
+        let mut objects: Vec<_> = self.objects().collect();
+        objects.sort_unstable_by_key(|own| own.object);
         let mut patch = Patch::default();
-        for Slot { object, timeline, .. } in slots {
+        for HeadObject { object, timeline, .. } in objects {
             timeline.claims.iter().for_each(|&claim| patch.claims.push(*object, claim));
             let runs = timeline.chunks.iter().flat_map(|chunk| chunk.runs());
             runs.for_each(|run| patch.tracks.push(run));

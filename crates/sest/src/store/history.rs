@@ -115,7 +115,7 @@ impl History {
     }
 
     /// The error for segments whose runs overlap, which only damage brings about.
-    pub fn contradiction(&self) -> Error {
+    pub fn overlap_error(&self) -> Error {
         Error::corrupt(self.record.segments.root(), "two runs speak for one object at one tick")
     }
 
@@ -131,15 +131,15 @@ impl History {
         for segment in segments {
             let mut part = Tracks::with_capacity(segment.weight_within(span).min(1 << 22) as usize);
             segment.scan(pages, span, Some(&mut RowCache::default()), &mut |run| {
-                run.each_part(patch.claims.of(run.object()), self.rules, |run| {
-                    part.precedes(&run).then(|| part.push(run)).ok_or_else(|| self.contradiction())
+                run.each_outside(patch.claims.of(run.object()), self.rules, |run| {
+                    part.precedes(&run).then(|| part.push(run)).ok_or_else(|| self.overlap_error())
                 })
             })?;
             parts.push(part);
         }
         let patched = patch.tracks.runs().filter_map(|run| run.clip(span, self.rules));
         let runs = parts.iter().flat_map(Tracks::runs).chain(patched).collect();
-        Tracks::merge(runs).ok_or_else(|| self.contradiction())
+        Tracks::merge(runs).ok_or_else(|| self.overlap_error())
     }
 
     pub fn latest_reader(&self) -> LatestReader {

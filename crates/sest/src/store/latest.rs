@@ -7,7 +7,7 @@
 use sest_pager::{BTree, PageId, ReadPages, WriteTxn};
 
 use crate::Result;
-use crate::codec::block::{Block, BlockWriter, Scales, Slot};
+use crate::codec::block::{Block, BlockWriter, RunSlot, Scales};
 use crate::codec::{Decoded, Malformed, OnPage};
 use crate::model::{Entry, Object, Rules, Run, Span};
 
@@ -45,7 +45,7 @@ impl LatestReader {
     }
 }
 
-fn entry_at(block: &Block<'_>, slot: Slot, rules: Rules) -> Decoded<Entry> {
+fn entry_at(block: &Block<'_>, slot: RunSlot, rules: Rules) -> Decoded<Entry> {
     let mut entries = Vec::new();
     let run = block.run(slot, Span::ALL, rules, None, &mut entries)?;
     run.map(|run| run.entries[0]).ok_or(Malformed("a latest report is missing"))

@@ -15,10 +15,10 @@ pub mod dictionary;
 pub mod edit;
 pub mod head;
 pub mod head_log;
-mod held;
 mod history;
 pub mod latest;
 pub mod network;
+mod page_cache;
 pub mod patch;
 pub mod pending;
 mod reader;
@@ -26,12 +26,12 @@ mod roads;
 mod search;
 pub mod segment;
 
-pub use held::Held;
 pub use history::History;
+pub use page_cache::PageCache;
 pub use patch::Patch;
 pub use reader::TrackReader;
 pub use roads::Roads;
-pub use search::{Place, Source};
+pub use search::{Source, SourceNode};
 
 /// The sizes at which history moves on, as weights (see `Tracks::weight`).
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! The one form of every change to history.
 
-use crate::codec::{Decoded, Put, Reader, ensure, parcel};
+use crate::codec::{Decoded, Put, Reader, ensure, runs};
 use crate::model::{Entry, Object, Rules, Run, Span, SpanSet, Tracks};
 
 /// "In these spans, forget what was known: these runs are all there is."
@@ -40,7 +40,7 @@ impl Patch {
             out.put_span_from(previous.1, claim);
             previous = (object, claim.first);
         }
-        parcel::encode(out, &self.tracks, rules);
+        runs::encode(out, &self.tracks, rules);
     }
 
     pub fn decode(bytes: &[u8], rules: Rules) -> Decoded<Self> {
@@ -54,7 +54,7 @@ impl Patch {
             previous = (object, claim.first);
         }
         let patch =
-            Self { claims: claims.into_iter().collect(), tracks: parcel::decode(reader, rules)? };
+            Self { claims: claims.into_iter().collect(), tracks: runs::decode(reader, rules)? };
         let claimed = patch
             .by_claim()
             .map(|(_, claim, runs)| runs.filter(|run| claim.first <= run.span.first).count());

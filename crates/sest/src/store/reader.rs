@@ -23,14 +23,14 @@ pub struct TrackReader<'a> {
     follows_trails: bool,
 }
 
-enum Feed<'a> {
+enum CursorSource<'a> {
     Head(std::slice::Iter<'a, Arc<Tracks>>),
     Segment(&'a Segment, std::vec::IntoIter<PageId>),
     Trail(Option<(&'a Segment, Trails)>),
 }
 
 struct Cursor<'a> {
-    feed: Feed<'a>,
+    source: CursorSource<'a>,
     runs: Tracks,
     next: usize,
 }
@@ -54,7 +54,7 @@ impl<'a> TrackReader<'a> {
             follows_trails: false,
         };
         if let Some(timeline) = history.head.timeline(object) {
-            reader.start(Feed::Head(timeline.chunks_within(span).iter()));
+            reader.start(CursorSource::Head(timeline.chunks_within(span).iter()));
         }
         reader
     }
@@ -69,8 +69,8 @@ impl<'a> TrackReader<'a> {
         }
     }
 
-    fn start(&mut self, feed: Feed<'a>) {
-        self.open.push(Cursor { feed, runs: Tracks::default(), next: 0 });
+    fn start(&mut self, source: CursorSource<'a>) {
+        self.open.push(Cursor { source, runs: Tracks::default(), next: 0 });
     }
 
     /// The next run, cut to the span; with attributes if there is a cache for them.
@@ -93,7 +93,7 @@ impl<'a> TrackReader<'a> {
         let run = cursor.runs.get(cursor.next - 1);
         match run.filter(|run| self.reached.is_none_or(|reached| reached < run.span.first)) {
             Some(run) => self.reached = Some(run.span.last),
-            None => return Err(self.history.contradiction()),
+            None => return Err(self.history.overlap_error()),
         }
         Ok(run)
     }
@@ -107,12 +107,12 @@ impl<'a> TrackReader<'a> {
         };
         self.waiting = rest;
         if let Some(trails) = segment.space.trails().filter(|_| self.follows_trails) {
-            self.start(Feed::Trail(Some((segment, trails))));
+            self.start(CursorSource::Trail(Some((segment, trails))));
             return Ok(true);
         }
         let ids = segment.pages_of(pages, self.object, self.span)?;
         if !ids.is_empty() {
-            self.start(Feed::Segment(segment, ids.into_iter()));
+            self.start(CursorSource::Segment(segment, ids.into_iter()));
         }
         Ok(true)
     }
@@ -126,24 +126,24 @@ impl<'a> TrackReader<'a> {
     ) -> Result<()> {
         let (history, object, span, rules) =
             (self.history, self.object, self.span, self.history.rules);
-        let Cursor { feed, runs, next } = &mut self.open[at];
+        let Cursor { source, runs, next } = &mut self.open[at];
         runs.clear();
         *next = 0;
         let mut keep = |run: Run<'_>| {
-            runs.precedes(&run).then(|| runs.push(run)).ok_or_else(|| history.contradiction())
+            runs.precedes(&run).then(|| runs.push(run)).ok_or_else(|| history.overlap_error())
         };
-        let read = match feed {
-            Feed::Head(chunks) => chunks.next().map(|chunk| {
+        let read = match source {
+            CursorSource::Head(chunks) => chunks.next().map(|chunk| {
                 chunk.runs().filter_map(|run| run.clip(span, rules)).try_for_each(keep)
             }),
-            Feed::Segment(segment, ids) => ids.next().map(|id| {
+            CursorSource::Segment(segment, ids) => ids.next().map(|id| {
                 segment.read_page(pages, id, Some(object), span, cache, &mut |run| {
-                    run.each_part(history.head.claims(object), rules, &mut keep)
+                    run.each_outside(history.head.claims(object), rules, &mut keep)
                 })
             }),
-            Feed::Trail(unread) => unread.take().map(|(segment, trails)| {
+            CursorSource::Trail(unread) => unread.take().map(|(segment, trails)| {
                 segment.read_trail(pages, trails, object, span, &mut |run| {
-                    run.each_part(history.head.claims(object), rules, &mut keep)
+                    run.each_outside(history.head.claims(object), rules, &mut keep)
                 })
             }),
         };

@@ -8,23 +8,23 @@ use hashbrown::HashMap;
 use sest_pager::ReadPages;
 
 use crate::Result;
-use crate::method::lower_trees::Cuts;
+use crate::method::lower_trees::RoadRanges;
 use crate::model::road::{Road, RoadNumber};
 use crate::model::{Area, Entry, Point, Rect, Run, Span, Stage, Tick};
-use crate::store::{Held, History, TrackReader};
+use crate::store::{History, PageCache, TrackReader};
 
-const MOST_ROADS: usize = 1 << 16;
+const MAX_ROADS: usize = 1 << 16;
 
 /// A network for the length of one step of a query.
 pub struct Roads<'a> {
     history: &'a History,
-    pub pages: Held<'a>,
+    pub pages: PageCache<'a>,
     decoded: RefCell<HashMap<RoadNumber, Rc<Road>>>,
 }
 
 impl<'a> Roads<'a> {
     pub fn new(history: &'a History, pages: &'a dyn ReadPages) -> Self {
-        Self { history, pages: Held::new(pages), decoded: RefCell::default() }
+        Self { history, pages: PageCache::new(pages), decoded: RefCell::default() }
     }
 
     pub fn get(&self, number: RoadNumber) -> Result<Rc<Road>> {
@@ -32,7 +32,7 @@ impl<'a> Roads<'a> {
         if let Some(road) = decoded.get(&number) {
             return Ok(road.clone());
         }
-        if decoded.len() == MOST_ROADS {
+        if decoded.len() == MAX_ROADS {
             decoded.clear();
         }
         let road = Rc::new(record.network.get(&self.pages, number, record.settings.space)?);
@@ -56,11 +56,11 @@ impl<'a> Roads<'a> {
     ///
     /// A movement is kept with the road that it starts on. So besides the stretches that the window
     /// cuts, every road that may ever have shared a vertex with one of those is wanted for its exits.
-    pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<Cuts>> {
+    pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<RoadRanges>> {
         if window.contains(&self.history.record.network.extent) {
             return Ok(None);
         }
-        let mut cuts = Cuts::default();
+        let mut cuts = RoadRanges::default();
         for number in self.within(&[*window], span, false)? {
             let road = self.get(number)?;
             let own: Vec<_> = road.during(span).flat_map(|(_, line)| line.cut(window)).collect();
@@ -81,7 +81,7 @@ impl<'a> Roads<'a> {
     pub fn place(
         &self,
         run: Run<'_>,
-        cuts: Option<&Cuts>,
+        cuts: Option<&RoadRanges>,
         found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
     ) -> Result<()> {
         for piece in

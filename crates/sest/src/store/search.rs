@@ -8,7 +8,7 @@ use super::History;
 use super::Roads;
 use super::segment::Segment;
 use crate::Result;
-use crate::codec::block::{Found, Need, Wanted};
+use crate::codec::block::{Need, RunFilter, RunSink};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
 use crate::model::{Area, Entry, Rect, Run, Span, Stage};
@@ -22,13 +22,13 @@ pub enum Source<'a> {
 
 /// A node of a segment's index. The head counts as one part, and so does a segment on roads.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub struct SourceNode<'a> {
     source: Source<'a>,
     /// Its span is cut to the one that was asked about.
     pub node: Node,
 }
 
-impl<'a> Place<'a> {
+impl<'a> SourceNode<'a> {
     fn within(source: Source<'a>, node: Node, span: Span) -> Option<Self> {
         Some(Self { source, node: Node { span: node.span.intersect(span)?, ..node } })
     }
@@ -84,15 +84,15 @@ impl History {
     }
 
     /// Gives the places from which all others within `span` are reached.
-    pub fn tops<'a>(&'a self, span: Span, found: &mut impl FnMut(Place<'a>)) {
+    pub fn root_entries<'a>(&'a self, span: Span, found: &mut impl FnMut(SourceNode<'a>)) {
         for (source, span) in self.sources(span) {
-            let mut give =
-                |node| Place::within(source, node, span).into_iter().for_each(&mut *found);
+            let mut emit =
+                |node| SourceNode::within(source, node, span).into_iter().for_each(&mut *found);
             match source {
                 Source::Segment(segment) if !self.is_on_roads() => {
-                    segment.space.tree.tops().for_each(give)
+                    segment.space.tree.root_entries().for_each(emit)
                 }
-                _ => self.whole(span).into_iter().for_each(&mut give),
+                _ => self.whole(span).into_iter().for_each(&mut emit),
             }
         }
     }
@@ -103,15 +103,15 @@ impl History {
         (source, span): (Source<'a>, Span),
         pages: &dyn ReadPages,
         area: &Area,
-        found: &mut impl FnMut(Place<'a>) -> Result<()>,
+        found: &mut impl FnMut(SourceNode<'a>) -> Result<()>,
     ) -> Result<()> {
-        let mut give = |node| Place::within(source, node, span).map_or(Ok(()), &mut *found);
+        let mut emit = |node| SourceNode::within(source, node, span).map_or(Ok(()), &mut *found);
         match source {
             Source::Segment(segment) if !self.is_on_roads() => {
-                segment.space.tree.search(pages, area, span, &mut give)
+                segment.space.tree.search(pages, area, span, &mut emit)
             }
             _ => {
-                self.whole(span).filter(|whole| area.may_touch(&whole.bounds)).map_or(Ok(()), give)
+                self.whole(span).filter(|whole| area.may_touch(&whole.bounds)).map_or(Ok(()), emit)
             }
         }
     }
@@ -126,7 +126,7 @@ impl History {
     pub fn read_legs(
         &self,
         pages: &dyn ReadPages,
-        part: &Place<'_>,
+        part: &SourceNode<'_>,
         window: &Rect,
         found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
     ) -> Result<()> {
@@ -135,11 +135,11 @@ impl History {
         let mut place = |run: Run<'_>| roads.place(run, cuts.as_ref(), found);
         match part.source {
             Source::Head => {
-                self.head.search(Wanted::runs(&Rect::EVERYWHERE.into(), span, rules), &mut place)
+                self.head.search(RunFilter::runs(&Rect::EVERYWHERE.into(), span, rules), &mut place)
             }
             Source::Segment(segment) => {
                 segment.read_roads(&roads.pages, cuts.as_ref(), span, &mut |run| {
-                    run.each_part(self.head.claims(run.object()), rules, &mut place)
+                    run.each_outside(self.head.claims(run.object()), rules, &mut place)
                 })
             }
         }
@@ -149,24 +149,24 @@ impl History {
     pub fn read(
         &self,
         pages: &dyn ReadPages,
-        part: &Place<'_>,
+        part: &SourceNode<'_>,
         (window, need): (&Cell<Rect>, Need),
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         if self.is_on_roads() {
             return self.read_legs(pages, part, &window.get(), &mut |_, leg| found(leg));
         }
-        let wanted = Wanted::runs(window, part.node.span, self.rules);
+        let wanted = RunFilter::runs(window, part.node.span, self.rules);
         match part.source {
             Source::Head => self.head.search(wanted, found),
             Source::Segment(segment) if self.head.overlaps(wanted.span) => {
                 segment.read_part(pages, &part.node, wanted, entries, &mut |run| {
-                    run.each_part(self.head.claims(run.object()), self.rules, &mut *found)
+                    run.each_outside(self.head.claims(run.object()), self.rules, &mut *found)
                 })
             }
             Source::Segment(segment) => {
-                segment.read_part(pages, &part.node, Wanted { need, ..wanted }, entries, found)
+                segment.read_part(pages, &part.node, RunFilter { need, ..wanted }, entries, found)
             }
         }
     }

@@ -4,7 +4,7 @@ use super::unpack::{BATCH, Lanes};
 
 /// A batch of the table: counts and widths as they are, and of other cells the top bits.
 #[repr(align(32))]
-pub(super) struct Rows<const N: usize> {
+pub(super) struct Batch<const N: usize> {
     pub counts: Lanes,
     pub from: Lanes,
     pub time_widths: Lanes,
@@ -20,7 +20,7 @@ pub(super) struct Rows<const N: usize> {
     pub starts: [Lanes; N],
 }
 
-impl<const N: usize> Rows<N> {
+impl<const N: usize> Batch<N> {
     pub const BLANK: Self = Self {
         counts: [0; BATCH],
         from: [0; BATCH],

@@ -17,28 +17,28 @@
 //! step.
 
 mod batch;
+mod batch_filter;
+mod cursor;
 mod grid;
+mod lockstep;
 mod read;
-mod scout;
-mod screen;
 mod search;
 mod unpack;
-mod walk;
 mod window;
 mod write;
 
 pub use grid::Grid;
-pub use read::{Block, Slot};
-pub use search::{Found, Need, Search, Wanted};
+pub use read::{Block, RunSlot};
+pub use search::{Need, RunFilter, RunSink, Search};
 pub use write::{BlockWriter, Scales};
 
 /// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,
 /// which bounds the work to reach any tick, and the harm of one wide step.
 pub const RUN_REPORTS: usize = 64;
 /// The most runs in a block.
-pub const MOST_RUNS: usize = 1 << 13;
+pub const MAX_RUNS: usize = 1 << 13;
 /// The most room to fill with one block. Too many runs are planned as more than this.
-pub const MOST_BYTES: usize = 16 * MOST_RUNS;
+pub const MAX_BYTES: usize = 16 * MAX_RUNS;
 
 const HAS_RECTANGLES: u8 = 1;
 const HAS_RESIDUALS: u8 = 2;

@@ -2,7 +2,7 @@
 
 use super::column::{self, PER_COORDINATE};
 
-use super::{HAS_RESIDUALS, MOST_RUNS, coordinates};
+use super::{HAS_RESIDUALS, MAX_RUNS, coordinates};
 use crate::codec::bits::value_at;
 use crate::codec::{Decoded, Malformed, Reader, Scale, ensure};
 use crate::model::{Object, Rules, Span, Tick};
@@ -10,7 +10,7 @@ use crate::model::{Object, Rules, Span, Tick};
 pub(super) const BAD_TIME: Malformed = Malformed("a time is out of range");
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Column {
+pub(super) struct PackedColumn {
     pub least: i64,
     pub start: u32,
     pub width: u32,
@@ -27,13 +27,13 @@ pub struct Block<'a> {
     pub(super) step_grid: u64,
     /// In units of the step grid.
     pub(super) shortest_step: u64,
-    pub(super) columns: [Column; column::MOST],
+    pub(super) columns: [PackedColumn; column::MOST],
     pub(super) stream_start: usize,
 }
 
 /// Where a run lies in its block.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Slot {
+pub struct RunSlot {
     pub(super) index: usize,
     /// How many entries the runs before it have.
     pub(super) entries_before: usize,
@@ -48,12 +48,12 @@ impl<'a> Block<'a> {
         let mut block = Self {
             flags,
             scales: [Scale::from_code(reader.byte()?)?, Scale::from_code(reader.byte()?)?],
-            runs: reader.at_most(MOST_RUNS)?,
+            runs: reader.at_most(MAX_RUNS)?,
             span: reader.span()?,
             edge_grid: reader.varint()?,
             step_grid: reader.varint()?,
             shortest_step: reader.varint()?,
-            columns: [Column::default(); column::MOST],
+            columns: [PackedColumn::default(); column::MOST],
             stream_start: 0,
             bits: &[],
         };
@@ -63,7 +63,7 @@ impl<'a> Block<'a> {
             // Counts and widths are then below 256, and sums of them cannot overflow.
             let small = width < 8 && (0..128).contains(&least);
             ensure(width <= 64 && (small || !column::is_small(column)), "a column is too wide")?;
-            block.columns[column] = Column { least, start: block.stream_start as u32, width };
+            block.columns[column] = PackedColumn { least, start: block.stream_start as u32, width };
             block.stream_start += block.runs * width as usize;
         }
         block.bits = reader.0;
@@ -84,7 +84,7 @@ impl<'a> Block<'a> {
 
     #[inline(always)]
     pub(super) fn cell(&self, column: usize, index: usize) -> i64 {
-        let Column { least, start, width } = self.columns[column];
+        let PackedColumn { least, start, width } = self.columns[column];
         least.wrapping_add_unsigned(value_at(
             self.bits,
             start as usize + index * width as usize,
@@ -99,18 +99,18 @@ impl<'a> Block<'a> {
     }
 
     /// Every run, in the order in which they were written.
-    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+    pub fn slots(&self) -> impl Iterator<Item = RunSlot> {
         self.slots_from(0)
     }
 
     #[inline]
-    fn slots_from(&self, index: usize) -> impl Iterator<Item = Slot> {
-        let first = Slot { steps: self.stream_start, ..Slot::default() };
-        let Column { least, width, .. } = self.columns[column::COUNT];
+    fn slots_from(&self, index: usize) -> impl Iterator<Item = RunSlot> {
+        let first = RunSlot { steps: self.stream_start, ..RunSlot::default() };
+        let PackedColumn { least, width, .. } = self.columns[column::COUNT];
         let has_stream = least + (1 << width) > 2 || self.flags & HAS_RESIDUALS != 0;
         let mut next = match has_stream {
             true => (0..index).fold(first, |slot, _| self.slot_after(slot)),
-            false => Slot { index, entries_before: index, ..first },
+            false => RunSlot { index, entries_before: index, ..first },
         };
         (index..self.runs).map(move |_| {
             let slot = next;
@@ -120,8 +120,8 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn slot_after(&self, slot: Slot) -> Slot {
-        let Slot { index, entries_before, steps } = slot;
+    fn slot_after(&self, slot: RunSlot) -> RunSlot {
+        let RunSlot { index, entries_before, steps } = slot;
         let count = self.small(column::COUNT, index);
         let total = |column| -> usize {
             let widths = (0..coordinates(self.flags)).map(|at| column + at * PER_COORDINATE);
@@ -130,7 +130,7 @@ impl<'a> Block<'a> {
         let step_bits = self.small(column::TIME_WIDTH, index) + total(column::WIDTH);
         let residual_bits =
             if self.flags & HAS_RESIDUALS == 0 { 0 } else { total(column::RESIDUAL_WIDTH) };
-        Slot {
+        RunSlot {
             index: index + 1,
             entries_before: entries_before + count.max(1),
             steps: steps + count.saturating_sub(1) * step_bits + count * residual_bits,
@@ -150,7 +150,7 @@ impl<'a> Block<'a> {
     }
 
     /// The runs of one object, in a block that is sorted by object.
-    pub fn slots_of(&self, object: Object) -> impl Iterator<Item = Slot> {
+    pub fn slots_of(&self, object: Object) -> impl Iterator<Item = RunSlot> {
         let first = self.count_below(column::OBJECT, |other| other < object.into());
         self.slots_from(first).take_while(move |&slot| self.object(slot) == object)
     }
@@ -160,17 +160,17 @@ impl<'a> Block<'a> {
     }
 
     #[inline]
-    pub fn object(&self, slot: Slot) -> Object {
+    pub fn object(&self, slot: RunSlot) -> Object {
         self.cell(column::OBJECT, slot.index) as Object
     }
 
     #[inline(always)]
-    pub(super) fn ticks(&self, column: usize, slot: Slot) -> Decoded<u64> {
+    pub(super) fn ticks(&self, column: usize, slot: RunSlot) -> Decoded<u64> {
         (self.cell(column, slot.index) as u64).checked_mul(self.edge_grid).ok_or(BAD_TIME)
     }
 
     #[inline(always)]
-    pub fn span_of(&self, slot: Slot) -> Decoded<Span> {
+    pub fn span_of(&self, slot: RunSlot) -> Decoded<Span> {
         let first = self.span.first.checked_add_unsigned(self.ticks(column::FROM, slot)?);
         let first = first.ok_or(BAD_TIME)?;
         let last = match self.ticks(column::LENGTH, slot)? {

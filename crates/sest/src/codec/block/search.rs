@@ -1,19 +1,19 @@
 //! Finding the runs of a block that may touch a box during a span.
 //!
-//! The table rules out most runs (see `screen`). The rest are followed as integers, and only those
+//! The table rules out most runs (see `batch_filter`). The rest are followed as integers, and only those
 //! that come to the box are decoded.
 
 use std::cell::Cell;
 
 use sest_pager::PageId;
 
-use super::batch::Rows;
-use super::read::{Block, Slot};
-use super::scout::Scout;
-use super::screen::Screen;
+use super::batch::Batch;
+use super::batch_filter::BatchFilter;
+use super::cursor::RunCursor;
+use super::lockstep::LockstepDecoder;
+use super::read::{Block, RunSlot};
 use super::unpack::{self, Lanes, Strip};
-use super::walk::Walk;
-use super::window::Sieve;
+use super::window::IntegerWindow;
 use super::{column, coordinates};
 use crate::Result;
 use crate::cache::prefetch;
@@ -22,7 +22,7 @@ use crate::model::{Entry, Rect, Rules, Run, Span};
 
 /// What history is searched for.
 #[derive(Clone, Copy)]
-pub struct Wanted<'a> {
+pub struct RunFilter<'a> {
     /// Does not cross the antimeridian. Whoever is given the runs may shrink it meanwhile.
     pub window: &'a Cell<Rect>,
     pub span: Span,
@@ -30,7 +30,7 @@ pub struct Wanted<'a> {
     pub need: Need,
 }
 
-impl<'a> Wanted<'a> {
+impl<'a> RunFilter<'a> {
     pub fn runs(window: &'a Cell<Rect>, span: Span, rules: Rules) -> Self {
         Self { window, span, rules, need: Need::Runs }
     }
@@ -45,18 +45,18 @@ pub enum Need {
 }
 
 /// Takes each run that a search finds.
-pub type Found<'f> = dyn FnMut(Run<'_>) -> Result<()> + 'f;
+pub type RunSink<'f> = dyn FnMut(Run<'_>) -> Result<()> + 'f;
 
 /// One search of a block that is sorted by first tick, and has no gaps or removals.
 pub struct Search<'s, 'f> {
     /// Where the block is.
     pub page: PageId,
-    pub wanted: Wanted<'s>,
+    pub wanted: RunFilter<'s>,
     /// Whether anything in it may cross the antimeridian, so that longitudes rule nothing out.
     pub wraps: bool,
     /// Room to decode runs in.
     pub entries: &'s mut Vec<Entry>,
-    pub found: &'s mut Found<'f>,
+    pub found: &'s mut RunSink<'f>,
 }
 
 impl Search<'_, '_> {
@@ -97,40 +97,51 @@ impl Search<'_, '_> {
         block: &Block<'_>,
         unpack: impl Fn(&[u8], Strip, &mut Lanes),
     ) -> Result<()> {
-        let Self { page, wanted: Wanted { window, span, rules, need }, wraps, entries, found } =
+        let Self { page, wanted: RunFilter { window, span, rules, need }, wraps, entries, found } =
             self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
         let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
         let (first, last) = (on_grid(span.first), on_grid(span.last));
         let begun = block.count_below(column::FROM, |from| from as u64 <= last);
-        let scout = Scout::new::<N>(block, [first, last]).filter(|_| !rules.linear);
-        let mut screen = Screen::new(block, unpack, scout);
-        let mut rows = Rows::<N>::BLANK;
+        let lockstep = LockstepDecoder::new::<N>(block, [first, last]).filter(|_| !rules.linear);
+        let mut batch_filter = BatchFilter::new(block, unpack, lockstep);
+        let mut batch = Batch::<N>::BLANK;
         let mut rect = window.get();
-        let mut sieve = block.sieve(&rect, wraps);
-        let core = (need == Need::Presence && !wraps).then(|| sieve.core());
-        while let Some(kept) = screen.next(begun, first, &sieve, &mut rows) {
+        let mut int_window = block.int_window(&rect, wraps);
+        let interior = (need == Need::Presence && !wraps).then(|| int_window.interior());
+        while let Some(kept) = batch_filter.next(begun, first, &int_window, &mut batch) {
             for at in kept {
-                let walk = screen.walk(&rows, at);
-                let sure = if span.first == span.last { Some(&sieve) } else { core.as_ref() };
-                let arrival = screen
-                    .arrival(&rows, at, span)
-                    .filter(|_| sure.is_some_and(|sure| sure.sides(&walk.here.at) == 0));
-                let sifted = match (arrival, rules.linear) {
+                let cursor = batch_filter.cursor(&batch, at);
+                let sure =
+                    if span.first == span.last { Some(&int_window) } else { interior.as_ref() };
+                let arrival = batch_filter
+                    .arrival(&batch, at, span)
+                    .filter(|_| sure.is_some_and(|sure| sure.sides(&cursor.here.at) == 0));
+                let hit = match (arrival, rules.linear) {
                     // One tick will do, so there is nothing left to follow.
                     (Some(tick), _) => {
-                        walk.decode_here(block, entries).map(|()| Some(Span::at(tick)))
+                        cursor.decode_here(block, entries).map(|()| Some(Span::at(tick)))
                     }
-                    (_, true) => block.sift::<N, true>(walk, (&sieve, &core), span, rules, entries),
-                    (_, false) => {
-                        block.sift::<N, false>(walk, (&sieve, &core), span, rules, entries)
-                    }
+                    (_, true) => block.decode_hit::<N, true>(
+                        cursor,
+                        (&int_window, &interior),
+                        span,
+                        rules,
+                        entries,
+                    ),
+                    (_, false) => block.decode_hit::<N, false>(
+                        cursor,
+                        (&int_window, &interior),
+                        span,
+                        rules,
+                        entries,
+                    ),
                 };
-                if let Some(span) = sifted.on_page(page)? {
+                if let Some(span) = hit.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;
                     if window.get() != rect {
                         rect = window.get();
-                        sieve = block.sieve(&rect, wraps);
+                        int_window = block.int_window(&rect, wraps);
                     }
                 }
             }
@@ -141,40 +152,44 @@ impl Search<'_, '_> {
 
 impl Block<'_> {
     /// Decodes a run from its first piece within `span` that passes, and returns the ticks left.
-    /// If that piece starts within `core`, its first tick is all.
+    /// If that piece starts within `interior`, its first tick is all.
     #[inline(always)]
-    fn sift<const N: usize, const LINEAR: bool>(
+    fn decode_hit<const N: usize, const LINEAR: bool>(
         &self,
-        mut walk: Walk<N>,
-        (sieve, core): (&Sieve, &Option<Sieve>),
+        mut cursor: RunCursor<N>,
+        (int_window, interior): (&IntegerWindow, &Option<IntegerWindow>),
         span: Span,
         rules: Rules,
         entries: &mut Vec<Entry>,
     ) -> Decoded<Option<Span>> {
         let next = loop {
-            let next = walk.next(self)?;
+            let next = cursor.next(self)?;
             let passes = || match next {
-                Some(next) if LINEAR => sieve.sides(&walk.here.at) & sieve.sides(&next.at) == 0,
-                _ => sieve.holds(&walk.here.at),
+                Some(next) if LINEAR => {
+                    int_window.sides(&cursor.here.at) & int_window.sides(&next.at) == 0
+                }
+                _ => int_window.holds(&cursor.here.at),
             };
             if next.is_none_or(|next| next.time > span.first) && passes() {
                 break next;
             }
             match next {
-                Some(next) if next.time <= span.last => walk.here = next,
+                Some(next) if next.time <= span.last => cursor.here = next,
                 _ => return Ok(None),
             }
         };
-        let rest =
-            self.span_of(Slot { index: walk.run as usize, ..Slot::default() })?.intersect(span);
-        let Some(rest) = rest.and_then(|rest| rest.intersect(Span::since(walk.here.time))) else {
+        let rest = self
+            .span_of(RunSlot { index: cursor.run as usize, ..RunSlot::default() })?
+            .intersect(span);
+        let Some(rest) = rest.and_then(|rest| rest.intersect(Span::since(cursor.here.time))) else {
             return Ok(None);
         };
-        let is_sure = core.as_ref().is_some_and(|core| core.sides(&walk.here.at) == 0)
-            && (!LINEAR || walk.here.time == rest.first);
+        let is_sure =
+            interior.as_ref().is_some_and(|interior| interior.sides(&cursor.here.at) == 0)
+                && (!LINEAR || cursor.here.time == rest.first);
         let (rest, next) = if is_sure { (Span::at(rest.first), None) } else { (rest, next) };
         entries.clear();
-        walk.decode_until(self, next, rest.last, rules, entries)?;
+        cursor.decode_until(self, next, rest.last, rules, entries)?;
         Ok(Some(rest))
     }
 }

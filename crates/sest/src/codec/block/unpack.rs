@@ -29,9 +29,9 @@ pub fn portable(bytes: &[u8], Strip { bit, stride, width, len, base }: Strip, la
 }
 
 /// Some places in a batch, a bit for each. They come in order.
-pub struct Places(u64);
+pub struct LaneMask(u64);
 
-impl Places {
+impl LaneMask {
     #[inline(always)]
     pub fn keep(self, mut stays: impl FnMut(usize) -> bool) -> Self {
         let mut kept = 0;
@@ -47,7 +47,7 @@ impl Places {
     }
 }
 
-impl Iterator for Places {
+impl Iterator for LaneMask {
     type Item = usize;
 
     #[inline(always)]
@@ -60,14 +60,14 @@ impl Iterator for Places {
 
 /// The places of the lanes that are 1. The others are 0.
 #[inline(always)]
-pub fn ones(lanes: &Lanes) -> Places {
+pub fn ones(lanes: &Lanes) -> LaneMask {
     let (mut bytes, mut bits) = ([0; BATCH], 0u64);
     bytes.iter_mut().zip(lanes).for_each(|(byte, &lane)| *byte = lane as u8);
     for (group, eight) in bytes.as_chunks().0.iter().enumerate() {
         // The product gathers the low bit of each byte in its top byte.
         bits |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * group);
     }
-    Places(bits)
+    LaneMask(bits)
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -4,12 +4,12 @@ use super::read::Block;
 use crate::model::Rect;
 
 /// A box in a block's integers. What it rules out is outside the box.
-pub(super) struct Sieve {
+pub(super) struct IntegerWindow {
     pub low: [i64; 2],
     pub high: [i64; 2],
 }
 
-impl Sieve {
+impl IntegerWindow {
     /// What one of a shape's coordinates must lie within. A rectangle's far edges must reach the
     /// box's low sides, and its near edges the high ones.
     #[inline(always)]
@@ -30,7 +30,7 @@ impl Sieve {
     }
 
     /// What this sieve holds is within the box, however its edges were rounded.
-    pub fn core(&self) -> Self {
+    pub fn interior(&self) -> Self {
         let [low, high] = [(self.low, 1), (self.high, -1)]
             .map(|(edges, inward)| edges.map(|edge| edge.saturating_add(inward)));
         Self { low, high }
@@ -47,10 +47,10 @@ impl Sieve {
 }
 
 impl Block<'_> {
-    pub(super) fn sieve(&self, rect: &Rect, wraps: bool) -> Sieve {
+    pub(super) fn int_window(&self, rect: &Rect, wraps: bool) -> IntegerWindow {
         let [x, y] = self.scales;
         let (west, east) =
             if wraps { (i64::MIN, i64::MAX) } else { (x.integer(rect.xmin), x.integer(rect.xmax)) };
-        Sieve { low: [west, y.integer(rect.ymin)], high: [east, y.integer(rect.ymax)] }
+        IntegerWindow { low: [west, y.integer(rect.ymin)], high: [east, y.integer(rect.ymax)] }
     }
 }

@@ -4,7 +4,7 @@ use std::mem::replace;
 
 use super::column::{self, PER_COORDINATE};
 use super::grid::Grid;
-use super::{HAS_RECTANGLES, HAS_RESIDUALS, MOST_BYTES, MOST_RUNS, bias, coordinates, each};
+use super::{HAS_RECTANGLES, HAS_RESIDUALS, MAX_BYTES, MAX_RUNS, bias, coordinates, each};
 use crate::codec::bits::{BitWriter, width_of, zigzag};
 use crate::codec::{Put, Scale};
 use crate::model::{Entry, Rules, Run, Span, Tick};
@@ -124,8 +124,8 @@ impl BlockWriter {
     /// Works out the block of `runs`, which [`Run::split`] has cut to size, and returns its bytes.
     /// Too many runs give a size that grows with them and fits no page.
     pub fn plan(&mut self, runs: &[Run<'_>]) -> usize {
-        if runs.len() > MOST_RUNS {
-            return runs.len() * (MOST_BYTES / MOST_RUNS);
+        if runs.len() > MAX_RUNS {
+            return runs.len() * (MAX_BYTES / MAX_RUNS);
         }
         self.flags = if self.rules.rectangles { HAS_RECTANGLES } else { 0 };
         self.span = runs.iter().map(|run| run.span).reduce(Span::hull).unwrap_or(Span::ALL);

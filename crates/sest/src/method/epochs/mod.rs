@@ -14,7 +14,7 @@ use super::keys::tick_key;
 use super::moves;
 use super::part::PartFormat;
 use super::tree::Node;
-use crate::codec::block::{Found, Wanted};
+use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Rules, Span, Tick};
 use crate::{Result, kind};
@@ -83,9 +83,9 @@ impl PartFormat for Epochs {
     fn read(
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         _: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         replay::read(pages, part.page, wanted, found)
     }

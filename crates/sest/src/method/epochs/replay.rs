@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use sest_pager::{PageId, ReadPages};
 
-use crate::codec::block::{Found, Wanted};
+use crate::codec::block::{RunFilter, RunSink};
 use crate::method::moves::{self, Move};
 use crate::model::{Object, Run, Span, Tick};
 use crate::{Result, kind};
@@ -14,8 +14,8 @@ use crate::{Result, kind};
 pub fn read(
     pages: &dyn ReadPages,
     root: PageId,
-    wanted: Wanted<'_>,
-    found: &mut Found<'_>,
+    wanted: RunFilter<'_>,
+    found: &mut RunSink<'_>,
 ) -> Result<()> {
     let Some(epoch) = super::since(pages, root, wanted.span.first).next().transpose()? else {
         return Ok(());
@@ -24,7 +24,7 @@ pub fn read(
         return Ok(());
     };
     let mut replay = Replay {
-        wanted: Wanted::runs(wanted.window, span, wanted.rules),
+        wanted: RunFilter::runs(wanted.window, span, wanted.rules),
         inside: BTreeMap::new(),
         found,
     };
@@ -43,14 +43,14 @@ pub fn read(
     })?;
     std::mem::take(&mut replay.inside)
         .into_values()
-        .try_for_each(|stay| replay.give(stay, span.last))
+        .try_for_each(|stay| replay.emit(stay, span.last))
 }
 
 struct Replay<'w, 'f> {
-    wanted: Wanted<'w>,
+    wanted: RunFilter<'w>,
     /// The move-ins that may touch the window and have not ended.
     inside: BTreeMap<Object, Move>,
-    found: &'w mut Found<'f>,
+    found: &'w mut RunSink<'f>,
 }
 
 impl Replay<'_, '_> {
@@ -58,7 +58,7 @@ impl Replay<'_, '_> {
         if let Some(stay) = self.inside.remove(&event.from.object)
             && let Some(last) = event.span.first.checked_sub(1)
         {
-            self.give(stay, last)?;
+            self.emit(stay, last)?;
         }
         if !event.out {
             self.move_in(event);
@@ -72,7 +72,7 @@ impl Replay<'_, '_> {
         }
     }
 
-    fn give(&mut self, stay: Move, last: Tick) -> Result<()> {
+    fn emit(&mut self, stay: Move, last: Tick) -> Result<()> {
         let span =
             Span::new(stay.span.first, last).and_then(|span| span.intersect(self.wanted.span));
         let entries =

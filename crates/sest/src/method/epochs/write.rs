@@ -3,12 +3,12 @@
 use sest_pager::{BTree, PageId, WriteTxn};
 
 use super::{Epoch, Snapshot};
-use crate::codec::Fitter;
+use crate::codec::PageFitter;
 use crate::error::messages;
 use crate::method::moves::{MoveWriter, extent_of_all};
 use crate::method::time_array::TimeArray;
 use crate::method::trails::TrailWriter;
-use crate::method::{Job, Node};
+use crate::method::{BuildJob, Node};
 use crate::model::{Entry, Run, Span, Tick, Tuning};
 use crate::{Result, kind};
 
@@ -43,7 +43,7 @@ impl Style {
 
 /// Sorts as a log has it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Event {
+struct LogEvent {
     time: Tick,
     is_in: bool,
     stay: u32,
@@ -51,17 +51,17 @@ struct Event {
 
 pub struct EpochWriter<'t, 'a> {
     txn: &'t mut WriteTxn,
-    job: &'t Job<'a>,
+    job: &'t BuildJob<'a>,
     pub style: Style,
     snapshots: MoveWriter,
     log: MoveWriter,
-    fitter: Fitter,
+    fitter: PageFitter,
 }
 
 /// What is still to be written of a region.
-struct Backlog<'b, 'a> {
+struct EpochBacklog<'b, 'a> {
     stays: &'b [Run<'a>],
-    events: &'b [Event],
+    events: &'b [LogEvent],
     /// Where the next of them go.
     page: PageId,
     /// The stays that have begun, among them all that hold now.
@@ -69,10 +69,10 @@ struct Backlog<'b, 'a> {
 }
 
 impl<'t, 'a> EpochWriter<'t, 'a> {
-    pub fn new(txn: &'t mut WriteTxn, job: &'t Job<'a>, style: Style) -> Self {
+    pub fn new(txn: &'t mut WriteTxn, job: &'t BuildJob<'a>, style: Style) -> Self {
         let (snapshots, log) =
             (MoveWriter::new(job, false), MoveWriter::new(job, style.trails.is_some()));
-        Self { txn, job, style, snapshots, log, fitter: Fitter::new(job.payload) }
+        Self { txn, job, style, snapshots, log, fitter: PageFitter::new(job.payload) }
     }
 
     /// Writes a region whose stays lie within `span`, unless it has none.
@@ -84,7 +84,7 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
         let events = self.events(&stays, span);
         let page = if events.is_empty() { PageId::HEADER } else { self.txn.allocate()? };
         let begun = stays.iter().filter(|stay| stay.span.first == span.first).copied().collect();
-        let mut backlog = Backlog { stays: &stays, events: &events, page, begun };
+        let mut backlog = EpochBacklog { stays: &stays, events: &events, page, begun };
         let (mut epochs, mut rest) = (BTree::EMPTY, Some(span));
         while let Some(Span { first, last }) = rest {
             self.job.cancel.check()?;
@@ -101,10 +101,10 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
     }
 
     /// `stays` are sorted by object and time.
-    fn events(&self, stays: &[Run<'_>], span: Span) -> Vec<Event> {
+    fn events(&self, stays: &[Run<'_>], span: Span) -> Vec<LogEvent> {
         let mut events = Vec::with_capacity(2 * stays.len());
         for (index, stay) in stays.iter().enumerate() {
-            let event = |time, is_in| Event { time, is_in, stay: index as u32 };
+            let event = |time, is_in| LogEvent { time, is_in, stay: index as u32 };
             let goes_on =
                 |next: &Run<'_>| next.object() == stay.object() && stay.span.reaches(next.span);
             let implied =
@@ -145,7 +145,7 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
 
     /// Writes `d` pages, or more if it takes that to finish a tick. Returns the last tick, unless
     /// no events are left.
-    fn write_log(&mut self, backlog: &mut Backlog<'_, 'a>, d: usize) -> Result<Option<Tick>> {
+    fn write_log(&mut self, backlog: &mut EpochBacklog<'_, 'a>, d: usize) -> Result<Option<Tick>> {
         let Some(start) = backlog.events.first().map(|event| event.time) else { return Ok(None) };
         let mut written = 0;
         let last = loop {
@@ -162,8 +162,8 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
     }
 
     /// Returns the time of the page's last event. A page that may end the log ends with a tick.
-    fn write_page(&mut self, backlog: &mut Backlog<'_, 'a>, may_end: bool) -> Result<Tick> {
-        let (Backlog { stays, events, page: id, .. }, outs) = (&*backlog, self.style.outs);
+    fn write_page(&mut self, backlog: &mut EpochBacklog<'_, 'a>, may_end: bool) -> Result<Tick> {
+        let (EpochBacklog { stays, events, page: id, .. }, outs) = (&*backlog, self.style.outs);
         let fitted = self
             .fitter
             .fit(1, events.len(), |count| plan(&mut self.log, stays, &events[..count], outs).0);
@@ -194,11 +194,11 @@ impl<'t, 'a> EpochWriter<'t, 'a> {
 fn plan<'a>(
     writer: &mut MoveWriter,
     stays: &[Run<'a>],
-    events: &[Event],
+    events: &[LogEvent],
     style: MoveOuts,
 ) -> (usize, Vec<Run<'a>>) {
     let (mut ins, mut left) = (Vec::new(), Vec::new());
-    for &Event { time, is_in, stay } in events {
+    for &LogEvent { time, is_in, stay } in events {
         let stay = &stays[stay as usize];
         match (is_in, style) {
             (true, _) => ins.push(Run { span: Span::since(time), ..*stay }),

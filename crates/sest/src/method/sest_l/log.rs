@@ -1,6 +1,6 @@
 //! Cutting a region's stays into log pages, each of which covers a stretch of time.
 
-use crate::codec::Fitter;
+use crate::codec::PageFitter;
 use crate::codec::block::{BlockWriter, RUN_REPORTS, Scales};
 use crate::model::{Object, Rect, Rules, Run, Span, Tick};
 
@@ -14,13 +14,13 @@ pub struct LogWriter<'a> {
     rules: Rules,
     block: BlockWriter,
     capacity: usize,
-    fitter: Fitter,
+    fitter: PageFitter,
     /// The runs of the block that was planned last.
     runs: Vec<Run<'a>>,
 }
 
 /// What is still to be written of a log.
-struct Backlog<'a, 'b> {
+struct LogBacklog<'a, 'b> {
     /// The snapshot: the stays that hold at the next page's first tick, cut to start there.
     present: Vec<Run<'a>>,
     /// The stays that begin later, in that order.
@@ -32,7 +32,7 @@ struct Backlog<'a, 'b> {
 impl<'a> LogWriter<'a> {
     pub fn new(rules: Rules, scales: Scales, capacity: usize) -> Self {
         let block = BlockWriter::new(rules, scales).for_positions();
-        Self { rules, block, capacity, fitter: Fitter::new(capacity), runs: Vec::new() }
+        Self { rules, block, capacity, fitter: PageFitter::new(capacity), runs: Vec::new() }
     }
 
     /// Adds the region's log to `logs`, and two more wherever it gets too crowded to go on.
@@ -42,7 +42,7 @@ impl<'a> LogWriter<'a> {
             stays.sort_by_key(|stay| stay.span.first);
             let mut events: Vec<_> = stays.iter().flat_map(piece_starts).collect();
             events.sort_unstable();
-            let mut backlog = Backlog { present: Vec::new(), coming: &stays, events: &events };
+            let mut backlog = LogBacklog { present: Vec::new(), coming: &stays, events: &events };
             let mut log = Vec::new();
             while backlog.advance(self.rules) {
                 match self.next_page(&mut backlog) {
@@ -58,7 +58,7 @@ impl<'a> LogWriter<'a> {
     }
 
     /// None if the snapshot leaves too little room for events.
-    fn next_page(&mut self, backlog: &mut Backlog<'a, '_>) -> Option<LogPage> {
+    fn next_page(&mut self, backlog: &mut LogBacklog<'a, '_>) -> Option<LogPage> {
         let (rules, capacity, events) = (self.rules, self.capacity, backlog.events);
         let taken = self.fitter.fit(0, events.len(), |count| {
             let end = events.get(count).copied();
@@ -93,7 +93,7 @@ fn piece_starts<'a>(stay: &Run<'a>) -> impl Iterator<Item = Tick> + use<'a> {
         .take_while(move |&time| time <= last)
 }
 
-impl<'a> Backlog<'a, '_> {
+impl<'a> LogBacklog<'a, '_> {
     /// Takes the snapshot at the next event, if there is one.
     fn advance(&mut self, rules: Rules) -> bool {
         let Some(&now) = self.events.first() else { return false };

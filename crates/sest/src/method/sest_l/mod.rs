@@ -16,10 +16,10 @@ use sest_pager::{BTree, PageId, PageKind, ReadPages, WriteTxn};
 use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::CostModel;
 use super::frame::Frame;
-use super::job::{Job, Layout};
+use super::job::{BuildJob, Layout};
 use super::part::PartFormat;
 use super::tree::Node;
-use crate::codec::block::{Block, Found, MOST_BYTES, Search, Wanted};
+use crate::codec::block::{Block, MAX_BYTES, RunFilter, RunSink, Search};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Rules, Span, Tick, Tuning};
 use crate::{Result, kind, threads};
@@ -38,7 +38,7 @@ pub type Logs = Vec<Vec<LogPage>>;
 /// The most bytes of a block.
 pub fn capacity(payload: usize, tuning: Tuning) -> usize {
     let room = payload - HEADER_BYTES;
-    room * (tuning.log_pages.unwrap_or(1) as usize).min(MOST_BYTES / room)
+    room * (tuning.log_pages.unwrap_or(1) as usize).min(MAX_BYTES / room)
 }
 
 pub struct SestL;
@@ -51,7 +51,7 @@ impl AccessMethod for SestL {
     type Parts = Self;
     type Draft = Logs;
 
-    fn draft(job: &Job<'_>) -> Result<Logs> {
+    fn draft(job: &BuildJob<'_>) -> Result<Logs> {
         let capacity = capacity(job.payload, job.tuning);
         let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
         let mut stays = regions.stays(job.tracks, job.rules);
@@ -67,7 +67,7 @@ impl AccessMethod for SestL {
         Ok(shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    fn write(txn: &mut WriteTxn, _: &Job<'_>, logs: Logs) -> Result<Layout> {
+    fn write(txn: &mut WriteTxn, _: &BuildJob<'_>, logs: Logs) -> Result<Layout> {
         let (mut parts, mut payload, room) =
             (Vec::new(), Vec::new(), txn.payload_size() - HEADER_BYTES);
         for log in logs {
@@ -148,9 +148,9 @@ impl PartFormat for SestL {
     fn read(
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let search =
             Search { page: part.page, wanted, wraps: part.may_wrap(wanted.rules), entries, found };

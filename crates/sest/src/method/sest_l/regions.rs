@@ -4,59 +4,59 @@
 //! that cross its borders, and a question needs more of them. A region is halved while the
 //! snapshots that this saves outweigh the crossings that it adds.
 
-use crate::method::cells::Cells;
+use crate::method::kd_tree::KdTree;
 use crate::model::{Piece, Rules, Run, Span, Tick, Tracks};
 
 /// How many times its crossings a split must save. Above 1, it favours fewer pages per question.
-const RELUCTANCE: f64 = 1.5;
+const SPLIT_PENALTY: f64 = 1.5;
 /// The share of each page that a split must save in snapshots. Below it, pages are nearly all events
 /// anyway, and more regions only make a question read more of them.
-const LEAST_SAVING: f64 = 0.06;
+const MIN_SAVING: f64 = 0.06;
 /// From this share on it is made whatever it costs, so that pages keep room for events.
 const CROWDED: f64 = 0.18;
 /// A log's last page is half empty, so a log should have several.
-const FEWEST_PAGES: f64 = 3.0;
+const MIN_PAGES: f64 = 3.0;
 
 /// An object at one of the instants: where it is, and how far it moves between reports.
 #[derive(Clone, Copy)]
-struct Sighting {
+struct PositionSample {
     at: [f64; 2],
     step: [f64; 2],
 }
 
-pub struct Regions(Cells);
+pub struct Regions(KdTree);
 
 /// How many objects and how many pages one sighting stands for, and what a page holds.
-struct Census {
+struct PageBudget {
     objects_each: f64,
     pages_each: f64,
     entries_per_page: f64,
 }
 
-impl Census {
+impl PageBudget {
     fn new(objects_each: f64, entries_each: f64, rules: Rules, capacity: usize) -> Self {
         let entries_per_page = capacity as f64 / if rules.rectangles { 10.0 } else { 5.5 };
         Self { objects_each, pages_each: entries_each / entries_per_page, entries_per_page }
     }
 
-    fn axis_to_split(&self, sightings: &[Sighting]) -> Option<usize> {
-        let count = sightings.len() as f64;
+    fn axis_to_split(&self, positions: &[PositionSample]) -> Option<usize> {
+        let count = positions.len() as f64;
         let saved = count * self.objects_each / 2.0 / self.entries_per_page;
-        if saved < LEAST_SAVING {
+        if saved < MIN_SAVING {
             return None;
         }
-        let mean = |of: &dyn Fn(&Sighting) -> f64| {
-            let sample = sightings.iter().step_by(sightings.len() / 256 + 1);
+        let mean = |of: &dyn Fn(&PositionSample) -> f64| {
+            let sample = positions.iter().step_by(positions.len() / 256 + 1);
             sample.clone().map(of).sum::<f64>() / sample.count() as f64
         };
         // Four mean deviations span an even spread, and a stray position hardly moves them.
         let extents = [0, 1].map(|axis| {
-            let centre = mean(&|sighting| sighting.at[axis]);
-            4.0 * mean(&|sighting| (sighting.at[axis] - centre).abs())
+            let centre = mean(&|position| position.at[axis]);
+            4.0 * mean(&|position| (position.at[axis] - centre).abs())
         });
         let axis = usize::from(extents[1] > extents[0]);
-        let crossings = mean(&|sighting| (sighting.step[axis] / extents[axis]).min(1.0));
-        let pays = saved > RELUCTANCE * crossings && count * self.pages_each > 2.0 * FEWEST_PAGES;
+        let crossings = mean(&|position| (position.step[axis] / extents[axis]).min(1.0));
+        let pays = saved > SPLIT_PENALTY * crossings && count * self.pages_each > 2.0 * MIN_PAGES;
         (extents[axis] > 0.0 && (saved > CROWDED || pays)).then_some(axis)
     }
 }
@@ -67,10 +67,11 @@ impl Regions {
         let count = (entries / (8 * tracks.run_count())).clamp(2, 24);
         let instants: Vec<_> =
             (0..count).map(|index| times[(2 * index + 1) * times.len() / (2 * count)]).collect();
-        let mut sightings: Vec<_> = tracks.runs().flat_map(|run| sight(run, &instants)).collect();
-        let entries_each = entries as f64 / sightings.len().max(1) as f64;
-        let census = Census::new(1.0 / count as f64, entries_each, rules, capacity);
-        Self(Cells::new(&mut sightings, |sighting| sighting.at, |some| census.axis_to_split(some)))
+        let mut positions: Vec<_> =
+            tracks.runs().flat_map(|run| sample_positions(run, &instants)).collect();
+        let entries_each = entries as f64 / positions.len().max(1) as f64;
+        let budget = PageBudget::new(1.0 / count as f64, entries_each, rules, capacity);
+        Self(KdTree::new(&mut positions, |position| position.at, |some| budget.axis_to_split(some)))
     }
 
     /// For each region its stays: the runs, without gaps, of pieces that start in it.
@@ -100,7 +101,10 @@ impl Regions {
 }
 
 /// `instants` are in order.
-fn sight<'a>(run: Run<'a>, instants: &'a [Tick]) -> impl Iterator<Item = Sighting> {
+fn sample_positions<'a>(
+    run: Run<'a>,
+    instants: &'a [Tick],
+) -> impl Iterator<Item = PositionSample> {
     let mut passed = 0;
     instants.iter().filter(move |&&instant| run.span.contains(instant)).filter_map(
         move |&instant| {
@@ -113,7 +117,7 @@ fn sight<'a>(run: Run<'a>, instants: &'a [Tick]) -> impl Iterator<Item = Sightin
                 run.entries.get(index + 1).unwrap_or(&run.entries[index.saturating_sub(1)]);
             let at = entry.rect.centre();
             let other = if neighbour.is_removal() { at } else { neighbour.rect.centre() };
-            Some(Sighting { at, step: [0, 1].map(|axis| (other[axis] - at[axis]).abs()) })
+            Some(PositionSample { at, step: [0, 1].map(|axis| (other[axis] - at[axis]).abs()) })
         },
     )
 }
@@ -123,9 +127,11 @@ pub fn even_regions(objects: f64, entries: f64, step: f64, rules: Rules, capacit
     let (mut regions, mut sides) = (1.0, [1.0; 2]);
     loop {
         // Two sightings at the quartiles have the mean deviation of an even spread.
-        let sighting = |share| Sighting { at: sides.map(|side| side * share), step: [step; 2] };
-        let census = Census::new(objects / regions / 2.0, entries / regions / 2.0, rules, capacity);
-        let Some(axis) = census.axis_to_split(&[0.25, 0.75].map(sighting)) else { return regions };
+        let position =
+            |share| PositionSample { at: sides.map(|side| side * share), step: [step; 2] };
+        let budget =
+            PageBudget::new(objects / regions / 2.0, entries / regions / 2.0, rules, capacity);
+        let Some(axis) = budget.axis_to_split(&[0.25, 0.75].map(position)) else { return regions };
         (regions, sides[axis]) = (2.0 * regions, sides[axis] / 2.0);
     }
 }

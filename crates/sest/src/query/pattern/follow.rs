@@ -6,7 +6,7 @@
 use sest_pager::ReadPages;
 
 use super::builder::Relation;
-use super::plan::Leg;
+use super::plan::PlannedStep;
 use crate::Result;
 use crate::model::{Approach, Area, Entry, Object, Piece, Rect, Span};
 use crate::query::Scope;
@@ -34,20 +34,20 @@ pub struct Track<'t> {
 }
 
 impl Track<'_> {
-    pub fn takes(&self, legs: &[Leg]) -> Result<bool> {
+    pub fn takes(&self, plan: &[PlannedStep]) -> Result<bool> {
         let mut earlier: Option<Ticks> = None;
-        for leg in legs {
-            let allowed = match (&earlier, leg.within) {
-                (None, _) => vec![leg.during],
+        for planned in plan {
+            let allowed = match (&earlier, planned.within) {
+                (None, _) => vec![planned.during],
                 (Some(earlier), None) => {
-                    joined(earlier.iter().filter_map(|&span| leg.following(span)))
+                    joined(earlier.iter().filter_map(|&span| planned.following(span)))
                 }
-                (Some(earlier), Some(distance)) => self.ticks_within(earlier, distance, leg)?,
+                (Some(earlier), Some(distance)) => self.ticks_within(earlier, distance, planned)?,
             };
             let ticks: Ticks = self
-                .ticks_of(leg, allowed)?
+                .ticks_of(planned, allowed)?
                 .into_iter()
-                .filter_map(|span| leg.ends(span))
+                .filter_map(|span| planned.ends(span))
                 .collect();
             if ticks.is_empty() {
                 return Ok(false);
@@ -58,28 +58,35 @@ impl Track<'_> {
     }
 
     /// Those of `allowed` at which a leg's region has its say.
-    fn ticks_of(&self, leg: &Leg, allowed: Ticks) -> Result<Ticks> {
+    fn ticks_of(&self, planned: &PlannedStep, allowed: Ticks) -> Result<Ticks> {
         let hull = allowed.iter().copied().reduce(Span::hull);
-        let (Some((relation, area)), Some(hull)) = (&leg.region, hull) else { return Ok(allowed) };
+        let (Some((relation, area)), Some(hull)) = (&planned.region, hull) else {
+            return Ok(allowed);
+        };
         let holding = |stay: Span| {
-            let lasting = Span::new(stay.first, stay.last.checked_sub_unsigned(leg.stay)?)?;
+            let lasting = Span::new(stay.first, stay.last.checked_sub_unsigned(planned.stay)?)?;
             match relation {
                 Relation::Inside => Some(lasting),
                 Relation::Enter => Some(Span::at(stay.first)),
                 Relation::Leave => stay.last.checked_add(1).map(Span::at),
             }
         };
-        let stays = self.stays(area, leg.telling(hull))?;
+        let stays = self.stays(area, planned.ticks_needed(hull))?;
         Ok(stays.into_iter().filter_map(holding).flat_map(|span| common(&allowed, span)).collect())
     }
 
     /// `earlier` are single instants, and few: the plan has seen to that.
-    fn ticks_within(&self, earlier: &[Span], distance: f64, leg: &Leg) -> Result<Ticks> {
+    fn ticks_within(
+        &self,
+        earlier: &[Span],
+        distance: f64,
+        planned: &PlannedStep,
+    ) -> Result<Ticks> {
         let mut ticks = Vec::new();
         for tick in earlier.iter().flat_map(|span| span.first..=span.last) {
             let mut shape = None;
             self.pieces(Span::at(tick), |piece| shape = Some(piece.at(tick)))?;
-            if let (Some(shape), Some(span)) = (shape, leg.following(Span::at(tick))) {
+            if let (Some(shape), Some(span)) = (shape, planned.following(Span::at(tick))) {
                 ticks =
                     joined(ticks.into_iter().chain(
                         self.stays(&Area::around(shape, distance, self.scope.space()), span)?,

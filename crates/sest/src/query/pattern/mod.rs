@@ -10,7 +10,7 @@ mod plan;
 use hashbrown::HashSet;
 use sest_pager::Meter;
 
-use super::best::Candidate;
+use super::top_k::Candidate;
 use super::{Match, Rows, Scope};
 use crate::Result;
 use crate::error::refuse;
@@ -18,7 +18,7 @@ use crate::model::{Area, Object, Rect, Span};
 use crate::store::Source;
 pub use builder::{Pattern, Step};
 use follow::Track;
-use plan::Leg;
+use plan::PlannedStep;
 
 /// The points that rank a pattern, each with its period.
 type Landmarks = [(Rect, Span)];
@@ -32,19 +32,19 @@ impl<'a> Scope<'a> {
         }
         let (meter, mut landmarks) = (self.meter(), Vec::new());
         for (point, period) in &pattern.near {
-            landmarks.push((self.space().admit(Rect::at(point.x, point.y))?, period.span()?));
+            landmarks.push((self.space().validate(Rect::at(point.x, point.y))?, period.span()?));
         }
         let k = pattern.best.unwrap_or(usize::MAX);
-        let found: Vec<_> = match plan::legs(&pattern.steps, self.space())? {
+        let found: Vec<_> = match plan::plan(&pattern.steps, self.space())? {
             None => Vec::new(),
-            Some(legs) if landmarks.is_empty() => self
-                .by_id(&self.matches(&meter, &legs)?, |&object| object)
+            Some(plan) if landmarks.is_empty() => self
+                .by_id(&self.matches(&meter, &plan)?, |&object| object)
                 .map(|object| (object, None))
                 .collect(),
-            Some(legs) => {
-                let best = match legs.is_empty() {
+            Some(plan) => {
+                let best = match plan.is_empty() {
                     true => self.rank_everyone(&meter, &landmarks, k)?,
-                    false => self.rank(&meter, self.matches(&meter, &legs)?, &landmarks, k)?,
+                    false => self.rank(&meter, self.matches(&meter, &plan)?, &landmarks, k)?,
                 };
                 best.iter().map(|best| (best.key, Some(best.distance))).collect()
             }
@@ -53,26 +53,27 @@ impl<'a> Scope<'a> {
         Rows::collected(meter, found.into_iter().map(row))
     }
 
-    fn matches(&self, meter: &Meter<'_>, legs: &[Leg]) -> Result<Vec<Object>> {
-        let (candidates, mut matches) = (self.candidates(meter, legs)?, Vec::new());
+    fn matches(&self, meter: &Meter<'_>, plan: &[PlannedStep]) -> Result<Vec<Object>> {
+        let (candidates, mut matches) = (self.candidates(meter, plan)?, Vec::new());
         for (done, &object) in candidates.iter().enumerate() {
-            self.watch.reach(done + 1, candidates.len())?;
+            self.control.reach(done + 1, candidates.len())?;
             matches.extend(
-                Track { scope: *self, pages: meter, object }.takes(legs)?.then_some(object),
+                Track { scope: *self, pages: meter, object }.takes(plan)?.then_some(object),
             );
         }
         Ok(matches)
     }
 
     /// Some objects, among them all that are in each leg's region during its period.
-    fn candidates(&self, meter: &Meter<'_>, legs: &[Leg]) -> Result<Vec<Object>> {
-        let filters =
-            legs.iter().filter_map(|leg| Some((&leg.region.as_ref()?.1, leg.telling(leg.during))));
+    fn candidates(&self, meter: &Meter<'_>, plan: &[PlannedStep]) -> Result<Vec<Object>> {
+        let filters = plan.iter().filter_map(|planned| {
+            Some((&planned.region.as_ref()?.1, planned.ticks_needed(planned.during)))
+        });
         let mut filters: Vec<_> =
             filters.map(|(area, span)| (self.weight_in(area, span), area, span)).collect();
         filters.sort_by(|a, b| a.0.total_cmp(&b.0));
         // A track takes a directory page and a track page in each segment.
-        let track_pages = 2 * self.history.sources(legs[0].during).count().max(1) as u64;
+        let track_pages = 2 * self.history.sources(plan[0].during).count().max(1) as u64;
         let (mut candidates, mut pages_by_weight) = (None::<Vec<Object>>, 0.0);
         for (weight, area, span) in filters {
             if candidates.as_ref().is_some_and(|few| {
@@ -127,7 +128,7 @@ impl<'a> Scope<'a> {
     ) -> Result<Vec<Candidate<Object>>> {
         let mut best = self.best(k);
         for (done, &object) in objects.iter().enumerate() {
-            self.watch.reach(done + 1, objects.len())?;
+            self.control.reach(done + 1, objects.len())?;
             let track = Track { scope: *self, pages: meter, object };
             let distances = landmarks.iter().map(|&(at, span)| track.closest(at, span));
             distances

@@ -5,7 +5,7 @@ use crate::error::refuse;
 use crate::model::{Area, Space, Span, Tick, check_distance};
 use crate::{Result, limits};
 
-pub struct Leg {
+pub struct PlannedStep {
     pub region: Option<(Relation, Area)>,
     pub stay: u64,
     pub within: Option<f64>,
@@ -14,7 +14,7 @@ pub struct Leg {
     pub after: [u64; 2],
 }
 
-impl Leg {
+impl PlannedStep {
     /// The ticks of its period that can follow some of `earlier`.
     pub fn following(&self, earlier: Span) -> Option<Span> {
         let first = earlier.first.checked_add_unsigned(self.after[0])?;
@@ -23,7 +23,7 @@ impl Leg {
     }
 
     /// The ticks whose positions tell whether it holds at those of `span`.
-    pub fn telling(&self, span: Span) -> Span {
+    pub fn ticks_needed(&self, span: Span) -> Span {
         Span {
             first: span.first.saturating_sub(1),
             last: span.last.saturating_add_unsigned(self.stay),
@@ -38,13 +38,13 @@ impl Leg {
 }
 
 /// None if the periods alone rule out every object.
-pub fn legs(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<Leg>>> {
+pub fn plan(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<PlannedStep>>> {
     if steps.len() > limits::PATTERN_STEPS {
         refuse!(too_many_steps(limits::PATTERN_STEPS));
     }
-    let (mut legs, mut pinned) = (Vec::new(), false);
+    let (mut plan, mut pinned) = (Vec::new(), false);
     for (number, step) in steps {
-        if legs.is_empty() && (step.within.is_some() || step.after.is_some()) {
+        if plan.is_empty() && (step.within.is_some() || step.after.is_some()) {
             refuse!(pattern_first_step());
         }
         if step.within.is_some() && !pinned {
@@ -58,33 +58,34 @@ pub fn legs(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<Leg>>> {
             .region
             .as_ref()
             .map(|(relation, region)| region.resolve(space).map(|area| (*relation, area)));
-        let leg = Leg {
+        let planned = PlannedStep {
             region: region.transpose()?,
             stay: step.stay,
             within: step.within.map(check_distance).transpose()?,
             during: step.during.span()?,
             after: [fewest.max(1), most],
         };
-        let is_event = matches!(leg.region, Some((Relation::Enter | Relation::Leave, _)));
-        pinned = is_event || leg.during.first == leg.during.last || (pinned && fewest == most);
-        legs.push(leg);
+        let is_event = matches!(planned.region, Some((Relation::Enter | Relation::Leave, _)));
+        pinned =
+            is_event || planned.during.first == planned.during.last || (pinned && fewest == most);
+        plan.push(planned);
     }
-    let in_order = legs.iter().all(|leg| leg.after[1] > 0);
-    Ok(narrow(&mut legs).filter(|()| in_order).map(|()| legs))
+    let in_order = plan.iter().all(|planned| planned.after[1] > 0);
+    Ok(narrow(&mut plan).filter(|()| in_order).map(|()| plan))
 }
 
-fn narrow(legs: &mut [Leg]) -> Option<()> {
-    for at in 1..legs.len() {
-        legs[at].during = legs[at].following(legs[at - 1].ends(legs[at - 1].during)?)?;
+fn narrow(plan: &mut [PlannedStep]) -> Option<()> {
+    for at in 1..plan.len() {
+        plan[at].during = plan[at].following(plan[at - 1].ends(plan[at - 1].during)?)?;
     }
-    for at in (1..legs.len()).rev() {
+    for at in (1..plan.len()).rev() {
         let (Span { first, last }, [fewest, most], stay) =
-            (legs[at].during, legs[at].after, legs[at - 1].stay);
+            (plan[at].during, plan[at].after, plan[at - 1].stay);
         let back = |tick: Tick, ticks: u64| {
             tick.saturating_sub_unsigned(ticks).saturating_sub_unsigned(stay)
         };
-        legs[at - 1].during =
-            legs[at - 1].during.intersect(Span::new(back(first, most), back(last, fewest))?)?;
+        plan[at - 1].during =
+            plan[at - 1].during.intersect(Span::new(back(first, most), back(last, fewest))?)?;
     }
     Some(())
 }

@@ -9,16 +9,16 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use crate::model::Object;
 
 /// Half of an id's hash, and its number.
-type Slot = (u32, Object);
+type HashedId = (u32, Object);
 
 #[derive(Clone, Default)]
-pub struct Index {
+pub struct IdIndex {
     hasher: DefaultHashBuilder,
-    shared: Arc<HashTable<Slot>>,
-    recent: HashTable<Slot>,
+    shared: Arc<HashTable<HashedId>>,
+    recent: HashTable<HashedId>,
 }
 
-impl Index {
+impl IdIndex {
     pub fn new<'a>(len: usize, objects: impl Iterator<Item = (Object, &'a str)>) -> Self {
         let mut index = Self::default();
         let mut table = HashTable::with_capacity(len);
@@ -39,7 +39,7 @@ impl Index {
     #[inline]
     pub fn find(&self, id: &str, has_id: impl Fn(Object) -> bool) -> Option<Object> {
         let hash = self.hash(id);
-        let matches = |slot: &Slot| slot.0 == hash && has_id(slot.1);
+        let matches = |slot: &HashedId| slot.0 == hash && has_id(slot.1);
         let slot = self.shared.find(widen(hash), matches);
         slot.or_else(|| self.recent.find(widen(hash), matches)).map(|slot| slot.1)
     }
@@ -60,6 +60,6 @@ fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-fn add(table: &mut HashTable<Slot>, slot: Slot) {
+fn add(table: &mut HashTable<HashedId>, slot: HashedId) {
     table.insert_unique(widen(slot.0), slot, |slot| widen(slot.0));
 }

@@ -17,29 +17,29 @@ use crate::codec::{Decoded, ensure};
 use crate::error::refuse;
 use crate::model::{Column, Object, check_id, check_name, compare_ids, id_sort_key};
 use crate::{Result, limits};
-use index::Index;
+use index::IdIndex;
 use journal::Change;
 
-const SHELF: usize = 1024;
+const CHUNK_IDS: usize = 1024;
 
 #[derive(Clone, Copy)]
-struct Name {
+struct IdRef {
     sort_key: u64,
     start: u32,
     end: u32,
 }
 
-/// The ids of [`SHELF`] numbers. A vacant number has an empty one.
+/// The ids of [`CHUNK_IDS`] numbers. A vacant number has an empty one.
 #[derive(Clone, Default)]
-struct Shelf {
+struct IdChunk {
     text: String,
-    names: Vec<Name>,
+    names: Vec<IdRef>,
 }
 
-impl Shelf {
+impl IdChunk {
     /// Whether a name is `id`. Ids are short, so a loop is quicker than a call to compare memory.
     #[inline]
-    fn spells(&self, name: &Name, id: &str) -> bool {
+    fn matches(&self, name: &IdRef, id: &str) -> bool {
         let own = self.text.as_bytes().get(name.start as usize..name.end as usize).unwrap_or(&[]);
         let differences = own.iter().zip(id.as_bytes()).fold(0, |all, (a, b)| all | (a ^ b));
         own.len() == id.len() && differences == 0 && !id.is_empty()
@@ -48,12 +48,12 @@ impl Shelf {
     fn set(&mut self, index: usize, id: &str) {
         if index == self.names.len() {
             let end = self.text.len() as u32;
-            self.names.push(Name { sort_key: 0, start: end, end });
+            self.names.push(IdRef { sort_key: 0, start: end, end });
         }
-        let Name { start, end, .. } = self.names[index];
+        let IdRef { start, end, .. } = self.names[index];
         self.text.replace_range(start as usize..end as usize, id);
         let new_end = start + id.len() as u32;
-        self.names[index] = Name { sort_key: id_sort_key(id), start, end: new_end };
+        self.names[index] = IdRef { sort_key: id_sort_key(id), start, end: new_end };
         for name in &mut self.names[index + 1..] {
             (name.start, name.end) = (name.start - end + new_end, name.end - end + new_end);
         }
@@ -62,7 +62,7 @@ impl Shelf {
 
 #[derive(Clone, Default)]
 pub struct Dictionary {
-    shelves: Vec<Arc<Shelf>>,
+    chunks: Vec<Arc<IdChunk>>,
     /// How many numbers have been given out, vacant ones too.
     numbers: usize,
     vacant: BTreeSet<Object>,
@@ -72,7 +72,7 @@ pub struct Dictionary {
     /// The ids of its roads, which are kept as those of objects are, and never vacated.
     roads: Option<Arc<Dictionary>>,
     /// Built by the first look-up of an id, which most queries never make.
-    index: OnceLock<Index>,
+    index: OnceLock<IdIndex>,
 }
 
 impl Dictionary {
@@ -96,15 +96,15 @@ impl Dictionary {
     }
 
     #[inline]
-    fn name(&self, object: Object) -> Option<(&Shelf, &Name)> {
-        let shelf = self.shelves.get(object as usize / SHELF)?;
-        Some((shelf, shelf.names.get(object as usize % SHELF)?))
+    fn name(&self, object: Object) -> Option<(&IdChunk, &IdRef)> {
+        let chunk = self.chunks.get(object as usize / CHUNK_IDS)?;
+        Some((chunk, chunk.names.get(object as usize % CHUNK_IDS)?))
     }
 
     #[inline]
     pub fn id(&self, object: Object) -> Option<&str> {
-        let (shelf, name) = self.name(object)?;
-        shelf.text.get(name.start as usize..name.end as usize).filter(|id| !id.is_empty())
+        let (chunk, name) = self.name(object)?;
+        chunk.text.get(name.start as usize..name.end as usize).filter(|id| !id.is_empty())
     }
 
     /// Says that an object will soon be sorted by its id.
@@ -120,9 +120,9 @@ impl Dictionary {
 
     #[inline]
     pub fn find(&self, id: &str) -> Option<Object> {
-        let index = self.index.get_or_init(|| Index::new(self.len(), self.objects()));
+        let index = self.index.get_or_init(|| IdIndex::new(self.len(), self.objects()));
         index.find(id, |object| {
-            self.name(object).is_some_and(|(shelf, name)| shelf.spells(name, id))
+            self.name(object).is_some_and(|(chunk, name)| chunk.matches(name, id))
         })
     }
 
@@ -151,8 +151,8 @@ impl Dictionary {
         object: impl Fn(&T) -> Object,
     ) -> impl ExactSizeIterator<Item = T> {
         // Ids are mostly read next, and can be fetched during the sorting.
-        let key = |(shelf, name): (&Shelf, &Name)| {
-            shelf.text.as_bytes().get(name.start as usize).into_iter().for_each(prefetch);
+        let key = |(chunk, name): (&IdChunk, &IdRef)| {
+            chunk.text.as_bytes().get(name.start as usize).into_iter().for_each(prefetch);
             name.sort_key
         };
         let mut keys: Vec<_> =
@@ -185,7 +185,7 @@ impl Dictionary {
     }
 
     /// The number that a new id gets, and the change that gives it.
-    pub fn admit_id<'a>(&self, id: &'a str) -> Result<(Object, Change<'a>)> {
+    pub fn plan_id<'a>(&self, id: &'a str) -> Result<(Object, Change<'a>)> {
         check_id(id)?;
         Ok(match self.vacant.first() {
             Some(&object) => (object, Change::Assign(object, id)),
@@ -200,7 +200,7 @@ impl Dictionary {
     }
 
     /// The column of a name, and the change that makes it if it is new.
-    pub fn admit_column<'a>(&self, name: &'a str) -> Result<(Column, Option<Change<'a>>)> {
+    pub fn plan_column<'a>(&self, name: &'a str) -> Result<(Column, Option<Change<'a>>)> {
         check_name("column", name)?;
         Ok(match self.columns.iter().position(|column| column == name) {
             Some(index) => (self.column_keys[index], None),
@@ -239,15 +239,18 @@ impl Dictionary {
     }
 
     fn set(&mut self, object: Object, id: &str) {
-        self.shelves.resize_with(self.numbers.div_ceil(SHELF), Arc::default);
-        Arc::make_mut(&mut self.shelves[object as usize / SHELF]).set(object as usize % SHELF, id);
+        self.chunks.resize_with(self.numbers.div_ceil(CHUNK_IDS), Arc::default);
+        Arc::make_mut(&mut self.chunks[object as usize / CHUNK_IDS])
+            .set(object as usize % CHUNK_IDS, id);
         if id.is_empty() {
             self.vacant.insert(object);
             return;
         }
         self.vacant.remove(&object);
         match self.index.get_mut() {
-            Some(index) if index.len() > 2 * self.numbers + SHELF => self.index = OnceLock::new(),
+            Some(index) if index.len() > 2 * self.numbers + CHUNK_IDS => {
+                self.index = OnceLock::new()
+            }
             Some(index) => index.insert(id, object),
             None => {}
         }
@@ -267,7 +270,7 @@ impl Dictionary {
 
     /// About how many bytes those take in the journal.
     pub fn journal_bytes(&self) -> usize {
-        let ids: usize = self.shelves.iter().map(|shelf| shelf.text.len()).sum();
+        let ids: usize = self.chunks.iter().map(|chunk| chunk.text.len()).sum();
         let roads =
             self.roads.as_ref().map_or(0, |roads| roads.journal_bytes() + 5 * roads.numbers);
         ids + roads

@@ -3,10 +3,10 @@
 use sest_pager::WriteTxn;
 
 use super::Editor;
-use super::neighbours::{Stored, Stretch};
+use super::neighbours::{Replacement, Stored};
 use crate::Result;
 use crate::model::{Entry, Object, Span};
-use crate::store::catalog::Tally;
+use crate::store::catalog::EntryCounts;
 use crate::store::dictionary::journal::Change;
 use crate::store::latest::Update;
 use crate::store::{Patch, TrackReader};
@@ -21,17 +21,17 @@ impl Editor {
         self.seal_head(txn)?;
         let (history, mut changed) = (&self.history, Span::at(first.time));
         let mut stored = Stored::open(history, txn, object, Span::since(first.time), None)?;
-        let mut lost = Tally::default();
+        let mut lost = EntryCounts::default();
         while let Some(entry) = stored.next_until(span.last)? {
             lost.count(&entry);
             changed.last = entry.time;
         }
-        let (after, mut stretch, mut patch) =
-            (stored.peek(0)?, Stretch::default(), Patch::default());
-        stretch.start(stored.before);
-        stretch.finish(object, changed, after, history.rules, &mut patch);
+        let (after, mut replacement, mut patch) =
+            (stored.peek(0)?, Replacement::default(), Patch::default());
+        replacement.start(stored.before);
+        replacement.finish(object, changed, after, history.rules, &mut patch);
         self.seal(txn, patch)?;
-        self.history.record.tally.change(Tally::default(), lost);
+        self.history.record.tally.change(EntryCounts::default(), lost);
         if after.is_none() {
             self.find_latest_again(txn, object)?;
         }

@@ -8,7 +8,7 @@ use sest_pager::{ReadPages, WriteTxn};
 use super::Editor;
 use crate::Result;
 use crate::model::{Object, Span, Tick, Tracks};
-use crate::store::catalog::Tally;
+use crate::store::catalog::EntryCounts;
 use crate::store::dictionary::journal::Change;
 use crate::store::latest::{self, Update};
 use crate::store::segment::track_page::RowCache;
@@ -25,7 +25,7 @@ impl Editor {
         if lost.total() == holding.len() as u64 {
             return Ok(0);
         }
-        let kept = Tally { reports: holding.len() as u64, removals: 0 };
+        let kept = EntryCounts { reports: holding.len() as u64, removals: 0 };
         let remnant = remnant(&self.history, txn, &holding, past.last)?;
         self.cut_windows(txn, Some(Span::since(before)))?;
         self.add_segment(txn, 0, &remnant)?;
@@ -59,8 +59,8 @@ fn survey(
     history: &History,
     pages: &dyn ReadPages,
     tick: Tick,
-) -> Result<(Tally, Vec<(Object, Tick)>)> {
-    let (mut tally, mut holding) = (Tally::default(), Vec::new());
+) -> Result<(EntryCounts, Vec<(Object, Tick)>)> {
+    let (mut tally, mut holding) = (EntryCounts::default(), Vec::new());
     for segment in history.segments.iter() {
         segment.scan(pages, Span { first: Tick::MIN, last: tick }, None, &mut |run| {
             run.owned()
@@ -92,7 +92,7 @@ fn remnant(
             tracks
                 .precedes(&run)
                 .then(|| tracks.push(run))
-                .ok_or_else(|| history.contradiction())?;
+                .ok_or_else(|| history.overlap_error())?;
         }
     }
     Ok(tracks)

@@ -3,9 +3,9 @@
 use sest_pager::{ReadPages, WriteTxn};
 
 use super::Editor;
-use super::neighbours::{Stored, Stretch};
+use super::neighbours::{Replacement, Stored};
 use crate::model::{Entry, Span, Tracks};
-use crate::store::catalog::Tally;
+use crate::store::catalog::EntryCounts;
 use crate::store::pending::Batch;
 use crate::store::segment::track_page::RowCache;
 use crate::store::{History, Patch, head_log};
@@ -13,7 +13,7 @@ use crate::{Result, kind};
 
 /// Up to this many stored entries between two new ones are copied into one claim with them.
 /// Copying more would rewrite history for a few late reports; fewer would shred it into claims.
-const MOST_ABSORBED: usize = 8;
+const MAX_ABSORBED: usize = 8;
 
 impl Editor {
     /// Stores a batch, and returns how many of its entries replaced another.
@@ -50,10 +50,10 @@ struct Planner<'a> {
     pages: &'a dyn ReadPages,
     rows: &'a [u8],
     cache: RowCache,
-    stretch: Stretch,
+    replacement: Replacement,
     patch: Patch,
-    gained: Tally,
-    lost: Tally,
+    gained: EntryCounts,
+    lost: EntryCounts,
 }
 
 impl<'a> Planner<'a> {
@@ -70,10 +70,10 @@ impl<'a> Planner<'a> {
             pages,
             rows: &batch.rows,
             cache: RowCache::default(),
-            stretch: Stretch::default(),
+            replacement: Replacement::default(),
             patch: Patch { tracks, ..Patch::default() },
-            gained: Tally::default(),
-            lost: Tally::default(),
+            gained: EntryCounts::default(),
+            lost: EntryCounts::default(),
         };
         let mut sealed = history.latest_reader();
         let repeats = batch.each_object(|mut new| {
@@ -96,9 +96,9 @@ impl<'a> Planner<'a> {
     fn append(&mut self, new: &[Entry], latest: Option<Entry>) -> &'static [Entry] {
         let (rules, changed) =
             (self.history.rules, Span { first: new[0].time, last: new[new.len() - 1].time });
-        self.stretch.start(latest.filter(|latest| rules.holds(latest, changed.first - 1)));
-        new.iter().for_each(|entry| self.stretch.push(entry, self.rows));
-        self.stretch.finish(new[0].object, changed, None, rules, &mut self.patch);
+        self.replacement.start(latest.filter(|latest| rules.holds(latest, changed.first - 1)));
+        new.iter().for_each(|entry| self.replacement.push(entry, self.rows));
+        self.replacement.finish(new[0].object, changed, None, rules, &mut self.patch);
         &[]
     }
 
@@ -109,23 +109,23 @@ impl<'a> Planner<'a> {
         let cache = (new.len() > 1).then_some(&mut self.cache);
         let span = Span { first: first.time, last: reach };
         let mut stored = Stored::open(self.history, self.pages, first.object, span, cache)?;
-        self.stretch.start(stored.before);
+        self.replacement.start(stored.before);
         let mut placed = 0;
         for entry in new {
-            if placed > 0 && stored.peek(MOST_ABSORBED)?.is_some_and(|far| far.time < entry.time) {
+            if placed > 0 && stored.peek(MAX_ABSORBED)?.is_some_and(|far| far.time < entry.time) {
                 break;
             }
             while let Some(old) = stored.next_until(entry.time)? {
                 match old.time == entry.time {
                     true => self.lost.count(&old),
-                    false => self.stretch.push(&old, &stored.rows),
+                    false => self.replacement.push(&old, &stored.rows),
                 }
             }
-            self.stretch.push(entry, self.rows);
+            self.replacement.push(entry, self.rows);
             placed += 1;
         }
         let changed = Span { first: first.time, last: new[placed - 1].time };
-        self.stretch.finish(first.object, changed, stored.peek(0)?, rules, &mut self.patch);
+        self.replacement.finish(first.object, changed, stored.peek(0)?, rules, &mut self.patch);
         Ok(&new[placed..])
     }
 }

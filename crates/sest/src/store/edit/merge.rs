@@ -18,7 +18,7 @@ use crate::store::{Patch, Sizes};
 
 type Segments = Vec<Arc<Segment>>;
 
-enum Step {
+enum MergeAction {
     /// The segments overlap nothing in that layer, and only have to be listed there.
     Move(Segments, u32),
     Merge(Segments, u32),
@@ -28,12 +28,14 @@ impl Editor {
     pub(super) fn merge_as_needed(&mut self, txn: &mut WriteTxn) -> Result<()> {
         // Each step takes away a layer, a segment or hidden spans. Estimates can be off, though.
         for _ in 0..4 * self.history.segments.len() {
-            match next_step(&self.history.segments, self.sizes) {
+            match next_action(&self.history.segments, self.sizes) {
                 None => break,
-                Some(Step::Merge(segments, layer)) => self.merge(txn, segments, layer)?,
-                Some(Step::Move(segments, layer)) => segments.iter().try_for_each(|segment| {
-                    self.put_segment(txn, Segment { layer, ..Segment::clone(segment) })
-                })?,
+                Some(MergeAction::Merge(segments, layer)) => self.merge(txn, segments, layer)?,
+                Some(MergeAction::Move(segments, layer)) => {
+                    segments.iter().try_for_each(|segment| {
+                        self.put_segment(txn, Segment { layer, ..Segment::clone(segment) })
+                    })?
+                }
             }
         }
         Ok(())
@@ -80,35 +82,46 @@ pub(super) fn windows_ending(mut lasts: Vec<Tick>) -> Vec<Span> {
     firsts.zip(&lasts).map(|(first, &last)| Span { first, last }).collect()
 }
 
-fn next_step(segments: &[Arc<Segment>], sizes: Sizes) -> Option<Step> {
+fn next_action(segments: &[Arc<Segment>], sizes: Sizes) -> Option<MergeAction> {
     let mut sorted = segments.to_vec();
     sorted.sort_by_key(|segment| segment.layer);
     let layers: Vec<_> = sorted.chunk_by(|a, b| a.layer == b.layer).collect();
     // Anything this small is merged at once: it costs a few pages, and would cost each question one.
-    let trifle = sizes.head / 16;
-    let overlapping = || layers.windows(2).rev().find_map(|pair| sink(pair[1], pair[0], trifle));
-    let neighbouring = || layers.iter().find_map(|layer| join(layer, trifle, sizes.segment));
-    let riddled = || {
-        let riddled = segments.iter().find(|s| s.hidden.count() > trifle.max(s.weight() / 32))?;
-        Some(Step::Merge(vec![riddled.clone()], riddled.layer))
+    let merge_threshold = sizes.head / 16;
+    let overlapping =
+        || layers.windows(2).rev().find_map(|pair| merge_down(pair[1], pair[0], merge_threshold));
+    let neighbouring =
+        || layers.iter().find_map(|layer| merge_neighbours(layer, merge_threshold, sizes.segment));
+    let too_many_hidden = || {
+        let segment =
+            segments.iter().find(|s| s.hidden.count() > merge_threshold.max(s.weight() / 32))?;
+        Some(MergeAction::Merge(vec![segment.clone()], segment.layer))
     };
-    overlapping().or_else(neighbouring).or_else(riddled)
+    overlapping().or_else(neighbouring).or_else(too_many_hidden)
 }
 
-fn sink(upper: &[Arc<Segment>], lower: &[Arc<Segment>], trifle: u64) -> Option<Step> {
+fn merge_down(
+    upper: &[Arc<Segment>],
+    lower: &[Arc<Segment>],
+    merge_threshold: u64,
+) -> Option<MergeAction> {
     let (hull, layer) = (upper.iter().map(|s| s.window).reduce(Span::hull)?, lower[0].layer);
     let mut under: Segments = lower.iter().filter(|s| s.window.overlaps(hull)).cloned().collect();
     if under.is_empty() {
-        return Some(Step::Move(upper.to_vec(), layer));
+        return Some(MergeAction::Move(upper.to_vec(), layer));
     }
-    (weight(&under) <= trifle.max(4 * weight(upper))).then(|| {
+    (weight(&under) <= merge_threshold.max(4 * weight(upper))).then(|| {
         under.extend_from_slice(upper);
-        Step::Merge(under, layer)
+        MergeAction::Merge(under, layer)
     })
 }
 
 /// The longest run of neighbours, among those that start earliest, that is worth merging.
-fn join(layer: &[Arc<Segment>], trifle: u64, most: u64) -> Option<Step> {
+fn merge_neighbours(
+    layer: &[Arc<Segment>],
+    merge_threshold: u64,
+    most: u64,
+) -> Option<MergeAction> {
     (0..layer.len()).find_map(|start| {
         let (mut total, mut largest, mut best) = (0, 0, None);
         for (end, segment) in layer.iter().enumerate().skip(start) {
@@ -116,10 +129,10 @@ fn join(layer: &[Arc<Segment>], trifle: u64, most: u64) -> Option<Step> {
             if total > most {
                 break;
             }
-            if end > start && (total <= trifle || 2 * total >= 5 * largest) {
+            if end > start && (total <= merge_threshold || 2 * total >= 5 * largest) {
                 best = Some(end);
             }
         }
-        best.map(|end| Step::Merge(layer[start..=end].to_vec(), layer[start].layer))
+        best.map(|end| MergeAction::Merge(layer[start..=end].to_vec(), layer[start].layer))
     })
 }

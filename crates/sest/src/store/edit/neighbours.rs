@@ -66,12 +66,12 @@ impl<'a> Stored<'a> {
 
 /// What an object's entries are to be, from the one before some changed ticks to the one after.
 #[derive(Default)]
-pub struct Stretch {
+pub struct Replacement {
     entries: Vec<Entry>,
     rows: Vec<u8>,
 }
 
-impl Stretch {
+impl Replacement {
     /// `before` is the report that holds just before the first changed tick.
     pub fn start(&mut self, before: Option<Entry>) {
         self.entries.clear();

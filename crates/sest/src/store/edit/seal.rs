@@ -50,7 +50,7 @@ impl Editor {
         for segment in self.history.segments.clone().iter() {
             let mut overruled = Vec::new();
             for (object, claim) in claims.iter() {
-                if segment.speaks_for(txn, object, claim)? {
+                if segment.covers(txn, object, claim)? {
                     overruled.push((object, claim));
                 }
             }

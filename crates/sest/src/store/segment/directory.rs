@@ -14,7 +14,7 @@ use crate::{Result, kind};
 pub type Key = (Object, Tick);
 pub type Fence = [u8; 16];
 
-const MOST_IN_RECORD: usize = 16;
+const MAX_IN_RECORD: usize = 16;
 
 pub fn fence((object, tick): Key, page: PageId) -> Fence {
     let mut fence = [0; 16];
@@ -70,11 +70,11 @@ fn fences_per_page(payload: usize) -> usize {
 impl Directory {
     /// How many pages of its own it has for so many track pages.
     pub fn pages_for(fences: usize, payload: usize) -> usize {
-        if fences <= MOST_IN_RECORD { 0 } else { fences.div_ceil(fences_per_page(payload)) }
+        if fences <= MAX_IN_RECORD { 0 } else { fences.div_ceil(fences_per_page(payload)) }
     }
 
     pub fn write(txn: &mut WriteTxn, fences: Vec<Fence>) -> Result<Self> {
-        if fences.len() <= MOST_IN_RECORD {
+        if fences.len() <= MAX_IN_RECORD {
             return Ok(Self { paged: false, fences });
         }
         let mut top = Vec::new();

@@ -11,11 +11,11 @@ pub mod track_page;
 
 use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
-use crate::codec::block::{Found, Need, Scales, Wanted};
+use crate::codec::block::{Need, RunFilter, RunSink, Scales};
 use crate::codec::{Decoded, OnPage, Put, Reader};
-use crate::method::lower_trees::Cuts;
+use crate::method::lower_trees::RoadRanges;
 use crate::method::trails::Trails;
-use crate::method::{Draft, Job, Node, SpaceIndex};
+use crate::method::{BuildJob, Draft, Node, SpaceIndex};
 use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
 use crate::{Cancel, Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
@@ -59,8 +59,16 @@ impl Segment {
         let (scales, payload) = (Scales::choose(tracks.entries()), txn.payload_size());
         let mut attributes = Chain::EMPTY;
         let (rules, Settings { method, tuning, .. }) = (settings.rules(), *settings);
-        let job =
-            Job { tracks, span: window, times: &times, rules, tuning, scales, payload, cancel };
+        let job = BuildJob {
+            tracks,
+            span: window,
+            times: &times,
+            rules,
+            tuning,
+            scales,
+            payload,
+            cancel,
+        };
         let draft = || Draft::new(method, job);
         let mut write_tracks =
             || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
@@ -137,27 +145,31 @@ impl Segment {
         &self,
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let Some(span) = self.window.intersect(wanted.span) else { return Ok(()) };
-        let (hidden, wanted) = (self.hidden.spans(pages)?, Wanted { span, ..wanted });
+        let (hidden, wanted) = (self.hidden.spans(pages)?, RunFilter { span, ..wanted });
         if hidden.len() == 0 {
             return self.space.read(pages, part, wanted, entries, found);
         }
-        self.space.read(pages, part, Wanted { need: Need::Runs, ..wanted }, entries, &mut |run| {
-            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
-        })
+        self.space.read(
+            pages,
+            part,
+            RunFilter { need: Need::Runs, ..wanted },
+            entries,
+            &mut |run| run.each_outside(hidden.of(run.object()), self.rules, &mut *found),
+        )
     }
 
     /// Gives the visible runs, cut to `span`, that `cuts` may want of a segment on roads.
     pub fn read_roads(
         &self,
         pages: &dyn ReadPages,
-        cuts: Option<&Cuts>,
+        cuts: Option<&RoadRanges>,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let (Some(span), Some(trees)) = (self.window.intersect(span), self.space.lower_trees())
         else {
@@ -165,7 +177,7 @@ impl Segment {
         };
         let hidden = self.hidden.spans(pages)?;
         trees.read(pages, cuts, span, self.rules, &mut |run| {
-            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+            run.each_outside(hidden.of(run.object()), self.rules, &mut *found)
         })
     }
 
@@ -200,7 +212,7 @@ impl Segment {
         crate::codec::ensure(page.owner == self.owner, "it belongs to another segment")
             .on_page(id)?;
         page.read(pages, object, span, self.rules, cache, &mut |run| {
-            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+            run.each_outside(hidden.of(run.object()), self.rules, &mut *found)
         })
     }
 
@@ -211,13 +223,13 @@ impl Segment {
         trails: Trails,
         object: Object,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let Some(span) = self.window.intersect(span) else { return Ok(()) };
         let hidden = self.hidden.spans(pages)?.of(object);
         trails.reports(pages, object, span, self.rules)?.chunks(1).try_for_each(|entries| {
             let run = Run { span: Span::at(entries[0].time), entries, rows: &[] };
-            run.each_part(hidden, self.rules, &mut *found)
+            run.each_outside(hidden, self.rules, &mut *found)
         })
     }
 
@@ -239,7 +251,7 @@ impl Segment {
 
     /// Whether a stored run of `object` has a tick in `span` that is not yet hidden, even one
     /// in a gap between its reports.
-    pub fn speaks_for(&self, pages: &dyn ReadPages, object: Object, span: Span) -> Result<bool> {
+    pub fn covers(&self, pages: &dyn ReadPages, object: Object, span: Span) -> Result<bool> {
         let Some(span) = self.window.intersect(span) else { return Ok(false) };
         let hidden = self.hidden.spans(pages)?.of(object);
         for id in self.pages_of(pages, object, span)? {
@@ -256,7 +268,7 @@ impl Segment {
     }
 
     /// Its pages, part by part. Listing a part verifies its structure.
-    pub fn parts(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
+    pub fn page_groups(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
         [
             ("tracks", self.directory.track_pages(pages)),
             ("track directory", Ok(self.directory.own_pages())),
@@ -267,7 +279,7 @@ impl Segment {
     }
 
     pub fn free(&self, txn: &mut WriteTxn) -> Result<()> {
-        for (_, ids) in self.parts(txn) {
+        for (_, ids) in self.page_groups(txn) {
             ids?.into_iter().try_for_each(|id| txn.free(id))?;
         }
         Ok(())

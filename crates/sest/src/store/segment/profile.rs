@@ -6,7 +6,7 @@ use crate::model::{Span, Tick, Tracks};
 const SAMPLES: usize = 4096;
 const EVEN_MARKS: usize = 16;
 /// No weight in a file is larger, so sums of them cannot overflow.
-const HEAVIEST: usize = 1 << 31;
+const MAX_WEIGHT: usize = 1 << 31;
 
 /// A sorted sample of the times of some tracks' entries, that ends with the last one.
 pub fn sample_times(tracks: &Tracks, window: Span) -> Vec<Tick> {
@@ -34,7 +34,7 @@ pub struct Profile {
 
 impl Profile {
     pub fn new(tracks: &Tracks, times: &[Tick]) -> Self {
-        let (weight, len) = (tracks.weight().min(HEAVIEST as u64), times.len());
+        let (weight, len) = (tracks.weight().min(MAX_WEIGHT as u64), times.len());
         let even = (0..EVEN_MARKS).map(|mark| mark * len / EVEN_MARKS);
         let near_end =
             (0..).map(|power| 1 << power).take_while(|&back| back <= 1 + len / EVEN_MARKS);
@@ -75,11 +75,11 @@ impl Profile {
 
     pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
         let (weight, lasting) =
-            (reader.at_most(HEAVIEST)? as u64, reader.at_most(HEAVIEST)? as u64);
+            (reader.at_most(MAX_WEIGHT)? as u64, reader.at_most(MAX_WEIGHT)? as u64);
         let (mut marks, mut tick) = (Vec::new(), 0 as Tick);
         for _ in 0..reader.at_most(4 * EVEN_MARKS)? {
             tick = tick.wrapping_add(reader.signed()?);
-            marks.push((tick, reader.at_most(HEAVIEST)? as u64));
+            marks.push((tick, reader.at_most(MAX_WEIGHT)? as u64));
         }
         ensure(marks.is_sorted(), "a segment's profile is out of order")?;
         Ok(Self { weight, lasting, marks })

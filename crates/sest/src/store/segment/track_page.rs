@@ -9,9 +9,9 @@ use lru::LruCache;
 use sest_pager::{Chain, ChainPos, PageId, ReadPages, WriteTxn};
 
 use super::directory::{Fence, fence};
-use crate::codec::attributes::{self, MOST_ROW_BYTES, MOST_ROWS, Rows};
+use crate::codec::attributes::{self, AttributeRows, MAX_ROW_BYTES, MAX_ROWS};
 use crate::codec::block::{Block, BlockWriter, RUN_REPORTS, Scales};
-use crate::codec::{Decoded, Fitter, OnPage, Put, Reader};
+use crate::codec::{Decoded, OnPage, PageFitter, Put, Reader};
 use crate::error::messages;
 use crate::model::{Object, Rules, Run, Span, Tracks};
 use crate::{Cancel, Result, kind};
@@ -48,7 +48,7 @@ impl<'a> TrackPage<'a> {
     pub fn parse(id: PageId, payload: &'a [u8]) -> Result<Self> {
         let parse = |reader: &mut Reader<'a>| {
             let owner = Owner::decode(reader)?;
-            let attributes = match reader.at_most(2 * MOST_ROW_BYTES)? {
+            let attributes = match reader.at_most(2 * MAX_ROW_BYTES)? {
                 0 => None,
                 len => Some((ChainPos { page: reader.page()?, offset: reader.number()? }, len)),
             };
@@ -88,16 +88,20 @@ impl<'a> TrackPage<'a> {
 /// The decoded attributes of the track pages that one operation has lately read.
 #[derive(Default)]
 pub struct RowCache {
-    pages: Option<LruCache<PageId, Arc<Rows>>>,
+    pages: Option<LruCache<PageId, Arc<AttributeRows>>>,
     bytes: usize,
 }
 
 impl RowCache {
-    const MOST_BYTES: usize = 32 << 20;
+    const MAX_BYTES: usize = 32 << 20;
 
-    fn rows(&mut self, pages: &dyn ReadPages, page: &TrackPage<'_>) -> Result<Option<Arc<Rows>>> {
+    fn rows(
+        &mut self,
+        pages: &dyn ReadPages,
+        page: &TrackPage<'_>,
+    ) -> Result<Option<Arc<AttributeRows>>> {
         let Some((at, len)) = page.attributes else { return Ok(None) };
-        let size = |rows: &Rows| rows.store.len() + 4 * rows.starts.len();
+        let size = |rows: &AttributeRows| rows.store.len() + 4 * rows.starts.len();
         let cached = self.pages.get_or_insert_with(LruCache::unbounded);
         if let Some(rows) = cached.get(&page.id) {
             return Ok(Some(rows.clone()));
@@ -105,7 +109,7 @@ impl RowCache {
         let bytes = Chain::read_at(pages, kind::ATTRIBUTES, at, len)?;
         let rows = Arc::new(attributes::decode(&bytes, page.block.entry_count()).on_page(at.page)?);
         self.bytes += size(&rows);
-        while self.bytes > Self::MOST_BYTES
+        while self.bytes > Self::MAX_BYTES
             && let Some((_, oldest)) = cached.pop_lru()
         {
             self.bytes -= size(&oldest);
@@ -117,14 +121,14 @@ impl RowCache {
 
 /// What is still to be written of some tracks.
 #[derive(Clone, Copy)]
-struct Backlog<'a> {
+struct TrackBacklog<'a> {
     tracks: &'a Tracks,
     /// The rest of the run before `next`.
     rest: Option<Run<'a>>,
     next: usize,
 }
 
-impl<'a> Backlog<'a> {
+impl<'a> TrackBacklog<'a> {
     /// Makes `runs` the next `count` entries, or as many as there are.
     fn take(&mut self, mut count: usize, rules: Rules, runs: &mut Vec<Run<'a>>) {
         runs.clear();
@@ -155,8 +159,8 @@ pub fn write(
     let owner_bytes = payload.len();
     let link_bytes = if tracks.has_rows() { ATTRIBUTE_LINK_BYTES } else { 1 };
     let capacity = txn.payload_size() - owner_bytes - link_bytes;
-    let (mut block, mut fitter) = (BlockWriter::new(rules, scales), Fitter::new(capacity));
-    let mut backlog = Backlog { tracks, rest: None, next: 0 };
+    let (mut block, mut fitter) = (BlockWriter::new(rules, scales), PageFitter::new(capacity));
+    let mut backlog = TrackBacklog { tracks, rest: None, next: 0 };
     let mut left: usize = tracks.runs().map(|run| run.len()).sum();
     let (mut runs, mut fences) = (Vec::new(), Vec::new());
     while left > 0 {
@@ -183,9 +187,7 @@ pub fn write(
 fn share_of_row_limits(runs: &[Run<'_>], capacity: usize) -> usize {
     let sizes = attributes::rows_of(runs).map(<[u8]>::len);
     let (rows, bytes) = sizes.fold((0, 0), |(rows, bytes), len| (rows + 1, bytes + len));
-    (rows * capacity)
-        .div_ceil(MOST_ROWS)
-        .max(bytes.saturating_mul(capacity).div_ceil(MOST_ROW_BYTES))
+    (rows * capacity).div_ceil(MAX_ROWS).max(bytes.saturating_mul(capacity).div_ceil(MAX_ROW_BYTES))
 }
 
 fn put_attributes(

@@ -1,7 +1,7 @@
 //! A k-d tree: cells that do not overlap, and together are all of space.
 
 #[derive(Clone, Copy)]
-enum Node {
+enum KdNode {
     /// The lower side is the next node.
     Split {
         axis: usize,
@@ -12,35 +12,35 @@ enum Node {
 }
 
 /// From where and up to where a cell reaches along each axis.
-type Reach = [[f64; 2]; 2];
+type CellBounds = [[f64; 2]; 2];
 
 #[derive(Default)]
-pub struct Cells {
-    nodes: Vec<Node>,
-    reaches: Vec<Reach>,
+pub struct KdTree {
+    nodes: Vec<KdNode>,
+    reaches: Vec<CellBounds>,
 }
 
-impl Cells {
+impl KdTree {
     /// Halves `items`, which are `at` some point each, for as long as `axis` names one to cut.
     pub fn new<T>(
         items: &mut [T],
         at: impl Fn(&T) -> [f64; 2],
         axis: impl Fn(&[T]) -> Option<usize>,
     ) -> Self {
-        let mut cells = Self::default();
-        cells.divide(items, [[f64::NEG_INFINITY, f64::INFINITY]; 2], &at, &axis);
-        cells
+        let mut tree = Self::default();
+        tree.divide(items, [[f64::NEG_INFINITY, f64::INFINITY]; 2], &at, &axis);
+        tree
     }
 
     fn divide<T>(
         &mut self,
         items: &mut [T],
-        reach: Reach,
+        reach: CellBounds,
         at: &impl Fn(&T) -> [f64; 2],
         axis_of: &impl Fn(&[T]) -> Option<usize>,
     ) {
         let Some(axis) = axis_of(items).filter(|_| items.len() > 1) else {
-            self.nodes.push(Node::Cell(self.reaches.len()));
+            self.nodes.push(KdNode::Cell(self.reaches.len()));
             return self.reaches.push(reach);
         };
         let middle = items.len() / 2;
@@ -49,9 +49,9 @@ impl Cells {
         let (mut lower, mut upper) = (reach, reach);
         (lower[axis][1], upper[axis][0]) = (border, border);
         let node = self.nodes.len();
-        self.nodes.push(Node::Cell(0));
+        self.nodes.push(KdNode::Cell(0));
         self.divide(&mut items[..middle], lower, at, axis_of);
-        self.nodes[node] = Node::Split { axis, border, upper: self.nodes.len() };
+        self.nodes[node] = KdNode::Split { axis, border, upper: self.nodes.len() };
         self.divide(&mut items[middle..], upper, at, axis_of);
     }
 
@@ -64,8 +64,8 @@ impl Cells {
         let mut node = 0;
         loop {
             match self.nodes[node] {
-                Node::Cell(cell) => return cell,
-                Node::Split { axis, border, upper } => {
+                KdNode::Cell(cell) => return cell,
+                KdNode::Split { axis, border, upper } => {
                     node = if at[axis] < border { node + 1 } else { upper };
                 }
             }

@@ -5,18 +5,18 @@
 
 use std::hint::select_unpredictable;
 
-use super::batch::Rows;
+use super::batch::Batch;
 use super::column::{self, PER_COORDINATE};
 use super::each;
 use super::read::Block;
 use super::unpack::{BATCH, LANE_BITS, Lanes, ones};
-use super::window::Sieve;
+use super::window::IntegerWindow;
 use crate::codec::bits::{WORD_BITS, word_at};
 
 /// Fewer runs than this are quicker followed alone.
-const FEWEST_RUNS: usize = 3;
+const MIN_RUNS: usize = 3;
 /// So are runs with more reports than this on average: their branches are mostly predicted.
-const MOST_REPORTS: i32 = 4;
+const MAX_REPORTS: i32 = 4;
 /// With fields and the shortest step below 2 to this power, a whole run's sums fit a lane.
 const FIELD_BITS: i32 = 20;
 /// No such sum is as far from zero.
@@ -24,14 +24,14 @@ const FAR: i64 = (1 << 30) - 1;
 
 /// A question about a block under step motion, in units of its grid from its first tick.
 #[derive(Clone, Copy)]
-pub struct Scout {
+pub struct LockstepDecoder {
     first: i32,
     last: i32,
     /// What is added to a step's time.
     shortest: i32,
 }
 
-impl Scout {
+impl LockstepDecoder {
     /// None unless the block's times and coordinates fit the lanes exactly.
     #[inline(always)]
     pub fn new<const N: usize>(block: &Block<'_>, ticks: [u64; 2]) -> Option<Self> {
@@ -43,85 +43,94 @@ impl Scout {
         let [first, last] = ticks.map(|tick| tick.min(FAR as u64) as i32 + least_lead);
         let fits = starts.chain([from, lead, length]).all(|column| column.width <= LANE_BITS)
             && (from.least, length.least) == (0, 0);
-        let scout = Self { first, last, shortest: small(block.shortest_step)? };
-        (fits && block.edge_grid == block.step_grid).then_some(scout)
+        let lockstep = Self { first, last, shortest: small(block.shortest_step)? };
+        (fits && block.edge_grid == block.step_grid).then_some(lockstep)
     }
 
     /// Whether the first `len` runs of a batch are short.
     #[inline(always)]
-    pub fn suits<const N: usize>(rows: &Rows<N>, len: i32) -> bool {
-        let counts = rows.counts.iter().zip(0..).map(|(&count, at)| count * i32::from(at < len));
-        counts.sum::<i32>() <= MOST_REPORTS * len
+    pub fn suits<const N: usize>(batch: &Batch<N>, len: i32) -> bool {
+        let counts = batch.counts.iter().zip(0..).map(|(&count, at)| count * i32::from(at < len));
+        counts.sum::<i32>() <= MAX_REPORTS * len
     }
 
     /// Moves the kept runs on toward their first piece in the sieve's box, and drops those that
     /// turn out to have none. It leaves wide ones, and the last few, unfinished.
     #[inline(always)]
-    pub fn explore<const N: usize>(
+    pub fn advance<const N: usize>(
         self,
         block: &Block<'_>,
-        rows: &mut Rows<N>,
-        sieve: &Sieve,
+        batch: &mut Batch<N>,
+        int_window: &IntegerWindow,
         keep: &mut Lanes,
     ) {
         let limits: [[i32; 2]; N] = each(|axis| {
             let least = block.columns[column::START + axis * PER_COORDINATE].least;
-            sieve.limits::<N>(axis).map(|end| end.saturating_sub(least).clamp(-FAR, FAR) as i32)
+            int_window
+                .limits::<N>(axis)
+                .map(|end| end.saturating_sub(least).clamp(-FAR, FAR) as i32)
         });
-        let (mut going, mut unsure) = ([0; BATCH], [0; BATCH]);
+        let (mut active, mut unsure) = ([0; BATCH], [0; BATCH]);
         for at in 0..BATCH {
-            let widest = (0..N).fold(rows.time_widths[at], |most, n| most.max(rows.widths[n][at]));
-            let narrow = (widest <= FIELD_BITS) & (rows.step_bits[at] <= WORD_BITS as i32);
-            going[at] = keep[at] & i32::from(narrow & (rows.counts[at] > 1));
+            let widest =
+                (0..N).fold(batch.time_widths[at], |most, n| most.max(batch.widths[n][at]));
+            let narrow = (widest <= FIELD_BITS) & (batch.step_bits[at] <= WORD_BITS as i32);
+            active[at] = keep[at] & i32::from(narrow & (batch.counts[at] > 1));
             unsure[at] = i32::from(!narrow);
         }
-        let mut going = ones(&going);
-        while going.len() >= FEWEST_RUNS {
+        let mut active = ones(&active);
+        while active.len() >= MIN_RUNS {
             // A run that is in the box stays there, unless it leaves before the span.
-            going = match self.first == self.last {
-                true => going.keep(|at| self.step(block.bits, rows, at, self.last)),
-                false => going.keep(|at| {
+            active = match self.first == self.last {
+                true => active.keep(|at| self.step(block.bits, batch, at, self.last)),
+                false => active.keep(|at| {
                     let latest =
-                        select_unpredictable(is_inside(rows, at, limits), self.first, self.last);
-                    self.step(block.bits, rows, at, latest)
+                        select_unpredictable(is_inside(batch, at, limits), self.first, self.last);
+                    self.step(block.bits, batch, at, latest)
                 }),
             };
         }
-        going.for_each(|at| unsure[at] = 1);
+        active.for_each(|at| unsure[at] = 1);
         for at in 0..BATCH {
-            keep[at] &= unsure[at] | i32::from(is_inside(rows, at, limits));
-            rows.arrived[at] = 1 - unsure[at];
+            keep[at] &= unsure[at] | i32::from(is_inside(batch, at, limits));
+            batch.arrived[at] = 1 - unsure[at];
         }
     }
 
     /// Takes a run's next step, unless that comes after `latest`. Returns whether it may take another.
     #[inline(always)]
-    fn step<const N: usize>(self, bits: &[u8], rows: &mut Rows<N>, at: usize, latest: i32) -> bool {
-        let bit = rows.steps[at].wrapping_add(rows.taken[at] * rows.step_bits[at]);
+    fn step<const N: usize>(
+        self,
+        bits: &[u8],
+        batch: &mut Batch<N>,
+        at: usize,
+        latest: i32,
+    ) -> bool {
+        let bit = batch.steps[at].wrapping_add(batch.taken[at] * batch.step_bits[at]);
         let mut word = word_at(bits, bit as u32 as usize);
         let mut field = |width: i32| {
             let value = word as u32 & !(u32::MAX << (width & 31));
             word >>= width & 63;
             value as i32
         };
-        let ticks = self.shortest + field(rows.time_widths[at]);
-        let next = rows.from[at] - rows.lead[at] + ticks;
+        let ticks = self.shortest + field(batch.time_widths[at]);
+        let next = batch.from[at] - batch.lead[at] + ticks;
         // All ones if it moves. From a comparison, the compiler would make a branch.
         let moves = (next - latest - 1) >> 31;
         for axis in 0..N {
-            let width = rows.widths[axis][at];
-            rows.starts[axis][at] += (field(width) - (1 << (width & 31) >> 1)) & moves;
+            let width = batch.widths[axis][at];
+            batch.starts[axis][at] += (field(width) - (1 << (width & 31) >> 1)) & moves;
         }
-        rows.lead[at] -= ticks & moves;
-        rows.taken[at] -= moves;
-        (rows.taken[at] + 1 - rows.counts[at]) & moves < 0
+        batch.lead[at] -= ticks & moves;
+        batch.taken[at] -= moves;
+        (batch.taken[at] + 1 - batch.counts[at]) & moves < 0
     }
 }
 
 #[inline(always)]
-fn is_inside<const N: usize>(rows: &Rows<N>, at: usize, limits: [[i32; 2]; N]) -> bool {
+fn is_inside<const N: usize>(batch: &Batch<N>, at: usize, limits: [[i32; 2]; N]) -> bool {
     let margins = (0..N).map(|axis| {
-        let (place, [low, high]) = (rows.starts[axis][at], limits[axis]);
+        let (place, [low, high]) = (batch.starts[axis][at], limits[axis]);
         (place - low) | (high - place)
     });
     margins.fold(0, |signs, margin| signs | margin) >= 0

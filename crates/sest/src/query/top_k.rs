@@ -22,7 +22,7 @@ const FEW: usize = 16;
 
 /// Offers for more than a few pile up, and are sorted out when they are half as many again as the
 /// keys that are kept.
-pub struct Best<K, O> {
+pub struct TopK<K, O> {
     k: usize,
     /// Breaks ties.
     order: O,
@@ -34,7 +34,7 @@ pub struct Best<K, O> {
     pub bound: f64,
 }
 
-impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
+impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> TopK<K, O> {
     pub fn new(k: usize, order: O) -> Self {
         let bound = if k == 0 { f64::NEG_INFINITY } else { f64::INFINITY };
         let room = k.min(256) * 2;
@@ -126,7 +126,7 @@ mod tests {
         for k in (0..3 * FEW).cycle().take(300) {
             let mut offers: Vec<_> =
                 (0..200).map(|_| (rng.u8(..20), rng.u8(..40), rng.i64(0..5))).collect();
-            let mut best = Best::new(k, |a: u8, b| a.cmp(&b));
+            let mut best = TopK::new(k, |a: u8, b| a.cmp(&b));
             offers.iter().for_each(|&(far, key, time)| best.offer(key, (far.into(), time)));
             let mut seen = HashSet::new();
             offers.sort_unstable();
@@ -138,7 +138,7 @@ mod tests {
 
     #[test]
     fn memory_follows_the_keys_and_not_the_offers() {
-        let mut best = Best::new(usize::MAX, |a: Tick, b| a.cmp(&b));
+        let mut best = TopK::new(usize::MAX, |a: Tick, b| a.cmp(&b));
         for time in 0..100_000 {
             best.offer(time % 3, (1.0, time));
             assert!(best.candidates.len() <= FIRST_PILE);

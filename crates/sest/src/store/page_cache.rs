@@ -5,21 +5,21 @@ use std::cell::RefCell;
 use hashbrown::HashMap;
 use sest_pager::{Page, PageId, ReadPages};
 
-const MOST_PAGES: usize = 256;
+const MAX_PAGES: usize = 256;
 
 /// Asks once for a page that is needed again and again, as by neighbouring roads.
-pub struct Held<'a> {
+pub struct PageCache<'a> {
     pages: &'a dyn ReadPages,
-    held: RefCell<HashMap<PageId, Page<'a>>>,
+    cached: RefCell<HashMap<PageId, Page<'a>>>,
 }
 
-impl<'a> Held<'a> {
+impl<'a> PageCache<'a> {
     pub fn new(pages: &'a dyn ReadPages) -> Self {
-        Self { pages, held: RefCell::default() }
+        Self { pages, cached: RefCell::default() }
     }
 }
 
-impl ReadPages for Held<'_> {
+impl ReadPages for PageCache<'_> {
     fn payload_size(&self) -> usize {
         self.pages.payload_size()
     }
@@ -29,13 +29,13 @@ impl ReadPages for Held<'_> {
     }
 
     fn read_any(&self, id: PageId) -> sest_pager::Result<Page<'_>> {
-        let mut held = self.held.borrow_mut();
-        if let Some(page) = held.get(&id) {
+        let mut cached = self.cached.borrow_mut();
+        if let Some(page) = cached.get(&id) {
             return Ok(page.clone());
         }
-        if held.len() == MOST_PAGES {
-            held.clear();
+        if cached.len() == MAX_PAGES {
+            cached.clear();
         }
-        Ok(held.entry(id).or_insert(self.pages.read_any(id)?).clone())
+        Ok(cached.entry(id).or_insert(self.pages.read_any(id)?).clone())
     }
 }

@@ -6,7 +6,7 @@
 use sest_pager::WriteTxn;
 
 use super::epochs::{EpochWriter, MoveOuts, SnapshotTree, Style};
-use super::job::{Job, Layout};
+use super::job::{BuildJob, Layout};
 use super::moves::{MoveWriter, extent};
 use crate::Result;
 use crate::model::{Rect, Run, Span, Tick};
@@ -15,7 +15,7 @@ use crate::model::{Rect, Run, Span, Tick};
 const FILL: f64 = 0.68;
 
 /// Weighing a global snapshot sorts everyone present, so at least this many move in between.
-pub fn moves_between_looks(present: usize) -> usize {
+pub fn moves_between_checks(present: usize) -> usize {
     (present / 16).max(64)
 }
 
@@ -29,8 +29,8 @@ pub trait Partition {
     fn density(&self) -> f64;
 }
 
-struct Period<'j, 'a, P> {
-    job: &'j Job<'a>,
+struct Generation<'j, 'a, P> {
+    job: &'j BuildJob<'a>,
     level: u8,
     first: Tick,
     partition: P,
@@ -46,7 +46,7 @@ struct Period<'j, 'a, P> {
 /// The regions are the nodes at `level` of the snapshot's tree. `limits` are `ls` and `li`.
 pub(super) fn write<P: Partition>(
     txn: &mut WriteTxn,
-    job: &Job<'_>,
+    job: &BuildJob<'_>,
     level: u8,
     limits: Option<(f64, f64)>,
     outs: MoveOuts,
@@ -57,22 +57,26 @@ pub(super) fn write<P: Partition>(
     let mut ticks = stays.chunk_by(|a, b| a.span.first == b.span.first);
     let mut present = ticks.next().unwrap_or_default().to_vec();
     while !present.is_empty() {
-        let mut period = Period::<P>::open(job, level, std::mem::take(&mut present));
+        let mut generation = Generation::<P>::open(job, level, std::mem::take(&mut present));
         while let Some(moves) = ticks.next() {
-            moves.iter().for_each(|&stay| period.move_in(stay));
-            if period.is_worn(moves[0].span.first, limits)
+            moves.iter().for_each(|&stay| generation.move_in(stay));
+            if generation.needs_snapshot(moves[0].span.first, limits)
                 && let Some(moves) = ticks.next()
             {
                 let rest = Span::since(moves[0].span.first);
                 present.extend(
-                    period.begun.iter().chain(moves).filter_map(|stay| stay.clip(rest, job.rules)),
+                    generation
+                        .begun
+                        .iter()
+                        .chain(moves)
+                        .filter_map(|stay| stay.clip(rest, job.rules)),
                 );
                 break;
             }
         }
         let last = present.first().map_or(job.span.last, |next| next.span.first - 1);
-        let span = Span { first: period.first, last };
-        for stays in period.regions {
+        let span = Span { first: generation.first, last };
+        for stays in generation.regions {
             let stays = stays.iter().filter_map(|stay| stay.clip(span, job.rules)).collect();
             parts.extend(writer.write(stays, span)?);
         }
@@ -80,17 +84,17 @@ pub(super) fn write<P: Partition>(
     Ok(Layout { parts, ..Layout::default() })
 }
 
-impl<'j, 'a, P: Partition> Period<'j, 'a, P> {
+impl<'j, 'a, P: Partition> Generation<'j, 'a, P> {
     /// `present` all start at its first tick.
-    fn open(job: &'j Job<'a>, level: u8, present: Vec<Run<'a>>) -> Self {
+    fn open(job: &'j BuildJob<'a>, level: u8, present: Vec<Run<'a>>) -> Self {
         let (first, held) = (present[0].span.first, present.len());
         let partition: P = divide(job, level, &present, first);
         let (regions, opening) =
             (vec![Vec::new(); partition.regions()], (partition.density(), held));
-        let mut period =
+        let mut generation =
             Self { job, level, first, partition, regions, opening, begun: Vec::new(), held };
-        present.into_iter().for_each(|stay| period.move_in(stay));
-        period
+        present.into_iter().for_each(|stay| generation.move_in(stay));
+        generation
     }
 
     fn move_in(&mut self, stay: Run<'a>) {
@@ -99,8 +103,8 @@ impl<'j, 'a, P: Partition> Period<'j, 'a, P> {
     }
 
     /// Whether a global snapshot is due after the moves of `now`.
-    fn is_worn(&mut self, now: Tick, limits: Option<(f64, f64)>) -> bool {
-        if self.begun.len() < self.held + moves_between_looks(self.held) {
+    fn needs_snapshot(&mut self, now: Tick, limits: Option<(f64, f64)>) -> bool {
+        if self.begun.len() < self.held + moves_between_checks(self.held) {
             return false;
         }
         self.begun.retain(|stay| stay.span.last >= now);
@@ -117,7 +121,7 @@ impl<'j, 'a, P: Partition> Period<'j, 'a, P> {
 }
 
 /// The regions for a snapshot of `present` at `now`.
-fn divide<P: Partition>(job: &Job<'_>, level: u8, present: &[Run<'_>], now: Tick) -> P {
+fn divide<P: Partition>(job: &BuildJob<'_>, level: u8, present: &[Run<'_>], now: Tick) -> P {
     let sample = present.iter().step_by(present.len().div_ceil(1024));
     let sample: Vec<_> = sample.map(|stay| Run { span: Span::since(now), ..*stay }).collect();
     let bytes = MoveWriter::new(job, false).plan(&[], &sample) * present.len() / sample.len();

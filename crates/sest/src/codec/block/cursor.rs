@@ -1,16 +1,16 @@
 //! Following one run's steps, as integers. Only the reports that are wanted become floats.
 
 use super::column::{self, PER_COORDINATE};
-use super::read::{BAD_TIME, Block, Slot};
+use super::read::{BAD_TIME, Block, RunSlot};
 use super::{HAS_RESIDUALS, RUN_REPORTS, bias, coordinates, each};
-use crate::codec::attributes::Rows;
+use crate::codec::attributes::AttributeRows;
 use crate::codec::bits::{WORD_BITS, value_at, word_at};
 use crate::codec::{Decoded, ensure};
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
 
 /// A report of a run that has `N` coordinates.
 #[derive(Clone, Copy)]
-pub(super) struct Mark<const N: usize> {
+pub(super) struct RawReport<const N: usize> {
     /// How many reports of the run come before it.
     pub index: u32,
     pub time: Tick,
@@ -19,7 +19,7 @@ pub(super) struct Mark<const N: usize> {
 
 /// A place in a run that is no removal.
 #[derive(Clone, Copy)]
-pub(super) struct Walk<const N: usize> {
+pub(super) struct RunCursor<const N: usize> {
     /// The run's place in the table, and the bit at which its steps start.
     pub run: u32,
     pub steps: u32,
@@ -27,22 +27,22 @@ pub(super) struct Walk<const N: usize> {
     pub last: u32,
     pub time_width: u32,
     pub widths: [u32; N],
-    pub here: Mark<N>,
+    pub here: RawReport<N>,
 }
 
-impl<const N: usize> Walk<N> {
+impl<const N: usize> RunCursor<N> {
     pub const BLANK: Self = Self {
         run: 0,
         steps: 0,
         last: 0,
         time_width: 0,
         widths: [0; N],
-        here: Mark { index: 0, time: 0, at: [0; N] },
+        here: RawReport { index: 0, time: 0, at: [0; N] },
     };
 
     /// Stands at the first report, which was made at `time`.
     #[inline(always)]
-    pub fn start(block: &Block<'_>, slot: Slot, time: Tick) -> Self {
+    pub fn start(block: &Block<'_>, slot: RunSlot, time: Tick) -> Self {
         let cell = |column, axis| block.cell(column + axis * PER_COORDINATE, slot.index);
         Self {
             run: slot.index as u32,
@@ -50,7 +50,7 @@ impl<const N: usize> Walk<N> {
             last: (cell(column::COUNT, 0) as u32).saturating_sub(1),
             time_width: cell(column::TIME_WIDTH, 0) as u32,
             widths: each(|axis| cell(column::WIDTH, axis) as u32),
-            here: Mark { index: 0, time, at: each(|axis| cell(column::START, axis)) },
+            here: RawReport { index: 0, time, at: each(|axis| cell(column::START, axis)) },
         }
     }
 
@@ -67,16 +67,16 @@ impl<const N: usize> Walk<N> {
 
     /// The report after this one.
     #[inline(always)]
-    pub fn next(&self, block: &Block<'_>) -> Decoded<Option<Mark<N>>> {
+    pub fn next(&self, block: &Block<'_>) -> Decoded<Option<RawReport<N>>> {
         if self.here.index == self.last {
             return Ok(None);
         }
-        let Mark { index, time, at } = self.here;
+        let RawReport { index, time, at } = self.here;
         let (step, changes) =
             self.fields(block.bits, self.steps as usize + index as usize * self.step_bits());
         let ticks = step.wrapping_add(block.shortest_step).wrapping_mul(block.step_grid);
         let change = |axis: usize| (changes[axis] as i64).wrapping_sub(bias(self.widths[axis]));
-        let next = Mark {
+        let next = RawReport {
             index: index + 1,
             time: time.wrapping_add_unsigned(ticks),
             at: each(|axis| at[axis].wrapping_add(change(axis))),
@@ -108,8 +108,8 @@ impl<const N: usize> Walk<N> {
         entries: &mut Vec<Entry>,
     ) -> Decoded<usize> {
         let mut next = self.next(block)?;
-        while let Some(mark) = next.filter(|next| next.time <= span.first) {
-            self.here = mark;
+        while let Some(report) = next.filter(|next| next.time <= span.first) {
+            self.here = report;
             next = self.next(block)?;
         }
         let skipped = self.here.index as usize;
@@ -128,7 +128,7 @@ impl<const N: usize> Walk<N> {
     pub fn decode_until(
         mut self,
         block: &Block<'_>,
-        mut next: Option<Mark<N>>,
+        mut next: Option<RawReport<N>>,
         last: Tick,
         rules: Rules,
         entries: &mut Vec<Entry>,
@@ -136,11 +136,11 @@ impl<const N: usize> Walk<N> {
         ensure(self.is_whole(block), "a run is cut short")?;
         let object = block.cell(column::OBJECT, self.run as usize) as Object;
         self.push(block, object, entries)?;
-        while let Some(mark) = next {
-            if mark.time > last && !(rules.linear && self.here.time < last) {
+        while let Some(report) = next {
+            if report.time > last && !(rules.linear && self.here.time < last) {
                 break;
             }
-            self.here = mark;
+            self.here = report;
             self.push(block, object, entries)?;
             next = self.next(block)?;
         }
@@ -201,10 +201,10 @@ impl Block<'_> {
     /// The part of a run within `span`, decoded into `entries`.
     pub fn run<'r>(
         &self,
-        slot: Slot,
+        slot: RunSlot,
         span: Span,
         rules: Rules,
-        rows: Option<&'r Rows>,
+        rows: Option<&'r AttributeRows>,
         entries: &'r mut Vec<Entry>,
     ) -> Decoded<Option<Run<'r>>> {
         let whole = self.span_of(slot)?;
@@ -218,10 +218,13 @@ impl Block<'_> {
         }
         let start = whole.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?);
         let start = start.ok_or(BAD_TIME)?;
-        let skipped = match coordinates(self.flags) {
-            2 => Walk::<2>::start(self, slot, start).decode_span(self, span, rules, entries)?,
-            _ => Walk::<4>::start(self, slot, start).decode_span(self, span, rules, entries)?,
-        };
+        let skipped =
+            match coordinates(self.flags) {
+                2 => RunCursor::<2>::start(self, slot, start)
+                    .decode_span(self, span, rules, entries)?,
+                _ => RunCursor::<4>::start(self, slot, start)
+                    .decode_span(self, span, rules, entries)?,
+            };
         if let Some(rows) = rows {
             let starts = rows.starts.iter().skip(slot.entries_before + skipped);
             entries.iter_mut().zip(starts).for_each(|(entry, &start)| entry.row = start);

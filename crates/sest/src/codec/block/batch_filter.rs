@@ -4,20 +4,20 @@
 //! carry it. Only the top bits of wide cells are looked at, and every rounding errs toward keeping.
 
 use super::HAS_RESIDUALS;
-use super::batch::Rows;
+use super::batch::Batch;
 use super::column::{self, PER_COORDINATE};
-use super::read::{Block, Column};
-use super::scout::Scout;
-use super::unpack::{BATCH, LANE_BITS, Lanes, Places, Strip, ones};
-use super::walk::Walk;
-use super::window::Sieve;
+use super::cursor::RunCursor;
+use super::lockstep::LockstepDecoder;
+use super::read::{Block, PackedColumn};
+use super::unpack::{BATCH, LANE_BITS, LaneMask, Lanes, Strip, ones};
+use super::window::IntegerWindow;
 use crate::model::{Span, Tick};
 
 /// Goes through a block's runs in order.
-pub struct Screen<'b, 'a, U> {
+pub struct BatchFilter<'b, 'a, U> {
     block: &'b Block<'a>,
     unpack: U,
-    scout: Option<Scout>,
+    lockstep: Option<LockstepDecoder>,
     /// The batch is the runs `start..end`.
     start: usize,
     end: usize,
@@ -25,7 +25,7 @@ pub struct Screen<'b, 'a, U> {
     steps: i32,
 }
 
-impl Column {
+impl PackedColumn {
     /// How many low bits a lane leaves out.
     #[inline(always)]
     fn dropped(self) -> u32 {
@@ -39,10 +39,10 @@ fn two_to(power: i32) -> f32 {
     f32::from_bits(((power + 127) as u32) << 23)
 }
 
-impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
+impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
     #[inline(always)]
-    pub fn new(block: &'b Block<'a>, unpack: U, scout: Option<Scout>) -> Self {
-        Self { block, unpack, scout, start: 0, end: 0, steps: block.stream_start as i32 }
+    pub fn new(block: &'b Block<'a>, unpack: U, lockstep: Option<LockstepDecoder>) -> Self {
+        Self { block, unpack, lockstep, start: 0, end: 0, steps: block.stream_start as i32 }
     }
 
     /// Of the next batch of the first `runs`, the places of those that may last until `tick` of the
@@ -52,57 +52,57 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
         &mut self,
         runs: usize,
         tick: u64,
-        sieve: &Sieve,
-        rows: &mut Rows<N>,
-    ) -> Option<Places> {
+        int_window: &IntegerWindow,
+        batch: &mut Batch<N>,
+    ) -> Option<LaneMask> {
         (self.start, self.end) = (self.end, runs.min(self.end + BATCH));
         if self.start >= self.end {
             return None;
         }
-        self.load(rows);
-        self.find_steps(rows);
-        let mut keep = self.lasting(&rows.from, tick);
+        self.load(batch);
+        self.find_steps(batch);
+        let mut keep = self.lasting(&batch.from, tick);
         let len = (self.end - self.start) as i32;
         keep.iter_mut().zip(0..).for_each(|(keep, at)| *keep &= i32::from(at < len));
         for coordinate in 0..N {
-            self.keep_within_reach(coordinate, rows, sieve, &mut keep);
+            self.keep_within_reach(coordinate, batch, int_window, &mut keep);
         }
-        if let Some(scout) = self.scout.filter(|_| Scout::suits(rows, len)) {
-            scout.explore(self.block, rows, sieve, &mut keep);
+        if let Some(lockstep) = self.lockstep.filter(|_| LockstepDecoder::suits(batch, len)) {
+            lockstep.advance(self.block, batch, int_window, &mut keep);
         }
         Some(ones(&keep))
     }
 
     #[inline(always)]
-    fn load<const N: usize>(&self, rows: &mut Rows<N>) {
+    fn load<const N: usize>(&self, batch: &mut Batch<N>) {
         let columns = &self.block.columns;
-        self.small(column::COUNT, &mut rows.counts);
-        self.lanes(columns[column::FROM], &mut rows.from);
-        self.lanes(columns[column::LEAD], &mut rows.lead);
-        self.small(column::TIME_WIDTH, &mut rows.time_widths);
+        self.small(column::COUNT, &mut batch.counts);
+        self.lanes(columns[column::FROM], &mut batch.from);
+        self.lanes(columns[column::LEAD], &mut batch.lead);
+        self.small(column::TIME_WIDTH, &mut batch.time_widths);
         for coordinate in 0..N {
             let first = coordinate * PER_COORDINATE;
-            self.lanes(columns[first + column::START], &mut rows.starts[coordinate]);
-            self.small(first + column::WIDTH, &mut rows.widths[coordinate]);
+            self.lanes(columns[first + column::START], &mut batch.starts[coordinate]);
+            self.small(first + column::WIDTH, &mut batch.widths[coordinate]);
         }
-        (rows.arrived, rows.taken) = ([0; BATCH], [0; BATCH]);
+        (batch.arrived, batch.taken) = ([0; BATCH], [0; BATCH]);
     }
 
     /// Goes past the batch in the stream, noting where each run's share starts.
     #[inline(always)]
-    fn find_steps<const N: usize>(&mut self, rows: &mut Rows<N>) {
+    fn find_steps<const N: usize>(&mut self, batch: &mut Batch<N>) {
         let mut bits = [0; BATCH];
         for (at, bits) in bits.iter_mut().enumerate() {
-            let changes: i32 = (0..N).map(|coordinate| rows.widths[coordinate][at]).sum();
-            rows.step_bits[at] = rows.time_widths[at] + changes;
-            *bits = rows.step_bits[at] * (rows.counts[at] - 1).max(0);
+            let changes: i32 = (0..N).map(|coordinate| batch.widths[coordinate][at]).sum();
+            batch.step_bits[at] = batch.time_widths[at] + changes;
+            *bits = batch.step_bits[at] * (batch.counts[at] - 1).max(0);
         }
         for coordinate in 0..if self.block.flags & HAS_RESIDUALS == 0 { 0 } else { N } {
             let mut widths = [0; BATCH];
             self.small(column::RESIDUAL_WIDTH + coordinate * PER_COORDINATE, &mut widths);
-            (0..BATCH).for_each(|at| bits[at] += rows.counts[at] * widths[at]);
+            (0..BATCH).for_each(|at| bits[at] += batch.counts[at] * widths[at]);
         }
-        for (steps, bits) in rows.steps.iter_mut().zip(bits) {
+        for (steps, bits) in batch.steps.iter_mut().zip(bits) {
             *steps = self.steps;
             self.steps = self.steps.wrapping_add(bits);
         }
@@ -110,49 +110,50 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
 
     /// Stands where the screen has left a run of the batch.
     #[inline(always)]
-    pub fn walk<const N: usize>(&self, rows: &Rows<N>, at: usize) -> Walk<N> {
-        let mut walk = Walk::BLANK;
+    pub fn cursor<const N: usize>(&self, batch: &Batch<N>, at: usize) -> RunCursor<N> {
+        let mut cursor = RunCursor::BLANK;
         for coordinate in 0..N {
-            walk.widths[coordinate] = rows.widths[coordinate][at] as u32;
-            walk.here.at[coordinate] = self.exact(
+            cursor.widths[coordinate] = batch.widths[coordinate][at] as u32;
+            cursor.here.at[coordinate] = self.exact(
                 column::START + coordinate * PER_COORDINATE,
-                &rows.starts[coordinate],
+                &batch.starts[coordinate],
                 at,
             );
         }
-        walk.here.time = self.times(rows, at)[1];
-        walk.here.index = rows.taken[at] as u32;
-        let (last, time_width) = ((rows.counts[at] - 1).max(0) as u32, rows.time_widths[at] as u32);
-        Walk {
+        cursor.here.time = self.times(batch, at)[1];
+        cursor.here.index = batch.taken[at] as u32;
+        let (last, time_width) =
+            ((batch.counts[at] - 1).max(0) as u32, batch.time_widths[at] as u32);
+        RunCursor {
             run: (self.start + at) as u32,
-            steps: rows.steps[at] as u32,
+            steps: batch.steps[at] as u32,
             last,
             time_width,
-            ..walk
+            ..cursor
         }
     }
 
     /// The first tick of `span` at which a run of the batch is in the box, if the scout has found it.
     #[inline(always)]
-    pub fn arrival<const N: usize>(&self, rows: &Rows<N>, at: usize, span: Span) -> Option<Tick> {
-        let [start, report] = self.times(rows, at);
+    pub fn arrival<const N: usize>(&self, batch: &Batch<N>, at: usize, span: Span) -> Option<Tick> {
+        let [start, report] = self.times(batch, at);
         Some(span.first.max(start).max(report))
-            .filter(|&tick| rows.arrived[at] == 1 && tick <= span.last)
+            .filter(|&tick| batch.arrived[at] == 1 && tick <= span.last)
     }
 
     /// A run's first tick, and the time of the report at which it stands.
     #[inline(always)]
-    fn times<const N: usize>(&self, rows: &Rows<N>, at: usize) -> [Tick; 2] {
+    fn times<const N: usize>(&self, batch: &Batch<N>, at: usize) -> [Tick; 2] {
         let ticks =
             |column, lanes| self.exact(column, lanes, at).wrapping_mul(self.block.edge_grid as i64);
-        let start = self.block.span.first.wrapping_add(ticks(column::FROM, &rows.from));
-        [start, start.wrapping_sub(ticks(column::LEAD, &rows.lead))]
+        let start = self.block.span.first.wrapping_add(ticks(column::FROM, &batch.from));
+        [start, start.wrapping_sub(ticks(column::LEAD, &batch.lead))]
     }
 
     /// A cell, out of its lane if that has all of it.
     #[inline(always)]
     fn exact(&self, column: usize, lanes: &Lanes, at: usize) -> i64 {
-        let Column { least, width, .. } = self.block.columns[column];
+        let PackedColumn { least, width, .. } = self.block.columns[column];
         if width <= LANE_BITS {
             least.wrapping_add(lanes[at].into())
         } else {
@@ -162,7 +163,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
 
     /// The top bits of each cell's offset from the column's least.
     #[inline(always)]
-    fn lanes(&self, column: Column, lanes: &mut Lanes) {
+    fn lanes(&self, column: PackedColumn, lanes: &mut Lanes) {
         self.unpack(column, 0, lanes);
     }
 
@@ -173,8 +174,8 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
     }
 
     #[inline(always)]
-    fn unpack(&self, column: Column, base: i32, lanes: &mut Lanes) {
-        let Column { start, width: stride, .. } = column;
+    fn unpack(&self, column: PackedColumn, base: i32, lanes: &mut Lanes) {
+        let PackedColumn { start, width: stride, .. } = column;
         let bit = (start + column.dropped()) as usize + self.start * stride as usize;
         let (width, len) = (stride.min(LANE_BITS), self.end - self.start);
         (self.unpack)(self.block.bits, Strip { bit, stride, width, len, base }, lanes);
@@ -190,7 +191,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
         }
         let mut lengths = [0; BATCH];
         self.lanes(length, &mut lengths);
-        let most = |lane: i32, column: Column| {
+        let most = |lane: i32, column: PackedColumn| {
             (lane + i32::from(column.dropped() > 0)) as f32 * two_to(column.dropped() as i32)
         };
         let (after, mut keep) = (tick.saturating_add(1) as f32, [0; BATCH]);
@@ -205,16 +206,16 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> Screen<'b, 'a, U> {
     fn keep_within_reach<const N: usize>(
         &self,
         coordinate: usize,
-        rows: &Rows<N>,
-        sieve: &Sieve,
+        batch: &Batch<N>,
+        int_window: &IntegerWindow,
         keep: &mut Lanes,
     ) {
         let column = self.block.columns[column::START + coordinate * PER_COORDINATE];
         let (counts, starts, widths) =
-            (&rows.counts, &rows.starts[coordinate], &rows.widths[coordinate]);
+            (&batch.counts, &batch.starts[coordinate], &batch.widths[coordinate]);
         let dropped = column.dropped();
         let in_lanes = |bound: i64| bound.saturating_sub(column.least) >> dropped;
-        let [low, high] = sieve.limits::<N>(coordinate);
+        let [low, high] = int_window.limits::<N>(coordinate);
         let low = in_lanes(low).saturating_sub(1) as f32;
         let high = in_lanes(high).saturating_add(1) as f32;
         for at in 0..BATCH {

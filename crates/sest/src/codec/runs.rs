@@ -2,7 +2,7 @@
 //!
 //! A parcel is a varint of blocks, then each block and its attributes, both counted.
 
-use super::attributes::{self, MOST_ROW_BYTES, MOST_ROWS};
+use super::attributes::{self, MAX_ROW_BYTES, MAX_ROWS};
 use super::block::{Block, BlockWriter, RUN_REPORTS, Scales};
 use super::{Decoded, Put, Reader, ensure};
 use crate::model::{Rules, Span, Tracks};
@@ -15,7 +15,7 @@ pub fn encode(out: &mut Vec<u8>, tracks: &Tracks, rules: Rules) {
             entries += run.entries.len();
             bytes += attributes::rows_of(&[*run]).map(<[u8]>::len).sum::<usize>();
             // The next run, however large, must still fit.
-            let full = entries >= MOST_ROWS - RUN_REPORTS || bytes >= MOST_ROW_BYTES / 2;
+            let full = entries >= MAX_ROWS - RUN_REPORTS || bytes >= MAX_ROW_BYTES / 2;
             if full {
                 (entries, bytes) = (0, 0);
             }
