@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{Error, Result};
 
-/// A switch that stops long work, which then fails with [`Error::Cancelled`].
+/// A cancellation token. The work that it stops fails with [`Error::Cancelled`].
 ///
-/// Clones share the switch, so one can go to another thread or a signal handler.
+/// Clones share their state, so one can go to another thread or a signal handler.
 #[derive(Clone, Default)]
 pub struct Cancel {
     cancelled: Arc<AtomicBool>,
@@ -17,23 +17,23 @@ pub struct Cancel {
 }
 
 impl Cancel {
-    /// A switch that has not been thrown.
+    /// A token that is not cancelled.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// A switch that also counts as thrown while `test` is true, such as past a deadline. The work
-    /// calls it often, and from any of its threads.
+    /// A token that also counts as cancelled while `test` is true, such as past a deadline. `test`
+    /// is called often, and from any thread that does the work.
     pub fn when(test: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
         Self { test: Some(Arc::new(test)), ..Self::default() }
     }
 
-    /// Throws the switch, for good.
+    /// Cancels the token and its clones. This cannot be undone.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// Whether the switch has been thrown.
+    /// Whether it is cancelled.
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Ordering::Relaxed) || self.test.as_ref().is_some_and(|test| test())
     }

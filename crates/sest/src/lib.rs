@@ -19,9 +19,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Start at [`Database`]. [`CollectionMut`] changes history, and [`Collection`] asks about it.
+//! Start at [`Database`]. [`CollectionMut`] changes history, and [`Collection`] queries it. Every
+//! failure is an [`Error`], and [`Error::refusal`] classifies bad input.
 
-// Dependencies point one way: model <- codec <- method <- store <- query <- database.
+// Dependencies point one way; `tests/layers.rs` has the order and enforces it.
 mod cache;
 mod cancel;
 mod check;

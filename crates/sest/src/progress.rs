@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 pub struct Progress(Arc<AtomicU32>);
 
 impl Progress {
-    /// At zero.
+    /// A progress of zero.
     pub fn new() -> Self {
         Self::default()
     }

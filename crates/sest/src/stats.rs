@@ -24,7 +24,7 @@ impl Stats {
         self.0.writes()
     }
 
-    /// How often the disk was told to make writes durable.
+    /// The number of sync calls.
     pub fn syncs(&self) -> u64 {
         self.0.syncs()
     }

@@ -5,7 +5,7 @@ use std::thread;
 
 use parking_lot::Mutex;
 
-/// Runs two jobs, at once if a thread can be had.
+/// Runs two jobs in parallel, or in turn if no thread can be spawned.
 pub fn both<A: Send, B>(a: impl Fn() -> A + Sync, b: impl FnOnce() -> B) -> (A, B) {
     thread::scope(|scope| {
         let worker = thread::Builder::new().spawn_scoped(scope, &a);
@@ -30,7 +30,7 @@ pub fn map<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec
         }
     };
     thread::scope(|scope| {
-        // Whatever a thread that cannot be had would have done, the others do.
+        // If a thread cannot be spawned, the others take its items.
         (0..helpers).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, share)));
         share();
     });

@@ -1,4 +1,4 @@
-//! That a collection's parts all tell the same history.
+//! Checking that all of a collection's structures hold the same history.
 
 use std::hash::{BuildHasher, Hash};
 
@@ -81,7 +81,8 @@ fn same(a: &Entry, b: &Entry) -> bool {
     (a.time, a.is_removal()) == (b.time, b.is_removal()) && a.rect == b.rect
 }
 
-/// The copies that an object's runs keep of their neighbours are right. Returns its last entry.
+/// Checks the copies that an object's runs keep of their neighbours' reports. Returns its last
+/// entry.
 fn check_track(
     history: &History,
     object: Object,
@@ -103,7 +104,7 @@ fn check_track(
             complain("has a run that starts from a report that is not stored");
         }
         if uncovered(last, reached).is_some_and(|missed| missed < run.span.first) {
-            complain("has ticks for which no run speaks");
+            complain("has ticks that no run covers");
         }
         if let Some(next) = run.owned().first()
             && expected.take().is_some_and(|expected| !same(&expected, next))
@@ -128,7 +129,7 @@ fn check_track(
         (expected, reached) = (run.entries.get(run.len()).copied(), Some(run.span.last));
     }
     if uncovered(last, reached).is_some() {
-        complain("has ticks for which no run speaks");
+        complain("has ticks that no run covers");
     }
     if expected.is_some() {
         complain("has a run that moves toward a report that is not stored");
@@ -136,7 +137,7 @@ fn check_track(
     Ok(last)
 }
 
-/// The tracks and the region logs have the same pieces.
+/// Checks that the tracks and the space index have the same pieces.
 fn check_segment(
     history: &History,
     segment: &Segment,

@@ -29,7 +29,7 @@ pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
     for (name, record) in
         problems.note(catalog::list(snapshot, snapshot.root())).unwrap_or_default()
     {
-        // Handles tell by the stamps whether what they hold in memory is current.
+        // Handles use the stamps to decide whether their cached state is current.
         let stamps = [record.dictionary_stamp.max(record.seal_stamp), record.stamp];
         if !stamps.into_iter().chain([snapshot.commit_number()]).is_sorted() {
             problems.add(format!("{name}: it names a commit that came after its last"));
@@ -41,7 +41,7 @@ pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
     Ok(CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() })
 }
 
-/// Every page has exactly one owner, and on disk passes its checksum unless it is free.
+/// Checks that every page has exactly one owner, and passes its checksum on disk unless it is free.
 fn check_pages(snapshot: &Snapshot, cancel: &Cancel, problems: &mut Problems) -> Result<()> {
     let free = snapshot.free_pages().map_err(Error::from);
     let (parts, complete) = owners::list(snapshot, snapshot.root(), free, problems);

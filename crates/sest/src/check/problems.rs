@@ -7,7 +7,7 @@ use crate::{Error, Result};
 /// Past this many problems, the rest are only counted.
 const MAX_PROBLEMS: usize = 10_000;
 
-/// Sentences, each kept once.
+/// Distinct problems, as sentences.
 #[derive(Default)]
 pub(crate) struct Problems {
     list: Vec<String>,
@@ -25,7 +25,7 @@ impl Problems {
         }
     }
 
-    /// The value, or else a note of the error.
+    /// Returns the value, or records the error.
     pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
         result.map_err(|error| self.add(error.into())).ok()
     }

@@ -3,7 +3,7 @@
 //! A varint of columns, then for each: its varint number, and sequences of integers (see
 //! `integers`) for its tags (one for each entry), its whole numbers, its floats (a scale, then
 //! integers and residuals) and its texts' places in the dictionary. The dictionary comes first: a
-//! varint of texts, their lengths, and their bytes as one LZ4 block. Each text stands in it once.
+//! varint of texts, their lengths, and their bytes as one LZ4 block. Each text occurs in it once.
 
 use std::collections::BTreeMap;
 
@@ -128,7 +128,7 @@ pub fn decode(bytes: &[u8], count: usize) -> Decoded<AttributeRows> {
     Ok(rows)
 }
 
-/// All texts in one, and where each starts and the last one ends.
+/// The concatenated texts, and the offsets of their boundaries.
 fn decode_dictionary(reader: &mut Reader<'_>) -> Decoded<(String, Vec<usize>)> {
     let count = reader.at_most(MAX_ROW_BYTES / 4)?;
     let mut ends = vec![0];

@@ -50,7 +50,7 @@ impl Drop for BitWriter<'_> {
     }
 }
 
-/// The most bits that [`word_at`] is sure to give.
+/// The number of valid bits that [`word_at`] guarantees.
 pub const WORD_BITS: u32 = 57;
 
 /// The bits from `bit` on. Those past the end of the bytes read as zeros.

@@ -1,4 +1,4 @@
-//! Finding how many items fill a page, when only encoding them tells their size.
+//! Finding how many items fill a page, when their size is known only by encoding them.
 
 /// Fills page after page, guessing each from the one before.
 pub struct PageFitter {
@@ -39,7 +39,7 @@ impl PageFitter {
             if low == high {
                 break;
             }
-            // Sizes grow in steps, which proportions can miss for ever; halving cannot.
+            // Sizes grow in steps, so proportional guesses may never converge. Bisection does.
             count = if attempt < 3 { scaled } else { low.midpoint(high.min(4 * low + 4)) };
         }
         best.inspect(|&count| {

@@ -10,7 +10,7 @@ use super::{Decoded, Put, Reader, ensure};
 const GROUP: usize = 64;
 const DIFFERENCES: u8 = 128;
 const REPEAT: u8 = 127;
-/// A repeat costs a new group after it, which shorter ones do not earn back.
+/// A repeat forces a new group header after it, which a shorter repeat does not pay for.
 const SHORTEST_REPEAT: usize = 12;
 
 pub fn encode(out: &mut Vec<u8>, mut values: &[i64]) {

@@ -29,7 +29,7 @@ pub fn ensure(holds: bool, otherwise: &'static str) -> Decoded<()> {
 }
 
 pub trait OnPage<T> {
-    /// Blames a page for malformed bytes.
+    /// Turns malformed bytes into a corruption error for `page`.
     fn on_page(self, page: PageId) -> Result<T>;
 }
 

@@ -1,8 +1,9 @@
 //! A road with all its versions.
 //!
 //! It is a byte that is 1 if the road is used, and then each version: its first tick (see
-//! [`encode`]), a varint of points (0 if it is closed), and a scale, plus 128 if there are residuals.
-//! Each coordinate follows as its integer less the one before, signed, and perhaps a varint residual.
+//! [`encode`]), a varint of points (0 if it is closed), and a scale, plus 128 if there are
+//! residuals. Each coordinate follows as its integer less the one before, signed, and perhaps a
+//! varint residual.
 
 use super::{Decoded, Malformed, Put, Reader, Scale, ensure};
 use crate::limits;

@@ -1,6 +1,6 @@
 //! Runs with their attributes, outside the bounds of a page, as the head log keeps them.
 //!
-//! A parcel is a varint of blocks, then each block and its attributes, both counted.
+//! The encoding is a varint of blocks, then each block and its attributes, both counted.
 
 use super::attributes::{self, MAX_ROW_BYTES, MAX_ROWS};
 use super::block::{Block, BlockWriter, RUN_REPORTS, Scales};

@@ -8,8 +8,8 @@ use crate::model::{Period, Point, Region};
 use crate::query::{Match, Meeting, Neighbour, Pair, Pattern, Rows};
 
 /// Distances are between closest points: Euclidean in planar space, and metres on a sphere in
-/// geographic space. Two collections that meet need the same space and clock, and may be in
-/// different files.
+/// geographic space. A query over two collections needs the same space and clock in both. They may
+/// be in different files.
 impl Collection {
     /// The `k` objects that came closest to a point during `period`, nearest first. Ties go by id.
     ///
@@ -119,8 +119,8 @@ impl Collection {
         self.scope()?.pairs(Some(other.scope()?), k, period.into().span()?)
     }
 
-    /// Each longest span in which two objects are within `distance` of each other and both inside
-    /// `region`, cut to `period`. A distance of 0 means touching.
+    /// Each maximal span in which two objects are within `distance` of each other and both inside
+    /// `region`, clipped to `period`. A distance of 0 means touching.
     ///
     /// ```
     #[doc = example!(read boats)]

@@ -26,9 +26,9 @@ impl Database {
     /// ```
     ///
     /// # Errors
-    /// As [`begin_write`](Self::begin_write) and [`commit`](crate::WriteTransaction::commit). It also
-    /// fails as locked if a reader of an earlier commit outlasts the lock timeout: old bytes then
-    /// remain until it is run again. Queries give the same answers after any failure.
+    /// As [`begin_write`](Self::begin_write) and [`commit`](crate::WriteTransaction::commit). It
+    /// also fails as locked if a reader of an earlier commit outlasts the lock timeout: old bytes
+    /// then remain until it is run again. Queries give the same answers after any failure.
     pub fn compact(&self) -> Result<()> {
         self.rewrite(None)
     }

@@ -97,7 +97,7 @@ impl Database {
     /// ```
     ///
     /// # Errors
-    /// [`Error::Storage`] if the file is missing, is no database, or cannot be removed.
+    /// [`Error::Storage`] if the file is missing, is not a database, or cannot be removed.
     pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
         Ok(sest_pager::destroy(path)?)
     }

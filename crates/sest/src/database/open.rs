@@ -13,13 +13,14 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Written {
-    /// Those for an id and time that had none.
+    /// The reports and removals for an id and time that had none.
     pub added: u64,
-    /// Those that replaced an earlier one, stored or of the same transaction.
+    /// The ones that replaced an earlier one, stored or of the same transaction.
     pub replaced: u64,
 }
 
-/// The transaction goes first, so that it does not keep the pager from closing.
+/// The pager's transaction. It is dropped before `shared`, so that it does not keep the pager from
+/// closing.
 pub(super) struct Writer {
     pub txn: WriteTxn,
     pub shared: Arc<Shared>,
@@ -28,7 +29,7 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    /// Makes a change that must be finished if the transaction is to commit.
+    /// Runs a change. If it fails or panics, the transaction can no longer commit.
     pub fn change<T>(
         &mut self,
         change: impl FnOnce(&mut WriteTxn, &Pager) -> Result<T>,
@@ -47,7 +48,7 @@ pub(super) struct OpenCollection {
     pub pending: Pending,
     pub roads: RoadChanges,
     pub written: Written,
-    /// Room to encode a report's attributes in.
+    /// A scratch buffer for one report's attributes.
     pub row: Vec<u8>,
 }
 

@@ -91,8 +91,9 @@ impl Options {
         Self { pager: self.pager.vfs(vfs), ..self }
     }
 
-    /// After about how many reports the head log is sealed; 48 bytes of attributes count as one.
-    /// More make seals rarer, and opening and queries of the present slower. The default is 65,536.
+    /// The approximate number of reports at which the head log is sealed; 48 bytes of attributes
+    /// count as one. A larger value makes seals rarer, but slows opening and queries of recent
+    /// data. The default is 65,536.
     pub fn head_reports(mut self, reports: u32) -> Self {
         self.sizes.head = reports.clamp(1, 1 << 24).into();
         self

@@ -13,7 +13,7 @@ use crate::Error;
 use crate::store::catalog;
 use crate::{Result, Stats, kind};
 
-/// The database as one commit left it.
+/// A snapshot of the database as of one commit.
 ///
 /// While it or one of its collections lives, later commits stay in the write-ahead log, so do not
 /// keep one for longer than it is needed.

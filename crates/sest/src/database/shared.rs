@@ -23,7 +23,7 @@ impl Shared {
         self.cancel.clone().unwrap_or_default()
     }
 
-    /// A collection as the commit behind `pages` left it, if it has one of that name.
+    /// Loads a collection as of the commit that `pages` reads, reusing what is cached.
     pub fn history(
         &self,
         pages: &dyn ReadPages,
@@ -58,7 +58,8 @@ pub(super) fn no_collection(name: &str) -> Error {
     Error::NoCollection { name: name.into() }
 }
 
-/// The snapshot goes first, so that the last one to go does not keep the pager from closing.
+/// What a read transaction and its collections share. The snapshot is dropped first, so that it
+/// does not keep the pager from closing.
 pub(super) struct ReadState {
     pub snapshot: Snapshot,
     pub shared: Arc<Shared>,

@@ -1,4 +1,4 @@
-//! Noting which pages a handle's queries read.
+//! Recording which pages a handle's queries read.
 
 use std::sync::Arc;
 

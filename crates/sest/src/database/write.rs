@@ -126,7 +126,7 @@ impl WriteTransaction {
         Ok(collection)
     }
 
-    /// The place of a collection among the open ones, after opening it if need be.
+    /// The index of a collection among the open ones. Opens it if need be.
     fn find(&mut self, name: &str) -> Result<Option<usize>> {
         if let Some(at) = self.collections.iter().position(|open| open.name == name) {
             return Ok(Some(at));

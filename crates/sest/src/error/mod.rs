@@ -36,7 +36,7 @@ pub enum Error {
     #[error("an earlier step of this transaction failed, so it can only be rolled back")]
     Aborted,
 
-    /// The file is locked, damaged or no database, or the disk failed.
+    /// The file is locked, damaged or not a database, or the disk failed.
     #[error(transparent)]
     Storage(#[from] sest_pager::Error),
 

@@ -96,7 +96,7 @@ impl Model {
         let rate = changes / changes_per_page(sampler, layout, tuning, side, changes);
         let snapshot = snapshot_pages(sampler, each, side);
         let log = Log::new(rate, log_pages(tuning, snapshot.round() as usize) as f64, period);
-        // A region's box is around all who were ever in it.
+        // A region's box is around every object that was ever in it.
         let overlap = overlap(sampler, side, each, workload.mobility * (period - 1.0));
         let parts = Level {
             count: regions * periods,
@@ -204,7 +204,8 @@ fn regions(sampler: &Sampler<'_>, count: RegionCount) -> f64 {
 /// By how much the box around so many objects is wider than their cell, once each has moved so
 /// often. It stands for equation 2.7, since our leaves are tiles, and for 7.2 and 8.7.
 fn overlap(sampler: &Sampler<'_>, cell: f64, objects: f64, moves: f64) -> f64 {
-    // The spacings between two tiles: each is one short of the cut, but a cut goes through an object.
+    // The spacings between two tiles: each is one short of the cut, but a cut goes through an
+    // object.
     const GAP: f64 = 1.5;
     let spacing = cell / (objects + 1.0);
     // Only inner borders have gaps. One that a move-in falls into is a spacing wider than the mean,

@@ -16,8 +16,8 @@ const OBJECTS: usize = 256;
 const REPORTS_EACH: usize = 512;
 
 impl Workload {
-    /// The even workload that is most like a collection. Its instants are the longest of which all
-    /// sampled times are whole numbers, and an interval is the mean time between an object's reports.
+    /// The uniform workload that is most like a collection. An instant is the greatest common
+    /// divisor of the sampled times, and an interval is the mean time between an object's reports.
     ///
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) if it has no reports, and

@@ -1,4 +1,4 @@
-//! Cost models: the size of a file and the pages that questions read, before anything is stored.
+//! Cost models: the size of a file and the pages that queries read, before anything is stored.
 //!
 //! They are those of Gutiérrez Retamal's thesis, "Métodos de Acceso y Procesamiento de Consultas
 //! Espacio-Temporales", whose equations the source cites. Like it they assume objects that are
@@ -38,17 +38,18 @@ pub use workload::Workload;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Question {
-    /// Who is in a window at an instant.
+    /// The objects in a window at an instant.
     Slice,
-    /// Who is in a window during an interval.
+    /// The objects in a window during an interval.
     Interval,
-    /// Who enters or leaves a window at an instant.
+    /// The objects that enter or leave a window at an instant.
     Events,
     /// All of one object's reports.
     Trajectory,
-    /// Who meets whom, anywhere and ever. A join of two collections reads the sum of theirs.
+    /// All meetings, over all space and time. A join of two collections reads the sum of their
+    /// figures.
     Join,
-    /// Who passes through some windows in order, at any time.
+    /// The objects that pass through some windows in order, at any time.
     Pattern,
 }
 
@@ -85,7 +86,7 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// The mean of [`Stats::pages_read`](crate::Stats::pages_read) over evenly placed questions.
+    /// The mean of [`Stats::pages_read`](crate::Stats::pages_read) over evenly placed queries.
     pub fn reads(&self, question: Question) -> f64 {
         self.reads[question as usize]
     }

@@ -1,8 +1,9 @@
 //! The default method, which the thesis does not have.
 //!
-//! Its own rule tells the regions, `NB`. Writing the start of one region's log tells the instants
-//! of a block, `il`. A block holds its snapshot, so equation 5.5 becomes `NB · nt / il` blocks, and
-//! 5.9 becomes one block for each of `NL` regions and another for every `il` instants.
+//! The method's own rule gives the number of regions, `NB`. Writing the start of one region's log
+//! gives the instants of a block, `il`. A block holds its snapshot, so equation 5.5 becomes `NB ·
+//! nt / il` blocks, and 5.9 becomes one block for each of `NL` regions and another for every `il`
+//! instants.
 
 use super::IndexModel;
 use super::sample::{Sampler, mean, seeded_rng, tick};
@@ -68,8 +69,8 @@ impl IndexModel for Model {
     }
 }
 
-/// The log of one of so many regions, until `end`. Whoever steps over an inner border is replaced by
-/// another, who comes in on the far side.
+/// The log of one of so many regions, until `end`. An object that crosses an inner border is
+/// replaced by another, which enters on the far side.
 fn write_region(sampler: &Sampler<'_>, regions: f64, end: Tick, capacity: usize) -> Logs {
     let (rng, side) = (&mut seeded_rng(), regions.sqrt().recip());
     let (mut entries, mut stays) = (Vec::new(), Vec::new());

@@ -1,4 +1,4 @@
-//! Reports like a workload's, from which the real writers tell what a page holds.
+//! Synthetic reports of a workload, which the real writers encode to measure what a page holds.
 //!
 //! Columns are as wide as their ranges, so a sample has the ids, the times and the piece of space
 //! that a real page would. Every sample starts from the same seed.
@@ -27,7 +27,7 @@ pub struct Sampler<'w> {
     pub grain: f64,
 }
 
-/// An object on its way.
+/// A simulated object.
 pub struct Walker {
     pub object: Object,
     pub time: Tick,
@@ -63,7 +63,7 @@ pub fn tick(instants: f64) -> Tick {
     instants.min(LATEST) as Tick
 }
 
-/// 0 of nothing.
+/// The mean, or 0 if there are no values.
 pub fn mean(values: impl Iterator<Item = f64>) -> f64 {
     let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
     sum / f64::max(count, 1.0)
@@ -144,9 +144,11 @@ impl<'w> Sampler<'w> {
         }
     }
 
-    /// Move-ins to a square, as a snapshot or a log has them: `rate` at each instant, or all at once.
+    /// Move-ins to a square, as a snapshot or a log has them: `rate` at each instant, or all at
+    /// once.
     pub fn move_ins(&self, count: usize, side: f64, rate: f64) -> Vec<SampleStay> {
-        // An instant's move-ins are in the order of their ids, so a part of them has a part of those.
+        // An instant's move-ins are in the order of their ids, so a part of them has a part of
+        // those.
         let ids = if rate.is_finite() { (2.0 * count as f64 / rate).min(1.0) } else { 1.0 };
         let rng = &mut seeded_rng();
         let move_in = |index| {

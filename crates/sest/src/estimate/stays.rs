@@ -52,8 +52,8 @@ impl IndexModel for Model {
     }
 
     fn search(&self, instants: f64) -> f64 {
-        // The index is read up to the question's end: those who have not moved since, on average
-        // over where it ends. The paper keeps it in memory, and counts none of this.
+        // The index is read up to the query's end: those who have not moved since, on average over
+        // where it ends. The paper keeps it in memory, and counts none of this.
         let moves = self.mobility * (self.leaves.instants - instants);
         let settled = if moves > 0.0 { -(-moves).exp_m1() / moves } else { 1.0 };
         let index = (settled * self.open + (settled * self.open).min(1.0) / 2.0).min(self.open);

@@ -50,7 +50,8 @@ impl Level {
         let slender = self.life / spacing / (1.0 + self.overlap * self.across).max(1.0);
         let high = (children * slender * slender).cbrt().max(children / side_by_side);
         let high = high.min(in_turn).min(children).max(1.0);
-        // Logs do not turn their pages in step, so a node's first and last stick out by half each.
+        // Logs start new pages at different times, so a node's first and last child each stick out
+        // by half.
         let life = if in_turn > 1.0 { high * spacing + self.life } else { self.life };
         let across = (self.across / (children / high).sqrt()).max(1.0);
         // A cut by count goes between regions or through some, which widens a node by none or one.
@@ -73,7 +74,7 @@ impl RTreeModel {
         Self(Self::over(pages, SnapshotTree::leaf_capacity(payload)))
     }
 
-    /// The thesis's Rp-tree. A root above the leaves stands in the segment's record.
+    /// The thesis's Rp-tree. A root above the leaves is stored in the segment's record.
     pub fn of_parts(parts: Level, payload: usize) -> Self {
         let mut levels = Self::over(parts, PageTree::leaf_capacity(payload));
         levels.truncate(levels.len().max(2) - 1);

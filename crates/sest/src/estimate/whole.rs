@@ -1,7 +1,7 @@
-//! From the model of one segment's index to a file and its questions.
+//! From the model of one segment's index to a file and its queries.
 //!
 //! The thesis counts one index. A file also has tracks, ids and latest reports, and a long history
-//! is cut into segments that each open with everyone present.
+//! is cut into segments that each open with every present object.
 
 use std::f64::consts::PI;
 
@@ -73,7 +73,7 @@ fn pattern(workload: &Workload, moves: f64, window_reads: f64, track_reads: f64)
     let (first, swept) = (side * side, (side + range).powi(2) - side * side);
     let covered = if swept > 0.0 { -(-moves * first / swept).exp_m1() } else { 0.0 };
     let passing = (first + swept * covered).clamp(f64::MIN_POSITIVE, 1.0);
-    // Two windows share nobody unless they lie this near each other, and then a part of theirs.
+    // Two windows share no objects unless they are this near each other, and then only some.
     let near = (4.0 * passing).min(1.0);
     let (mut reads, mut windows, mut chance) = (window_reads, 1.0, 1.0);
     let mut candidates = workload.objects as f64 * passing;

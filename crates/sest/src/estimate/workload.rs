@@ -2,7 +2,7 @@
 
 use crate::model::Motion;
 
-/// Objects that move in a square, and the questions about them. Lengths are shares of its side.
+/// Objects that move in a square, and the queries about them. Lengths are shares of its side.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Workload {
@@ -16,13 +16,13 @@ pub struct Workload {
     pub step: f64,
     /// The longest side of an object, which is twice the mean; 0 for points.
     pub size: f64,
-    /// How many decimal digits tell the positions along a side apart, up to 16.
+    /// The decimal digits needed to distinguish the positions along a side, up to 16.
     pub digits: f64,
     /// What happens between two reports.
     pub motion: Motion,
     /// The file's page size.
     pub page_size: u32,
-    /// The side of a question's window: `q`.
+    /// The side of a query's window: `q`.
     pub window: f64,
     /// The instants of an interval: `ai`.
     pub interval: u64,
@@ -52,14 +52,15 @@ impl Workload {
     }
 }
 
-/// From one report to the next: the wait over the mean one, and the way over the workload's step.
+/// One observed move: its duration over the mean duration, and its displacement over the workload's
+/// step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stride {
     pub wait: f64,
     pub way: [f64; 2],
 }
 
-/// What a collection tells beyond a workload's figures.
+/// What a sampled collection adds to a workload's figures.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Observed {
     /// Samples follow these, since real objects keep to a schedule and often stand still.

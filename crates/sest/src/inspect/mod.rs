@@ -148,7 +148,7 @@ impl Inspector {
         (0..self.file.page_count()).map(PageId::new).map(describe).collect()
     }
 
-    /// A page's bytes, right or wrong.
+    /// A page's raw bytes, even if its checksum is wrong.
     ///
     /// # Errors
     /// [`Error::Invalid`] if there is no such page; [`Error::Storage`] if it cannot be read.
@@ -164,7 +164,7 @@ impl Inspector {
         Ok(self.file.raw_page(PageId::new(page))?)
     }
 
-    /// A page, decoded as far as it can be. What stops that is given as a field.
+    /// A page, decoded as far as it can be. A decoding error becomes a field named `problem`.
     ///
     /// # Errors
     /// As [`bytes`](Self::bytes).

@@ -5,13 +5,13 @@ use crate::model::{Rect, Span, Tick};
 
 pub type Volume = sest_rtree::Rect<f32, 3>;
 
-/// Maps the boxes of pages and of questions alike. The mapping rounds but never reverses an order,
-/// so two boxes that touch still do.
+/// Maps the boxes of pages and of queries alike. The mapping is monotonic, so two boxes that touch
+/// still do after rounding.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
-    /// A tick amid the data, near which floats are finest.
+    /// A tick in the middle of the data, near which floats are most precise.
     pub origin: Tick,
-    /// Later ticks all look like this one, which gives open ends a useful size.
+    /// Later ticks are clamped to this one, which gives open-ended spans a finite size.
     pub horizon: Tick,
 }
 

@@ -1,7 +1,8 @@
-//! Logs for regions that are taken from a snapshot, without a look at what comes after it.
+//! Logs for regions that are chosen from a snapshot alone, without looking at later data.
 //!
-//! A *period* lasts from one global snapshot to the next. The thesis has a fixed number of objects.
-//! Real fleets start empty, so a global snapshot is also taken whenever the objects have doubled.
+//! A *generation* of regions lasts from one global snapshot to the next. The thesis has a fixed
+//! number of objects. Real fleets start empty, so a global snapshot is also taken whenever the
+//! objects have doubled.
 
 use sest_pager::WriteTxn;
 
@@ -11,10 +12,11 @@ use super::moves::{MoveWriter, extent};
 use crate::Result;
 use crate::model::{Rect, Run, Span, Tick};
 
-/// How full the thesis's R-tree nodes are. It leaves room for those who move in.
+/// How full the thesis's R-tree nodes are. It leaves room for objects that move in.
 const FILL: f64 = 0.68;
 
-/// Weighing a global snapshot sorts everyone present, so at least this many move in between.
+/// Deciding on a global snapshot sorts all present objects, so it is done only after this many
+/// moves.
 pub fn moves_between_checks(present: usize) -> usize {
     (present / 16).max(64)
 }
@@ -38,7 +40,7 @@ struct Generation<'j, 'a, P> {
     regions: Vec<Vec<Run<'a>>>,
     /// The density and the objects at its start.
     opening: (f64, usize),
-    /// The stays that have begun, among them all that hold now; and how many held at the last look.
+    /// A superset of the stays that hold now, and how many held at the last check.
     begun: Vec<Run<'a>>,
     held: usize,
 }

@@ -1,8 +1,8 @@
 //! I+3 R-Tree: closed stays in a three-dimensional R-tree, and open ones in an index in time order.
 //! Each stay links back to its object's previous one.
 //!
-//! A stay is open if it lasts to the end of its segment. The index is one chain of pages that stands
-//! outside the tree, so a question whose time rules out either side never reads it.
+//! A stay is open if it lasts to the end of its segment. The index is one chain of pages that
+//! stands outside the tree, so a query whose time rules out either side never reads it.
 
 use hashbrown::HashMap;
 use sest_pager::{BTree, PageId, PageKind, ReadPages, WriteTxn};

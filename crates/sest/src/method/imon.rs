@@ -81,7 +81,7 @@ struct RoadSpan {
     span: Span,
 }
 
-/// By road.
+/// Every object's spans on roads, sorted by road.
 fn road_spans(job: &BuildJob<'_>) -> Vec<RoadSpan> {
     let mut road_spans = Vec::new();
     for (index, run) in job.tracks.runs().enumerate() {
@@ -104,7 +104,7 @@ fn join(road_spans: &mut Vec<RoadSpan>, belong: impl Fn(&RoadSpan, &RoadSpan) ->
     });
 }
 
-/// The runs of some visits, by first tick. One goes on from road to road as long as they do.
+/// The runs that cover `road_spans`, by first tick. Consecutive spans of one object form one run.
 fn joined<'a>(job: &BuildJob<'a>, road_spans: &[RoadSpan], most_reports: usize) -> Vec<Run<'a>> {
     let mut road_spans = road_spans.to_vec();
     road_spans.sort_unstable_by_key(|on_road| (on_road.run, on_road.span));

@@ -11,7 +11,7 @@ enum KdNode {
     Cell(usize),
 }
 
-/// From where and up to where a cell reaches along each axis.
+/// A cell's lower and upper bound on each axis.
 type CellBounds = [[f64; 2]; 2];
 
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub struct KdTree {
 }
 
 impl KdTree {
-    /// Halves `items`, which are `at` some point each, for as long as `axis` names one to cut.
+    /// Splits `items` at the median, recursively, while `axis` returns an axis to split on.
     pub fn new<T>(
         items: &mut [T],
         at: impl Fn(&T) -> [f64; 2],

@@ -1,8 +1,9 @@
 //! The lower level of I+MON-Tree: for each road, the movements that start on it.
 //!
-//! A busy road has an R-tree in (fraction, time) over pages of its own. The tree of a quiet one would
-//! be a single leaf, and neighbours by number share a page for that. A B+tree leads from a road to
-//! either. Nothing here knows the network, so no change to a road touches a segment.
+//! A busy road has an R-tree in (fraction, time) over pages of its own. The tree of a road with
+//! little traffic would be a single leaf, and neighbours by number share a page for that. A B+tree
+//! leads from a road to either. Nothing here knows the network, so no change to a road touches a
+//! segment.
 
 use sest_pager::{BTree, PageId, ReadPages};
 
@@ -15,12 +16,12 @@ use crate::model::road::RoadNumber;
 use crate::model::{Piece, Rect, Rules, Run, Span, Tick};
 use crate::{Result, kind};
 
-/// Where the network takes a movement that leaves its road is not known here. It counts as
-/// reaching this fraction, which every search includes.
+/// The fraction assigned to a movement that leaves its road, since its path depends on the network.
+/// Every search includes it.
 const EXIT: f64 = 2.0;
 
-/// For some roads, by number, the stretches of fractions that are wanted. A road without any is
-/// wanted for the movements that leave it.
+/// The ranges of fractions to search on each road. A road with no range is searched only for the
+/// movements that leave it.
 #[derive(Debug, Default)]
 pub struct RoadRanges(pub std::collections::BTreeMap<RoadNumber, Vec<[f64; 2]>>);
 
@@ -144,7 +145,8 @@ impl LowerTrees {
         Ok(leaves)
     }
 
-    /// Gives runs, cut to `span`, among them all that `cuts` want; without any, all.
+    /// Yields a superset of the runs that `cuts` selects, clipped to `span`; all runs if it is
+    /// `None`.
     pub fn read(
         &self,
         pages: &dyn ReadPages,
@@ -187,7 +189,7 @@ impl LowerTrees {
         Ok(all)
     }
 
-    /// Gives every run, and verifies the way that leads to it.
+    /// Yields every run, and verifies that the index leads to it.
     pub(super) fn audit(
         &self,
         pages: &dyn ReadPages,

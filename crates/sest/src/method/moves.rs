@@ -40,7 +40,7 @@ impl MoveWriter {
         Self { rules, outs: block(), ins: block(), sizes: [0; 2], linked, payload }
     }
 
-    /// Works out a page, and returns its bytes.
+    /// Plans a page, and returns its size in bytes.
     pub fn plan(&mut self, outs: &[Run<'_>], ins: &[Run<'_>]) -> usize {
         let size = |block: &mut BlockWriter, runs: &[Run<'_>]| {
             if runs.is_empty() { 0 } else { block.plan(runs) }
@@ -90,13 +90,13 @@ impl MoveWriter {
     }
 }
 
-/// That of a run's first piece.
+/// The extent of a run's first piece.
 pub fn extent(stay: &Run<'_>, rules: Rules) -> Extent {
     let rect = stay.piece(0, rules).map_or(stay.entries[0].rect, |piece| piece.bounds());
     Extent { rect, span: stay.span }
 }
 
-/// Around some stays, which are not none.
+/// The extent around `stays`, which must not be empty.
 pub fn extent_of_all(stays: &[Run<'_>], rules: Rules) -> Extent {
     stays.iter().fold(extent(&stays[0], rules), |all, stay| all.union(extent(stay, rules)))
 }
@@ -146,7 +146,7 @@ impl<'a> MovePage<'a> {
         self.moves_of(None, rules)
     }
 
-    /// The same, of one object if one is given.
+    /// Like [`moves`](Self::moves), for one object if one is given.
     pub fn moves_of(&self, object: Option<Object>, rules: Rules) -> Result<Vec<Move>> {
         let mut moves = Vec::new();
         for (block, out) in [(&self.outs, true), (&self.ins, false)] {
@@ -182,7 +182,7 @@ impl<'a> MovePage<'a> {
     }
 }
 
-/// Gives the pages of a chain in turn, for as long as `visit` is true.
+/// Visits the pages of a chain in order, while `visit` returns true.
 pub fn follow(
     pages: &dyn ReadPages,
     mut id: PageId,

@@ -81,8 +81,8 @@ impl SpaceIndex {
         })
     }
 
-    /// Gives every run of a part that may touch the window, cut to the span. The runs tell
-    /// positions and the times of the reports they own, and no more. `entries` is room to work in.
+    /// Yields every run of a part that may touch the window, clipped to the span. The runs carry
+    /// only positions, and the times of the reports that they own. `entries` is a scratch buffer.
     pub fn read(
         &self,
         pages: &dyn ReadPages,
@@ -129,7 +129,7 @@ impl SpaceIndex {
         Ok(all)
     }
 
-    /// Gives every run, each from the snapshot before it, and verifies the ways that lead to it.
+    /// Yields every run, and verifies that each index leads to it.
     pub fn audit(
         &self,
         pages: &dyn ReadPages,

@@ -33,7 +33,7 @@ impl TimeArray {
         Ok(())
     }
 
-    /// Gives the events from `tick` on in order, for as long as `found` is true.
+    /// Yields the events from `tick` on in order, for as long as `found` is true.
     pub fn read(
         &self,
         pages: &dyn ReadPages,

@@ -115,7 +115,8 @@ impl Trails {
     }
 }
 
-/// Adds the reports of one chain, latest first. Each link leads to an earlier tick, so it ends.
+/// Adds the reports of one chain, latest first. Each link leads to an earlier tick, so the loop
+/// terminates.
 fn follow(
     pages: &dyn ReadPages,
     mut id: PageId,

@@ -1,7 +1,7 @@
 //! The R-tree over an index's parts, in (x, y, time).
 //!
 //! A *part* is what a method reads as one: a log page, a region's log, a page of stays. The entries
-//! of the tree's root stand in the segment's record, which saves every question a page.
+//! of the tree's root are stored in the segment's record, which saves every query a page.
 
 use sest_pager::{PageId, ReadPages, WriteTxn};
 use sest_rtree::{RTree, Target};
@@ -38,7 +38,7 @@ impl Node {
     }
 }
 
-/// What the segment's record leads to.
+/// An entry of the tree's root, stored in the segment's record.
 #[derive(Clone, Copy, Debug)]
 struct RootEntry {
     volume: Volume,
@@ -88,7 +88,7 @@ impl PartTree {
         Ok(Self { frame, root_entries })
     }
 
-    /// The frame, a varint of tops, and each one's six floats, page and height.
+    /// The frame, a varint count of root entries, and each one's six floats, page and height.
     pub fn encode(&self, out: &mut Vec<u8>) {
         self.frame.encode(out);
         out.put_varint(self.root_entries.len() as u64);
@@ -124,7 +124,7 @@ impl PartTree {
         Node { bounds, span, page, height }
     }
 
-    /// What a page of the tree leads to that may touch `window` during `span`.
+    /// Yields the children of a node that may touch `window` during `span`.
     pub fn children(
         &self,
         pages: &dyn ReadPages,
@@ -140,7 +140,7 @@ impl PartTree {
         ensure(level == height, "its R-tree node is at the wrong level").on_page(parent.page)
     }
 
-    /// Gives each part that may touch `area` during `span`, once.
+    /// Yields each part that may touch `area` during `span`, once.
     pub fn search(
         &self,
         pages: &dyn ReadPages,
@@ -180,8 +180,8 @@ impl PartTree {
         Ok(parts)
     }
 
-    /// Each part, and whether a search for any tick of a span would come to it. A node's own span
-    /// cannot tell, as it is rounded outward.
+    /// Each part, with a test of whether a search for any tick of a span reaches it. A node's own
+    /// span cannot decide that, as it is rounded outward.
     pub fn parts_and_reach(
         &self,
         pages: &dyn ReadPages,

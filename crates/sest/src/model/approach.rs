@@ -1,7 +1,7 @@
 //! How the distance between two pieces changes, tick by tick.
 //!
-//! Ticks are far too many to try. So their span is cut into stretches in which the distance only
-//! falls or only rises. The least is then at an end, and a threshold is found by halving. The cuts
+//! There are too many ticks to test each, so the span is cut into stretches in which the distance
+//! is monotonic. The minimum is then at an end, and a threshold is found by bisection. The cuts
 //! come from estimates, but each answer is the distance at a whole tick.
 
 use super::shape::wrap_longitude;
@@ -43,7 +43,7 @@ impl Approach<'_> {
         closest
     }
 
-    /// Gives the spans in which the distance is at most `bound`, in order. Two may follow at once.
+    /// Yields the spans in which the distance is at most `bound`, in order. Two may be adjacent.
     #[inline]
     pub fn spans_within(&self, span: Span, bound: f64, found: &mut impl FnMut(Span)) {
         let near = |tick| self.at(tick) <= bound;
@@ -55,7 +55,7 @@ impl Approach<'_> {
         });
     }
 
-    /// Gives the stretches in order, except for some in which the distance stays above `bound`.
+    /// Yields the stretches in order, except for some in which the distance stays above `bound`.
     fn stretches(&self, span: Span, bound: f64, found: &mut dyn FnMut(Span)) {
         let [a, b] = [self.a, self.b].map(|piece| [piece.at(span.first), piece.at(span.last)]);
         if self.space.least_distance(&self.a.sweep(a), &self.b.sweep(b)) > bound {
@@ -121,7 +121,7 @@ impl Approach<'_> {
     }
 }
 
-/// Whether a move on the globe is short enough to be all but straight. Near a pole, few are.
+/// Whether a move on the globe is short enough to be nearly straight. Near a pole, few are.
 fn is_straight([from, to]: [Rect; 2]) -> bool {
     let across = |a: f64, b: f64| wrap_longitude(a - b).abs() <= 1.0;
     let up = |a: f64, b: f64| (a - b).abs() <= ((90.0 - a.abs()) / 90.0).max(1e-4);

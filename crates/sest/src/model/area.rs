@@ -10,7 +10,7 @@ pub struct Area {
     /// The first `len` cover the area, and none crosses the antimeridian.
     boxes: [Rect; 2],
     len: usize,
-    /// What of the boxes belongs to it, unless all does.
+    /// The exact form within the boxes; `None` if the boxes are exact.
     form: Option<(Form, Space)>,
 }
 
@@ -105,7 +105,7 @@ impl Area {
         inside
     }
 
-    /// Gives the spans in which a piece is inside, in order. Two may follow without a break.
+    /// Yields the spans in which a piece is inside, in order. Two may follow without a break.
     pub fn spans_inside(&self, piece: &Piece<'_>, found: &mut impl FnMut(Span)) {
         if !piece.moves() || piece.span.first == piece.span.last {
             if self.holds(&piece.at(piece.span.first)) {

@@ -7,7 +7,7 @@ use crate::error::refuse;
 
 /// In metres.
 pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
-/// What bounds are widened by, relatively, to be safe from rounding.
+/// The relative margin by which bounds are widened against rounding.
 const SLACK: f64 = 1e-7;
 
 pub fn check_distance(distance: f64) -> Result<f64> {
@@ -51,7 +51,8 @@ fn between_meridians(longitudes: f64, a: [f64; 2], b: [f64; 2]) -> f64 {
     if a[0] == a[1] && b[0] == b[1] {
         return haversine(longitudes, a[0], b[0]);
     }
-    // One of the closest points is an end. From there, the other meridian is nearest toward the pole.
+    // One of the closest points is an end. From there, the other meridian is nearest toward the
+    // pole.
     let from = |end: f64, [south, north]: [f64; 2]| {
         let (sin, cos) = end.to_radians().sin_cos();
         let nearest =
@@ -79,8 +80,8 @@ impl Space {
         2.0 * EARTH_RADIUS * haversine.sqrt().min(1.0).asin()
     }
 
-    /// No more than the distance between anything in two boxes that do not cross the antimeridian.
-    /// It is quick, and close for short distances.
+    /// A lower bound of the distance between two boxes that do not cross the antimeridian. It is
+    /// fast, and tight for short distances.
     #[inline]
     pub(crate) fn least_distance(self, a: &Rect, b: &Rect) -> f64 {
         if self == Self::Planar {

@@ -9,13 +9,13 @@ pub struct Entry {
     /// A point is a rectangle without extent.
     pub rect: Rect,
     pub object: Object,
-    /// Where its attributes start in the rows kept beside it, or one of the marks.
+    /// The offset of its attributes in the accompanying row buffer, or one of the sentinels below.
     pub row: u32,
 }
 
 impl Entry {
     pub const NO_ROW: u32 = u32::MAX - 2;
-    /// A place that an object passes on a road. It is worked out, and never stored.
+    /// A position that an object passes on a road. It is computed, and never stored.
     pub const WAYPOINT: u32 = u32::MAX - 1;
     pub const REMOVAL: u32 = u32::MAX;
 

@@ -77,7 +77,7 @@ impl Piece<'_> {
         self.to.map_or(self.from.rect.unwrapped(), |to| self.sweep([self.from.rect, to.rect]))
     }
 
-    /// The same for the way between two of its shapes.
+    /// A rectangle around the motion between two of its shapes.
     #[inline]
     pub fn sweep(&self, [a, b]: [Rect; 2]) -> Rect {
         if self.meets_antimeridian(&a, &b) { a.union(&b).around_the_globe() } else { a.union(&b) }
@@ -89,8 +89,8 @@ pub(super) fn near_side(from: f64, to: f64) -> f64 {
     if (to - from).abs() > 180.0 { to - 360f64.copysign(to - from) } else { to }
 }
 
-/// The value `done / whole` of the way from `a` to `b`. It never leaves them, and never turns back
-/// as `done` grows. Multiplying first keeps round numbers round.
+/// The value `done / whole` of the way from `a` to `b`. It stays between them, and is monotonic in
+/// `done`. Multiplying first keeps round numbers round.
 pub(super) fn between(a: f64, b: f64, done: f64, whole: f64) -> f64 {
     let value = if ((b - a) * whole).is_finite() {
         a + (b - a) * done / whole

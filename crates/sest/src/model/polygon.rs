@@ -97,7 +97,8 @@ impl Polygons {
             }) || self.surround(shape.xmin, shape.ymin))
     }
 
-    /// Whether a ray from a point that is on no edge crosses some polygon's edges an odd number of times.
+    /// Whether a ray from a point that is on no edge crosses some polygon's edges an odd number of
+    /// times.
     fn surround(&self, x: f64, y: f64) -> bool {
         let mut crossed = Vec::new();
         self.any_edge(&Rect::new(x, y, f64::MAX, y), |bounds, edge| {
@@ -108,7 +109,7 @@ impl Polygons {
         crossed.chunk_by(|a, b| a == b).any(|edges| edges.len() % 2 == 1)
     }
 
-    /// On the globe, longitudes past 180 either way stand for those a whole turn away.
+    /// The shifts of longitude to test: a polygon may reach past 180 or -180.
     fn turns(&self, geographic: bool) -> impl Iterator<Item = f64> {
         let reached = [
             true,
@@ -127,7 +128,7 @@ impl Polygons {
             .any(|half| self.turns(geographic).any(|turn| self.touches(&half.shifted(turn))))
     }
 
-    /// Gives the spans in which a moving piece touches them, in order.
+    /// Yields the spans in which a moving piece touches them, in order.
     pub fn spans_inside(&self, piece: &Piece<'_>, found: &mut impl FnMut(Span)) {
         for span in piece.span.cut_at(&mut piece.wraps()) {
             let mut cuts = Vec::new();

@@ -1,4 +1,4 @@
-//! The part of space that a question is about.
+//! The part of space that a query is about.
 
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ enum Outline {
     Box(Rect),
     Circle(Point, f64),
     Polygons(Arc<Polygons>),
-    /// Why the polygons that were given are none.
+    /// Invalid polygons, with the message that a query refuses them with.
     Refused(String),
 }
 
@@ -38,7 +38,7 @@ impl Region {
         Self(Outline::Everywhere)
     }
 
-    /// An upright box. In geographic space, one with `west > east` crosses the antimeridian;
+    /// An axis-aligned box. In geographic space, one with `west > east` crosses the antimeridian;
     /// in planar space queries refuse it.
     pub fn bbox(west: f64, south: f64, east: f64, north: f64) -> Self {
         Self(Outline::Box(Rect::new(west, south, east, north)))
@@ -59,7 +59,7 @@ impl Region {
         Self::multi_polygon([rings])
     }
 
-    /// All that is in any of some [polygons](Self::polygon).
+    /// The union of some [polygons](Self::polygon).
     pub fn multi_polygon<P: Into<Point>>(
         polygons: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoIterator<Item = P>>>,
     ) -> Self {
@@ -74,17 +74,18 @@ impl Region {
         })
     }
 
-    /// A rectangle around it, as it lies in `space`; none if it is [everywhere](Self::everywhere).
+    /// A rectangle around it, as it lies in `space`; `None` if it is
+    /// [everywhere](Self::everywhere).
     ///
     /// # Errors
-    /// [`Error::Invalid`] if it makes no sense in that space.
+    /// [`Error::Invalid`] if the region is invalid in that space.
     pub fn bounds(&self, space: Space) -> Result<Option<Rect>> {
         let area = self.resolve(space)?;
         let (west, east) = (area.boxes()[0], area.boxes()[area.boxes().len() - 1]);
         Ok((!area.is_everywhere()).then_some(Rect { xmax: east.xmax, ..west }))
     }
 
-    /// Its borders as rings to draw; none if it is everywhere. A circle becomes a polygon, and a
+    /// Its borders as rings to draw; `None` if it is everywhere. A circle becomes a polygon, and a
     /// ring crosses the antimeridian by longitudes past 180 or -180.
     ///
     /// # Errors

@@ -22,7 +22,8 @@ impl Entry {
     }
 }
 
-/// At least two points. Between them it is straight in `x` and `y`, the short way round.
+/// At least two points. Its edges are straight in `x` and `y`, and take the shorter way round the
+/// globe.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Polyline {
     points: Vec<Point>,
@@ -122,7 +123,8 @@ impl Polyline {
         })
     }
 
-    /// Whether any of it lies in an area. Each edge is tried as a way travelled in very many ticks.
+    /// Whether any of it lies in an area. Each edge is tested as a linear motion over very many
+    /// ticks.
     pub fn touches(&self, area: &Area) -> bool {
         const TICKS: Tick = 1 << 48;
         self.points.windows(2).any(|pair| {
@@ -135,7 +137,8 @@ impl Polyline {
         })
     }
 
-    /// The first shared vertex through which the way from a fraction of this one to one of `other` is shortest.
+    /// The shared vertex that gives the shortest route from `from` on this road to `to` on `other`.
+    /// The first wins a tie.
     pub fn junction(&self, from: f64, other: &Self, to: f64) -> Option<Junction> {
         let near = other.bounds();
         let ways = self

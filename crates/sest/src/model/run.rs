@@ -1,8 +1,8 @@
 //! Runs: the form in which history is kept, moved and searched.
 //!
-//! A run says everything about one object for the ticks of its span. It *owns* the entries whose
-//! times lie in the span. So that it can be read alone, it may also *carry* the report before the
-//! span and, under linear motion, *look ahead* to the one after it. Those two are copies without
+//! A run fully describes one object for the ticks of its span. It *owns* the entries whose times
+//! lie in the span. So that it can be read alone, it may also *carry* the report before the span
+//! and, under linear motion, *look ahead* to the one after it. Those two are copies without
 //! attributes: other runs own them.
 
 use super::Entry;
@@ -24,12 +24,12 @@ impl Rules {
         self.max_gap.map_or(Tick::MAX, |gap| time.saturating_add_unsigned(gap - 1))
     }
 
-    /// Whether `entry` puts its object anywhere at `tick`, if nothing follows it until then.
+    /// Whether `entry` is a report that is still valid at `tick`, if no other follows it.
     pub fn holds(&self, entry: &Entry, tick: Tick) -> bool {
         !entry.is_removal() && tick <= self.last_valid(entry.time)
     }
 
-    /// Whether an object moves from one entry to the next, and does not wait and jump.
+    /// Whether the position is interpolated between two consecutive entries.
     #[inline]
     pub fn joins(&self, entry: &Entry, next: &Entry) -> bool {
         self.linear && !next.is_removal() && self.holds(entry, next.time - 1)
@@ -59,7 +59,8 @@ impl<'a> Run<'a> {
         &self.entries[usize::from(self.entries[0].time < self.span.first)..self.len()]
     }
 
-    /// The part within `span`, without ticks of absence at its ends or entries that it has no use for.
+    /// Clips it to `span`, trimming ticks of absence at its ends and entries that are no longer
+    /// needed.
     pub fn clip(&self, span: Span, rules: Rules) -> Option<Self> {
         let mut span = self.span.intersect(span)?;
         let count_until = |tick| match self.entries {
@@ -85,13 +86,14 @@ impl<'a> Run<'a> {
         Some(Self { span, entries: &self.entries[start..end], rows: self.rows })
     }
 
-    /// [`clip`](Self::clip) for a run of reports that has no entries to spare.
+    /// [`clip`](Self::clip) for a run of reports that needs all its entries: only a max gap can
+    /// trim it.
     #[inline]
     pub fn without_gaps(self, rules: Rules) -> Option<Self> {
         if rules.max_gap.is_none() { Some(self) } else { self.clip(self.span, rules) }
     }
 
-    /// Gives the parts outside `holes`, which are sorted and apart.
+    /// Yields what is left of it outside `holes`, which are sorted and disjoint.
     #[inline]
     pub fn each_outside<E>(
         self,
@@ -158,7 +160,7 @@ impl<'a> Run<'a> {
         (front, Some(rest))
     }
 
-    /// The same ticks as runs that [`split_front`](Self::split_front) would not split.
+    /// Applies [`split_front`](Self::split_front) until nothing is left.
     pub fn split(self, limit: usize, rules: Rules) -> impl Iterator<Item = Self> {
         let mut rest = Some(self);
         std::iter::from_fn(move || {

@@ -93,7 +93,8 @@ choice! {
     Method, "method" {
         /// Logs of snapshots and events for regions that are chosen at sealing.
         SestL = "sest-l",
-        /// Logs for the leaves of an R-tree of the first snapshot, which grow; and global snapshots.
+        /// A log for each leaf of an R-tree of the first snapshot. Leaves grow until a global
+        /// snapshot replaces them.
         SestLOnline = "sest-l-online",
         /// R-tree snapshots of all space, and one log.
         SestIndex = "sest-index",
@@ -103,7 +104,8 @@ choice! {
         DstarRtree = "dstar-rtree",
         /// A three-dimensional R-tree of the stays that have ended, and an index of the others.
         I3Rtree = "i3-rtree",
-        /// Road versions above, and each road's movements below. It is the one method on roads.
+        /// An index of road versions, and one of each road's movements. It is the only method on
+        /// roads.
         ImonTree = "imon-tree",
     }
 }
@@ -126,13 +128,13 @@ pub struct Settings {
     pub space: Space,
     /// What a tick is.
     pub clock: Clock,
-    /// Points or rectangles.
+    /// Points, rectangles or places on roads.
     pub shape: ShapeKind,
     /// What happens between two reports.
     pub motion: Motion,
-    /// For how many ticks a report stays valid; with none, until the next.
+    /// For how many ticks a report stays valid; if `None`, until the next report.
     pub max_gap: Option<u64>,
-    /// To how many decimals coordinates are rounded; with none they come back bit for bit.
+    /// The decimals to which coordinates are rounded; if `None`, they come back bit for bit.
     pub decimals: Option<u8>,
     /// How history lies on pages.
     pub method: Method,
@@ -141,7 +143,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Points in step motion that are kept exactly and stay valid until the next.
+    /// The defaults: points, step motion, no rounding and no max gap.
     pub fn new(space: Space, clock: Clock) -> Self {
         Self {
             space,
@@ -217,7 +219,7 @@ impl Settings {
         ]
     }
 
-    /// Those of the stored runs. On roads they are of road numbers and fractions.
+    /// The rules of the stored runs. On roads their coordinates are road numbers and fractions.
     pub(crate) fn rules(&self) -> Rules {
         Rules {
             linear: self.motion == Motion::Linear,
@@ -227,7 +229,7 @@ impl Settings {
         }
     }
 
-    /// Those of the runs that tell positions.
+    /// The rules of the runs that queries see. On roads those are legs, with real coordinates.
     pub(crate) fn placed_rules(&self) -> Rules {
         let max_gap = self.max_gap.filter(|_| self.shape != ShapeKind::OnRoad);
         Rules { geographic: self.space == Space::Geographic, max_gap, ..self.rules() }

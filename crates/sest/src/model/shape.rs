@@ -28,7 +28,7 @@ impl From<[f64; 2]> for Point {
     }
 }
 
-/// An upright rectangle, borders included.
+/// An axis-aligned rectangle, borders included.
 ///
 /// In geographic space, one with `xmin > xmax` crosses the antimeridian.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -121,7 +121,7 @@ impl Rect {
         Self { xmin: self.xmin + x, xmax: self.xmax + x, ..*self }
     }
 
-    /// Itself, or its parts on either side of the antimeridian.
+    /// The rectangle itself, or its two halves on either side of the antimeridian.
     #[inline]
     pub(crate) fn halves(self) -> impl Iterator<Item = Self> {
         let east = self.crosses_antimeridian().then_some(Self { xmin: -180.0, ..self });
@@ -137,7 +137,7 @@ impl Rect {
     }
 }
 
-/// The same meridian, in -180..=180. No step of it rounds.
+/// The same meridian, in -180..=180. The result is exact.
 pub fn wrap_longitude(longitude: f64) -> f64 {
     if longitude.abs() <= 180.0 {
         return longitude;

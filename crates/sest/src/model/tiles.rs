@@ -31,8 +31,8 @@ pub fn partition<T>(items: &mut [T], count: usize, extent: &impl Fn(&T) -> Exten
     });
 }
 
-/// Space and time share no unit, so both are measured in items: how many follow one another,
-/// against how many stand side by side.
+/// The axis to split on. Space and time share no unit, so both are measured in items: how many are
+/// consecutive, against how many are simultaneous.
 pub fn longest_axis<T>(items: &[T], extent: &impl Fn(&T) -> Extent) -> usize {
     let sample = items.iter().step_by((items.len() / 24) | 1).map(extent);
     let start = |Extent { rect, span }: Extent| {
@@ -131,7 +131,7 @@ impl<T> BoxTree<T> {
         self.nodes.first().copied()
     }
 
-    /// Gives the items that `wanted` accepts, with all the extents around them, until `found` is true.
+    /// Descends where `wanted` accepts an extent, and visits items until `found` returns true.
     #[inline]
     pub fn any(
         &self,
@@ -160,7 +160,7 @@ impl<T> BoxTree<T> {
             }
     }
 
-    /// Gives each item of this tree with each of `other` that shares a tick and may match.
+    /// Yields each item of this tree with each of `other` that shares a tick and may match.
     pub fn join<U>(&self, other: &BoxTree<U>, matcher: &mut impl Matcher<T, U>) {
         if let (Some(a), Some(b)) = (self.root(), other.root()) {
             self.join_under(a, other, b, matcher);

@@ -9,7 +9,7 @@ use crate::error::refuse;
 /// An instant. On a [`Clock::Utc`](crate::Clock::Utc) it counts microseconds since 1970.
 pub type Tick = i64;
 
-/// The ticks that a question is about. It includes both ends, and either may be open.
+/// The ticks that a query is about. It includes both ends, and either may be open.
 ///
 /// Queries take anything that converts: `10..=20`, `10..`, `..=20` or `..`.
 /// They refuse a period that ends before it starts.
@@ -72,7 +72,8 @@ impl From<RangeFull> for Period {
     }
 }
 
-/// The ticks `first..=last`: never none. Both ends are inside so that every `i64` is a usable tick.
+/// The ticks `first..=last`, never empty. Both ends are included so that every `i64` is a usable
+/// tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
     pub first: Tick,
@@ -161,7 +162,7 @@ impl Span {
         Some(if at_first { Self { last: before, ..self } } else { Self { first: after, ..self } })
     }
 
-    /// Its parts in order, with a new one starting at each of `ticks` that lies in it.
+    /// Splits it so that each of `ticks` within it starts a new span.
     pub fn cut_at(self, ticks: &mut [Tick]) -> impl Iterator<Item = Self> {
         ticks.sort_unstable();
         let (mut ticks, mut rest) = (ticks.iter(), Some(self));
@@ -173,7 +174,7 @@ impl Span {
         })
     }
 
-    /// What is left without `holes`, which are sorted and apart.
+    /// What is left without `holes`, which are sorted and disjoint.
     pub fn without(self, holes: &[Self]) -> impl Iterator<Item = Self> {
         let mut holes = holes[holes.partition_point(|hole| hole.last < self.first)..].iter();
         let mut rest = Some(self);
@@ -192,7 +193,7 @@ impl Span {
     }
 }
 
-/// For each of some objects, spans that are sorted and apart.
+/// For each of some objects, spans that are sorted and disjoint.
 #[derive(Clone, Debug, Default)]
 pub struct SpanSet {
     objects: Vec<Object>,

@@ -16,7 +16,7 @@ impl Tracks {
         Self { entries: Vec::with_capacity(entries), ..Self::default() }
     }
 
-    /// Puts runs in order. None if two of them speak for one object at one tick.
+    /// Puts runs in order. None if two of them cover the same object at the same tick.
     pub fn merge(mut runs: Vec<Run<'_>>) -> Option<Self> {
         runs.sort_by_key(|run| (run.object(), run.span.first));
         let mut merged = Self::with_capacity(runs.iter().map(|run| run.entries.len()).sum());
@@ -26,7 +26,8 @@ impl Tracks {
         Some(merged)
     }
 
-    /// The runs of other tracks, each for the object beside it, and sorted by that.
+    /// Copies runs, giving each the object number paired with it. They must be sorted by that
+    /// number.
     pub fn renumbered(runs: &[(Object, Run<'_>)]) -> Self {
         let mut tracks = Self::with_capacity(runs.iter().map(|(_, run)| run.entries.len()).sum());
         for &(object, run) in runs {

@@ -2,7 +2,7 @@
 //!
 //! A movement has one *stage*, or two if it changes roads. A stage has a *leg* for each straight
 //! edge of each version of its road. A leg is a run of linear motion, like any other collection's.
-//! Legs are cut by the movement and the network alone, so positions never depend on the question.
+//! Legs are cut by the movement and the network alone, so positions never depend on the query.
 
 use super::road::{Polyline, Road, RoadNumber};
 use super::{Entry, Piece, Rules, Run, Span, Tick};
@@ -93,7 +93,7 @@ impl Stage {
         if from < to { (from + share).min(to) } else { (from - share).max(to) }
     }
 
-    /// Gives its legs, cut to `span`. While the road is closed there are none.
+    /// Yields its legs, clipped to `span`. While the road is closed there are none.
     pub fn legs<E>(
         &self,
         road: &Road,

@@ -1,6 +1,7 @@
 //! The parameters of the access methods.
 
-/// The parameters of a [`Method`](crate::Method), named as in the publications. None changes an answer.
+/// The parameters of a [`Method`](crate::Method), named as in the publications. None changes an
+/// answer.
 ///
 /// ```
 /// use sest::{Clock, Method, Settings, Space, Tuning};
@@ -14,13 +15,15 @@
 #[non_exhaustive]
 pub struct Tuning {
     /// `d`: how many pages of log there are to each snapshot. More make the file smaller and
-    /// queries dearer. By default [`Method::SestL`](crate::Method::SestL) has one, which holds the snapshot too, and the
-    /// others four for each page of the snapshot.
+    /// queries more expensive. By default [`Method::SestL`](crate::Method::SestL) has one, which
+    /// holds the snapshot too, and the others four for each page of the snapshot.
     pub log_pages: Option<u32>,
-    /// The level of the snapshot's R-tree at which [`Method::SestIndex`](crate::Method::SestIndex) hangs its logs: 1 for a log
-    /// to each leaf. By default there is one log, at the root.
+    /// The level of the snapshot's R-tree whose nodes each get a log under
+    /// [`Method::SestIndex`](crate::Method::SestIndex); 1 is the leaves. By default there is one
+    /// log, at the root.
     pub level: Option<u8>,
-    /// Whether the move-out events of [`Method::SestLOnline`](crate::Method::SestLOnline) leave out the shape.
+    /// Whether the move-out events of [`Method::SestLOnline`](crate::Method::SestLOnline) leave out
+    /// the shape.
     pub adjusted: bool,
     /// `ls` and `li`, in thousandths.
     pub(crate) density: Option<[u32; 2]>,
@@ -50,9 +53,10 @@ impl Tuning {
         Self { adjusted, ..self }
     }
 
-    /// Sets `ls` and `li`, to three decimals. [`Method::SestLOnline`](crate::Method::SestLOnline) takes a global snapshot when
-    /// its regions have grown to `ls` times their density, if new ones would have less than `li`
-    /// times that. `ls` is at least 1 and `li` at most 1; an infinite `ls` means never.
+    /// Sets `ls` and `li`, to three decimals. [`Method::SestLOnline`](crate::Method::SestLOnline)
+    /// takes a global snapshot when its regions have grown to `ls` times their density, if new ones
+    /// would have less than `li` times that. `ls` is at least 1 and `li` at most 1; an infinite
+    /// `ls` means never.
     #[must_use]
     pub fn with_density_limits(self, ls: f64, li: f64) -> Self {
         Self { density: Some([ls, li].map(|limit| (limit * 1000.0).round() as u32)), ..self }

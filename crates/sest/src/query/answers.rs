@@ -16,7 +16,7 @@ pub struct Position<'a> {
     pub on_road: Option<OnRoad<'a>>,
 }
 
-/// A longest span that an object spends in a region, cut to the period asked about.
+/// A maximal span that an object spends in a region, clipped to the period asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Visit<'a> {
@@ -24,7 +24,7 @@ pub struct Visit<'a> {
     pub id: &'a str,
     /// Its first tick inside.
     pub from: Tick,
-    /// Its first tick outside; none if it is still inside at the end of the period.
+    /// Its first tick outside; `None` if it is still inside at the end of the period.
     pub until: Option<Tick>,
 }
 
@@ -56,7 +56,7 @@ impl fmt::Display for EventKind {
 pub struct Event<'a> {
     /// The object.
     pub id: &'a str,
-    /// When.
+    /// The tick of the event.
     pub time: Tick,
     /// What it did.
     pub kind: EventKind,
@@ -70,10 +70,10 @@ pub struct Report<'a> {
     pub id: &'a str,
     /// When it was made.
     pub time: Tick,
-    /// What it says; none for a removal.
+    /// The reported shape; `None` for a removal.
     pub shape: Option<Shape>,
-    /// The road and the fraction that it gave, in a collection on roads. Its shape is then that
-    /// place on the version of its time; or if the road was closed, on the last one before.
+    /// The reported road and fraction, in a collection on roads. `shape` is then that place on the
+    /// road's version at the time, or on the last version before if the road was closed.
     pub on_road: Option<OnRoad<'a>>,
     /// The values that came with it.
     pub attributes: Attributes<'a>,
@@ -105,7 +105,7 @@ pub struct Pair<'a> {
     pub time: Tick,
 }
 
-/// A longest span in which two objects are close, cut to the period asked about.
+/// A maximal span in which two objects are close, clipped to the period asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Meeting<'a> {
@@ -115,7 +115,7 @@ pub struct Meeting<'a> {
     pub b: &'a str,
     /// Their first tick together.
     pub from: Tick,
-    /// Their first tick apart; none if they are still together at the end of the period.
+    /// Their first tick apart; `None` if they are still together at the end of the period.
     pub until: Option<Tick>,
 }
 
@@ -139,7 +139,7 @@ pub struct OnRoad<'a> {
     pub fraction: f64,
 }
 
-/// A longest span that an object spends on one road, cut to the period asked about.
+/// A maximal span that an object spends on one road, clipped to the period asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Passage<'a> {
@@ -147,25 +147,26 @@ pub struct Passage<'a> {
     pub road: &'a str,
     /// The object's first tick on it.
     pub from: Tick,
-    /// Its first tick off it; none if it is still there at the end of the period.
+    /// Its first tick off it; `None` if it is still there at the end of the period.
     pub until: Option<Tick>,
 }
 
-/// A road's polyline for some time, cut to the period asked about.
+/// A road's polyline for some time, clipped to the period asked about.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RoadVersion<'a> {
     /// The road.
     pub road: &'a str,
-    /// Its first tick; none if it has always been there.
+    /// Its first tick; `None` if it has always been there.
     pub from: Option<Tick>,
-    /// The first tick after it; none if it is still there at the end of the period.
+    /// The first tick after it; `None` if it is still there at the end of the period.
     pub until: Option<Tick>,
     /// The polyline.
     pub points: Vec<Point>,
 }
 
-/// What of the way between two reports lies on one road, in a region and a period, without a break.
+/// An unbroken portion of the motion between two reports, on one road, within a region and a
+/// period.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Movement<'a> {
@@ -175,7 +176,7 @@ pub struct Movement<'a> {
     pub road: &'a str,
     /// Its first tick.
     pub from: Tick,
-    /// The first tick after it; none if it lasts to the end of the period.
+    /// The first tick after it; `None` if it lasts to the end of the period.
     pub until: Option<Tick>,
     /// The fraction of the road at its first tick.
     pub first_fraction: f64,
@@ -183,7 +184,8 @@ pub struct Movement<'a> {
     pub last_fraction: f64,
 }
 
-/// Ticks during which an object stands still, or moves straight and evenly from one shape to another.
+/// Ticks during which an object stands still, or moves straight and evenly from one shape to
+/// another.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Leg {
@@ -205,9 +207,9 @@ pub struct Leg {
 pub struct IndexRegion {
     /// A rectangle around all that it holds.
     pub bounds: Rect,
-    /// Its first tick, cut to the period asked about.
+    /// Its first tick, clipped to the period asked about.
     pub from: Tick,
-    /// The first tick after it; none if it lasts to the end of the period.
+    /// The first tick after it; `None` if it lasts to the end of the period.
     pub until: Option<Tick>,
     /// Whether a query of a [traced](crate::Collection::traced) handle has read it.
     pub was_read: bool,

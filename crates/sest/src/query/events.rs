@@ -1,7 +1,7 @@
 //! Events: who entered, left and moved, by time.
 //!
 //! They are the ends of stays, and the reports within them. A stretch of time is searched together
-//! with the tick before it. When it holds more than the budget, its end is left for the next round.
+//! with the tick before it. When it holds more than the budget, its end is left for the next pass.
 
 use sest_pager::ReadPages;
 
@@ -14,7 +14,7 @@ use crate::method::time_array::TimeArray;
 use crate::model::{Area, Object, Region, Rules, Run, Span, Tick};
 use crate::store::Source;
 
-/// Some events, in no order. They come with the last tick up to which there are no others.
+/// Unsorted events. They are returned with the last tick up to which they are complete.
 type Events = Vec<(Tick, Object, EventKind)>;
 
 /// What has been found for the events of `span`.
@@ -43,7 +43,7 @@ impl EventPass {
         }
     }
 
-    /// Ends the span where about `most` findings start by then.
+    /// Shortens the span so that about `most` stays and reports start within it.
     fn shorten(&mut self, most: usize) {
         self.stays.join();
         let reports = self.reports.iter().flatten().map(|&(_, time)| time);
@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
         }))
     }
 
-    /// The time array of a log that alone tells all that happens during `span`, if there is one.
+    /// The time array of a single log that holds every event of `span`, if there is one.
     fn sole_log(&self, span: Span) -> Option<TimeArray> {
         let searched = Span { first: span.first.checked_sub(1)?, ..span };
         let mut sources = self.history.sources(searched);
@@ -159,7 +159,8 @@ impl<'a> Scope<'a> {
             self.search_in((source, span), pages, (area, Need::Runs), &mut |run| {
                 pass.add(run, area, self.history.placed);
                 if pass.len() > limit {
-                    // Everyone present at the first tick is a stay, and room is kept beyond those.
+                    // Each object present at the first tick has a stay, so the budget counts beyond
+                    // those.
                     let present = pass.stays.0.iter().filter(|s| s.1.first <= pass.span.first);
                     pass.shorten(present.count() + self.budget / 2);
                     limit = pass.len() + self.budget.max(pass.len()) / 2;

@@ -26,7 +26,7 @@ impl<O: Fn(PairKey, PairKey) -> Ordering> PairSink for TopK<PairKey, O> {
     }
 }
 
-/// One pass of a join. All of a pair's spans must be in hand before any is told, so when they
+/// One pass of a join. All of a pair's spans must be found before any is returned, so when they
 /// outgrow the budget, the later pairs are left to another pass.
 struct JoinPass {
     distance: f64,

@@ -34,7 +34,7 @@ use crate::model::{Area, Object, Region, Space, Span};
 use crate::store::{History, Source};
 use crate::{Cancel, Progress, Result};
 
-/// Who looks on while queries run.
+/// The cancellation token and the progress counter of a handle's queries.
 #[derive(Clone, Default)]
 pub(crate) struct QueryControl {
     pub cancel: Option<Cancel>,
@@ -86,7 +86,7 @@ impl<'a> Scope<'a> {
         region.resolve(self.space())
     }
 
-    /// Gives every visible run that may touch `area`, cut to `span`, in no order.
+    /// Yields every visible run that may touch `area`, clipped to `span`, in no order.
     fn search(
         &self,
         pages: &dyn ReadPages,

@@ -1,7 +1,7 @@
 //! Who came closest to a point, or to another object (8.2.1 of the thesis).
 //!
-//! Places are read best first, by the least distance that anything in them can have. A box says
-//! nothing of who is in it at a given tick, so no upper bound such as MINMAXDIST can be drawn from it.
+//! Index nodes are read best first, by their least distance. A box does not say which objects are
+//! in it at a given tick, so it gives no upper bound such as MINMAXDIST.
 
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -23,7 +23,7 @@ use crate::store::{PageCache, SourceNode};
 struct Target {
     pieces: Pieces,
     space: Space,
-    /// It is not its own neighbour.
+    /// The target's own object, which is excluded from the answer.
     object: Option<Object>,
 }
 
@@ -70,7 +70,7 @@ impl Target {
     }
 }
 
-/// The greatest is the nearest.
+/// Ordered so that a max-heap pops the nearest.
 struct Queued<'a>(f64, SourceNode<'a>);
 
 impl Ord for Queued<'_> {
@@ -195,7 +195,7 @@ impl<'a> Scope<'a> {
             opened += 1;
             place.check_opened(opened, pages)?;
             let (node, own) = (PageCache::new(pages), target.bounds(place.node.span));
-            // The parts under the target come next anyway. What they have keeps most of their
+            // Read the parts under the target first: the bound that they give keeps most of their
             // siblings out of the queue.
             let mut under = Vec::new();
             if place.node.height == 1 && best.bound.is_infinite() {
@@ -234,7 +234,8 @@ impl<'a> Scope<'a> {
                 best,
             );
         }
-        // On roads a part is a whole segment, and its window cannot shrink midway. So it grows.
+        // On roads a part is a whole segment, whose window cannot shrink during a read. So start
+        // with a small window and grow it.
         let ends = [
             Rect::at(whole.xmin, whole.ymin),
             Rect::at(whole.xmin.midpoint(whole.xmax), whole.ymax),
@@ -253,7 +254,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Measures what of a part is within some reach of the target's bounds.
+    /// Measures the runs of a part that are within `reach` of the target's bounds.
     fn measure_window<O: Fn(Object, Object) -> Ordering>(
         &self,
         pages: &dyn ReadPages,

@@ -9,7 +9,7 @@ use crate::store::Roads;
 use crate::store::TrackReader;
 use crate::store::segment::track_page::RowCache;
 
-/// About how many rows are worked out at a time.
+/// About how many rows are computed at a time.
 const BATCH: usize = 256;
 
 impl<'a> Scope<'a> {
@@ -46,7 +46,8 @@ impl<'a> Scope<'a> {
         Ok(self.read_tracks(meter, tracks, area))
     }
 
-    /// The entries of some objects within a span each, in turn. Removals lie only in everywhere.
+    /// The entries of some objects within a span each, in turn. Removals are included only if the
+    /// area is everywhere.
     fn read_tracks(
         self,
         meter: Meter<'a>,
@@ -98,8 +99,8 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
-    /// A report with its road and coordinates, and whether the road was open. If not, it lies in no
-    /// region but everywhere.
+    /// A report with its road and coordinates, and whether the road was open. A report on a closed
+    /// road matches only a query of all space.
     fn placed(
         &self,
         row: Report<'a>,

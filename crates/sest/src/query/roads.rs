@@ -1,4 +1,4 @@
-//! The questions that only a collection on roads answers.
+//! The queries that only a collection on roads answers.
 
 use sest_pager::ReadPages;
 
@@ -11,7 +11,7 @@ use crate::model::{Area, Object, Region, Run, Span, Stage, Tick};
 use crate::store::Roads;
 use crate::store::{History, TrackReader};
 
-/// What of one movement lies on one road and in the region, without a break.
+/// An unbroken portion of one movement, on one road and in the region.
 #[derive(Clone, Copy)]
 struct MovementSpan {
     object: Object,
@@ -47,7 +47,7 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// Gives one object's runs of positions in time order, each with its stage if it is on a road.
+    /// Yields one object's runs of positions in time order, each with its stage if it is on a road.
     pub(super) fn track(
         &self,
         pages: &dyn ReadPages,
@@ -137,7 +137,8 @@ impl<'a> Scope<'a> {
         }))
     }
 
-    /// Those of the objects in `ids`, by id and time. Shortens `ids` to fit the budget.
+    /// The movement spans of the objects in `ids`, by id and time. Shortens `ids` to fit the
+    /// budget.
     fn movement_spans(
         &self,
         pages: &dyn ReadPages,

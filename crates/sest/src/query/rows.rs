@@ -6,13 +6,13 @@ use sest_pager::Meter;
 
 use crate::{Result, Stats};
 
-/// Works out the next rows. None means that there are no more.
+/// Computes the next batch of rows, or `None` at the end.
 type More<'a, T> = Box<dyn FnMut(&Meter<'a>) -> Result<Option<Vec<T>>> + Send + 'a>;
 
 /// The rows of an answer, in order, and what they have cost.
 ///
-/// Large answers are worked out as they are read, in bounded memory. After an error there are no
-/// more rows.
+/// Large answers are computed as they are read, in bounded memory. After an error there are no more
+/// rows.
 #[must_use = "rows are read by iterating"]
 pub struct Rows<'a, T> {
     meter: Meter<'a>,

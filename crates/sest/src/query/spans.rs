@@ -46,7 +46,7 @@ impl Stays {
     }
 }
 
-/// The first tick after a span that is cut to `period`, unless it lasts to the end of that.
+/// The first tick after a span that is clipped to `period`, unless it lasts to the end of that.
 pub fn until(span: Span, period: Span) -> Option<i64> {
     (span.last < period.last).then(|| span.last + 1)
 }

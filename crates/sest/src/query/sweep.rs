@@ -1,9 +1,9 @@
 //! Finding the pieces that come close to each other: RET, from chapter 7 of the thesis.
 //!
-//! The parts of the two indexes are matched by their boxes. The thesis then orders its log reads for
-//! two buffers. Here parts are taken in time order, and each stays decoded until the sweep has passed
-//! it. So none is read twice, one without a partner is never read, and memory is bounded by those
-//! that cover one tick.
+//! The parts of the two indexes are matched by their boxes. The thesis then orders its log reads
+//! for two buffers. Here parts are taken in time order, and each stays decoded until the sweep has
+//! passed it. So none is read twice, one without a partner is never read, and memory is bounded by
+//! those that cover one tick.
 
 use std::cell::Cell;
 
@@ -19,14 +19,14 @@ use crate::store::SourceNode;
 /// Two objects, as a number that sorts as their ids do.
 pub type PairKey = u64;
 
-/// What is made of the pieces that may be close.
+/// Receives the pairs of pieces that may be close.
 pub trait PairSink {
     /// No greater distance matters.
     fn bound(&self) -> f64;
     fn meet(&mut self, pair: PairKey, approach: Approach<'_>, span: Span);
 }
 
-/// One of the collections that meet.
+/// One of the joined collections.
 struct Side<'a> {
     scope: Scope<'a>,
     by_id: Vec<Object>,
@@ -41,7 +41,7 @@ impl<'a> Side<'a> {
     }
 }
 
-/// One collection that meets itself, or two.
+/// A self-join, or a join of two collections.
 pub struct Sweep<'a> {
     sides: Vec<Side<'a>>,
     area: Area,

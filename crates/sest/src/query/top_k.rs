@@ -14,21 +14,21 @@ pub struct Candidate<K> {
     pub time: Tick,
 }
 
-/// How many offers may pile up at first, however large `k` is.
+/// The size of the buffer before its first compaction, however large `k` is.
 const FIRST_PILE: usize = 4096;
 
 /// Up to this many keys are kept in order as they come.
 const FEW: usize = 16;
 
-/// Offers for more than a few pile up, and are sorted out when they are half as many again as the
-/// keys that are kept.
+/// Keeps the best `k`. For a large `k`, candidates are buffered, and compacted when they are half
+/// as many again as the kept keys.
 pub struct TopK<K, O> {
     k: usize,
     /// Breaks ties.
     order: O,
     candidates: Vec<Candidate<K>>,
     settled: usize,
-    /// Room to find the keys that stand twice.
+    /// A scratch set for finding duplicate keys.
     seen: HashSet<K>,
     /// No distance above this matters.
     pub bound: f64,
@@ -88,7 +88,7 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> TopK<K, O> {
         self.keep_best();
     }
 
-    /// The candidates are in order, and no key stands twice.
+    /// The candidates must be sorted, with distinct keys.
     fn keep_best(&mut self) {
         let candidates = &mut self.candidates;
         candidates.truncate(self.k);

@@ -1,7 +1,7 @@
-//! Visits: the longest spans that objects spend in a region, by id.
+//! Visits: the maximal spans that objects spend in a region, by id.
 //!
-//! Pages give the spans in no order, so all of an object's must be in hand before any is told. When
-//! they outgrow the budget, the later ids are left to another pass.
+//! Pages give the spans in no order, so all of an object's must be found before any is returned.
+//! When they outgrow the budget, the later ids are left to another pass.
 
 use sest_pager::ReadPages;
 
@@ -48,8 +48,8 @@ impl<'a> Scope<'a> {
         }))
     }
 
-    /// Shortens `ids` and drops the later of `items`, which are by id. Returns at how many items to
-    /// do so again.
+    /// Shortens `ids` and drops the later of `items`, which are by id. Returns the number of items
+    /// at which to repeat this.
     pub(super) fn keep_within_budget<T>(
         &self,
         ids: &mut IdRange,
@@ -60,7 +60,7 @@ impl<'a> Scope<'a> {
             ids.until = Some(object(last));
             items.retain(|item| self.is_among(*ids, object(item)));
         }
-        // One object's may be more than the budget, and cannot be split.
+        // One object's items may exceed the budget, and cannot be split.
         self.budget.max(items.len() * 3 / 2)
     }
 

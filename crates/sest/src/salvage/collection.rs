@@ -82,7 +82,7 @@ impl Rescue<'_, '_> {
         }
     }
 
-    /// Old entries may have come along, and they may also make up for lost ones in the count.
+    /// Records that stale entries may have been copied. They can also mask losses in the count.
     fn note_uncertain(&mut self, why: impl Display) {
         self.lose(format!(
             "{why}: replaced or deleted reports may be back, and others may be missing"
@@ -141,7 +141,7 @@ impl Rescue<'_, '_> {
             decoded.map(|segment| (segment.owner, segment)).collect();
         let unlisted = survey.tracks.keys().filter(|_| !complete);
         let owners = known.keys().chain(unlisted).filter(|owner| owner.collection == *number);
-        // A record from a leaf that was given up may lead to pages that are now another's.
+        // A record from a freed leaf may point to pages that have since been reused.
         let trusted = complete || !survey.has_stale_pages;
         for owner in owners.collect::<BTreeSet<_>>() {
             self.segment(*owner, known.get(owner).filter(|_| trusted));
@@ -195,7 +195,7 @@ impl Rescue<'_, '_> {
         })
     }
 
-    /// The log is read from its start; if that breaks off, so is each stretch that is left.
+    /// Reads the log from its start, or if the chain is broken, each fragment that is left.
     fn head_log(&mut self) {
         let (file, found) = (self.survey.file, self.found);
         let chain = found.record.map(|record| record.head);

@@ -18,7 +18,7 @@ use crate::error::refuse;
 use crate::{Database, Result};
 use survey::Survey;
 
-/// What a salvage saved, and what it could not.
+/// What [`salvage`] recovered, and what was lost.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Salvaged {
@@ -30,9 +30,25 @@ pub struct Salvaged {
 
 /// Copies every readable report of the database at `from` into a new one at `to`.
 ///
+/// ```
+/// # use sest::*;
+/// # let dir = tempfile::tempdir()?;
+/// # let (from, to) = (dir.path().join("damaged.sest"), dir.path().join("rescued.sest"));
+/// # let db = Database::create(&from)?;
+/// # let mut txn = db.begin_write()?;
+/// # let settings = Settings::new(Space::Planar, Clock::Ticks);
+/// # txn.create_collection("boats", settings)?.insert("ferry", 0, (0.0, 0.0))?;
+/// # txn.commit()?;
+/// # db.close()?;
+/// let salvaged = sest::salvage(&from, &to)?;
+/// assert_eq!((salvaged.reports, salvaged.losses.len()), (1, 0));
+/// assert!(Database::open(&to)?.begin_read()?.collection("boats")?.contains("ferry"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// # Errors
-/// [`Error::Invalid`](crate::Error::Invalid) if `to` exists.
-/// [`Error::Storage`](crate::Error::Storage) if `from` has nothing of a database or is of a newer
+/// [`Error::Invalid`](crate::Error::Invalid) if `to` exists, which is left as it is.
+/// [`Error::Storage`](crate::Error::Storage) if `from` has no page of a database or is of a newer
 /// format, or `to` cannot be written; it is then removed.
 pub fn salvage(from: impl AsRef<Path>, to: impl AsRef<Path>) -> Result<Salvaged> {
     let (file, to) = (RawFile::open(&from)?, to.as_ref());

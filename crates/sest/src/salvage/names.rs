@@ -17,11 +17,11 @@ pub struct Names {
     ids: HashMap<Object, String>,
     columns: BTreeMap<u16, String>,
     roads: HashMap<RoadNumber, String>,
-    /// The ids and columns that begin as stand-ins do.
+    /// The real names that start with the placeholders' prefix.
     taken: HashSet<String>,
-    /// The stand-ins that objects were given.
+    /// The placeholders that objects were given.
     pub placeholders: Vec<String>,
-    /// How many roads were given stand-ins.
+    /// How many roads were given placeholders.
     pub roads_renamed: usize,
     /// A lost page may have given an object's number to another id.
     pub ids_uncertain: bool,
@@ -80,7 +80,7 @@ impl Names {
 
     fn read_page(&mut self, bytes: &[u8]) {
         let (mut object, mut column) = (0 as Object, 0u16);
-        // The survey has told of any page that is malformed; what comes before the fault counts.
+        // The survey has already reported a malformed page. Keep the lines before the fault.
         let _ = journal::decode(bytes, |line| {
             match line {
                 Line::Label(label) => (object, column) = (label.numbers, label.columns),

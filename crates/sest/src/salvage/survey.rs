@@ -18,7 +18,7 @@ type KeyValue = (Vec<u8>, Vec<u8>);
 /// The sound pages that are not known to be free, by what they are.
 pub struct Survey<'a> {
     pub file: &'a RawFile,
-    /// Without the free list, pages that were given up long ago are among them.
+    /// The free list is lost, so freed pages may be among them.
     pub has_stale_pages: bool,
     pub tracks: BTreeMap<Owner, Vec<PageId>>,
     /// By their place in their chains.
@@ -31,7 +31,7 @@ pub struct FoundCollection {
     pub name: String,
     pub number: u32,
     pub settings: Settings,
-    /// None if it was lost with the catalogue.
+    /// `None` if it was lost with the catalogue.
     pub record: Option<Record>,
 }
 
@@ -85,7 +85,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The keys and values of `tree`, and whether they are all there. If they are not, or the tree
-    /// is not known, those of every sound leaf in the file stand in.
+    /// is not known, it returns those of every sound leaf in the file.
     pub fn cells(&self, tree: Option<BTree>) -> (Vec<KeyValue>, bool) {
         let scan = |tree: BTree| {
             tree.scan(self.file, &[]).map(|entry| entry.map(|e| (e.key, e.value))).collect()
@@ -104,7 +104,7 @@ impl<'a> Survey<'a> {
         (cells.collect(), false)
     }
 
-    /// The collections of the catalogue, and those that only their own pages bear witness to.
+    /// The collections of the catalogue, and those known only from their own pages.
     pub fn collections(&self, losses: &mut Problems) -> Vec<FoundCollection> {
         let root = self.file.root();
         let is_new = root.is_none() && self.file.page_count() == 1 && !self.has_stale_pages;
@@ -157,7 +157,7 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// A name for something that has lost its own.
+/// An unused name for something whose own name is lost.
 pub fn placeholder(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
     let others = (2u64..).map(|copy| format!("{prefix}-{number}-{copy}"));
     let mut names = [format!("{prefix}-{number}")].into_iter().chain(others);

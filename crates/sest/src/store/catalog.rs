@@ -30,10 +30,10 @@ impl EntryCounts {
     }
 }
 
-/// A collection's settings and the roots of its parts.
+/// A collection's settings and the roots of its structures.
 ///
-/// The stamps are commit numbers. While a part's stamp stays the same it has only grown, so a
-/// reader that holds it in memory needs only what was appended.
+/// The stamps are commit numbers. While a structure's stamp is unchanged it has only been appended
+/// to, so a reader that has it in memory reads only the new bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Record {
     /// Marks the collection's pages, for salvage.
@@ -41,7 +41,7 @@ pub struct Record {
     pub settings: Settings,
     pub stamp: u64,
     pub dictionary_stamp: u64,
-    /// Of the segments and the head log together.
+    /// The stamp of the segments and the head log together.
     pub seal_stamp: u64,
     pub next_segment: u64,
     pub tally: EntryCounts,

@@ -31,10 +31,10 @@ struct HeadObject {
     timeline: Arc<Timeline>,
 }
 
-/// What the head says about one object.
+/// The head's claims and runs for one object.
 #[derive(Clone, Default)]
 pub struct Timeline {
-    /// Sorted and apart.
+    /// Sorted and disjoint.
     claims: Vec<Span>,
     /// In time order, each with a few dozen entries, so that a change copies little.
     chunks: Vec<Arc<Tracks>>,
@@ -108,7 +108,7 @@ impl Head {
         Ok(())
     }
 
-    /// Gives every run that may touch the window, cut to the span.
+    /// Yields every run that may touch the window, clipped to the span.
     pub fn search(
         &self,
         RunFilter { window, span, rules, .. }: RunFilter<'_>,
@@ -153,7 +153,7 @@ impl Timeline {
         start..start + self.chunks[start..].partition_point(begun)
     }
 
-    /// Makes `runs` all there is within `claim`.
+    /// Replaces everything within `claim` by `runs`.
     fn splice<'a>(&mut self, claim: Span, runs: impl Iterator<Item = Run<'a>>, rules: Rules) {
         self.claim(claim);
         let (before, after) = (Span::before(claim.first), Span::after(claim.last));

@@ -1,4 +1,4 @@
-//! A collection as one commit left it: the parts that are held in memory.
+//! The in-memory state of a collection as of one commit.
 
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ use crate::{Error, Result, kind};
 #[derive(Clone)]
 pub struct History {
     pub record: Record,
-    /// Of the stored runs, and of those that searches give. They differ only on roads.
+    /// The rules of the stored runs, and of those that searches yield. They differ only on roads.
     pub rules: Rules,
     pub placed: Rules,
     pub dictionary: Arc<Dictionary>,
@@ -32,7 +32,7 @@ pub struct History {
 }
 
 impl History {
-    /// For a record that has no parts yet.
+    /// The state of a collection with no data.
     pub fn empty(record: Record) -> Self {
         let rules = record.settings.rules();
         Self {
@@ -45,7 +45,8 @@ impl History {
         }
     }
 
-    /// Reads what `record` leads to, except what `known`, of another commit, already has.
+    /// Loads the state that `record` describes, reusing what is still valid of `known`, an earlier
+    /// state.
     pub fn load(pages: &dyn ReadPages, record: Record, known: Option<&Self>) -> Result<Self> {
         let known = known.filter(|known| known.record.stamp <= record.stamp);
         let mut history = Self::empty(record);
@@ -114,12 +115,12 @@ impl History {
         Ok(())
     }
 
-    /// The error for segments whose runs overlap, which only damage brings about.
+    /// The error for overlapping runs, which only a damaged file has.
     pub fn overlap_error(&self) -> Error {
-        Error::corrupt(self.record.segments.root(), "two runs speak for one object at one tick")
+        Error::corrupt(self.record.segments.root(), "two runs cover one object at one tick")
     }
 
-    /// What `segments` show within `span`, attributes too, as `patch` leaves it.
+    /// The visible runs of `segments` within `span`, with attributes and with `patch` applied.
     pub fn gather(
         &self,
         pages: &dyn ReadPages,

@@ -69,7 +69,7 @@ pub fn all(tree: BTree, pages: &dyn ReadPages, rules: Rules) -> Result<Vec<Entry
 /// What becomes of an object's entry.
 #[derive(Clone, Copy, Debug)]
 pub enum Update {
-    /// This one, unless the old one is later.
+    /// Replaces the old entry, unless that is later.
     Offer(Entry),
     Set(Entry),
     Clear(Object),

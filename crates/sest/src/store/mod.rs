@@ -6,8 +6,8 @@
 //! **Each tick of each object is visible in at most one place.** Every change is a [`Patch`] that
 //! *claims* some spans of some objects and brings the runs that now fill them. The head's claims
 //! hide whatever segments say. When a patch is sealed, the segments that it overrules are cut short
-//! or given *hidden spans*. So segments have no order of precedence: a question is put to each,
-//! and any of them can be merged.
+//! or given *hidden spans*. So segments have no order of precedence: a query searches each, and any
+//! of them can be merged.
 
 pub mod catalog;
 pub mod chain;
@@ -33,7 +33,7 @@ pub use reader::TrackReader;
 pub use roads::Roads;
 pub use search::{Source, SourceNode};
 
-/// The sizes at which history moves on, as weights (see `Tracks::weight`).
+/// The thresholds for sealing and for segment size, as weights (see `Tracks::weight`).
 #[derive(Clone, Copy, Debug)]
 pub struct Sizes {
     /// A head that grows past this is sealed.
@@ -43,8 +43,8 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    /// Into how many segments merging and compaction cut so much weight. Some slack lets a segment
-    /// that was sealed a little too large be rewritten as one.
+    /// The number of segments into which merging and compaction cut `weight`. Some slack lets a
+    /// segment that was sealed a little too large be rewritten as one.
     pub fn segments_for(self, weight: u64) -> u64 {
         if weight <= self.segment + self.segment / 4 { 1 } else { weight.div_ceil(self.segment) }
     }

@@ -1,4 +1,4 @@
-//! Keeping hold of the pages that one step of a query has read.
+//! A query's own page cache.
 
 use std::cell::RefCell;
 
@@ -7,7 +7,7 @@ use sest_pager::{Page, PageId, ReadPages};
 
 const MAX_PAGES: usize = 256;
 
-/// Asks once for a page that is needed again and again, as by neighbouring roads.
+/// Reads a page once even if it is needed repeatedly, as by neighbouring roads.
 pub struct PageCache<'a> {
     pages: &'a dyn ReadPages,
     cached: RefCell<HashMap<PageId, Page<'a>>>,

@@ -3,7 +3,7 @@
 use crate::codec::{Decoded, Put, Reader, ensure, runs};
 use crate::model::{Entry, Object, Rules, Run, Span, SpanSet, Tracks};
 
-/// "In these spans, forget what was known: these runs are all there is."
+/// Replaces all history within `claims` by `tracks`.
 #[derive(Clone, Debug, Default)]
 pub struct Patch {
     pub claims: SpanSet,
@@ -31,7 +31,7 @@ impl Patch {
     }
 
     /// A varint of claims; for each its object and its span, both less those of the one before;
-    /// then a parcel.
+    /// then the runs (see `codec::runs`).
     pub fn encode(&self, out: &mut Vec<u8>, rules: Rules) {
         out.put_varint(self.claims.len() as u64);
         let mut previous = (0, 0);

@@ -1,8 +1,9 @@
 //! The entries that a transaction has taken and not yet placed in history.
 //!
-//! When they outgrow a segment they are sorted by time and spilled to a nameless file. They come
-//! back in batches of about a segment each, in time order, so memory is bounded whatever the size
-//! and order of the input. Of two entries for one object and tick, the later stays the later.
+//! When they outgrow a segment they are sorted by time and spilled to an unnamed temporary file.
+//! They come back in batches of about a segment each, in time order, so memory is bounded whatever
+//! the size and order of the input. Of two entries for one object and tick, the order of arrival is
+//! preserved.
 
 use byteorder::{ByteOrder, LittleEndian};
 use sest_pager::{File, Pager};
@@ -35,8 +36,8 @@ impl Batch {
         (self.entries.len() + self.rows.len() / size_of::<Entry>()) as u64
     }
 
-    /// Gives each object's entries in time order, with only the last for each tick, and returns how
-    /// many that replaced.
+    /// Yields each object's entries in time order, with only the last for each tick, and returns
+    /// how many that replaced.
     pub fn each_object(&self, mut found: impl FnMut(&[Entry]) -> Result<()>) -> Result<u64> {
         let (order, mut gathered, mut replaced) = (self.by_object(), Vec::new(), 0);
         let mut rest = &order[..];
@@ -54,7 +55,7 @@ impl Batch {
         Ok(replaced)
     }
 
-    /// Each entry's object and place, sorted; by counting, where numbers are dense enough.
+    /// Each entry's object and index, sorted. Dense object numbers get a counting sort.
     fn by_object(&self) -> Vec<(Object, u32)> {
         let mut places: Vec<_> = self.entries.iter().map(|entry| entry.object).zip(0..).collect();
         let numbers = places.iter().map(|&(object, _)| object as usize + 1).max().unwrap_or(0);
@@ -119,7 +120,7 @@ impl Pending {
         spills.write(&mut self.batch).map_err(Error::Scratch)
     }
 
-    /// Gives everything, in batches that are not empty.
+    /// Yields everything, in batches that are not empty.
     pub fn drain(
         &mut self,
         cancel: &Cancel,
@@ -145,8 +146,8 @@ impl Pending {
     }
 }
 
-/// Stretches of a file, each in time order. An entry is its time, its object, the length of its
-/// attributes (or the mark of a removal), its coordinates, and its attributes.
+/// The spill file: ranges of bytes, each in time order. An entry is its time, its object, the
+/// length of its attributes (or the mark of a removal), its coordinates, and its attributes.
 struct Spills {
     file: Box<dyn File>,
     limit: u64,

@@ -36,7 +36,7 @@ struct Cursor<'a> {
 }
 
 impl Cursor<'_> {
-    /// When its next run starts; none if that has to be read first.
+    /// When its next run starts; `None` if that has to be read first.
     fn front(&self) -> Option<Tick> {
         self.runs.get(self.next).map(|run| run.span.first)
     }
@@ -59,8 +59,8 @@ impl<'a> TrackReader<'a> {
         reader
     }
 
-    /// For a reader that needs only the entries that runs own. Where the access method links them
-    /// it is then asked, unless there are attributes or removals, which only the tracks have.
+    /// For a reader that needs only owned entries. It then follows the method's trails if there are
+    /// any, unless the collection has attributes or removals, which only the tracks hold.
     pub fn for_reports(self) -> Self {
         let History { record, dictionary, .. } = self.history;
         Self {
@@ -73,7 +73,7 @@ impl<'a> TrackReader<'a> {
         self.open.push(Cursor { source, runs: Tracks::default(), next: 0 });
     }
 
-    /// The next run, cut to the span; with attributes if there is a cache for them.
+    /// The next run, clipped to the span; with attributes if there is a cache for them.
     pub fn next(
         &mut self,
         pages: &dyn ReadPages,

@@ -15,7 +15,7 @@ use crate::store::{History, PageCache, TrackReader};
 
 const MAX_ROADS: usize = 1 << 16;
 
-/// A network for the length of one step of a query.
+/// A reader of the network, with a cache that lasts for one step of a query.
 pub struct Roads<'a> {
     history: &'a History,
     pub pages: PageCache<'a>,
@@ -52,10 +52,12 @@ impl<'a> Roads<'a> {
         Ok(found)
     }
 
-    /// Where the movements start that may pass a window during a span; none if that is everywhere.
+    /// The ranges of roads on which a movement that passes `window` during `span` can start; `None`
+    /// if that is all of them.
     ///
-    /// A movement is kept with the road that it starts on. So besides the stretches that the window
-    /// cuts, every road that may ever have shared a vertex with one of those is wanted for its exits.
+    /// A movement is kept with the road that it starts on. So besides the ranges within the window,
+    /// every road that may ever have shared a vertex with one of those is searched for the
+    /// movements that leave it.
     pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<RoadRanges>> {
         if window.contains(&self.history.record.network.extent) {
             return Ok(None);
@@ -77,7 +79,7 @@ impl<'a> Roads<'a> {
         Ok(Some(cuts))
     }
 
-    /// Gives the legs of a stored run's movements, or of those that `cuts` want.
+    /// Yields the legs of a stored run's movements, or of those that `cuts` selects.
     pub fn place(
         &self,
         run: Run<'_>,
@@ -112,7 +114,7 @@ impl<'a> Roads<'a> {
             let Some(line) = road.at(tick) else { continue };
             let (own, fraction) = line.closest(point);
             if own <= distance && best.is_none_or(|best| own < best.0) {
-                // Digits that are far finer than the fix only take room.
+                // Digits far below the accuracy of the fix would only waste space.
                 let round = line.length() < 1e4 * distance;
                 best = Some((
                     own,

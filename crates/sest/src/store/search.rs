@@ -33,7 +33,8 @@ impl<'a> SourceNode<'a> {
         Some(Self { source, node: Node { span: node.span.intersect(span)?, ..node } })
     }
 
-    /// Itself; or, if it is a whole segment, stretches of its time that each fit in memory.
+    /// Splits a node that stands for a whole segment into time ranges that each fit in memory. Any
+    /// other node is returned as it is.
     pub fn slabs(self) -> Vec<Self> {
         const SLAB_WEIGHT: u64 = 1 << 18;
         let mut ticks: Vec<_> = match self.source {
@@ -51,13 +52,13 @@ impl<'a> SourceNode<'a> {
             .collect()
     }
 
-    /// Fails if a traversal has opened more places than a sound file has.
+    /// Fails if a traversal has opened more nodes than the file has pages.
     pub fn check_opened(&self, opened: u32, pages: &dyn ReadPages) -> Result<()> {
         ensure(opened <= pages.page_count(), "its R-tree has several links to one page")
             .on_page(self.node.page)
     }
 
-    /// Gives what it leads to, if it is no part and that may touch `window`.
+    /// Yields the children that may touch `window`. The node must not be a part.
     pub fn open(
         &self,
         pages: &dyn ReadPages,
@@ -83,7 +84,7 @@ impl History {
             .filter_map(move |(source, own)| Some((source, own.intersect(span)?)))
     }
 
-    /// Gives the places from which all others within `span` are reached.
+    /// Yields the root entries of every source within `span`.
     pub fn root_entries<'a>(&'a self, span: Span, found: &mut impl FnMut(SourceNode<'a>)) {
         for (source, span) in self.sources(span) {
             let mut emit =
@@ -97,7 +98,7 @@ impl History {
         }
     }
 
-    /// Gives the parts of a source that may touch `area` during `span`.
+    /// Yields the parts of a source that may touch `area` during `span`.
     pub fn parts<'a>(
         &self,
         (source, span): (Source<'a>, Span),
@@ -122,7 +123,7 @@ impl History {
         (bounds != Rect::NOWHERE).then_some(Node::part(bounds, span, PageId::HEADER))
     }
 
-    /// Gives the legs of a part on roads, among them all that touch `window`.
+    /// Yields a superset of the legs of a part on roads that touch `window`.
     pub fn read_legs(
         &self,
         pages: &dyn ReadPages,
@@ -145,7 +146,7 @@ impl History {
         }
     }
 
-    /// Gives every visible run of a part that may touch `window`. `entries` is room to work in.
+    /// Yields every visible run of a part that may touch `window`. `entries` is a scratch buffer.
     pub fn read(
         &self,
         pages: &dyn ReadPages,

@@ -2,7 +2,7 @@
 
 use super::unpack::{BATCH, Lanes};
 
-/// A batch of the table: counts and widths as they are, and of other cells the top bits.
+/// Counts and widths are exact. Of other cells, a lane holds the top bits.
 #[repr(align(32))]
 pub(super) struct Batch<const N: usize> {
     pub counts: Lanes,

@@ -1,7 +1,7 @@
-//! Ruling runs out by their rows in the table, a batch at once and without a branch.
+//! The batch filter: rules runs out by their rows in the table, 64 at a time and without branches.
 //!
-//! A run is out if it has ended, or if it starts farther from the box than all its steps could
-//! carry it. Only the top bits of wide cells are looked at, and every rounding errs toward keeping.
+//! A run is ruled out if it has ended, or if it starts farther from the window than all its steps
+//! could carry it. Only the top bits of wide cells are compared, and all rounding is conservative.
 
 use super::HAS_RESIDUALS;
 use super::batch::Batch;
@@ -45,8 +45,8 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
         Self { block, unpack, lockstep, start: 0, end: 0, steps: block.stream_start as i32 }
     }
 
-    /// Of the next batch of the first `runs`, the places of those that may last until `tick` of the
-    /// edge grid and reach the sieve's box. None after the last batch.
+    /// Filters the next batch of the first `runs`. Returns the lanes of those that may last until
+    /// `tick` of the edge grid and reach the window, or `None` after the last batch.
     #[inline(always)]
     pub fn next<const N: usize>(
         &mut self,
@@ -88,7 +88,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
         (batch.arrived, batch.taken) = ([0; BATCH], [0; BATCH]);
     }
 
-    /// Goes past the batch in the stream, noting where each run's share starts.
+    /// Computes where each run's steps start in the stream, and advances past the batch.
     #[inline(always)]
     fn find_steps<const N: usize>(&mut self, batch: &mut Batch<N>) {
         let mut bits = [0; BATCH];
@@ -108,7 +108,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
         }
     }
 
-    /// Stands where the screen has left a run of the batch.
+    /// A cursor at the report that filtering has advanced a run to.
     #[inline(always)]
     pub fn cursor<const N: usize>(&self, batch: &Batch<N>, at: usize) -> RunCursor<N> {
         let mut cursor = RunCursor::BLANK;
@@ -133,7 +133,8 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
         }
     }
 
-    /// The first tick of `span` at which a run of the batch is in the box, if the scout has found it.
+    /// The first tick of `span` at which a run of the batch is in the box, if the lockstep decoder
+    /// found it.
     #[inline(always)]
     pub fn arrival<const N: usize>(&self, batch: &Batch<N>, at: usize, span: Span) -> Option<Tick> {
         let [start, report] = self.times(batch, at);
@@ -150,7 +151,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
         [start, start.wrapping_sub(ticks(column::LEAD, &batch.lead))]
     }
 
-    /// A cell, out of its lane if that has all of it.
+    /// A cell's exact value: from its lane if that is wide enough, else from the table.
     #[inline(always)]
     fn exact(&self, column: usize, lanes: &Lanes, at: usize) -> i64 {
         let PackedColumn { least, width, .. } = self.block.columns[column];

@@ -1,4 +1,4 @@
-//! Following one run's steps, as integers. Only the reports that are wanted become floats.
+//! A cursor over one run's steps, as integers. Only the reports that are needed become floats.
 
 use super::column::{self, PER_COORDINATE};
 use super::read::{BAD_TIME, Block, RunSlot};
@@ -17,7 +17,7 @@ pub(super) struct RawReport<const N: usize> {
     pub at: [i64; N],
 }
 
-/// A place in a run that is no removal.
+/// A position in a run of reports.
 #[derive(Clone, Copy)]
 pub(super) struct RunCursor<const N: usize> {
     /// The run's place in the table, and the bit at which its steps start.
@@ -40,7 +40,7 @@ impl<const N: usize> RunCursor<N> {
         here: RawReport { index: 0, time: 0, at: [0; N] },
     };
 
-    /// Stands at the first report, which was made at `time`.
+    /// A cursor at the first report, which was made at `time`.
     #[inline(always)]
     pub fn start(block: &Block<'_>, slot: RunSlot, time: Tick) -> Self {
         let cell = |column, axis| block.cell(column + axis * PER_COORDINATE, slot.index);

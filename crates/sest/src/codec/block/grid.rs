@@ -21,7 +21,7 @@ impl Grid {
         Self { ticks, twos, inverse: (0..5).fold(odd, refine), most: u64::MAX / ticks }
     }
 
-    /// The coarsest grid that has `grid` and all of `values` on it; none if they are all zero.
+    /// The coarsest grid that has `grid` and all of `values` on it; `None` if they are all zero.
     pub fn common(mut grid: Option<Self>, values: impl Iterator<Item = u64>) -> Option<Self> {
         if grid.is_some_and(|grid| grid.ticks == 1) {
             return grid;

@@ -1,7 +1,7 @@
-//! Following a batch of runs side by side, a step at a time, where everything fits 32 bits.
+//! The lockstep decoder: advances a batch of runs together, one step per round, in 32-bit lanes.
 //!
-//! Most runs that the screen keeps never come to the box, and end after a step or two. Followed
-//! alone, each costs a wrongly predicted branch. In rounds they need none.
+//! Most runs that pass the batch filter never reach the window, and end after a step or two.
+//! Decoded one by one, each costs a mispredicted branch. In lockstep they need no branch.
 
 use std::hint::select_unpredictable;
 
@@ -13,16 +13,16 @@ use super::unpack::{BATCH, LANE_BITS, Lanes, ones};
 use super::window::IntegerWindow;
 use crate::codec::bits::{WORD_BITS, word_at};
 
-/// Fewer runs than this are quicker followed alone.
+/// Fewer runs than this are faster to decode one by one.
 const MIN_RUNS: usize = 3;
 /// So are runs with more reports than this on average: their branches are mostly predicted.
 const MAX_REPORTS: i32 = 4;
 /// With fields and the shortest step below 2 to this power, a whole run's sums fit a lane.
 const FIELD_BITS: i32 = 20;
-/// No such sum is as far from zero.
+/// A bound on the magnitude of such a sum.
 const FAR: i64 = (1 << 30) - 1;
 
-/// A question about a block under step motion, in units of its grid from its first tick.
+/// A query about a block under step motion, in units of its grid from its first tick.
 #[derive(Clone, Copy)]
 pub struct LockstepDecoder {
     first: i32,
@@ -32,7 +32,7 @@ pub struct LockstepDecoder {
 }
 
 impl LockstepDecoder {
-    /// None unless the block's times and coordinates fit the lanes exactly.
+    /// `None` unless the block's times and coordinates fit the lanes exactly.
     #[inline(always)]
     pub fn new<const N: usize>(block: &Block<'_>, ticks: [u64; 2]) -> Option<Self> {
         let [from, lead, length] =
@@ -54,8 +54,8 @@ impl LockstepDecoder {
         counts.sum::<i32>() <= MAX_REPORTS * len
     }
 
-    /// Moves the kept runs on toward their first piece in the sieve's box, and drops those that
-    /// turn out to have none. It leaves wide ones, and the last few, unfinished.
+    /// Advances the kept runs to their first piece in the window, and drops those that have none.
+    /// Runs with wide steps, and the last few, are left for the caller to finish.
     #[inline(always)]
     pub fn advance<const N: usize>(
         self,
@@ -97,7 +97,8 @@ impl LockstepDecoder {
         }
     }
 
-    /// Takes a run's next step, unless that comes after `latest`. Returns whether it may take another.
+    /// Takes a run's next step, unless that comes after `latest`. Returns whether it may take
+    /// another.
     #[inline(always)]
     fn step<const N: usize>(
         self,

@@ -33,11 +33,11 @@ pub use search::{Need, RunFilter, RunSink, Search};
 pub use write::{BlockWriter, Scales};
 
 /// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,
-/// which bounds the work to reach any tick, and the harm of one wide step.
+/// which bounds the work to reach any tick, and the number of steps that one wide step widens.
 pub const RUN_REPORTS: usize = 64;
 /// The most runs in a block.
 pub const MAX_RUNS: usize = 1 << 13;
-/// The most room to fill with one block. Too many runs are planned as more than this.
+/// The largest capacity that a block may be given. Too many runs are planned as larger than this.
 pub const MAX_BYTES: usize = 16 * MAX_RUNS;
 
 const HAS_RECTANGLES: u8 = 1;
@@ -46,7 +46,7 @@ const HAS_RESIDUALS: u8 = 2;
 /// The columns of the table.
 mod column {
     pub const OBJECT: usize = 0;
-    /// How many reports it has. None means that it is a removal.
+    /// The number of reports; 0 for a removal.
     pub const COUNT: usize = 1;
     /// From the block's first tick to the run's.
     pub const FROM: usize = 2;
@@ -70,7 +70,7 @@ mod column {
             || column > START && !(column - START).is_multiple_of(PER_COORDINATE)
     }
 
-    /// Those that a block with these flags has.
+    /// The columns that a block with these flags stores.
     pub fn stored(flags: u8) -> impl Iterator<Item = usize> {
         let is_residual = |column| column >= START && (column - START) % PER_COORDINATE == 2;
         (0..START + super::coordinates(flags) * PER_COORDINATE)
@@ -88,7 +88,7 @@ fn each<T: Copy + Default, const N: usize>(mut value: impl FnMut(usize) -> T) ->
     values
 }
 
-/// What a change of `width` bits is stored with added, so that it is never negative.
+/// The bias added to a delta of `width` bits, so that it is stored unsigned.
 #[inline(always)]
 fn bias(width: u32) -> i64 {
     1u64.unbounded_shl(width.wrapping_sub(1)) as i64

@@ -1,4 +1,4 @@
-//! Reading a block's table, in place and only as far as a question needs.
+//! Reading a block's table, in place and only as far as a query needs.
 
 use super::column::{self, PER_COORDINATE};
 
@@ -181,8 +181,8 @@ impl<'a> Block<'a> {
         last.and_then(|last| Span::new(first, last)).ok_or(BAD_TIME)
     }
 
-    /// Verifies that it can be searched: its runs are no removals, and start in order from `tick`
-    /// on. Returns when the last one starts.
+    /// Verifies that it can be searched: it has no removals, and its runs start in order from
+    /// `tick` on. Returns the first tick of the last run.
     pub fn check_order(&self, tick: Tick) -> Decoded<Tick> {
         self.slots().try_fold(tick, |reached, slot| {
             let first = self.span_of(slot)?.first;

@@ -1,7 +1,7 @@
 //! Finding the runs of a block that may touch a box during a span.
 //!
-//! The table rules out most runs (see `batch_filter`). The rest are followed as integers, and only those
-//! that come to the box are decoded.
+//! The table rules out most runs (see `batch_filter`). The rest are traversed as integers, and only
+//! those that reach the box become floats.
 
 use std::cell::Cell;
 
@@ -20,10 +20,10 @@ use crate::cache::prefetch;
 use crate::codec::{Decoded, OnPage};
 use crate::model::{Entry, Rect, Rules, Run, Span};
 
-/// What history is searched for.
+/// Which runs a search is to find.
 #[derive(Clone, Copy)]
 pub struct RunFilter<'a> {
-    /// Does not cross the antimeridian. Whoever is given the runs may shrink it meanwhile.
+    /// Does not cross the antimeridian. The sink may shrink it during the search.
     pub window: &'a Cell<Rect>,
     pub span: Span,
     pub rules: Rules,
@@ -36,15 +36,15 @@ impl<'a> RunFilter<'a> {
     }
 }
 
-/// How much of a run is of use.
+/// How much of a run the caller needs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Need {
     Runs,
-    /// One tick at which it is surely within the window will do.
+    /// Any one tick at which the run is certainly within the window.
     Presence,
 }
 
-/// Takes each run that a search finds.
+/// Receives each run that a search finds.
 pub type RunSink<'f> = dyn FnMut(Run<'_>) -> Result<()> + 'f;
 
 /// One search of a block that is sorted by first tick, and has no gaps or removals.
@@ -54,15 +54,16 @@ pub struct Search<'s, 'f> {
     pub wanted: RunFilter<'s>,
     /// Whether anything in it may cross the antimeridian, so that longitudes rule nothing out.
     pub wraps: bool,
-    /// Room to decode runs in.
+    /// A scratch buffer for decoded runs.
     pub entries: &'s mut Vec<Entry>,
     pub found: &'s mut RunSink<'f>,
 }
 
 impl Search<'_, '_> {
-    /// Gives each run that may touch the box, cut to the span and from its first piece that may.
+    /// Yields each run that may touch the box, clipped to the span and from its first piece that
+    /// may.
     pub fn run(self, block: &Block<'_>) -> Result<()> {
-        // A search jumps about in its page. Asking for all of it at once lets the misses overlap.
+        // A search reads its page out of order. Prefetching all of it overlaps the cache misses.
         block.bits.iter().step_by(64).take(64).for_each(prefetch);
         #[cfg(target_arch = "x86_64")]
         if unpack::wide::is_available() {
@@ -118,7 +119,7 @@ impl Search<'_, '_> {
                     .arrival(&batch, at, span)
                     .filter(|_| sure.is_some_and(|sure| sure.sides(&cursor.here.at) == 0));
                 let hit = match (arrival, rules.linear) {
-                    // One tick will do, so there is nothing left to follow.
+                    // One tick is enough, so the rest of the run is not decoded.
                     (Some(tick), _) => {
                         cursor.decode_here(block, entries).map(|()| Some(Span::at(tick)))
                     }
@@ -151,8 +152,8 @@ impl Search<'_, '_> {
 }
 
 impl Block<'_> {
-    /// Decodes a run from its first piece within `span` that passes, and returns the ticks left.
-    /// If that piece starts within `interior`, its first tick is all.
+    /// Decodes a run from its first piece within `span` that passes the window, and returns the
+    /// remaining ticks. If that piece starts within `interior`, returns only its first tick.
     #[inline(always)]
     fn decode_hit<const N: usize, const LINEAR: bool>(
         &self,

@@ -19,7 +19,7 @@ pub struct Strip {
     pub base: i32,
 }
 
-/// Lanes past the strip's length are of no meaning, but as narrow as the others.
+/// Lanes past the strip's length hold arbitrary values of the same width.
 #[inline(always)]
 pub fn portable(bytes: &[u8], Strip { bit, stride, width, len, base }: Strip, lanes: &mut Lanes) {
     *lanes = [base; BATCH];
@@ -28,7 +28,7 @@ pub fn portable(bytes: &[u8], Strip { bit, stride, width, len, base }: Strip, la
     }
 }
 
-/// Some places in a batch, a bit for each. They come in order.
+/// A set of lanes, one bit each. It iterates in ascending order.
 pub struct LaneMask(u64);
 
 impl LaneMask {
@@ -58,7 +58,7 @@ impl Iterator for LaneMask {
     }
 }
 
-/// The places of the lanes that are 1. The others are 0.
+/// The mask of the lanes that are 1. Every lane must be 0 or 1.
 #[inline(always)]
 pub fn ones(lanes: &Lanes) -> LaneMask {
     let (mut bytes, mut bits) = ([0; BATCH], 0u64);

@@ -3,7 +3,7 @@
 use super::read::Block;
 use crate::model::Rect;
 
-/// A box in a block's integers. What it rules out is outside the box.
+/// A box in a block's integers. It is conservative: a shape that it rejects is outside the box.
 pub(super) struct IntegerWindow {
     pub low: [i64; 2],
     pub high: [i64; 2],
@@ -29,7 +29,7 @@ impl IntegerWindow {
         if N == 2 { within(0) & within(1) } else { self.sides(at) == 0 }
     }
 
-    /// What this sieve holds is within the box, however its edges were rounded.
+    /// The window shrunk by one unit. A shape that it accepts is in the box, despite rounding.
     pub fn interior(&self) -> Self {
         let [low, high] = [(self.low, 1), (self.high, -1)]
             .map(|(edges, inward)| edges.map(|edge| edge.saturating_add(inward)));

@@ -25,7 +25,8 @@ impl Scales {
         }))
     }
 
-    /// The least change of `x` that the bits of these entries can tell, residuals included.
+    /// The least change of `x` that the stored bits of these entries can resolve, residuals
+    /// included.
     pub fn grain(self, entries: &[Entry]) -> f64 {
         let bits =
             entries.iter().map(|entry| f64::from(width_of(self.0[0].split(entry.rect.xmin).1)));
@@ -91,7 +92,7 @@ pub struct BlockWriter {
     table: Table,
     /// Every step: its time less the shortest, and the change of each coordinate.
     steps: Vec<i64>,
-    /// Those of each report, in the runs that have any.
+    /// The residuals of each report, in the runs that have any.
     residuals: Vec<u64>,
     stream_bits: usize,
 }
@@ -116,13 +117,13 @@ impl BlockWriter {
     }
 
     /// For runs without gaps, from which only positions are read. Under step motion the time of a
-    /// carried report then matters to nobody, and it is stored as just before the span.
+    /// carried report is then never used, so it is stored as just before the span.
     pub fn for_positions(self) -> Self {
         Self { hides_leads: !self.rules.linear, ..self }
     }
 
-    /// Works out the block of `runs`, which [`Run::split`] has cut to size, and returns its bytes.
-    /// Too many runs give a size that grows with them and fits no page.
+    /// Plans the block of `runs`, which [`Run::split`] has cut to size, and returns its size in
+    /// bytes. Too many runs give a size that grows with them and fits no page.
     pub fn plan(&mut self, runs: &[Run<'_>]) -> usize {
         if runs.len() > MAX_RUNS {
             return runs.len() * (MAX_BYTES / MAX_RUNS);

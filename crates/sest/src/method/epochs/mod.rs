@@ -1,8 +1,8 @@
 //! A region's history as the thesis keeps it: snapshots, and a log of the events between them.
 //!
 //! An *epoch* starts with a snapshot of who is in the region. Its log has the events after that, up
-//! to and with those of the next snapshot's tick. All logs of a region are one chain, so an interval
-//! reads one snapshot. A B+tree finds the epoch of a tick: it is the thesis's array A.
+//! to and including those of the next snapshot's tick. All logs of a region are one chain, so an
+//! interval reads one snapshot. A B+tree finds the epoch of a tick: it is the thesis's array A.
 
 mod replay;
 mod snapshot;
@@ -105,8 +105,8 @@ impl PartFormat for Epochs {
         Ok(all)
     }
 
-    /// Verifies the snapshots' trees. Returns spans that cover the region's time, and whose reading
-    /// takes each snapshot and each event.
+    /// Verifies the snapshots' trees. The spans are cut so that reading them decodes every snapshot
+    /// and event.
     fn audit(pages: &dyn ReadPages, root: PageId, rules: Rules) -> Result<Vec<Span>> {
         let (mut spans, mut rest) = (Vec::new(), Some(Span::ALL));
         let epochs = since(pages, root, Tick::MIN).collect::<Result<Vec<_>>>()?;

@@ -13,18 +13,18 @@ pub type SnapshotTree = RTree<f32, u32, 2>;
 #[derive(Clone, Copy, Debug)]
 pub enum Snapshot {
     Page(PageId),
-    /// Empty if nobody is there.
+    /// Empty if no object is present.
     Tree(SnapshotTree),
 }
 
-/// Rounds, but never reverses an order.
+/// Converts to `f32`. The rounding is monotonic.
 fn narrow(rect: &Rect) -> sest_rtree::Rect<f32, 2> {
     let [xmin, ymin, xmax, ymax] = rect.edges().map(|edge| edge as f32);
     sest_rtree::Rect { min: [xmin, ymin], max: [xmax, ymax] }
 }
 
 impl Snapshot {
-    /// Writes the stays that hold at a tick, and tells `wrote` which went to each page.
+    /// Writes the stays that hold at a tick, and calls `wrote` with each page and its stays.
     pub fn write(
         txn: &mut WriteTxn,
         writer: &mut MoveWriter,
@@ -83,7 +83,7 @@ impl Snapshot {
         }
     }
 
-    /// Gives the move-ins of the pages that may touch `window`.
+    /// Yields the move-ins of the pages that may touch `window`.
     pub fn search(
         &self,
         pages: &dyn ReadPages,

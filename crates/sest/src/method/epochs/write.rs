@@ -41,7 +41,7 @@ impl Style {
     }
 }
 
-/// Sorts as a log has it.
+/// Sorts in log order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct LogEvent {
     time: Tick,
@@ -62,9 +62,9 @@ pub struct EpochWriter<'t, 'a> {
 struct EpochBacklog<'b, 'a> {
     stays: &'b [Run<'a>],
     events: &'b [LogEvent],
-    /// Where the next of them go.
+    /// The page for the next events.
     page: PageId,
-    /// The stays that have begun, among them all that hold now.
+    /// A superset of the stays that hold now.
     begun: Vec<Run<'a>>,
 }
 

@@ -57,7 +57,7 @@ impl<'a> LogWriter<'a> {
         }
     }
 
-    /// None if the snapshot leaves too little room for events.
+    /// `None` if the snapshot leaves too little room for events.
     fn next_page(&mut self, backlog: &mut LogBacklog<'a, '_>) -> Option<LogPage> {
         let (rules, capacity, events) = (self.rules, self.capacity, backlog.events);
         let taken = self.fitter.fit(0, events.len(), |count| {
@@ -123,7 +123,7 @@ impl<'a> LogBacklog<'a, '_> {
         runs.sort_by_key(|run| run.span.first);
     }
 
-    /// Two regions that share the snapshot evenly. Objects at one spot are told apart by number.
+    /// Two regions that share the snapshot evenly. Ties in position are broken by object number.
     fn halve(&self) -> [Vec<Run<'a>>; 2] {
         let centres = self.present.iter().map(|stay| stay.entries[0].rect.centre());
         let spread = centres.fold(Rect::NOWHERE, |all, [x, y]| all.union(&Rect::at(x, y)));

@@ -1,9 +1,9 @@
 //! SEST_L, with regions chosen at sealing.
 //!
-//! Space is cut into regions, and each region has a log: a chain of pages in time order. Every
-//! page opens with a snapshot of who is in the region, followed by those who move in, each with
-//! its moves until it moves out. So one page answers for its region and its stretch of time, and
-//! an R-tree over the pages' boxes in (x, y, time) leads straight to it.
+//! Space is cut into regions, and each region has a log: a chain of pages in time order. Every page
+//! opens with a snapshot of the objects in the region, followed by those that move in, each with
+//! its moves until it moves out. So one page is enough for any query within its region and span,
+//! and an R-tree over the pages' boxes in (x, y, time) leads straight to it.
 //!
 //! A log page is the number of the log's next page, a byte, and a block. With a `d` above 1 a block
 //! takes up to that many pages: the byte says how many more, and is 255 on those that continue one.
@@ -108,7 +108,7 @@ impl AccessMethod for SestL {
 
 pub struct Header<'a> {
     pub next: PageId,
-    /// How many more pages its block takes; none if it does not start one.
+    /// How many more pages its block takes; `None` if it does not start one.
     pub more: Option<u8>,
     bytes: &'a [u8],
 }
@@ -121,7 +121,7 @@ impl<'a> Header<'a> {
     }
 }
 
-/// Gives the block that starts on a page, and the further pages that it takes.
+/// Calls `visit` with the block that starts on a page, and its continuation pages.
 #[inline]
 pub fn with_block<T>(
     pages: &dyn ReadPages,

@@ -1,18 +1,19 @@
 //! Choosing regions: a k-d tree over where objects are at a few instants.
 //!
 //! A region with many objects spends its pages on snapshots; a small one spends them on objects
-//! that cross its borders, and a question needs more of them. A region is halved while the
-//! snapshots that this saves outweigh the crossings that it adds.
+//! that cross its borders, and a query needs more of them. A region is halved while the snapshots
+//! that this saves outweigh the crossings that it adds.
 
 use crate::method::kd_tree::KdTree;
 use crate::model::{Piece, Rules, Run, Span, Tick, Tracks};
 
-/// How many times its crossings a split must save. Above 1, it favours fewer pages per question.
+/// The factor by which a split's savings must exceed the crossings it adds. Above 1, it favours
+/// fewer pages per query.
 const SPLIT_PENALTY: f64 = 1.5;
-/// The share of each page that a split must save in snapshots. Below it, pages are nearly all events
-/// anyway, and more regions only make a question read more of them.
+/// The share of each page that a split must save in snapshots. Below it, pages are nearly all
+/// events anyway, and more regions only make a query read more of them.
 const MIN_SAVING: f64 = 0.06;
-/// From this share on it is made whatever it costs, so that pages keep room for events.
+/// From this share on, a region is always split, so that pages keep room for events.
 const CROWDED: f64 = 0.18;
 /// A log's last page is half empty, so a log should have several.
 const MIN_PAGES: f64 = 3.0;
@@ -26,7 +27,7 @@ struct PositionSample {
 
 pub struct Regions(KdTree);
 
-/// How many objects and how many pages one sighting stands for, and what a page holds.
+/// The objects and pages that one sample represents, and the capacity of a page.
 struct PageBudget {
     objects_each: f64,
     pages_each: f64,
@@ -108,7 +109,7 @@ fn sample_positions<'a>(
     let mut passed = 0;
     instants.iter().filter(move |&&instant| run.span.contains(instant)).filter_map(
         move |&instant| {
-            // The entries are not in the cache, where reading straight on beats halving.
+            // The entries are not in the cache, so a linear scan beats a binary search.
             passed +=
                 run.entries[passed..].iter().take_while(|entry| entry.time <= instant).count();
             let index = passed.checked_sub(1)?;
@@ -126,7 +127,7 @@ fn sample_positions<'a>(
 pub fn even_regions(objects: f64, entries: f64, step: f64, rules: Rules, capacity: usize) -> f64 {
     let (mut regions, mut sides) = (1.0, [1.0; 2]);
     loop {
-        // Two sightings at the quartiles have the mean deviation of an even spread.
+        // Two samples at the quartiles have the mean deviation of an even spread.
         let position =
             |share| PositionSample { at: sides.map(|side| side * share), step: [step; 2] };
         let budget =

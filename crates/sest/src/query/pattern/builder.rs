@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use crate::model::{Period, Point, Region};
 
-/// Steps that an object must take in turn, and places that rank those who do.
+/// Steps that an object must take in order, and points by which the matches are ranked.
 ///
 /// The thesis's example: it entered a region between 10 and 12 and stayed 20 minutes, was within
 /// 3 km of there between 13 and 15, and came back. With a tick to the minute:
@@ -28,7 +28,7 @@ pub struct Pattern {
 }
 
 impl Pattern {
-    /// No steps yet.
+    /// An empty pattern.
     pub fn new() -> Self {
         Self::default()
     }
@@ -98,33 +98,34 @@ impl Step {
         }
     }
 
-    /// It is inside a region.
+    /// The object is inside a region.
     pub fn inside(region: Region) -> Self {
         Self::stay(region, 1)
     }
 
-    /// It is inside a region for `ticks` on end. To the next step, this one's tick is the last of them.
+    /// The object is inside a region for `ticks` consecutive ticks. The next step counts from the
+    /// last of them.
     pub fn stay(region: Region, ticks: u64) -> Self {
         Self::of(Some((Relation::Inside, region)), ticks)
     }
 
-    /// It is inside a region, and was not at the tick before.
+    /// The object is inside a region, and was not at the tick before.
     pub fn enter(region: Region) -> Self {
         Self::enter_and_stay(region, 1)
     }
 
-    /// It [enters](Self::enter) a region and [stays](Self::stay) for `ticks`.
+    /// The object [enters](Self::enter) a region and [stays](Self::stay) for `ticks`.
     pub fn enter_and_stay(region: Region, ticks: u64) -> Self {
         Self::of(Some((Relation::Enter, region)), ticks)
     }
 
-    /// It was inside a region at the tick before, and is not now.
+    /// The object was inside a region at the tick before, and is not now.
     pub fn leave(region: Region) -> Self {
         Self::of(Some((Relation::Leave, region)), 1)
     }
 
-    /// It is within `distance` of where it was at the tick of the step before. That step must be
-    /// an entering or a leaving, or be pinned to one instant.
+    /// The object is within `distance` of where it was at the tick of the step before. That step
+    /// must be an entering or a leaving, or be pinned to one instant.
     pub fn within(distance: f64) -> Self {
         Self::of(None, 1).and_within(distance)
     }
@@ -134,12 +135,13 @@ impl Step {
         Self { within: Some(distance), ..self }
     }
 
-    /// Its tick lies in a period.
+    /// Requires the step's tick to lie in a period.
     pub fn during(self, period: impl Into<Period>) -> Self {
         Self { during: period.into(), ..self }
     }
 
-    /// Its tick comes this many after that of the step before, such as `60..=600` or `60..`.
+    /// Requires the step's tick to come this many ticks after the previous step's, such as
+    /// `60..=600` or `60..`.
     pub fn after(self, ticks: impl RangeBounds<u64>) -> Self {
         let fewest = match ticks.start_bound() {
             Bound::Included(&ticks) => ticks,

@@ -1,7 +1,7 @@
 //! Testing one object against a pattern, by its track.
 //!
 //! Each step has a set of ticks at which it can hold, given those of the step before. The sets are
-//! spans, so no choice of ticks is ever tried.
+//! spans, so there is no backtracking.
 
 use sest_pager::ReadPages;
 
@@ -12,7 +12,7 @@ use crate::model::{Approach, Area, Entry, Object, Piece, Rect, Span};
 use crate::query::Scope;
 use crate::query::spans::Spans;
 
-/// Sorted and apart.
+/// Sorted and disjoint.
 type Ticks = Vec<Span>;
 
 fn joined(spans: impl IntoIterator<Item = Span>) -> Ticks {
@@ -57,7 +57,7 @@ impl Track<'_> {
         Ok(true)
     }
 
-    /// Those of `allowed` at which a leg's region has its say.
+    /// The ticks of `allowed` at which the step's condition on its region holds.
     fn ticks_of(&self, planned: &PlannedStep, allowed: Ticks) -> Result<Ticks> {
         let hull = allowed.iter().copied().reduce(Span::hull);
         let (Some((relation, area)), Some(hull)) = (&planned.region, hull) else {
@@ -75,7 +75,7 @@ impl Track<'_> {
         Ok(stays.into_iter().filter_map(holding).flat_map(|span| common(&allowed, span)).collect())
     }
 
-    /// `earlier` are single instants, and few: the plan has seen to that.
+    /// `earlier` must be a few single ticks, which `plan` ensures.
     fn ticks_within(
         &self,
         earlier: &[Span],

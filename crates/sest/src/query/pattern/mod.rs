@@ -64,7 +64,7 @@ impl<'a> Scope<'a> {
         Ok(matches)
     }
 
-    /// Some objects, among them all that are in each leg's region during its period.
+    /// A superset of the objects that are in each step's region during its period.
     fn candidates(&self, meter: &Meter<'_>, plan: &[PlannedStep]) -> Result<Vec<Object>> {
         let filters = plan.iter().filter_map(|planned| {
             Some((&planned.region.as_ref()?.1, planned.ticks_needed(planned.during)))
@@ -139,7 +139,8 @@ impl<'a> Scope<'a> {
         Ok(best.finish())
     }
 
-    /// Ranks those nearest to each landmark, ever more of them, until no other can have a smaller sum.
+    /// Ranks the objects nearest to each landmark, four times as many each round, until no other
+    /// object can have a smaller sum.
     fn rank_everyone(
         &self,
         meter: &Meter<'_>,

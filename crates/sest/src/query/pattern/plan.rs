@@ -1,4 +1,5 @@
-//! A pattern's steps, checked against a collection, with their periods as narrow as the order allows.
+//! A pattern's steps, checked against a collection, with their periods as narrow as the order
+//! allows.
 
 use super::builder::{Relation, Step};
 use crate::error::refuse;
@@ -10,7 +11,7 @@ pub struct PlannedStep {
     pub stay: u64,
     pub within: Option<f64>,
     pub during: Span,
-    /// The fewest and the most ticks since the leg before.
+    /// The fewest and the most ticks since the step before.
     pub after: [u64; 2],
 }
 
@@ -22,7 +23,7 @@ impl PlannedStep {
             .intersect(self.during)
     }
 
-    /// The ticks whose positions tell whether it holds at those of `span`.
+    /// The ticks whose positions decide whether the step holds at the ticks of `span`.
     pub fn ticks_needed(&self, span: Span) -> Span {
         Span {
             first: span.first.saturating_sub(1),
@@ -30,14 +31,14 @@ impl PlannedStep {
         }
     }
 
-    /// What the ticks at which it starts to hold are to the next leg.
+    /// Maps the ticks at which the step starts to hold to those from which the next step counts.
     pub fn ends(&self, starts: Span) -> Option<Span> {
         let first = starts.first.checked_add_unsigned(self.stay)?;
         Some(Span { first, last: starts.last.saturating_add_unsigned(self.stay) })
     }
 }
 
-/// None if the periods alone rule out every object.
+/// `None` if the periods alone rule out every object.
 pub fn plan(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<PlannedStep>>> {
     if steps.len() > limits::PATTERN_STEPS {
         refuse!(too_many_steps(limits::PATTERN_STEPS));

@@ -1,5 +1,6 @@
-//! From id to number. It is cheap to copy: what older snapshots share is not written to, and new
-//! ids gather in a small table beside it. Entries of ids that have gone stay, and fail to match.
+//! A hash index from id to object number. It is cheap to clone: the table that snapshots share is
+//! immutable, and new ids go to a small one beside it. Entries of deleted ids stay, and fail to
+//! match.
 
 use std::hash::BuildHasher;
 use std::sync::Arc;

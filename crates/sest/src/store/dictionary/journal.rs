@@ -1,7 +1,7 @@
 //! The dictionary on disk: a page chain of changes.
 //!
-//! A change that starts with a length of 1 to 255 gives the id that follows the next number. One
-//! that starts with 0 goes on with a tag. No change straddles two pages, and each page opens with a
+//! A change that starts with a length of 1 to 255 is an id, which gets the next number. One that
+//! starts with 0 goes on with a tag. No change straddles two pages, and each page opens with a
 //! [`Label`], so salvage can use any page without the others.
 
 use sest_pager::{Chain, ReadPages, WriteTxn};
@@ -134,7 +134,7 @@ fn encode_change(out: &mut Vec<u8>, change: Change<'_>) {
     out.put_slice(text.as_bytes());
 }
 
-/// Gives each line of any stretch of the chain that was appended whole.
+/// Decodes the lines of a byte range of the chain that holds whole changes.
 pub fn decode<'a>(bytes: &'a [u8], mut found: impl FnMut(Line<'a>) -> Decoded<()>) -> Decoded<()> {
     fn text<'a>(reader: &mut Reader<'a>) -> Decoded<&'a str> {
         let len = reader.byte()?;

@@ -67,7 +67,7 @@ pub struct Dictionary {
     numbers: usize,
     vacant: BTreeSet<Object>,
     columns: Arc<Vec<String>>,
-    /// What users hold for each of them.
+    /// The public [`Column`] handle of each.
     column_keys: Arc<Vec<Column>>,
     /// The ids of its roads, which are kept as those of objects are, and never vacated.
     roads: Option<Arc<Dictionary>>,
@@ -107,7 +107,7 @@ impl Dictionary {
         chunk.text.get(name.start as usize..name.end as usize).filter(|id| !id.is_empty())
     }
 
-    /// Says that an object will soon be sorted by its id.
+    /// Prefetches an object's sort key.
     #[inline]
     pub fn prefetch(&self, object: Object) {
         self.name(object).into_iter().for_each(|(_, name)| prefetch(name));
@@ -144,7 +144,7 @@ impl Dictionary {
             .then_with(|| compare_ids(id(a), id(b)).then(a.cmp(&b)))
     }
 
-    /// The items by id, and those of one object as they came.
+    /// Sorts items by their objects' ids. The sort is stable.
     pub fn by_id<T: Copy>(
         &self,
         items: &[T],
@@ -175,7 +175,7 @@ impl Dictionary {
         keys.into_iter().map(item)
     }
 
-    /// Every object by id; and by number, each one's place in that.
+    /// The objects in id order, and each object's rank in that order, indexed by number.
     pub fn ranking(&self) -> (Vec<Object>, Vec<u32>) {
         let all: Vec<_> = self.objects().map(|(object, _)| object).collect();
         let (by_id, mut ranks) =
@@ -256,19 +256,19 @@ impl Dictionary {
         }
     }
 
-    /// The fewest changes that make this dictionary from nothing.
+    /// The fewest changes that rebuild this dictionary from an empty one.
     pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
         let ids = (0..self.numbers as Object).map(|object| self.id(object).unwrap_or_default());
         self.names().chain(ids.map(Change::Append))
     }
 
-    /// Those of the changes that name columns and roads.
+    /// The changes that name columns and roads.
     pub fn names(&self) -> impl Iterator<Item = Change<'_>> {
         let roads = self.roads().objects().map(|(road, id)| Change::Road(road, id));
         self.columns.iter().map(|name| Change::Column(name)).chain(roads)
     }
 
-    /// About how many bytes those take in the journal.
+    /// The approximate size of [`changes`](Self::changes) in the journal.
     pub fn journal_bytes(&self) -> usize {
         let ids: usize = self.chunks.iter().map(|chunk| chunk.text.len()).sum();
         let roads =

@@ -1,7 +1,7 @@
-//! Copying what a collection shows, and nothing else, into an empty database.
+//! Copying a collection's visible history, and nothing else, into an empty database.
 //!
-//! The copy depends only on the reports, not on how they came: objects are numbered in the order of
-//! their ids, and segments are cut by the reports' own times.
+//! The copy depends only on the reports, not on their order of arrival: objects are numbered in the
+//! order of their ids, and segments are cut by the reports' own times.
 
 use sest_pager::{ReadPages, WriteTxn};
 
@@ -15,7 +15,7 @@ use crate::store::segment::track_page::RowCache;
 use crate::store::{History, Sizes, TrackReader};
 use crate::{Cancel, Result};
 
-/// How many times are sampled for each segment, to tell where to cut.
+/// How many times are sampled for each segment, to choose the cuts.
 const MARKS: u64 = 512;
 
 impl Editor {
@@ -72,7 +72,8 @@ fn windows(
     let entry_bytes = size_of::<Entry>() as u64;
     let between_marks = (sizes.segment * entry_bytes).div_ceil(MARKS);
     let (mut marks, mut bytes, mut cache) = (Vec::<Tick>::new(), 0, RowCache::default());
-    // Objects often have equally many reports, and marks at even distances would then see one instant.
+    // Jitter the samples: objects often have equally many reports, so an even stride would hit one
+    // instant.
     let next_mark = |marks: u64| {
         marks * between_marks + (marks.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % between_marks
     };

@@ -12,12 +12,12 @@ use crate::store::latest::Update;
 use crate::store::{Patch, TrackReader};
 
 impl Editor {
-    /// Returns how many entries went.
+    /// Returns how many entries were deleted.
     pub fn delete(&mut self, txn: &mut WriteTxn, object: Object, span: Span) -> Result<u64> {
         let Some(first) = Stored::open(&self.history, txn, object, span, None)?.peek(0)? else {
             return Ok(0);
         };
-        // The head only ever adds entries, which keeps an object's last one easy to tell.
+        // The head only adds entries, which keeps an object's last entry easy to find.
         self.seal_head(txn)?;
         let (history, mut changed) = (&self.history, Span::at(first.time));
         let mut stored = Stored::open(history, txn, object, Span::since(first.time), None)?;

@@ -15,7 +15,7 @@ use crate::store::segment::track_page::RowCache;
 use crate::store::{History, TrackReader};
 
 impl Editor {
-    /// Returns how many entries went.
+    /// Returns how many entries were deleted.
     pub fn expire(&mut self, txn: &mut WriteTxn, before: Tick) -> Result<u64> {
         let Some(past) = Span::before(before) else { return Ok(0) };
         if self.history.head.overlaps(Span { last: before, ..past }) {

@@ -11,8 +11,8 @@ use crate::store::segment::track_page::RowCache;
 use crate::store::{History, Patch, head_log};
 use crate::{Result, kind};
 
-/// Up to this many stored entries between two new ones are copied into one claim with them.
-/// Copying more would rewrite history for a few late reports; fewer would shred it into claims.
+/// Up to this many stored entries between two new ones are copied into one claim with them. Copying
+/// more would rewrite history for a few late reports; fewer would fragment it into many claims.
 const MAX_ABSORBED: usize = 8;
 
 impl Editor {
@@ -57,7 +57,7 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// Also gives how many of the batch's entries replaced one of its own.
+    /// Also returns how many of the batch's entries replaced one of its own.
     fn plan(
         history: &'a History,
         pages: &'a dyn ReadPages,
@@ -92,7 +92,8 @@ impl<'a> Planner<'a> {
         Ok((planner, repeats))
     }
 
-    /// Places entries that are later than all stored ones, which reads nothing. None are left.
+    /// Places entries that are later than all stored ones, without reading a page. Returns an empty
+    /// rest.
     fn append(&mut self, new: &[Entry], latest: Option<Entry>) -> &'static [Entry] {
         let (rules, changed) =
             (self.history.rules, Span { first: new[0].time, last: new[new.len() - 1].time });

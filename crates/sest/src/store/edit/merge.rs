@@ -1,4 +1,4 @@
-//! Merging segments as they come, so that a question needs few of them.
+//! Merging segments as they come, so that a query needs few of them.
 //!
 //! - A layer is merged into what it overlaps in the layer below once it has a quarter of that
 //!   weight. So the segments at any one tick are logarithmically few.
@@ -26,7 +26,8 @@ enum MergeAction {
 
 impl Editor {
     pub(super) fn merge_as_needed(&mut self, txn: &mut WriteTxn) -> Result<()> {
-        // Each step takes away a layer, a segment or hidden spans. Estimates can be off, though.
+        // Each action removes a layer, a segment or hidden spans. Weights are estimates, so the
+        // loop is bounded.
         for _ in 0..4 * self.history.segments.len() {
             match next_action(&self.history.segments, self.sizes) {
                 None => break,
@@ -86,7 +87,7 @@ fn next_action(segments: &[Arc<Segment>], sizes: Sizes) -> Option<MergeAction> {
     let mut sorted = segments.to_vec();
     sorted.sort_by_key(|segment| segment.layer);
     let layers: Vec<_> = sorted.chunk_by(|a, b| a.layer == b.layer).collect();
-    // Anything this small is merged at once: it costs a few pages, and would cost each question one.
+    // Anything this small is merged at once: it costs a few pages, and would cost each query one.
     let merge_threshold = sizes.head / 16;
     let overlapping =
         || layers.windows(2).rev().find_map(|pair| merge_down(pair[1], pair[0], merge_threshold));
@@ -116,7 +117,7 @@ fn merge_down(
     })
 }
 
-/// The longest run of neighbours, among those that start earliest, that is worth merging.
+/// The longest sequence of neighbours worth merging, among those that start earliest.
 fn merge_neighbours(
     layer: &[Arc<Segment>],
     merge_threshold: u64,

@@ -23,7 +23,7 @@ use crate::model::Tracks;
 use crate::{Cancel, Result, kind};
 pub use roads::RoadChanges;
 
-/// A collection as the transaction has changed it so far. After an error it is of no use.
+/// A collection as the transaction has changed it so far. After an error it must be discarded.
 pub struct Editor {
     pub history: History,
     journal: Journal,
@@ -48,7 +48,7 @@ impl Editor {
     /// Writes the dictionary's changes and the catalogue's record.
     pub fn save(&mut self, txn: &mut WriteTxn, name: &str) -> Result<()> {
         let History { record, dictionary, .. } = &mut self.history;
-        // A journal that is mostly about ids that have gone starts anew.
+        // Rewrite a journal that mostly describes deleted ids.
         if record.dictionary.len() > (2 * dictionary.journal_bytes() + txn.payload_size()) as u64 {
             std::mem::replace(&mut record.dictionary, Chain::EMPTY).free(txn, kind::DICTIONARY)?;
             record.dictionary_stamp = txn.commit_number();

@@ -39,7 +39,8 @@ impl<'a> Stored<'a> {
         Ok(stored)
     }
 
-    /// Queues the next run's own entries, and returns its first, own or not.
+    /// Queues the entries that the next run owns, and returns its first entry, which may be
+    /// carried.
     fn read_run(&mut self) -> Result<Option<Entry>> {
         if self.ahead.is_empty() {
             self.rows.clear();
@@ -64,7 +65,7 @@ impl<'a> Stored<'a> {
     }
 }
 
-/// What an object's entries are to be, from the one before some changed ticks to the one after.
+/// An object's new entries, from the one before some changed ticks to the one after.
 #[derive(Default)]
 pub struct Replacement {
     entries: Vec<Entry>,

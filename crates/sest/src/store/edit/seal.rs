@@ -1,8 +1,8 @@
 //! Turning a patch into segments.
 //!
-//! Most patches continue history. Such a one *takes over* from a tick on: the little that the
-//! segments have from there moves into the new segment, which so opens with everyone present, and
-//! their windows are cut. A question about any later tick then needs one segment.
+//! Most patches continue history. Such a patch *takes over* from a tick on: what the segments hold
+//! from that tick moves into the new segment, and their windows are cut. The new segment thus
+//! starts with every present object, and a query about any later tick needs only that segment.
 //!
 //! What a patch has before that tick is late. It becomes a segment in a new top layer, and the
 //! spans that it claims are hidden in the others.
@@ -71,8 +71,8 @@ impl Editor {
     }
 }
 
-/// The earliest start of one of the patch's runs from which taking over is cheap, if that is early
-/// enough for most of them.
+/// The earliest start of a run of the patch at which a takeover moves little data, provided that at
+/// least half of the runs start then or later.
 fn takeover_tick(history: &History, patch: &Patch) -> Option<Tick> {
     // Under linear motion a run starts a tick after a report; cutting at the report keeps the grid.
     let start =

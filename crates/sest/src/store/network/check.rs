@@ -1,4 +1,4 @@
-//! That a network's parts agree with each other and with the reports.
+//! Checking that a network's structures agree with each other and with the reports.
 
 use std::collections::BTreeSet;
 

@@ -1,7 +1,8 @@
 //! A collection's road network: the upper level of I+MON-Tree and I+MON-Tree-RM.
 //!
-//! A B+tree has each road's versions by its number. The versions are also under two I+3 trees: one for
-//! the roads that reports have named, and one for the rest, which questions about objects never read.
+//! A B+tree has each road's versions by its number. The versions are also under two I+3 trees: one
+//! for the roads that reports have named, and one for the rest, which queries about objects never
+//! read.
 
 mod check;
 mod edit;
@@ -21,7 +22,7 @@ use versions::Versions;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Network {
     pub roads: BTree,
-    /// Of the quiet roads, and of the used ones.
+    /// The index of the quiet roads, which no report has named, and that of the used ones.
     pub(super) versions: [Versions; 2],
     /// Around every version that a used road has had.
     pub extent: Rect,

@@ -1,7 +1,7 @@
 //! An I+3 tree of road versions: the open ones in its index, and the closed ones in a 3D R-tree.
 //!
-//! The paper's index is a list by time. A network has too many open roads for that, so here it is an
-//! R-tree too. TMININD and TMAX3D tell which side a question's time rules out.
+//! The paper's index is a list by time. A network has too many open roads for that, so here it is
+//! an R-tree too. TMININD and TMAX3D show which side a query's time rules out.
 
 use sest_pager::{PageId, ReadPages, WriteTxn};
 use sest_rtree::{Entry, RTree};
@@ -20,7 +20,7 @@ pub struct Versions {
     closed_until: Tick,
 }
 
-/// Rounding never reverses an order, so boxes that touch still do.
+/// Rounding is monotonic, so boxes that touch still do.
 fn flat(rect: &Rect) -> sest_rtree::Rect<f32, 2> {
     sest_rtree::Rect {
         min: [rect.xmin as f32, rect.ymin as f32],
@@ -132,7 +132,7 @@ impl Versions {
         Ok([self.open.check(pages)?, self.closed.check(pages)?].concat())
     }
 
-    /// Whether it has exactly these entries, and no question's time rules one out wrongly.
+    /// Whether it has exactly these entries, and no query's time rules one out wrongly.
     pub fn lists(&self, pages: &dyn ReadPages, listing: Listing) -> Result<bool> {
         fn same<const D: usize>(
             tree: impl Iterator<Item = sest_rtree::Result<Entry<f32, u32, D>>>,

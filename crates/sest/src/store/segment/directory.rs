@@ -1,8 +1,9 @@
 //! Which track page has an object at a tick.
 //!
 //! A *fence* is the object and first tick of a page's first run, and the page: `u32`, `i64`, `u32`.
-//! A few fences stand in the segment's record itself. More fill directory pages (a `u32` count,
-//! then fences), and the record has a fence for each of those. So a look-up reads one at most.
+//! A few fences are stored in the segment's record itself. More fill directory pages (a `u32`
+//! count, then fences), and the record has a fence for each of those. So a look-up reads one at
+//! most.
 
 use byteorder::{ByteOrder, LittleEndian};
 use sest_pager::{PageId, ReadPages, WriteTxn};

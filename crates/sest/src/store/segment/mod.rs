@@ -1,8 +1,8 @@
 //! Segments: sealed history, stored twice. The tracks have it by object, with attributes, and the
 //! access method has it by place.
 //!
-//! A segment's pages never change. What it *shows* can shrink: its window may be cut at either
-//! end, and spans of single objects may be hidden.
+//! A segment's pages never change. Its *visible* history can shrink: its window may be cut at
+//! either end, and spans of single objects may be hidden.
 
 mod directory;
 mod hidden;
@@ -31,7 +31,7 @@ pub struct Segment {
     pub owner: Owner,
     /// The segments of one layer do not overlap in time. Only merging looks at layers.
     pub layer: u32,
-    /// It shows nothing outside these ticks.
+    /// Nothing outside these ticks is visible.
     pub window: Span,
     pub bounds: Rect,
     pub profile: Profile,
@@ -131,7 +131,7 @@ impl Segment {
         })
     }
 
-    /// About how much of it lies within `span`; rather too much than too little.
+    /// An estimate of its weight within `span`, which errs high.
     pub fn weight_within(&self, span: Span) -> u64 {
         self.window.intersect(span).map_or(0, |span| self.profile.weight_within(span))
     }
@@ -140,7 +140,7 @@ impl Segment {
         self.weight_within(Span::ALL)
     }
 
-    /// Gives the visible runs of a part that may touch the window, cut to the span.
+    /// Yields the visible runs of a part that may touch the window, clipped to the span.
     pub fn read_part(
         &self,
         pages: &dyn ReadPages,
@@ -163,7 +163,7 @@ impl Segment {
         )
     }
 
-    /// Gives the visible runs, cut to `span`, that `cuts` may want of a segment on roads.
+    /// Yields the visible runs of a segment on roads that `cuts` may select, clipped to `span`.
     pub fn read_roads(
         &self,
         pages: &dyn ReadPages,
@@ -194,8 +194,8 @@ impl Segment {
         }
     }
 
-    /// Gives a track page's visible runs, of one object or of all, cut to `span`. They have their
-    /// attributes if there is a cache for them.
+    /// Yields a track page's visible runs, of one object or of all, clipped to `span`. They have
+    /// their attributes if there is a cache for them.
     pub fn read_page(
         &self,
         pages: &dyn ReadPages,
@@ -216,7 +216,7 @@ impl Segment {
         })
     }
 
-    /// Gives each visible report of `object` within `span` as a run of one tick.
+    /// Yields each visible report of `object` within `span` as a run of one tick.
     pub fn read_trail(
         &self,
         pages: &dyn ReadPages,
@@ -233,7 +233,7 @@ impl Segment {
         })
     }
 
-    /// Gives every visible run, cut to `span`, by object and time.
+    /// Yields every visible run, clipped to `span`, by object and time.
     pub fn scan(
         &self,
         pages: &dyn ReadPages,
@@ -267,7 +267,7 @@ impl Segment {
         Ok(false)
     }
 
-    /// Its pages, part by part. Listing a part verifies its structure.
+    /// Its pages, grouped by structure. Listing a structure verifies it.
     pub fn page_groups(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
         [
             ("tracks", self.directory.track_pages(pages)),

@@ -1,4 +1,5 @@
-//! How a segment's weight is spread over time. Sealing and merging plan by it; no answer does.
+//! How a segment's weight is spread over time. Sealing and merging plan by it; no answer depends on
+//! it.
 
 use crate::codec::{Decoded, Put, Reader, ensure};
 use crate::model::{Span, Tick, Tracks};
@@ -28,7 +29,8 @@ pub struct Profile {
     weight: u64,
     /// How many objects are present at its last entry: what a segment after it must open with.
     pub lasting: u64,
-    /// Ascending ticks, each with the weight after it. They crowd toward the end, where seals cut.
+    /// Ascending ticks, each with the weight after it. They are denser toward the end, where seals
+    /// cut.
     marks: Vec<(Tick, u64)>,
 }
 
@@ -54,7 +56,7 @@ impl Profile {
         self.marks.iter().map(|&(tick, _)| tick)
     }
 
-    /// Rather too much than too little.
+    /// An estimate of the weight within `span`, which errs high.
     pub fn weight_within(&self, span: Span) -> u64 {
         let mark = |tick| self.marks.partition_point(|&(mark, _)| mark < tick);
         let from_first = mark(span.first).checked_sub(1).map_or(self.weight, |at| self.marks[at].1);

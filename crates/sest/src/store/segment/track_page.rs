@@ -16,7 +16,7 @@ use crate::error::messages;
 use crate::model::{Object, Rules, Run, Span, Tracks};
 use crate::{Cancel, Result, kind};
 
-/// The most that the place of a page's attributes takes.
+/// The largest size of the reference to a page's attributes.
 const ATTRIBUTE_LINK_BYTES: usize = 11;
 
 /// The segment that a page belongs to. Salvage finds pages by it when their directory is lost.
@@ -57,7 +57,8 @@ impl<'a> TrackPage<'a> {
         parse(&mut Reader(payload)).on_page(id)
     }
 
-    /// Gives the runs of one object or of all, cut to `span`; with attributes if there is a cache.
+    /// Yields the runs of one object or of all, clipped to `span`; with attributes if there is a
+    /// cache.
     pub fn read(
         &self,
         pages: &dyn ReadPages,
@@ -129,7 +130,7 @@ struct TrackBacklog<'a> {
 }
 
 impl<'a> TrackBacklog<'a> {
-    /// Makes `runs` the next `count` entries, or as many as there are.
+    /// Fills `runs` with the next `count` entries, or as many as are left.
     fn take(&mut self, mut count: usize, rules: Rules, runs: &mut Vec<Run<'a>>) {
         runs.clear();
         while count > 0
@@ -183,7 +184,7 @@ pub fn write(
     Ok(fences)
 }
 
-/// How much of `capacity` some runs take, if reaching a limit on attributes counts as all of it.
+/// The runs' use of the limits on attributes, scaled so that reaching a limit equals `capacity`.
 fn share_of_row_limits(runs: &[Run<'_>], capacity: usize) -> usize {
     let sizes = attributes::rows_of(runs).map(<[u8]>::len);
     let (rows, bytes) = sizes.fold((0, 0), |(rows, bytes), len| (rows + 1, bytes + len));
