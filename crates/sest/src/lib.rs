@@ -19,9 +19,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Start at [`Database`]. [`CollectionMut`] changes history, and [`Collection`] asks about it.
+//! Start at [`Database`]. [`CollectionMut`] changes history, and [`Collection`] queries it. Every
+//! failure is an [`Error`], and [`Error::refusal`] classifies bad input.
 
-// Dependencies point one way: model <- codec <- method <- store <- query <- database.
+// Dependencies point one way; `tests/layers.rs` has the order and enforces it.
 mod cache;
 mod cancel;
 mod check;
@@ -40,6 +41,7 @@ mod salvage;
 mod stats;
 mod store;
 mod threads;
+pub mod vfs;
 
 pub use cancel::Cancel;
 pub use check::CheckReport;
@@ -47,7 +49,7 @@ pub use database::{
     Collection, CollectionMut, Database, Options, ReadTransaction, Summary, WriteTransaction,
     Written,
 };
-pub use error::{Error, Result};
+pub use error::{Error, Refusal, Result};
 pub use model::{
     Attributes, Clock, Column, Method, Motion, Period, Point, Rect, Region, Settings, Shape,
     ShapeKind, Space, Tick, Tuning, Value, compare_ids,
@@ -58,5 +60,5 @@ pub use query::{
     Pattern, Position, Report, RoadVersion, Rows, Step, Visit,
 };
 pub use salvage::{Salvaged, salvage};
-pub use sest_pager::{Durability, Error as StorageError, wal_path};
+pub use sest_pager::{Durability, Error as StorageError, PageId, wal_path};
 pub use stats::Stats;

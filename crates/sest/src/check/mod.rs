@@ -2,16 +2,13 @@
 
 mod content;
 pub(crate) mod owners;
-
-use std::collections::HashSet;
+mod problems;
 
 use sest_pager::{PageId, ReadPages, Snapshot};
 
 use crate::store::{History, catalog};
 use crate::{Cancel, Error, Result};
-
-/// Past this many problems, the rest are only counted.
-const MOST_PROBLEMS: usize = 10_000;
+pub(crate) use problems::Problems;
 
 /// What [`Database::check`](crate::Database::check) found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -25,35 +22,6 @@ pub struct CheckReport {
     pub problems: Vec<String>,
 }
 
-/// Sentences, each kept once.
-#[derive(Default)]
-pub(crate) struct Problems {
-    list: Vec<String>,
-    seen: HashSet<String>,
-    untold: u64,
-}
-
-impl Problems {
-    pub fn add(&mut self, problem: impl ToString) {
-        let problem = problem.to_string();
-        if self.list.len() == MOST_PROBLEMS {
-            self.untold += 1;
-        } else if self.seen.insert(problem.clone()) {
-            self.list.push(problem);
-        }
-    }
-
-    /// The value, or else a note of the error.
-    pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
-        result.map_err(|error| self.add(error.into())).ok()
-    }
-
-    pub fn into_list(mut self) -> Vec<String> {
-        self.list.extend((self.untold > 0).then(|| format!("and {} more", self.untold)));
-        self.list
-    }
-}
-
 pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
     let mut problems = Problems::default();
     check_pages(snapshot, cancel, &mut problems)?;
@@ -61,7 +29,7 @@ pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
     for (name, record) in
         problems.note(catalog::list(snapshot, snapshot.root())).unwrap_or_default()
     {
-        // Handles tell by the stamps whether what they hold in memory is current.
+        // Handles use the stamps to decide whether their cached state is current.
         let stamps = [record.dictionary_stamp.max(record.seal_stamp), record.stamp];
         if !stamps.into_iter().chain([snapshot.commit_number()]).is_sorted() {
             problems.add(format!("{name}: it names a commit that came after its last"));
@@ -73,7 +41,7 @@ pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
     Ok(CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() })
 }
 
-/// Every page has exactly one owner, and on disk passes its checksum unless it is free.
+/// Checks that every page has exactly one owner, and passes its checksum on disk unless it is free.
 fn check_pages(snapshot: &Snapshot, cancel: &Cancel, problems: &mut Problems) -> Result<()> {
     let free = snapshot.free_pages().map_err(Error::from);
     let (parts, complete) = owners::list(snapshot, snapshot.root(), free, problems);
@@ -96,7 +64,7 @@ fn check_pages(snapshot: &Snapshot, cancel: &Cancel, problems: &mut Problems) ->
             None if complete => problems.add(format!("page {id} belongs to nothing")),
             _ => drop(problems.note(snapshot.verify(id))),
         }
-        if problems.untold > 0 {
+        if problems.omitted > 0 {
             break;
         }
     }

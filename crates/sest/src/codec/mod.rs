@@ -6,12 +6,12 @@ pub mod block;
 mod bytes;
 mod fit;
 mod integers;
-pub mod parcel;
 pub mod road;
+pub mod runs;
 mod scale;
 
 pub use bytes::{Put, Reader};
-pub use fit::Fitter;
+pub use fit::PageFitter;
 pub use scale::Scale;
 
 use sest_pager::PageId;
@@ -29,7 +29,7 @@ pub fn ensure(holds: bool, otherwise: &'static str) -> Decoded<()> {
 }
 
 pub trait OnPage<T> {
-    /// Blames a page for malformed bytes.
+    /// Turns malformed bytes into a corruption error for `page`.
     fn on_page(self, page: PageId) -> Result<T>;
 }
 

@@ -4,12 +4,13 @@
 //! a region for each leaf it is that of SEST_L (5.5), and of the K-D-B variant. Our layout adds a
 //! B+tree of epochs to each region, and the time array or the trails.
 
-use super::Index;
+use super::IndexModel;
 use super::sample::{Sampler, runs, tick};
-use super::trees::{Array, Level, Tree, pages_to_reach};
+use super::trees::{BTreeModel, Level, RTreeModel, pages_to_reach};
+use crate::method::cost::{EpochLayout, RegionCount};
 use crate::method::epochs::log_pages;
-use crate::method::periods::{moves_between_looks, region_count};
-use crate::model::{Entry, Method, Run, Span, Tick, Tuning};
+use crate::method::generations::{moves_between_checks, region_count};
+use crate::model::{Entry, Run, Span, Tick, Tuning};
 
 /// The bytes of a key by tick, and about those of an epoch and of a page's number.
 const KEY_BYTES: f64 = 9.0;
@@ -20,15 +21,15 @@ pub struct Model {
     window: f64,
     /// Each region of each period between global snapshots: `NB` times `ngs`.
     parts: Level,
-    tree: Tree,
+    tree: RTreeModel,
     /// The snapshots' pages of one period's regions together, at one instant.
     leaves: Level,
     /// The Rs-tree of one snapshot.
-    snapshot_tree: Tree,
+    snapshot_tree: RTreeModel,
     log: Log,
-    epochs: Array,
+    epochs: BTreeModel,
     /// The time array or the trails.
-    side: Array,
+    side: BTreeModel,
     events: Option<f64>,
     trajectory: Option<f64>,
 }
@@ -84,18 +85,18 @@ impl Log {
 }
 
 impl Model {
-    pub fn new(sampler: &Sampler<'_>, method: Method, tuning: Tuning) -> Self {
+    pub fn new(sampler: &Sampler<'_>, layout: EpochLayout, tuning: Tuning) -> Self {
         let Sampler { workload, objects, instants, payload, .. } = *sampler;
-        let regions = regions(sampler, method, tuning);
+        let regions = regions(sampler, layout.regions);
         let (each, side) = (objects / regions, regions.sqrt().recip());
-        let period = period(sampler, method, tuning, regions);
+        let period = period(sampler, layout, tuning, regions);
         let periods = (instants / period).ceil();
         let period = instants / periods;
         let changes = each * workload.mobility;
-        let rate = changes / changes_per_page(sampler, method, tuning, side, changes);
+        let rate = changes / changes_per_page(sampler, layout, tuning, side, changes);
         let snapshot = snapshot_pages(sampler, each, side);
         let log = Log::new(rate, log_pages(tuning, snapshot.round() as usize) as f64, period);
-        // A region's box is around all who were ever in it.
+        // A region's box is around every object that was ever in it.
         let overlap = overlap(sampler, side, each, workload.mobility * (period - 1.0));
         let parts = Level {
             count: regions * periods,
@@ -108,20 +109,21 @@ impl Model {
             Level::tiles(pages, self::overlap(sampler, pages.sqrt().recip(), objects / pages, 0.0));
         let mut model = Self {
             window: workload.window,
-            tree: Tree::of_parts(parts, payload),
-            snapshot_tree: Tree::of_snapshot(Level::tiles(snapshot, 0.0), payload),
-            epochs: Array::new(log.snapshots(), KEY_BYTES, EPOCH_BYTES, payload),
+            tree: RTreeModel::of_parts(parts, payload),
+            snapshot_tree: RTreeModel::of_snapshot(Level::tiles(snapshot, 0.0), payload),
+            epochs: BTreeModel::new(log.snapshots(), KEY_BYTES, EPOCH_BYTES, payload),
             parts,
             leaves,
             log,
-            side: Array::default(),
+            side: BTreeModel::default(),
             events: None,
             trajectory: None,
         };
-        match method {
-            Method::DstarRtree => model.add_trails(sampler),
-            Method::SestIndex if tuning.level.is_none() => model.add_time_array(sampler),
-            _ => {}
+        if layout.trails {
+            model.add_trails(sampler);
+        }
+        if layout.time_array {
+            model.add_time_array(sampler);
         }
         model
     }
@@ -129,7 +131,7 @@ impl Model {
     /// Alg. 4.3 reads the pages with an instant's changes.
     fn add_time_array(&mut self, sampler: &Sampler<'_>) {
         let cells = self.log.pages().min(sampler.instants);
-        self.side = Array::new(cells, KEY_BYTES, PAGE_BYTES, sampler.payload);
+        self.side = BTreeModel::new(cells, KEY_BYTES, PAGE_BYTES, sampler.payload);
         let reads = self.side.reads + 1.0 + self.log.rate();
         self.events = Some(reads).filter(|_| !sampler.rules.linear);
     }
@@ -139,7 +141,7 @@ impl Model {
         let moves_in = |instants: f64| 1.0 - (1.0 - sampler.workload.mobility).powf(instants);
         let Log { epoch, full, rest, .. } = self.log;
         let logs = 1.0 + full * moves_in(epoch) + moves_in(rest - 1.0);
-        self.side = Array::of_trails(sampler.objects, logs, sampler.payload);
+        self.side = BTreeModel::of_trails(sampler.objects, logs, sampler.payload);
         let pages = self.log.pages().min(sampler.instants - 1.0);
         let with_it = pages * moves_in((sampler.instants - 1.0) / pages.max(1.0));
         self.trajectory = Some(self.side.reads + 1.0 + with_it);
@@ -151,7 +153,7 @@ impl Model {
     }
 }
 
-impl Index for Model {
+impl IndexModel for Model {
     /// Equations 4.3, 5.5, 5.14 and 6.7.
     fn pages(&self) -> f64 {
         let each = self.epochs.pages + self.log.snapshots() * self.snapshot_pages();
@@ -188,21 +190,22 @@ impl Index for Model {
 }
 
 /// Equation 6.1, by the writer's own rule.
-fn regions(sampler: &Sampler<'_>, method: Method, tuning: Tuning) -> f64 {
+fn regions(sampler: &Sampler<'_>, count: RegionCount) -> f64 {
     let sample = sampler.move_ins(sampler.objects.min(1024.0) as usize, 1.0, f64::INFINITY);
     let bytes = sampler.writer(false).plan(&[], &runs(&sample)) as f64 / sample.len() as f64;
     let at = |level| region_count(bytes * sampler.objects, sampler.payload, level) as f64;
-    match method {
-        Method::SestLOnline => at(1),
-        Method::SestKdb => at(1).log2().round().exp2(),
-        _ => tuning.level.map_or(1.0, at),
+    match count {
+        RegionCount::One => 1.0,
+        RegionCount::NodesAt(level) => at(level),
+        RegionCount::KdCells => at(1).log2().round().exp2(),
     }
 }
 
 /// By how much the box around so many objects is wider than their cell, once each has moved so
 /// often. It stands for equation 2.7, since our leaves are tiles, and for 7.2 and 8.7.
 fn overlap(sampler: &Sampler<'_>, cell: f64, objects: f64, moves: f64) -> f64 {
-    // The spacings between two tiles: each is one short of the cut, but a cut goes through an object.
+    // The spacings between two tiles: each is one short of the cut, but a cut goes through an
+    // object.
     const GAP: f64 = 1.5;
     let spacing = cell / (objects + 1.0);
     // Only inner borders have gaps. One that a move-in falls into is a spacing wider than the mean,
@@ -215,30 +218,30 @@ fn overlap(sampler: &Sampler<'_>, cell: f64, objects: f64, moves: f64) -> f64 {
 }
 
 /// Equations 5.10 to 5.13: the instants from one global snapshot to the next, `igs`.
-fn period(sampler: &Sampler<'_>, method: Method, tuning: Tuning, regions: f64) -> f64 {
+fn period(sampler: &Sampler<'_>, layout: EpochLayout, tuning: Tuning, regions: f64) -> f64 {
     let (each, cell) = (sampler.objects / regions, regions.sqrt().recip());
     let density = |moves: f64| (cell + overlap(sampler, cell, each, moves)).powi(2);
-    let is_worn = |instant: Tick| {
+    let needs_snapshot = |instant: Tick| {
         let (moves, (ls, li)) =
             (instant as f64 * sampler.workload.mobility, tuning.density_limits());
-        moves >= moves_between_looks(sampler.objects as usize) as f64 / sampler.objects
+        moves >= moves_between_checks(sampler.objects as usize) as f64 / sampler.objects
             && density(moves) > density(0.0) * ls.max(li.recip())
     };
-    let later = Span::new(0, tick(sampler.instants))
-        .filter(|_| method == Method::SestLOnline && regions > 1.0);
-    let worn = later.and_then(|later| later.part_where(is_worn));
-    worn.map_or(sampler.instants, |worn| sampler.instants.min(worn.first as f64 + 1.0))
+    let later =
+        Span::new(0, tick(sampler.instants)).filter(|_| layout.density_limited && regions > 1.0);
+    let due = later.and_then(|later| later.part_where(needs_snapshot));
+    due.map_or(sampler.instants, |due| sampler.instants.min(due.first as f64 + 1.0))
 }
 
 /// The thesis's `c`, for a region of that side with so many changes at each instant.
 fn changes_per_page(
     sampler: &Sampler<'_>,
-    method: Method,
+    layout: EpochLayout,
     tuning: Tuning,
     side: f64,
     rate: f64,
 ) -> f64 {
-    let linked = method == Method::DstarRtree;
+    let linked = layout.trails;
     let mut writer = sampler.writer(linked);
     sampler.per_page(|count| {
         let stays = sampler.move_ins(count, side, rate);

@@ -4,6 +4,7 @@ use sest_pager::ReadPages;
 
 use super::Workload;
 use super::sample::mean;
+use super::workload::Stride;
 use crate::codec::block::{Grid, Scales};
 use crate::error::refuse;
 use crate::model::{Entry, Extent, Rect, Span, Tick, tile};
@@ -14,28 +15,9 @@ use crate::{Collection, Result};
 const OBJECTS: usize = 256;
 const REPORTS_EACH: usize = 512;
 
-/// From one report to the next: the wait over the mean one, and the way over the workload's step.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stride {
-    pub wait: f64,
-    pub way: [f64; 2],
-}
-
-/// What a collection tells beyond a workload's figures.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Habits {
-    /// Samples follow these, since real objects keep to a schedule and often stand still.
-    pub strides: Vec<Stride>,
-    /// How many objects are absent for each that is present.
-    pub absent: f64,
-    /// The mean bytes of an id, and of a report's attributes.
-    pub id_bytes: Option<f64>,
-    pub attribute_bytes: f64,
-}
-
 impl Workload {
-    /// The even workload that is most like a collection. Its instants are the longest of which all
-    /// sampled times are whole numbers, and an interval is the mean time between an object's reports.
+    /// The uniform workload that is most like a collection. An instant is the greatest common
+    /// divisor of the sampled times, and an interval is the mean time between an object's reports.
     ///
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) if it has no reports, and
@@ -63,9 +45,9 @@ impl Workload {
         workload.page_size = scope.snapshot.payload_size().next_power_of_two() as u32;
         workload.take_geometry(&entries, unit, scope.history.rules.rectangles);
         let History { dictionary, segments, .. } = scope.history;
-        workload.habits.absent = (all / objects - 1.0).max(0.0);
-        workload.habits.id_bytes = Some(dictionary.journal_bytes() as f64 / all);
-        workload.habits.attribute_bytes =
+        workload.observed.absent = (all / objects - 1.0).max(0.0);
+        workload.observed.id_bytes = Some(dictionary.journal_bytes() as f64 / all);
+        workload.observed.attribute_bytes =
             segments.iter().map(|s| s.attributes.len() as f64).sum::<f64>() / reports;
         Ok(workload)
     }
@@ -91,7 +73,7 @@ impl Workload {
                 stride.way.map(|way| way / step).map(|way| if way.is_finite() { way } else { 0.0 });
             *stride = Stride { wait: stride.wait / wait, way };
         }
-        self.habits.strides = strides;
+        self.observed.strides = strides;
     }
 }
 

@@ -50,7 +50,8 @@ impl Level {
         let slender = self.life / spacing / (1.0 + self.overlap * self.across).max(1.0);
         let high = (children * slender * slender).cbrt().max(children / side_by_side);
         let high = high.min(in_turn).min(children).max(1.0);
-        // Logs do not turn their pages in step, so a node's first and last stick out by half each.
+        // Logs start new pages at different times, so a node's first and last child each stick out
+        // by half.
         let life = if in_turn > 1.0 { high * spacing + self.life } else { self.life };
         let across = (self.across / (children / high).sqrt()).max(1.0);
         // A cut by count goes between regions or through some, which widens a node by none or one.
@@ -60,9 +61,9 @@ impl Level {
 }
 
 /// The levels of an R-tree, from its leaves up.
-pub struct Tree(Vec<Level>);
+pub struct RTreeModel(Vec<Level>);
 
-impl Tree {
+impl RTreeModel {
     fn over(entries: Level, fanout: usize) -> Vec<Level> {
         let above = |level: &Level| (level.count > 1.0).then(|| level.parents(fanout as f64));
         std::iter::successors(above(&entries), above).collect()
@@ -73,7 +74,7 @@ impl Tree {
         Self(Self::over(pages, SnapshotTree::leaf_capacity(payload)))
     }
 
-    /// The thesis's Rp-tree. A root above the leaves stands in the segment's record.
+    /// The thesis's Rp-tree. A root above the leaves is stored in the segment's record.
     pub fn of_parts(parts: Level, payload: usize) -> Self {
         let mut levels = Self::over(parts, PageTree::leaf_capacity(payload));
         levels.truncate(levels.len().max(2) - 1);
@@ -93,13 +94,13 @@ impl Tree {
 
 /// A B+tree that was filled in order. The thesis keeps its arrays in memory, and counts neither.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Array {
+pub struct BTreeModel {
     pub pages: f64,
     /// The reads for one value.
     pub reads: f64,
 }
 
-impl Array {
+impl BTreeModel {
     pub fn new(cells: f64, key_bytes: f64, value_bytes: f64, payload: usize) -> Self {
         let payload = payload as f64;
         let per_page = |value: f64| (payload / (CELL_BYTES + key_bytes + value)).floor();

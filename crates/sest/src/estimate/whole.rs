@@ -1,20 +1,26 @@
-//! From the model of one segment's index to a file and its questions.
+//! From the model of one segment's index to a file and its queries.
 //!
 //! The thesis counts one index. A file also has tracks, ids and latest reports, and a long history
-//! is cut into segments that each open with everyone present.
+//! is cut into segments that each open with every present object.
 
 use std::f64::consts::PI;
 
 use super::sample::Sampler;
 use super::tracks::TrackModel;
-use super::{Estimate, Index, Workload, epochs, regions, stays};
-use crate::model::{Method, Settings};
+use super::{Estimate, IndexModel, Workload, epochs, regions, stays};
+use crate::method::cost::CostModel;
+use crate::model::Settings;
 use crate::store::Sizes;
 
 /// The header, the catalogue and the tree of segments.
 const FIXED_PAGES: f64 = 3.0;
 
-pub fn estimate(workload: &Workload, settings: Settings, payload: usize) -> Estimate {
+pub fn estimate(
+    workload: &Workload,
+    settings: Settings,
+    model: CostModel,
+    payload: usize,
+) -> Estimate {
     let Settings { method, tuning, .. } = settings;
     let all_instants = workload.instants as f64;
     let moves = workload.mobility * (all_instants - 1.0);
@@ -23,10 +29,10 @@ pub fn estimate(workload: &Workload, settings: Settings, payload: usize) -> Esti
     let instants = all_instants / segments;
     let sampler = Sampler::new(workload, settings.rules(), payload, instants);
     let tracks = TrackModel::new(&sampler);
-    let index: Box<dyn Index> = match method {
-        Method::SestL => Box::new(regions::Model::new(&sampler, tuning)),
-        Method::I3Rtree => Box::new(stays::Model::new(&sampler)),
-        _ => Box::new(epochs::Model::new(&sampler, method, tuning)),
+    let index: Box<dyn IndexModel> = match model {
+        CostModel::RegionLogs => Box::new(regions::Model::new(&sampler, tuning)),
+        CostModel::Stays => Box::new(stays::Model::new(&sampler)),
+        CostModel::Epochs(layout) => Box::new(epochs::Model::new(&sampler, layout, tuning)),
     };
     // Equation 5.17, with segments for global snapshots: a search starts anew in each.
     let search = |asked: f64| {
@@ -35,9 +41,9 @@ pub fn estimate(workload: &Workload, settings: Settings, payload: usize) -> Esti
         touched * index.search(asked / touched)
     };
     let track = segments * tracks.reads;
-    let linked = index.trajectory().filter(|_| workload.habits.attribute_bytes == 0.0);
+    let linked = index.trajectory().filter(|_| workload.observed.attribute_bytes == 0.0);
     let pages = FIXED_PAGES + segments * (index.pages() + tracks.pages) + tracks.fixed_pages;
-    let attributes = workload.habits.attribute_bytes * reports;
+    let attributes = workload.observed.attribute_bytes * reports;
     let bytes = pages * f64::from(workload.page_size) + attributes;
     Estimate {
         method,
@@ -67,7 +73,7 @@ fn pattern(workload: &Workload, moves: f64, window_reads: f64, track_reads: f64)
     let (first, swept) = (side * side, (side + range).powi(2) - side * side);
     let covered = if swept > 0.0 { -(-moves * first / swept).exp_m1() } else { 0.0 };
     let passing = (first + swept * covered).clamp(f64::MIN_POSITIVE, 1.0);
-    // Two windows share nobody unless they lie this near each other, and then a part of theirs.
+    // Two windows share no objects unless they are this near each other, and then only some.
     let near = (4.0 * passing).min(1.0);
     let (mut reads, mut windows, mut chance) = (window_reads, 1.0, 1.0);
     let mut candidates = workload.objects as f64 * passing;

@@ -1,4 +1,4 @@
-//! The part of space that a question is about.
+//! The part of space that a query is about.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::distance::check_distance;
 use super::polygon::Polygons;
 use super::{Area, Point, Rect, Space, outline};
 use crate::error::refuse;
-use crate::{Result, limits};
+use crate::{Error, Result, limits};
 
 /// A part of space, borders included. The query that takes it checks it against its collection.
 ///
@@ -28,7 +28,7 @@ enum Outline {
     Box(Rect),
     Circle(Point, f64),
     Polygons(Arc<Polygons>),
-    /// Why the polygons that were given are none.
+    /// Invalid polygons, with the message that a query refuses them with.
     Refused(String),
 }
 
@@ -38,7 +38,7 @@ impl Region {
         Self(Outline::Everywhere)
     }
 
-    /// An upright box. In geographic space, one with `west > east` crosses the antimeridian;
+    /// An axis-aligned box. In geographic space, one with `west > east` crosses the antimeridian;
     /// in planar space queries refuse it.
     pub fn bbox(west: f64, south: f64, east: f64, north: f64) -> Self {
         Self(Outline::Box(Rect::new(west, south, east, north)))
@@ -59,7 +59,7 @@ impl Region {
         Self::multi_polygon([rings])
     }
 
-    /// All that is in any of some [polygons](Self::polygon).
+    /// The union of some [polygons](Self::polygon).
     pub fn multi_polygon<P: Into<Point>>(
         polygons: impl IntoIterator<Item = impl IntoIterator<Item = impl IntoIterator<Item = P>>>,
     ) -> Self {
@@ -74,17 +74,18 @@ impl Region {
         })
     }
 
-    /// A rectangle around it, as it lies in `space`; none if it is [everywhere](Self::everywhere).
+    /// A rectangle around it, as it lies in `space`; `None` if it is
+    /// [everywhere](Self::everywhere).
     ///
     /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid) if it makes no sense in that space.
+    /// [`Error::Invalid`] if the region is invalid in that space.
     pub fn bounds(&self, space: Space) -> Result<Option<Rect>> {
         let area = self.resolve(space)?;
         let (west, east) = (area.boxes()[0], area.boxes()[area.boxes().len() - 1]);
         Ok((!area.is_everywhere()).then_some(Rect { xmax: east.xmax, ..west }))
     }
 
-    /// Its borders as rings to draw; none if it is everywhere. A circle becomes a polygon, and a
+    /// Its borders as rings to draw; `None` if it is everywhere. A circle becomes a polygon, and a
     /// ring crosses the antimeridian by longitudes past 180 or -180.
     ///
     /// # Errors
@@ -92,7 +93,7 @@ impl Region {
     pub fn rings(&self, space: Space) -> Result<Vec<Vec<Point>>> {
         self.resolve(space)?;
         Ok(match &self.0 {
-            Outline::Box(rect) => vec![outline::of_box(space.admit(*rect)?)],
+            Outline::Box(rect) => vec![outline::of_box(space.validate(*rect)?)],
             Outline::Circle(centre, radius) => vec![outline::of_circle(*centre, *radius, space)],
             Outline::Polygons(polygons) => polygons.rings.clone(),
             Outline::Everywhere | Outline::Refused(_) => Vec::new(),
@@ -102,20 +103,20 @@ impl Region {
     pub(crate) fn resolve(&self, space: Space) -> Result<Area> {
         Ok(match &self.0 {
             Outline::Everywhere => Area::EVERYWHERE,
-            Outline::Box(rect) => Area::of_box(space.admit(*rect)?, space),
+            Outline::Box(rect) => Area::of_box(space.validate(*rect)?, space),
             Outline::Circle(centre, radius) => Area::around(
-                space.admit(Rect::at(centre.x, centre.y))?,
+                space.validate(Rect::at(centre.x, centre.y))?,
                 check_distance(*radius)?,
                 space,
             ),
             Outline::Polygons(polygons) => {
                 let Rect { xmin, xmax, .. } = polygons.bounds;
                 if space == Space::Geographic && (xmin < -360.0 || xmax > 360.0) {
-                    refuse!("a polygon's longitudes must lie within -360 to 360");
+                    refuse!(polygon_longitude());
                 }
-                Area::of_polygons(polygons.clone(), space.admit(polygons.bounds)?, space)
+                Area::of_polygons(polygons.clone(), space.validate(polygons.bounds)?, space)
             }
-            Outline::Refused(reason) => refuse!("{reason}"),
+            Outline::Refused(reason) => return Err(Error::Invalid(reason.clone())),
         })
     }
 }
@@ -123,19 +124,17 @@ impl Region {
 fn check_polygons(polygons: &[Vec<Vec<Point>>]) -> Result<()> {
     let rings = || polygons.iter().flatten();
     if rings().map(Vec::len).sum::<usize>() > limits::POLYGON_VERTICES {
-        refuse!("a region has at most {} vertices", limits::POLYGON_VERTICES);
+        refuse!(too_many_vertices(limits::POLYGON_VERTICES));
     }
     let corners =
         |ring: &Vec<Point>| ring.len() - usize::from(ring.len() > 1 && ring.first() == ring.last());
     if rings().map(corners).min().is_none_or(|fewest| fewest < 3) {
-        refuse!("a polygon needs a ring, and each ring at least three corners");
+        refuse!(polygon_ring());
     }
     let mut coordinates = rings().flatten().flat_map(|point| [point.x, point.y]);
     let most = limits::POLYGON_COORDINATE;
     if let Some(wild) = coordinates.find(|coordinate| !(-most..=most).contains(coordinate)) {
-        refuse!(
-            "a polygon's coordinates must be finite, and at most {most:e} in size, not {wild:e}"
-        );
+        refuse!(polygon_coordinate(most, wild));
     }
     Ok(())
 }

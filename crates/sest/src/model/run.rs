@@ -1,64 +1,12 @@
 //! Runs: the form in which history is kept, moved and searched.
 //!
-//! A run says everything about one object for the ticks of its span. It *owns* the entries whose
-//! times lie in the span. So that it can be read alone, it may also *carry* the report before the
-//! span and, under linear motion, *look ahead* to the one after it. Those two are copies without
+//! A run fully describes one object for the ticks of its span. It *owns* the entries whose times
+//! lie in the span. So that it can be read alone, it may also *carry* the report before the span
+//! and, under linear motion, *look ahead* to the one after it. Those two are copies without
 //! attributes: other runs own them.
 
-use super::{Object, Piece, Rect, Span, Tick, row};
-
-/// A report or a removal.
-#[derive(Clone, Copy, Debug)]
-pub struct Entry {
-    pub time: Tick,
-    /// A point is a rectangle without extent.
-    pub rect: Rect,
-    pub object: Object,
-    /// Where its attributes start in the rows kept beside it, or one of the marks.
-    pub row: u32,
-}
-
-impl Entry {
-    pub const NO_ROW: u32 = u32::MAX - 2;
-    /// A place that an object passes on a road. It is worked out, and never stored.
-    pub const WAYPOINT: u32 = u32::MAX - 1;
-    pub const REMOVAL: u32 = u32::MAX;
-
-    pub fn report(object: Object, time: Tick, rect: Rect) -> Self {
-        Self { time, rect, object, row: Self::NO_ROW }
-    }
-
-    pub fn removal(object: Object, time: Tick) -> Self {
-        Self { time, rect: Rect::at(0.0, 0.0), object, row: Self::REMOVAL }
-    }
-
-    pub fn is_removal(&self) -> bool {
-        self.row == Self::REMOVAL
-    }
-
-    pub fn is_report(&self) -> bool {
-        self.row <= Self::NO_ROW
-    }
-
-    pub fn has_row(&self) -> bool {
-        self.row < Self::NO_ROW
-    }
-
-    /// Its attributes, out of the rows kept beside it.
-    pub fn row<'a>(&self, rows: &'a [u8]) -> &'a [u8] {
-        if self.has_row() { row::stored(rows, self.row) } else { &[] }
-    }
-
-    pub fn without_row(self) -> Self {
-        Self { row: self.row.max(Self::NO_ROW), ..self }
-    }
-
-    /// The same entry, with its attributes copied from one store of rows to another.
-    #[inline]
-    pub fn moved(self, from: &[u8], to: &mut Vec<u8>) -> Self {
-        if self.has_row() { Self { row: row::store(to, self.row(from)), ..self } } else { self }
-    }
-}
+use super::Entry;
+use super::{Object, Piece, Rect, Span, Tick};
 
 /// The settings that turn entries into positions.
 #[derive(Clone, Copy, Debug)]
@@ -76,12 +24,12 @@ impl Rules {
         self.max_gap.map_or(Tick::MAX, |gap| time.saturating_add_unsigned(gap - 1))
     }
 
-    /// Whether `entry` puts its object anywhere at `tick`, if nothing follows it until then.
+    /// Whether `entry` is a report that is still valid at `tick`, if no other follows it.
     pub fn holds(&self, entry: &Entry, tick: Tick) -> bool {
         !entry.is_removal() && tick <= self.last_valid(entry.time)
     }
 
-    /// Whether an object moves from one entry to the next, and does not wait and jump.
+    /// Whether the position is interpolated between two consecutive entries.
     #[inline]
     pub fn joins(&self, entry: &Entry, next: &Entry) -> bool {
         self.linear && !next.is_removal() && self.holds(entry, next.time - 1)
@@ -111,7 +59,8 @@ impl<'a> Run<'a> {
         &self.entries[usize::from(self.entries[0].time < self.span.first)..self.len()]
     }
 
-    /// The part within `span`, without ticks of absence at its ends or entries that it has no use for.
+    /// Clips it to `span`, trimming ticks of absence at its ends and entries that are no longer
+    /// needed.
     pub fn clip(&self, span: Span, rules: Rules) -> Option<Self> {
         let mut span = self.span.intersect(span)?;
         let count_until = |tick| match self.entries {
@@ -137,15 +86,16 @@ impl<'a> Run<'a> {
         Some(Self { span, entries: &self.entries[start..end], rows: self.rows })
     }
 
-    /// [`clip`](Self::clip) for a run of reports that has no entries to spare.
+    /// [`clip`](Self::clip) for a run of reports that needs all its entries: only a max gap can
+    /// trim it.
     #[inline]
     pub fn without_gaps(self, rules: Rules) -> Option<Self> {
         if rules.max_gap.is_none() { Some(self) } else { self.clip(self.span, rules) }
     }
 
-    /// Gives the parts outside `holes`, which are sorted and apart.
+    /// Yields what is left of it outside `holes`, which are sorted and disjoint.
     #[inline]
-    pub fn each_part<E>(
+    pub fn each_outside<E>(
         self,
         holes: &[Span],
         rules: Rules,
@@ -210,7 +160,7 @@ impl<'a> Run<'a> {
         (front, Some(rest))
     }
 
-    /// The same ticks as runs that [`split_front`](Self::split_front) would not split.
+    /// Applies [`split_front`](Self::split_front) until nothing is left.
     pub fn split(self, limit: usize, rules: Rules) -> impl Iterator<Item = Self> {
         let mut rest = Some(self);
         std::iter::from_fn(move || {

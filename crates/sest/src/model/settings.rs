@@ -34,7 +34,7 @@ macro_rules! choice {
             fn from_str(text: &str) -> Result<Self> {
                 match text {
                     $($text => Ok(Self::$value),)+
-                    _ => refuse!("{text:?} is no {}: choose {}", $what, one_of(&[$($text),+])),
+                    _ => refuse!(unknown_choice(text, $what, &one_of(&[$($text),+]))),
                 }
             }
         }
@@ -93,7 +93,8 @@ choice! {
     Method, "method" {
         /// Logs of snapshots and events for regions that are chosen at sealing.
         SestL = "sest-l",
-        /// Logs for the leaves of an R-tree of the first snapshot, which grow; and global snapshots.
+        /// A log for each leaf of an R-tree of the first snapshot. Leaves grow until a global
+        /// snapshot replaces them.
         SestLOnline = "sest-l-online",
         /// R-tree snapshots of all space, and one log.
         SestIndex = "sest-index",
@@ -103,21 +104,10 @@ choice! {
         DstarRtree = "dstar-rtree",
         /// A three-dimensional R-tree of the stays that have ended, and an index of the others.
         I3Rtree = "i3-rtree",
-        /// Road versions above, and each road's movements below. It is the one method on roads.
+        /// An index of road versions, and one of each road's movements. It is the only method on
+        /// roads.
         ImonTree = "imon-tree",
     }
-}
-
-impl Method {
-    /// Those for objects that move freely: all but the one on roads.
-    pub const FREE: &'static [Self] = &[
-        Self::SestL,
-        Self::SestLOnline,
-        Self::SestIndex,
-        Self::SestKdb,
-        Self::DstarRtree,
-        Self::I3Rtree,
-    ];
 }
 
 /// The settings of a collection.
@@ -138,13 +128,13 @@ pub struct Settings {
     pub space: Space,
     /// What a tick is.
     pub clock: Clock,
-    /// Points or rectangles.
+    /// Points, rectangles or places on roads.
     pub shape: ShapeKind,
     /// What happens between two reports.
     pub motion: Motion,
-    /// For how many ticks a report stays valid; with none, until the next.
+    /// For how many ticks a report stays valid; if `None`, until the next report.
     pub max_gap: Option<u64>,
-    /// To how many decimals coordinates are rounded; with none they come back bit for bit.
+    /// The decimals to which coordinates are rounded; if `None`, they come back bit for bit.
     pub decimals: Option<u8>,
     /// How history lies on pages.
     pub method: Method,
@@ -153,7 +143,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Points in step motion that are kept exactly and stay valid until the next.
+    /// The defaults: points, step motion, no rounding and no max gap.
     pub fn new(space: Space, clock: Clock) -> Self {
         Self {
             space,
@@ -214,28 +204,6 @@ impl Settings {
         Self { tuning, ..self }
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
-        self.tuning.check(self.method)?;
-        match (self.shape == ShapeKind::OnRoad, self.method == Method::ImonTree, self.motion) {
-            (true, false, _) => {
-                refuse!("a collection on roads has the method {}", Method::ImonTree)
-            }
-            (false, true, _) => refuse!("the method {} is for collections on roads", self.method),
-            (true, _, Motion::Step) => refuse!("motion on roads is always linear"),
-            _ => {}
-        }
-        if (self.method, self.shape) == (Method::SestKdb, ShapeKind::Rectangle) {
-            refuse!("the method {} takes points only, not rectangles", self.method);
-        }
-        if self.max_gap == Some(0) {
-            refuse!("the max gap must be at least one tick");
-        }
-        if let Some(decimals @ 13..) = self.decimals {
-            refuse!("decimals must be 0 to 12, not {decimals}");
-        }
-        Ok(())
-    }
-
     /// Each setting's name and value, for people.
     pub(crate) fn describe(&self) -> [(&'static str, String); 8] {
         let or_none = |value: Option<u64>| value.map_or("none".into(), |value| value.to_string());
@@ -251,7 +219,7 @@ impl Settings {
         ]
     }
 
-    /// Those of the stored runs. On roads they are of road numbers and fractions.
+    /// The rules of the stored runs. On roads their coordinates are road numbers and fractions.
     pub(crate) fn rules(&self) -> Rules {
         Rules {
             linear: self.motion == Motion::Linear,
@@ -261,7 +229,7 @@ impl Settings {
         }
     }
 
-    /// Those of the runs that tell positions.
+    /// The rules of the runs that queries see. On roads those are legs, with real coordinates.
     pub(crate) fn placed_rules(&self) -> Rules {
         let max_gap = self.max_gap.filter(|_| self.shape != ShapeKind::OnRoad);
         Rules { geographic: self.space == Space::Geographic, max_gap, ..self.rules() }
@@ -269,24 +237,24 @@ impl Settings {
 
     /// A reported shape as it is stored: checked, wrapped and rounded.
     #[inline]
-    pub(crate) fn admit(&self, shape: Shape) -> Result<Rect> {
+    pub(crate) fn validate(&self, shape: Shape) -> Result<Rect> {
         match (self.shape, shape) {
             (ShapeKind::Point, Shape::Rect(_)) => {
-                refuse!("a collection of points takes no rectangle")
+                refuse!(rectangle_among_points())
             }
             (ShapeKind::Rectangle, Shape::Point(_)) => {
-                refuse!("a collection of rectangles takes no point")
+                refuse!(point_among_rectangles())
             }
             (ShapeKind::OnRoad, _) => {
-                refuse!("a collection on roads takes a road and a fraction, not coordinates")
+                refuse!(coordinates_on_roads())
             }
-            _ => self.admit_rect(shape.bounds()),
+            _ => self.validate_rect(shape.bounds()),
         }
     }
 
     #[inline]
-    pub(crate) fn admit_rect(&self, rect: Rect) -> Result<Rect> {
-        let rect = self.space.admit(rect)?;
+    pub(crate) fn validate_rect(&self, rect: Rect) -> Result<Rect> {
+        let rect = self.space.validate(rect)?;
         Ok(match self.decimals {
             Some(decimals) => Rect::from_edges(rect.edges().map(|edge| round(edge, decimals))),
             None => rect,
@@ -304,21 +272,21 @@ impl Settings {
 impl Space {
     /// Checks a rectangle and wraps its longitudes.
     #[inline]
-    pub(crate) fn admit(self, rect: Rect) -> Result<Rect> {
+    pub(crate) fn validate(self, rect: Rect) -> Result<Rect> {
         if let Some(edge) = rect.edges().iter().find(|edge| !edge.is_finite()) {
-            refuse!("a coordinate must be a finite number, not {edge}");
+            refuse!(not_finite(*edge));
         }
         if rect.ymin > rect.ymax {
-            refuse!("the box's lower edge {} is above its upper edge {}", rect.ymin, rect.ymax);
+            refuse!(box_upside_down(rect.ymin, rect.ymax));
         }
         if self == Self::Planar {
             if rect.xmin > rect.xmax {
-                refuse!("the box's left edge {} is past its right edge {}", rect.xmin, rect.xmax);
+                refuse!(box_reversed(rect.xmin, rect.xmax));
             }
             return Ok(rect);
         }
         if let Some(latitude) = [rect.ymin, rect.ymax].iter().find(|y| y.abs() > 90.0) {
-            refuse!("the latitude {latitude} is outside -90 to 90");
+            refuse!(latitude(*latitude));
         }
         Ok(rect.wrapped())
     }

@@ -1,7 +1,7 @@
 //! Events: who entered, left and moved, by time.
 //!
 //! They are the ends of stays, and the reports within them. A stretch of time is searched together
-//! with the tick before it. When it holds more than the budget, its end is left for the next round.
+//! with the tick before it. When it holds more than the budget, its end is left for the next pass.
 
 use sest_pager::ReadPages;
 
@@ -14,18 +14,18 @@ use crate::method::time_array::TimeArray;
 use crate::model::{Area, Object, Region, Rules, Run, Span, Tick};
 use crate::store::Source;
 
-/// Some events, in no order. They come with the last tick up to which there are no others.
+/// Unsorted events. They are returned with the last tick up to which they are complete.
 type Events = Vec<(Tick, Object, EventKind)>;
 
 /// What has been found for the events of `span`.
-struct Round {
+struct EventPass {
     span: Span,
     stays: Stays,
     /// The reports that lie inside, if moves are wanted.
     reports: Option<Vec<(Object, Tick)>>,
 }
 
-impl Round {
+impl EventPass {
     fn searched(&self) -> Span {
         Span { first: self.span.first.saturating_sub(1), ..self.span }
     }
@@ -43,7 +43,7 @@ impl Round {
         }
     }
 
-    /// Ends the span where about `most` findings start by then.
+    /// Shortens the span so that about `most` stays and reports start within it.
     fn shorten(&mut self, most: usize) {
         self.stays.join();
         let reports = self.reports.iter().flatten().map(|&(_, time)| time);
@@ -81,13 +81,13 @@ impl<'a> Scope<'a> {
             let (mut events, last) = match self.sole_log(span) {
                 Some(log) => self.read_log(log, pages, &area, span, moves)?,
                 None => {
-                    let mut round =
-                        Round { span, stays: Stays::new(), reports: moves.then(Vec::new) };
-                    self.fill(&mut round, pages, &area)?;
-                    round.into_events()
+                    let mut pass =
+                        EventPass { span, stays: Stays::new(), reports: moves.then(Vec::new) };
+                    self.fill(&mut pass, pages, &area)?;
+                    pass.into_events()
                 }
             };
-            self.watch.reach(1, 1)?;
+            self.control.reach(1, 1)?;
             rest = Span::after(last).and_then(|after| after.intersect(span));
             let dictionary = &self.history.dictionary;
             events
@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
         }))
     }
 
-    /// The time array of a log that alone tells all that happens during `span`, if there is one.
+    /// The time array of a single log that holds every event of `span`, if there is one.
     fn sole_log(&self, span: Span) -> Option<TimeArray> {
         let searched = Span { first: span.first.checked_sub(1)?, ..span };
         let mut sources = self.history.sources(searched);
@@ -119,7 +119,7 @@ impl<'a> Scope<'a> {
         span: Span,
         moves: bool,
     ) -> Result<(Events, Tick)> {
-        self.watch.check()?;
+        self.control.check()?;
         let (mut found, mut last) = (Vec::new(), span.last);
         log.read(
             pages,
@@ -150,19 +150,20 @@ impl<'a> Scope<'a> {
         Ok((found.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter_map(event).collect(), last))
     }
 
-    fn fill(&self, round: &mut Round, pages: &dyn ReadPages, area: &Area) -> Result<()> {
+    fn fill(&self, pass: &mut EventPass, pages: &dyn ReadPages, area: &Area) -> Result<()> {
         let mut limit = self.budget;
-        let sources: Vec<_> = self.history.sources(round.searched()).collect();
+        let sources: Vec<_> = self.history.sources(pass.searched()).collect();
         for (done, &(source, span)) in sources.iter().enumerate() {
-            self.watch.reach(done, sources.len())?;
-            let Some(span) = span.intersect(round.searched()) else { continue };
+            self.control.reach(done, sources.len())?;
+            let Some(span) = span.intersect(pass.searched()) else { continue };
             self.search_in((source, span), pages, (area, Need::Runs), &mut |run| {
-                round.add(run, area, self.history.placed);
-                if round.len() > limit {
-                    // Everyone present at the first tick is a stay, and room is kept beyond those.
-                    let present = round.stays.0.iter().filter(|s| s.1.first <= round.span.first);
-                    round.shorten(present.count() + self.budget / 2);
-                    limit = round.len() + self.budget.max(round.len()) / 2;
+                pass.add(run, area, self.history.placed);
+                if pass.len() > limit {
+                    // Each object present at the first tick has a stay, so the budget counts beyond
+                    // those.
+                    let present = pass.stays.0.iter().filter(|s| s.1.first <= pass.span.first);
+                    pass.shorten(present.count() + self.budget / 2);
+                    limit = pass.len() + self.budget.max(pass.len()) / 2;
                 }
                 Ok(())
             })?;

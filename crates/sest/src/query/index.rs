@@ -6,10 +6,10 @@ use super::spans::until;
 use super::{IndexRegion, Rows, Scope};
 use crate::Result;
 use crate::method::Node;
-use crate::method::imon::LowerTrees;
+use crate::method::lower_trees::LowerTrees;
 use crate::model::{Area, Rect, Region, Span};
+use crate::store::Roads;
 use crate::store::Source;
-use crate::store::network::Roads;
 
 impl<'a> Scope<'a> {
     pub fn index_regions(
@@ -21,7 +21,7 @@ impl<'a> Scope<'a> {
         let (meter, area, mut parts) = (self.meter(), self.area(region)?, Vec::new());
         for (source, span) in self.history.sources(period) {
             let Source::Segment(segment) = source else { continue };
-            self.watch.check()?;
+            self.control.check()?;
             match segment.space.lower_trees() {
                 Some(trees) => parts.extend(self.parts_on_roads(&meter, trees, &area, span)?),
                 None => self.history.parts((source, span), &meter, &area, &mut |part| {

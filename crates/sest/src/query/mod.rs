@@ -1,7 +1,6 @@
 //! The queries, each written once over runs and pieces, whatever the access method.
 
 mod answers;
-mod best;
 mod events;
 mod index;
 mod join;
@@ -15,6 +14,7 @@ mod roads;
 mod rows;
 mod spans;
 mod sweep;
+mod top_k;
 mod visits;
 
 use std::cell::Cell;
@@ -28,20 +28,20 @@ pub use rows::Rows;
 
 use sest_pager::{Meter, ReadPages};
 
-use crate::codec::block::{Found, Need};
+use crate::codec::block::{Need, RunSink};
 use crate::error::refuse;
 use crate::model::{Area, Object, Region, Space, Span};
 use crate::store::{History, Source};
 use crate::{Cancel, Progress, Result};
 
-/// Who looks on while queries run.
+/// The cancellation token and the progress counter of a handle's queries.
 #[derive(Clone, Default)]
-pub(crate) struct Watch {
+pub(crate) struct QueryControl {
     pub cancel: Option<Cancel>,
     pub progress: Option<Progress>,
 }
 
-impl Watch {
+impl QueryControl {
     /// Fails if the query has been cancelled.
     #[inline]
     fn check(&self) -> Result<()> {
@@ -60,7 +60,7 @@ impl Watch {
 pub(crate) struct Scope<'a> {
     pub history: &'a History,
     pub snapshot: &'a (dyn ReadPages + Sync),
-    pub watch: &'a Watch,
+    pub control: &'a QueryControl,
     /// How many partial results a query may hold before it answers in several passes.
     pub budget: usize,
 }
@@ -77,13 +77,7 @@ impl<'a> Scope<'a> {
     fn check_meets(&self, other: &Self) -> Result<()> {
         let [a, b] = [self, other].map(|scope| scope.history.record.settings);
         if (a.space, a.clock) != (b.space, b.clock) {
-            refuse!(
-                "two collections meet only in one space and on one clock, but one is {} on {} and the other {} on {}",
-                a.space,
-                a.clock,
-                b.space,
-                b.clock
-            );
+            refuse!(collections_differ(a.space, a.clock, b.space, b.clock));
         }
         Ok(())
     }
@@ -92,13 +86,13 @@ impl<'a> Scope<'a> {
         region.resolve(self.space())
     }
 
-    /// Gives every visible run that may touch `area`, cut to `span`, in no order.
+    /// Yields every visible run that may touch `area`, clipped to `span`, in no order.
     fn search(
         &self,
         pages: &dyn ReadPages,
         area: &Area,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         self.search_for(Need::Runs, pages, area, span, found)
     }
@@ -109,13 +103,13 @@ impl<'a> Scope<'a> {
         pages: &dyn ReadPages,
         area: &Area,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let count =
-            if self.watch.progress.is_some() { self.history.sources(span).count() } else { 0 };
+            if self.control.progress.is_some() { self.history.sources(span).count() } else { 0 };
         for (done, source) in self.history.sources(span).enumerate() {
             self.search_in(source, pages, (area, need), found)?;
-            self.watch.reach(done + 1, count)?;
+            self.control.reach(done + 1, count)?;
         }
         Ok(())
     }
@@ -125,11 +119,11 @@ impl<'a> Scope<'a> {
         source: (Source<'_>, Span),
         pages: &dyn ReadPages,
         (area, need): (&Area, Need),
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let mut entries = Vec::new();
         self.history.parts(source, pages, area, &mut |part| {
-            self.watch.check()?;
+            self.control.check()?;
             let window = Cell::new(area.window(&part.node.bounds));
             self.history.read(pages, &part, (&window, need), &mut entries, found)
         })

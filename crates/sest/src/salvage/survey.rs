@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, HashSet};
 use sest_pager::inspect::{BTreeNode, CellBody, RawFile};
 use sest_pager::{BTree, Chain, PageId, PageKind, ReadPages};
 
-use super::names::stand_in;
 use crate::check::Problems;
 use crate::codec::OnPage;
 use crate::model::{Clock, Settings, ShapeKind, Space, check_name};
@@ -19,7 +18,7 @@ type KeyValue = (Vec<u8>, Vec<u8>);
 /// The sound pages that are not known to be free, by what they are.
 pub struct Survey<'a> {
     pub file: &'a RawFile,
-    /// Without the free list, pages that were given up long ago are among them.
+    /// The free list is lost, so freed pages may be among them.
     pub has_stale_pages: bool,
     pub tracks: BTreeMap<Owner, Vec<PageId>>,
     /// By their place in their chains.
@@ -28,11 +27,11 @@ pub struct Survey<'a> {
     leaves: Vec<PageId>,
 }
 
-pub struct Found {
+pub struct FoundCollection {
     pub name: String,
     pub number: u32,
     pub settings: Settings,
-    /// None if it was lost with the catalogue.
+    /// `None` if it was lost with the catalogue.
     pub record: Option<Record>,
 }
 
@@ -86,7 +85,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The keys and values of `tree`, and whether they are all there. If they are not, or the tree
-    /// is not known, those of every sound leaf in the file stand in.
+    /// is not known, it returns those of every sound leaf in the file.
     pub fn cells(&self, tree: Option<BTree>) -> (Vec<KeyValue>, bool) {
         let scan = |tree: BTree| {
             tree.scan(self.file, &[]).map(|entry| entry.map(|e| (e.key, e.value))).collect()
@@ -105,12 +104,12 @@ impl<'a> Survey<'a> {
         (cells.collect(), false)
     }
 
-    /// The collections of the catalogue, and those that only their own pages bear witness to.
-    pub fn collections(&self, losses: &mut Problems) -> Vec<Found> {
+    /// The collections of the catalogue, and those known only from their own pages.
+    pub fn collections(&self, losses: &mut Problems) -> Vec<FoundCollection> {
         let root = self.file.root();
         let is_new = root.is_none() && self.file.page_count() == 1 && !self.has_stale_pages;
         let (cells, complete) = self.cells((is_new || !root.is_none()).then_some(BTree::at(root)));
-        let mut found = BTreeMap::<u32, Found>::new();
+        let mut found = BTreeMap::<u32, FoundCollection>::new();
         for (key, value) in cells {
             let name =
                 String::from_utf8(key).ok().filter(|name| check_name("collection", name).is_ok());
@@ -119,7 +118,7 @@ impl<'a> Survey<'a> {
                 && found.values().all(|other| other.name != name)
             {
                 let Record { number, settings, .. } = record;
-                found.entry(number).or_insert(Found {
+                found.entry(number).or_insert(FoundCollection {
                     name,
                     number,
                     settings,
@@ -134,7 +133,7 @@ impl<'a> Survey<'a> {
         found.into_values().collect()
     }
 
-    fn add_unlisted(&self, found: &mut BTreeMap<u32, Found>, losses: &mut Problems) {
+    fn add_unlisted(&self, found: &mut BTreeMap<u32, FoundCollection>, losses: &mut Problems) {
         let labelled = self.dictionaries.iter().map(|(.., l)| (l.collection, l.settings, "name"));
         let guessed = self.tracks.iter().filter_map(|(owner, ids)| {
             Some((owner.collection, self.guess_settings(ids[0])?, "name and settings"))
@@ -142,9 +141,9 @@ impl<'a> Survey<'a> {
         for (number, settings, lost) in labelled.chain(guessed) {
             if !found.contains_key(&number) {
                 let is_taken = |name: &str| found.values().any(|other| other.name == name);
-                let name = stand_in("salvaged", number, is_taken);
+                let name = placeholder("salvaged", number, is_taken);
                 losses.add(format!("a collection has lost its {lost}: it is now {name:?}"));
-                found.insert(number, Found { name, number, settings, record: None });
+                found.insert(number, FoundCollection { name, number, settings, record: None });
             }
         }
     }
@@ -158,20 +157,9 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// The bytes of a chain from the page with `payload` on, as far as they can be read, and the pages
-/// after that one.
-pub fn follow(pages: &dyn ReadPages, payload: &[u8], kind: PageKind) -> (Vec<u8>, Vec<PageId>) {
-    let (mut next, bytes) = Chain::decode_page(payload);
-    let (mut bytes, mut ids, mut position) =
-        (bytes.to_vec(), Vec::new(), Chain::position_of_page(payload));
-    while let Ok(page) = pages.read(next, kind)
-        && position.checked_add(1) == Some(Chain::position_of_page(&page))
-    {
-        ids.push(next);
-        let more;
-        (next, more) = Chain::decode_page(&page);
-        bytes.extend_from_slice(more);
-        position += 1;
-    }
-    (bytes, ids)
+/// An unused name for something whose own name is lost.
+pub fn placeholder(prefix: &str, number: u32, is_taken: impl Fn(&str) -> bool) -> String {
+    let others = (2u64..).map(|copy| format!("{prefix}-{number}-{copy}"));
+    let mut names = [format!("{prefix}-{number}")].into_iter().chain(others);
+    names.find(|name| !is_taken(name)).unwrap_or_default()
 }

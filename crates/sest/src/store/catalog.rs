@@ -4,17 +4,18 @@ use sest_pager::{BTree, Chain, PageId, ReadPages};
 
 use super::network::Network;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
+use crate::method::check_settings;
 use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
 use crate::{Error, Result};
 
 /// How many reports and removals there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Tally {
+pub struct EntryCounts {
     pub reports: u64,
     pub removals: u64,
 }
 
-impl Tally {
+impl EntryCounts {
     pub fn count(&mut self, entry: &crate::model::Entry) {
         *if entry.is_removal() { &mut self.removals } else { &mut self.reports } += 1;
     }
@@ -29,10 +30,10 @@ impl Tally {
     }
 }
 
-/// A collection's settings and the roots of its parts.
+/// A collection's settings and the roots of its structures.
 ///
-/// The stamps are commit numbers. While a part's stamp stays the same it has only grown, so a
-/// reader that holds it in memory needs only what was appended.
+/// The stamps are commit numbers. While a structure's stamp is unchanged it has only been appended
+/// to, so a reader that has it in memory reads only the new bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Record {
     /// Marks the collection's pages, for salvage.
@@ -40,10 +41,10 @@ pub struct Record {
     pub settings: Settings,
     pub stamp: u64,
     pub dictionary_stamp: u64,
-    /// Of the segments and the head log together.
+    /// The stamp of the segments and the head log together.
     pub seal_stamp: u64,
     pub next_segment: u64,
-    pub tally: Tally,
+    pub tally: EntryCounts,
     /// An object's number has gone to a second id, so salvage cannot trust an earlier one.
     pub numbers_reused: bool,
     pub dictionary: Chain,
@@ -63,7 +64,7 @@ impl Record {
             dictionary_stamp: stamp,
             seal_stamp: stamp,
             next_segment: 0,
-            tally: Tally::default(),
+            tally: EntryCounts::default(),
             numbers_reused: false,
             dictionary: Chain::EMPTY,
             head: Chain::EMPTY,
@@ -77,7 +78,7 @@ impl Record {
         let mut out = Vec::new();
         out.put_varint(self.number.into());
         encode_settings(&mut out, &self.settings);
-        let Tally { reports, removals } = self.tally;
+        let EntryCounts { reports, removals } = self.tally;
         let stamps = [self.stamp, self.dictionary_stamp, self.seal_stamp];
         for number in stamps.into_iter().chain([self.next_segment, reports, removals]) {
             out.put_varint(number);
@@ -103,7 +104,7 @@ impl Record {
             dictionary_stamp: reader.varint()?,
             seal_stamp: reader.varint()?,
             next_segment: reader.varint()?,
-            tally: Tally { reports: reader.varint()?, removals: reader.varint()? },
+            tally: EntryCounts { reports: reader.varint()?, removals: reader.varint()? },
             numbers_reused: reader.byte()? != 0,
             dictionary: reader.chain()?,
             head: reader.chain()?,
@@ -148,7 +149,7 @@ pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
             adjusted: reader.byte()? != 0,
         },
     };
-    ensure(settings.check().is_ok(), "a setting is out of range").map(|()| settings)
+    ensure(check_settings(&settings).is_ok(), "a setting is out of range").map(|()| settings)
 }
 
 pub fn find(pages: &dyn ReadPages, root: PageId, name: &str) -> Result<Option<Record>> {

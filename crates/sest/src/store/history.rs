@@ -1,6 +1,5 @@
-//! A collection as one commit left it: the parts that are held in memory.
+//! The in-memory state of a collection as of one commit.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use sest_pager::{Chain, ReadPages};
@@ -9,10 +8,10 @@ use super::catalog::Record;
 use super::dictionary::Dictionary;
 use super::head::Head;
 use super::latest::{self, LatestReader};
-use super::network::Roads;
+
+use super::Patch;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
-use super::{Patch, TrackReader};
 use crate::codec::OnPage;
 use crate::error::refuse;
 use crate::model::road::RoadNumber;
@@ -23,7 +22,7 @@ use crate::{Error, Result, kind};
 #[derive(Clone)]
 pub struct History {
     pub record: Record,
-    /// Of the stored runs, and of those that searches give. They differ only on roads.
+    /// The rules of the stored runs, and of those that searches yield. They differ only on roads.
     pub rules: Rules,
     pub placed: Rules,
     pub dictionary: Arc<Dictionary>,
@@ -33,7 +32,7 @@ pub struct History {
 }
 
 impl History {
-    /// For a record that has no parts yet.
+    /// The state of a collection with no data.
     pub fn empty(record: Record) -> Self {
         let rules = record.settings.rules();
         Self {
@@ -46,7 +45,8 @@ impl History {
         }
     }
 
-    /// Reads what `record` leads to, except what `known`, of another commit, already has.
+    /// Loads the state that `record` describes, reusing what is still valid of `known`, an earlier
+    /// state.
     pub fn load(pages: &dyn ReadPages, record: Record, known: Option<&Self>) -> Result<Self> {
         let known = known.filter(|known| known.record.stamp <= record.stamp);
         let mut history = Self::empty(record);
@@ -110,35 +110,17 @@ impl History {
 
     pub fn require_roads(&self) -> Result<()> {
         if !self.is_on_roads() {
-            refuse!("the collection is not on roads");
+            refuse!(not_on_roads());
         }
         Ok(())
     }
 
-    /// Its network, if it is on roads.
-    #[inline]
-    pub fn roads<'a>(&'a self, pages: &'a dyn ReadPages) -> Option<Roads<'a>> {
-        self.is_on_roads().then(|| Roads::new(self, pages))
+    /// The error for overlapping runs, which only a damaged file has.
+    pub fn overlap_error(&self) -> Error {
+        Error::corrupt(self.record.segments.root(), "two runs cover one object at one tick")
     }
 
-    /// The roads that its reports name. It reads every track.
-    pub fn reported_roads(&self, pages: &dyn ReadPages) -> Result<BTreeSet<RoadNumber>> {
-        let mut roads = BTreeSet::new();
-        for (object, _) in self.dictionary.objects() {
-            let mut reader = TrackReader::new(self, object, Span::ALL);
-            while let Some(run) = reader.next(pages, None)? {
-                roads.extend(run.owned().iter().filter(|entry| entry.is_report()).map(Entry::road));
-            }
-        }
-        Ok(roads)
-    }
-
-    /// The error for segments whose runs overlap, which only damage brings about.
-    pub fn contradiction(&self) -> Error {
-        Error::corrupt(self.record.segments.root(), "two runs speak for one object at one tick")
-    }
-
-    /// What `segments` show within `span`, attributes too, as `patch` leaves it.
+    /// The visible runs of `segments` within `span`, with attributes and with `patch` applied.
     pub fn gather(
         &self,
         pages: &dyn ReadPages,
@@ -150,15 +132,15 @@ impl History {
         for segment in segments {
             let mut part = Tracks::with_capacity(segment.weight_within(span).min(1 << 22) as usize);
             segment.scan(pages, span, Some(&mut RowCache::default()), &mut |run| {
-                run.each_part(patch.claims.of(run.object()), self.rules, |run| {
-                    part.precedes(&run).then(|| part.push(run)).ok_or_else(|| self.contradiction())
+                run.each_outside(patch.claims.of(run.object()), self.rules, |run| {
+                    part.precedes(&run).then(|| part.push(run)).ok_or_else(|| self.overlap_error())
                 })
             })?;
             parts.push(part);
         }
         let patched = patch.tracks.runs().filter_map(|run| run.clip(span, self.rules));
         let runs = parts.iter().flat_map(Tracks::runs).chain(patched).collect();
-        Tracks::merge(runs).ok_or_else(|| self.contradiction())
+        Tracks::merge(runs).ok_or_else(|| self.overlap_error())
     }
 
     pub fn latest_reader(&self) -> LatestReader {

@@ -1,109 +1,69 @@
 //! Finding the runs of a block that may touch a box during a span.
 //!
-//! The table rules out most runs (see `screen`). The rest are followed as integers, and only those
-//! that come to the box are decoded.
+//! The table rules out most runs (see `batch_filter`). The rest are traversed as integers, and only
+//! those that reach the box become floats.
 
 use std::cell::Cell;
 
 use sest_pager::PageId;
 
-use super::read::{Block, Slot};
-use super::scout::Scout;
-use super::screen::{Rows, Screen};
+use super::batch::Batch;
+use super::batch_filter::BatchFilter;
+use super::cursor::RunCursor;
+use super::lockstep::LockstepDecoder;
+use super::read::{Block, RunSlot};
 use super::unpack::{self, Lanes, Strip};
-use super::walk::Walk;
+use super::window::IntegerWindow;
 use super::{column, coordinates};
 use crate::Result;
 use crate::cache::prefetch;
 use crate::codec::{Decoded, OnPage};
 use crate::model::{Entry, Rect, Rules, Run, Span};
 
-/// What history is searched for.
+/// Which runs a search is to find.
 #[derive(Clone, Copy)]
-pub struct Wanted<'a> {
-    /// Does not cross the antimeridian. Whoever is given the runs may shrink it meanwhile.
+pub struct RunFilter<'a> {
+    /// Does not cross the antimeridian. The sink may shrink it during the search.
     pub window: &'a Cell<Rect>,
     pub span: Span,
     pub rules: Rules,
     pub need: Need,
 }
 
-impl<'a> Wanted<'a> {
+impl<'a> RunFilter<'a> {
     pub fn runs(window: &'a Cell<Rect>, span: Span, rules: Rules) -> Self {
         Self { window, span, rules, need: Need::Runs }
     }
 }
 
-/// How much of a run is of use.
+/// How much of a run the caller needs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Need {
     Runs,
-    /// One tick at which it is surely within the window will do.
+    /// Any one tick at which the run is certainly within the window.
     Presence,
 }
 
-/// Takes each run that a search finds.
-pub type Found<'f> = dyn FnMut(Run<'_>) -> Result<()> + 'f;
-
-/// A box in a block's integers. What it rules out is outside the box.
-pub(super) struct Sieve {
-    pub low: [i64; 2],
-    pub high: [i64; 2],
-}
-
-impl Sieve {
-    /// What one of a shape's coordinates must lie within. A rectangle's far edges must reach the
-    /// box's low sides, and its near edges the high ones.
-    #[inline(always)]
-    pub fn limits<const N: usize>(&self, coordinate: usize) -> [i64; 2] {
-        [
-            if coordinate >= N - 2 { self.low[coordinate % 2] } else { i64::MIN },
-            if coordinate < 2 { self.high[coordinate] } else { i64::MAX },
-        ]
-    }
-
-    #[inline(always)]
-    fn holds<const N: usize>(&self, at: &[i64; N]) -> bool {
-        let within = |axis: usize| {
-            at[axis].wrapping_sub(self.low[axis]) as u64
-                <= self.high[axis].wrapping_sub(self.low[axis]) as u64
-        };
-        if N == 2 { within(0) & within(1) } else { self.sides(at) == 0 }
-    }
-
-    /// What this sieve holds is within the box, however its edges were rounded.
-    fn core(&self) -> Self {
-        let [low, high] = [(self.low, 1), (self.high, -1)]
-            .map(|(edges, inward)| edges.map(|edge| edge.saturating_add(inward)));
-        Self { low, high }
-    }
-
-    /// A bit for each side of the box that a shape is beyond.
-    #[inline(always)]
-    fn sides<const N: usize>(&self, at: &[i64; N]) -> u8 {
-        u8::from(at[N - 2] < self.low[0])
-            | u8::from(at[N - 1] < self.low[1]) << 1
-            | u8::from(at[0] > self.high[0]) << 2
-            | u8::from(at[1] > self.high[1]) << 3
-    }
-}
+/// Receives each run that a search finds.
+pub type RunSink<'f> = dyn FnMut(Run<'_>) -> Result<()> + 'f;
 
 /// One search of a block that is sorted by first tick, and has no gaps or removals.
 pub struct Search<'s, 'f> {
     /// Where the block is.
     pub page: PageId,
-    pub wanted: Wanted<'s>,
+    pub wanted: RunFilter<'s>,
     /// Whether anything in it may cross the antimeridian, so that longitudes rule nothing out.
     pub wraps: bool,
-    /// Room to decode runs in.
+    /// A scratch buffer for decoded runs.
     pub entries: &'s mut Vec<Entry>,
-    pub found: &'s mut Found<'f>,
+    pub found: &'s mut RunSink<'f>,
 }
 
 impl Search<'_, '_> {
-    /// Gives each run that may touch the box, cut to the span and from its first piece that may.
+    /// Yields each run that may touch the box, clipped to the span and from its first piece that
+    /// may.
     pub fn run(self, block: &Block<'_>) -> Result<()> {
-        // A search jumps about in its page. Asking for all of it at once lets the misses overlap.
+        // A search reads its page out of order. Prefetching all of it overlaps the cache misses.
         block.bits.iter().step_by(64).take(64).for_each(prefetch);
         #[cfg(target_arch = "x86_64")]
         if unpack::wide::is_available() {
@@ -138,40 +98,51 @@ impl Search<'_, '_> {
         block: &Block<'_>,
         unpack: impl Fn(&[u8], Strip, &mut Lanes),
     ) -> Result<()> {
-        let Self { page, wanted: Wanted { window, span, rules, need }, wraps, entries, found } =
+        let Self { page, wanted: RunFilter { window, span, rules, need }, wraps, entries, found } =
             self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
         let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
         let (first, last) = (on_grid(span.first), on_grid(span.last));
         let begun = block.count_below(column::FROM, |from| from as u64 <= last);
-        let scout = Scout::new::<N>(block, [first, last]).filter(|_| !rules.linear);
-        let mut screen = Screen::new(block, unpack, scout);
-        let mut rows = Rows::<N>::BLANK;
+        let lockstep = LockstepDecoder::new::<N>(block, [first, last]).filter(|_| !rules.linear);
+        let mut batch_filter = BatchFilter::new(block, unpack, lockstep);
+        let mut batch = Batch::<N>::BLANK;
         let mut rect = window.get();
-        let mut sieve = block.sieve(&rect, wraps);
-        let core = (need == Need::Presence && !wraps).then(|| sieve.core());
-        while let Some(kept) = screen.next(begun, first, &sieve, &mut rows) {
+        let mut int_window = block.int_window(&rect, wraps);
+        let interior = (need == Need::Presence && !wraps).then(|| int_window.interior());
+        while let Some(kept) = batch_filter.next(begun, first, &int_window, &mut batch) {
             for at in kept {
-                let walk = screen.walk(&rows, at);
-                let sure = if span.first == span.last { Some(&sieve) } else { core.as_ref() };
-                let arrival = screen
-                    .arrival(&rows, at, span)
-                    .filter(|_| sure.is_some_and(|sure| sure.sides(&walk.here.at) == 0));
-                let sifted = match (arrival, rules.linear) {
-                    // One tick will do, so there is nothing left to follow.
+                let cursor = batch_filter.cursor(&batch, at);
+                let sure =
+                    if span.first == span.last { Some(&int_window) } else { interior.as_ref() };
+                let arrival = batch_filter
+                    .arrival(&batch, at, span)
+                    .filter(|_| sure.is_some_and(|sure| sure.sides(&cursor.here.at) == 0));
+                let hit = match (arrival, rules.linear) {
+                    // One tick is enough, so the rest of the run is not decoded.
                     (Some(tick), _) => {
-                        walk.decode_here(block, entries).map(|()| Some(Span::at(tick)))
+                        cursor.decode_here(block, entries).map(|()| Some(Span::at(tick)))
                     }
-                    (_, true) => block.sift::<N, true>(walk, (&sieve, &core), span, rules, entries),
-                    (_, false) => {
-                        block.sift::<N, false>(walk, (&sieve, &core), span, rules, entries)
-                    }
+                    (_, true) => block.decode_hit::<N, true>(
+                        cursor,
+                        (&int_window, &interior),
+                        span,
+                        rules,
+                        entries,
+                    ),
+                    (_, false) => block.decode_hit::<N, false>(
+                        cursor,
+                        (&int_window, &interior),
+                        span,
+                        rules,
+                        entries,
+                    ),
                 };
-                if let Some(span) = sifted.on_page(page)? {
+                if let Some(span) = hit.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;
                     if window.get() != rect {
                         rect = window.get();
-                        sieve = block.sieve(&rect, wraps);
+                        int_window = block.int_window(&rect, wraps);
                     }
                 }
             }
@@ -181,48 +152,45 @@ impl Search<'_, '_> {
 }
 
 impl Block<'_> {
-    fn sieve(&self, rect: &Rect, wraps: bool) -> Sieve {
-        let [x, y] = self.scales;
-        let (west, east) =
-            if wraps { (i64::MIN, i64::MAX) } else { (x.integer(rect.xmin), x.integer(rect.xmax)) };
-        Sieve { low: [west, y.integer(rect.ymin)], high: [east, y.integer(rect.ymax)] }
-    }
-
-    /// Decodes a run from its first piece within `span` that passes, and returns the ticks left.
-    /// If that piece starts within `core`, its first tick is all.
+    /// Decodes a run from its first piece within `span` that passes the window, and returns the
+    /// remaining ticks. If that piece starts within `interior`, returns only its first tick.
     #[inline(always)]
-    fn sift<const N: usize, const LINEAR: bool>(
+    fn decode_hit<const N: usize, const LINEAR: bool>(
         &self,
-        mut walk: Walk<N>,
-        (sieve, core): (&Sieve, &Option<Sieve>),
+        mut cursor: RunCursor<N>,
+        (int_window, interior): (&IntegerWindow, &Option<IntegerWindow>),
         span: Span,
         rules: Rules,
         entries: &mut Vec<Entry>,
     ) -> Decoded<Option<Span>> {
         let next = loop {
-            let next = walk.next(self)?;
+            let next = cursor.next(self)?;
             let passes = || match next {
-                Some(next) if LINEAR => sieve.sides(&walk.here.at) & sieve.sides(&next.at) == 0,
-                _ => sieve.holds(&walk.here.at),
+                Some(next) if LINEAR => {
+                    int_window.sides(&cursor.here.at) & int_window.sides(&next.at) == 0
+                }
+                _ => int_window.holds(&cursor.here.at),
             };
             if next.is_none_or(|next| next.time > span.first) && passes() {
                 break next;
             }
             match next {
-                Some(next) if next.time <= span.last => walk.here = next,
+                Some(next) if next.time <= span.last => cursor.here = next,
                 _ => return Ok(None),
             }
         };
-        let rest =
-            self.span_of(Slot { index: walk.run as usize, ..Slot::default() })?.intersect(span);
-        let Some(rest) = rest.and_then(|rest| rest.intersect(Span::since(walk.here.time))) else {
+        let rest = self
+            .span_of(RunSlot { index: cursor.run as usize, ..RunSlot::default() })?
+            .intersect(span);
+        let Some(rest) = rest.and_then(|rest| rest.intersect(Span::since(cursor.here.time))) else {
             return Ok(None);
         };
-        let is_sure = core.as_ref().is_some_and(|core| core.sides(&walk.here.at) == 0)
-            && (!LINEAR || walk.here.time == rest.first);
+        let is_sure =
+            interior.as_ref().is_some_and(|interior| interior.sides(&cursor.here.at) == 0)
+                && (!LINEAR || cursor.here.time == rest.first);
         let (rest, next) = if is_sure { (Span::at(rest.first), None) } else { (rest, next) };
         entries.clear();
-        walk.decode_until(self, next, rest.last, rules, entries)?;
+        cursor.decode_until(self, next, rest.last, rules, entries)?;
         Ok(Some(rest))
     }
 }

@@ -19,7 +19,7 @@ pub struct Strip {
     pub base: i32,
 }
 
-/// Lanes past the strip's length are of no meaning, but as narrow as the others.
+/// Lanes past the strip's length hold arbitrary values of the same width.
 #[inline(always)]
 pub fn portable(bytes: &[u8], Strip { bit, stride, width, len, base }: Strip, lanes: &mut Lanes) {
     *lanes = [base; BATCH];
@@ -28,10 +28,10 @@ pub fn portable(bytes: &[u8], Strip { bit, stride, width, len, base }: Strip, la
     }
 }
 
-/// Some places in a batch, a bit for each. They come in order.
-pub struct Places(u64);
+/// A set of lanes, one bit each. It iterates in ascending order.
+pub struct LaneMask(u64);
 
-impl Places {
+impl LaneMask {
     #[inline(always)]
     pub fn keep(self, mut stays: impl FnMut(usize) -> bool) -> Self {
         let mut kept = 0;
@@ -47,7 +47,7 @@ impl Places {
     }
 }
 
-impl Iterator for Places {
+impl Iterator for LaneMask {
     type Item = usize;
 
     #[inline(always)]
@@ -58,16 +58,16 @@ impl Iterator for Places {
     }
 }
 
-/// The places of the lanes that are 1. The others are 0.
+/// The mask of the lanes that are 1. Every lane must be 0 or 1.
 #[inline(always)]
-pub fn ones(lanes: &Lanes) -> Places {
+pub fn ones(lanes: &Lanes) -> LaneMask {
     let (mut bytes, mut bits) = ([0; BATCH], 0u64);
     bytes.iter_mut().zip(lanes).for_each(|(byte, &lane)| *byte = lane as u8);
     for (group, eight) in bytes.as_chunks().0.iter().enumerate() {
         // The product gathers the low bit of each byte in its top byte.
         bits |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * group);
     }
-    Places(bits)
+    LaneMask(bits)
 }
 
 #[cfg(target_arch = "x86_64")]

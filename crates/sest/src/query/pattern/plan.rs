@@ -1,20 +1,21 @@
-//! A pattern's steps, checked against a collection, with their periods as narrow as the order allows.
+//! A pattern's steps, checked against a collection, with their periods as narrow as the order
+//! allows.
 
 use super::builder::{Relation, Step};
 use crate::error::refuse;
 use crate::model::{Area, Space, Span, Tick, check_distance};
 use crate::{Result, limits};
 
-pub struct Leg {
+pub struct PlannedStep {
     pub region: Option<(Relation, Area)>,
     pub stay: u64,
     pub within: Option<f64>,
     pub during: Span,
-    /// The fewest and the most ticks since the leg before.
+    /// The fewest and the most ticks since the step before.
     pub after: [u64; 2],
 }
 
-impl Leg {
+impl PlannedStep {
     /// The ticks of its period that can follow some of `earlier`.
     pub fn following(&self, earlier: Span) -> Option<Span> {
         let first = earlier.first.checked_add_unsigned(self.after[0])?;
@@ -22,73 +23,70 @@ impl Leg {
             .intersect(self.during)
     }
 
-    /// The ticks whose positions tell whether it holds at those of `span`.
-    pub fn telling(&self, span: Span) -> Span {
+    /// The ticks whose positions decide whether the step holds at the ticks of `span`.
+    pub fn ticks_needed(&self, span: Span) -> Span {
         Span {
             first: span.first.saturating_sub(1),
             last: span.last.saturating_add_unsigned(self.stay),
         }
     }
 
-    /// What the ticks at which it starts to hold are to the next leg.
+    /// Maps the ticks at which the step starts to hold to those from which the next step counts.
     pub fn ends(&self, starts: Span) -> Option<Span> {
         let first = starts.first.checked_add_unsigned(self.stay)?;
         Some(Span { first, last: starts.last.saturating_add_unsigned(self.stay) })
     }
 }
 
-/// None if the periods alone rule out every object.
-pub fn legs(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<Leg>>> {
+/// `None` if the periods alone rule out every object.
+pub fn plan(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<PlannedStep>>> {
     if steps.len() > limits::PATTERN_STEPS {
-        refuse!("a pattern has at most {} steps", limits::PATTERN_STEPS);
+        refuse!(too_many_steps(limits::PATTERN_STEPS));
     }
-    let (mut legs, mut pinned) = (Vec::new(), false);
+    let (mut plan, mut pinned) = (Vec::new(), false);
     for (number, step) in steps {
-        if legs.is_empty() && (step.within.is_some() || step.after.is_some()) {
-            refuse!(
-                "a pattern's first step has none before it, so it takes no `after` or `within`"
-            );
+        if plan.is_empty() && (step.within.is_some() || step.after.is_some()) {
+            refuse!(pattern_first_step());
         }
         if step.within.is_some() && !pinned {
-            refuse!(
-                "step {number} has `within`, so the one before must be an enter or a leave, or be pinned to one instant"
-            );
+            refuse!(pattern_within(*number));
         }
         let [fewest, most] = step.after.unwrap_or([0, u64::MAX]);
         if fewest > most {
-            refuse!("the `after` of step {number} ends before it starts");
+            refuse!(pattern_after(*number));
         }
         let region = step
             .region
             .as_ref()
             .map(|(relation, region)| region.resolve(space).map(|area| (*relation, area)));
-        let leg = Leg {
+        let planned = PlannedStep {
             region: region.transpose()?,
             stay: step.stay,
             within: step.within.map(check_distance).transpose()?,
             during: step.during.span()?,
             after: [fewest.max(1), most],
         };
-        let is_event = matches!(leg.region, Some((Relation::Enter | Relation::Leave, _)));
-        pinned = is_event || leg.during.first == leg.during.last || (pinned && fewest == most);
-        legs.push(leg);
+        let is_event = matches!(planned.region, Some((Relation::Enter | Relation::Leave, _)));
+        pinned =
+            is_event || planned.during.first == planned.during.last || (pinned && fewest == most);
+        plan.push(planned);
     }
-    let in_order = legs.iter().all(|leg| leg.after[1] > 0);
-    Ok(narrow(&mut legs).filter(|()| in_order).map(|()| legs))
+    let in_order = plan.iter().all(|planned| planned.after[1] > 0);
+    Ok(narrow(&mut plan).filter(|()| in_order).map(|()| plan))
 }
 
-fn narrow(legs: &mut [Leg]) -> Option<()> {
-    for at in 1..legs.len() {
-        legs[at].during = legs[at].following(legs[at - 1].ends(legs[at - 1].during)?)?;
+fn narrow(plan: &mut [PlannedStep]) -> Option<()> {
+    for at in 1..plan.len() {
+        plan[at].during = plan[at].following(plan[at - 1].ends(plan[at - 1].during)?)?;
     }
-    for at in (1..legs.len()).rev() {
+    for at in (1..plan.len()).rev() {
         let (Span { first, last }, [fewest, most], stay) =
-            (legs[at].during, legs[at].after, legs[at - 1].stay);
+            (plan[at].during, plan[at].after, plan[at - 1].stay);
         let back = |tick: Tick, ticks: u64| {
             tick.saturating_sub_unsigned(ticks).saturating_sub_unsigned(stay)
         };
-        legs[at - 1].during =
-            legs[at - 1].during.intersect(Span::new(back(first, most), back(last, fewest))?)?;
+        plan[at - 1].during =
+            plan[at - 1].during.intersect(Span::new(back(first, most), back(last, fewest))?)?;
     }
     Some(())
 }

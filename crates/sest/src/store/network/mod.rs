@@ -1,29 +1,29 @@
 //! A collection's road network: the upper level of I+MON-Tree and I+MON-Tree-RM.
 //!
-//! A B+tree has each road's versions by its number. The versions are also under two I+3 trees: one for
-//! the roads that reports have named, and one for the rest, which questions about objects never read.
+//! A B+tree has each road's versions by its number. The versions are also under two I+3 trees: one
+//! for the roads that reports have named, and one for the rest, which queries about objects never
+//! read.
 
 mod check;
 mod edit;
-mod roads;
+
 mod versions;
 
 use sest_pager::{BTree, PageId, ReadPages};
 
 use crate::Result;
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure, road};
-use crate::method::number_key;
+use crate::method::keys::number_key;
 use crate::model::road::{Road, RoadNumber};
 use crate::model::{Rect, Space};
-pub use edit::RoadChanges;
-pub use roads::Roads;
+
 use versions::Versions;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Network {
     pub roads: BTree,
-    /// Of the quiet roads, and of the used ones.
-    versions: [Versions; 2],
+    /// The index of the quiet roads, which no report has named, and that of the used ones.
+    pub(super) versions: [Versions; 2],
     /// Around every version that a used road has had.
     pub extent: Rect,
 }
@@ -55,7 +55,12 @@ impl Network {
         key.strip_prefix(&[Self::TREE])?.try_into().ok().map(RoadNumber::from_be_bytes)
     }
 
-    fn get(&self, pages: &dyn ReadPages, number: RoadNumber, space: Space) -> Result<Road> {
+    pub(super) fn get(
+        &self,
+        pages: &dyn ReadPages,
+        number: RoadNumber,
+        space: Space,
+    ) -> Result<Road> {
         let bytes = self.roads.get(pages, &number_key(Self::TREE, number))?;
         bytes
             .ok_or(crate::codec::Malformed("a road is missing"))

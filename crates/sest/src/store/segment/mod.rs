@@ -1,8 +1,8 @@
 //! Segments: sealed history, stored twice. The tracks have it by object, with attributes, and the
 //! access method has it by place.
 //!
-//! A segment's pages never change. What it *shows* can shrink: its window may be cut at either
-//! end, and spans of single objects may be hidden.
+//! A segment's pages never change. Its *visible* history can shrink: its window may be cut at
+//! either end, and spans of single objects may be hidden.
 
 mod directory;
 mod hidden;
@@ -11,11 +11,11 @@ pub mod track_page;
 
 use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
-use crate::codec::block::{Found, Need, Scales, Wanted};
+use crate::codec::block::{Need, RunFilter, RunSink, Scales};
 use crate::codec::{Decoded, OnPage, Put, Reader};
-use crate::method::imon::Cuts;
+use crate::method::lower_trees::RoadRanges;
 use crate::method::trails::Trails;
-use crate::method::{Draft, Job, Node, SpaceIndex};
+use crate::method::{BuildJob, Draft, Node, SpaceIndex};
 use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
 use crate::{Cancel, Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
@@ -31,7 +31,7 @@ pub struct Segment {
     pub owner: Owner,
     /// The segments of one layer do not overlap in time. Only merging looks at layers.
     pub layer: u32,
-    /// It shows nothing outside these ticks.
+    /// Nothing outside these ticks is visible.
     pub window: Span,
     pub bounds: Rect,
     pub profile: Profile,
@@ -59,18 +59,17 @@ impl Segment {
         let (scales, payload) = (Scales::choose(tracks.entries()), txn.payload_size());
         let mut attributes = Chain::EMPTY;
         let (rules, Settings { method, tuning, .. }) = (settings.rules(), *settings);
-        let job = Job {
+        let job = BuildJob {
             tracks,
             span: window,
             times: &times,
             rules,
-            method,
             tuning,
             scales,
             payload,
             cancel,
         };
-        let draft = || Draft::new(job);
+        let draft = || Draft::new(method, job);
         let mut write_tracks =
             || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
         let (draft, fences) = if tracks.entries().len() < PARALLEL_ENTRIES {
@@ -132,7 +131,7 @@ impl Segment {
         })
     }
 
-    /// About how much of it lies within `span`; rather too much than too little.
+    /// An estimate of its weight within `span`, which errs high.
     pub fn weight_within(&self, span: Span) -> u64 {
         self.window.intersect(span).map_or(0, |span| self.profile.weight_within(span))
     }
@@ -141,32 +140,36 @@ impl Segment {
         self.weight_within(Span::ALL)
     }
 
-    /// Gives the visible runs of a part that may touch the window, cut to the span.
+    /// Yields the visible runs of a part that may touch the window, clipped to the span.
     pub fn read_part(
         &self,
         pages: &dyn ReadPages,
         part: &Node,
-        wanted: Wanted<'_>,
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let Some(span) = self.window.intersect(wanted.span) else { return Ok(()) };
-        let (hidden, wanted) = (self.hidden.spans(pages)?, Wanted { span, ..wanted });
+        let (hidden, wanted) = (self.hidden.spans(pages)?, RunFilter { span, ..wanted });
         if hidden.len() == 0 {
             return self.space.read(pages, part, wanted, entries, found);
         }
-        self.space.read(pages, part, Wanted { need: Need::Runs, ..wanted }, entries, &mut |run| {
-            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
-        })
+        self.space.read(
+            pages,
+            part,
+            RunFilter { need: Need::Runs, ..wanted },
+            entries,
+            &mut |run| run.each_outside(hidden.of(run.object()), self.rules, &mut *found),
+        )
     }
 
-    /// Gives the visible runs, cut to `span`, that `cuts` may want of a segment on roads.
+    /// Yields the visible runs of a segment on roads that `cuts` may select, clipped to `span`.
     pub fn read_roads(
         &self,
         pages: &dyn ReadPages,
-        cuts: Option<&Cuts>,
+        cuts: Option<&RoadRanges>,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let (Some(span), Some(trees)) = (self.window.intersect(span), self.space.lower_trees())
         else {
@@ -174,7 +177,7 @@ impl Segment {
         };
         let hidden = self.hidden.spans(pages)?;
         trees.read(pages, cuts, span, self.rules, &mut |run| {
-            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+            run.each_outside(hidden.of(run.object()), self.rules, &mut *found)
         })
     }
 
@@ -191,8 +194,8 @@ impl Segment {
         }
     }
 
-    /// Gives a track page's visible runs, of one object or of all, cut to `span`. They have their
-    /// attributes if there is a cache for them.
+    /// Yields a track page's visible runs, of one object or of all, clipped to `span`. They have
+    /// their attributes if there is a cache for them.
     pub fn read_page(
         &self,
         pages: &dyn ReadPages,
@@ -209,28 +212,28 @@ impl Segment {
         crate::codec::ensure(page.owner == self.owner, "it belongs to another segment")
             .on_page(id)?;
         page.read(pages, object, span, self.rules, cache, &mut |run| {
-            run.each_part(hidden.of(run.object()), self.rules, &mut *found)
+            run.each_outside(hidden.of(run.object()), self.rules, &mut *found)
         })
     }
 
-    /// Gives each visible report of `object` within `span` as a run of one tick.
+    /// Yields each visible report of `object` within `span` as a run of one tick.
     pub fn read_trail(
         &self,
         pages: &dyn ReadPages,
         trails: Trails,
         object: Object,
         span: Span,
-        found: &mut Found<'_>,
+        found: &mut RunSink<'_>,
     ) -> Result<()> {
         let Some(span) = self.window.intersect(span) else { return Ok(()) };
         let hidden = self.hidden.spans(pages)?.of(object);
         trails.reports(pages, object, span, self.rules)?.chunks(1).try_for_each(|entries| {
             let run = Run { span: Span::at(entries[0].time), entries, rows: &[] };
-            run.each_part(hidden, self.rules, &mut *found)
+            run.each_outside(hidden, self.rules, &mut *found)
         })
     }
 
-    /// Gives every visible run, cut to `span`, by object and time.
+    /// Yields every visible run, clipped to `span`, by object and time.
     pub fn scan(
         &self,
         pages: &dyn ReadPages,
@@ -248,7 +251,7 @@ impl Segment {
 
     /// Whether a stored run of `object` has a tick in `span` that is not yet hidden, even one
     /// in a gap between its reports.
-    pub fn speaks_for(&self, pages: &dyn ReadPages, object: Object, span: Span) -> Result<bool> {
+    pub fn covers(&self, pages: &dyn ReadPages, object: Object, span: Span) -> Result<bool> {
         let Some(span) = self.window.intersect(span) else { return Ok(false) };
         let hidden = self.hidden.spans(pages)?.of(object);
         for id in self.pages_of(pages, object, span)? {
@@ -264,8 +267,8 @@ impl Segment {
         Ok(false)
     }
 
-    /// Its pages, part by part. Listing a part verifies its structure.
-    pub fn parts(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
+    /// Its pages, grouped by structure. Listing a structure verifies it.
+    pub fn page_groups(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
         [
             ("tracks", self.directory.track_pages(pages)),
             ("track directory", Ok(self.directory.own_pages())),
@@ -276,7 +279,7 @@ impl Segment {
     }
 
     pub fn free(&self, txn: &mut WriteTxn) -> Result<()> {
-        for (_, ids) in self.parts(txn) {
+        for (_, ids) in self.page_groups(txn) {
             ids?.into_iter().try_for_each(|id| txn.free(id))?;
         }
         Ok(())

@@ -1,4 +1,5 @@
-//! How a segment's weight is spread over time. Sealing and merging plan by it; no answer does.
+//! How a segment's weight is spread over time. Sealing and merging plan by it; no answer depends on
+//! it.
 
 use crate::codec::{Decoded, Put, Reader, ensure};
 use crate::model::{Span, Tick, Tracks};
@@ -6,7 +7,7 @@ use crate::model::{Span, Tick, Tracks};
 const SAMPLES: usize = 4096;
 const EVEN_MARKS: usize = 16;
 /// No weight in a file is larger, so sums of them cannot overflow.
-const HEAVIEST: usize = 1 << 31;
+const MAX_WEIGHT: usize = 1 << 31;
 
 /// A sorted sample of the times of some tracks' entries, that ends with the last one.
 pub fn sample_times(tracks: &Tracks, window: Span) -> Vec<Tick> {
@@ -28,13 +29,14 @@ pub struct Profile {
     weight: u64,
     /// How many objects are present at its last entry: what a segment after it must open with.
     pub lasting: u64,
-    /// Ascending ticks, each with the weight after it. They crowd toward the end, where seals cut.
+    /// Ascending ticks, each with the weight after it. They are denser toward the end, where seals
+    /// cut.
     marks: Vec<(Tick, u64)>,
 }
 
 impl Profile {
     pub fn new(tracks: &Tracks, times: &[Tick]) -> Self {
-        let (weight, len) = (tracks.weight().min(HEAVIEST as u64), times.len());
+        let (weight, len) = (tracks.weight().min(MAX_WEIGHT as u64), times.len());
         let even = (0..EVEN_MARKS).map(|mark| mark * len / EVEN_MARKS);
         let near_end =
             (0..).map(|power| 1 << power).take_while(|&back| back <= 1 + len / EVEN_MARKS);
@@ -54,7 +56,7 @@ impl Profile {
         self.marks.iter().map(|&(tick, _)| tick)
     }
 
-    /// Rather too much than too little.
+    /// An estimate of the weight within `span`, which errs high.
     pub fn weight_within(&self, span: Span) -> u64 {
         let mark = |tick| self.marks.partition_point(|&(mark, _)| mark < tick);
         let from_first = mark(span.first).checked_sub(1).map_or(self.weight, |at| self.marks[at].1);
@@ -75,11 +77,11 @@ impl Profile {
 
     pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
         let (weight, lasting) =
-            (reader.at_most(HEAVIEST)? as u64, reader.at_most(HEAVIEST)? as u64);
+            (reader.at_most(MAX_WEIGHT)? as u64, reader.at_most(MAX_WEIGHT)? as u64);
         let (mut marks, mut tick) = (Vec::new(), 0 as Tick);
         for _ in 0..reader.at_most(4 * EVEN_MARKS)? {
             tick = tick.wrapping_add(reader.signed()?);
-            marks.push((tick, reader.at_most(HEAVIEST)? as u64));
+            marks.push((tick, reader.at_most(MAX_WEIGHT)? as u64));
         }
         ensure(marks.is_sorted(), "a segment's profile is out of order")?;
         Ok(Self { weight, lasting, marks })

@@ -14,27 +14,27 @@ pub struct Candidate<K> {
     pub time: Tick,
 }
 
-/// How many offers may pile up at first, however large `k` is.
+/// The size of the buffer before its first compaction, however large `k` is.
 const FIRST_PILE: usize = 4096;
 
 /// Up to this many keys are kept in order as they come.
 const FEW: usize = 16;
 
-/// Offers for more than a few pile up, and are sorted out when they are half as many again as the
-/// keys that are kept.
-pub struct Best<K, O> {
+/// Keeps the best `k`. For a large `k`, candidates are buffered, and compacted when they are half
+/// as many again as the kept keys.
+pub struct TopK<K, O> {
     k: usize,
     /// Breaks ties.
     order: O,
     candidates: Vec<Candidate<K>>,
     settled: usize,
-    /// Room to find the keys that stand twice.
+    /// A scratch set for finding duplicate keys.
     seen: HashSet<K>,
     /// No distance above this matters.
     pub bound: f64,
 }
 
-impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
+impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> TopK<K, O> {
     pub fn new(k: usize, order: O) -> Self {
         let bound = if k == 0 { f64::NEG_INFINITY } else { f64::INFINITY };
         let room = k.min(256) * 2;
@@ -88,7 +88,7 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> Best<K, O> {
         self.keep_best();
     }
 
-    /// The candidates are in order, and no key stands twice.
+    /// The candidates must be sorted, with distinct keys.
     fn keep_best(&mut self) {
         let candidates = &mut self.candidates;
         candidates.truncate(self.k);
@@ -126,7 +126,7 @@ mod tests {
         for k in (0..3 * FEW).cycle().take(300) {
             let mut offers: Vec<_> =
                 (0..200).map(|_| (rng.u8(..20), rng.u8(..40), rng.i64(0..5))).collect();
-            let mut best = Best::new(k, |a: u8, b| a.cmp(&b));
+            let mut best = TopK::new(k, |a: u8, b| a.cmp(&b));
             offers.iter().for_each(|&(far, key, time)| best.offer(key, (far.into(), time)));
             let mut seen = HashSet::new();
             offers.sort_unstable();
@@ -138,7 +138,7 @@ mod tests {
 
     #[test]
     fn memory_follows_the_keys_and_not_the_offers() {
-        let mut best = Best::new(usize::MAX, |a: Tick, b| a.cmp(&b));
+        let mut best = TopK::new(usize::MAX, |a: Tick, b| a.cmp(&b));
         for time in 0..100_000 {
             best.offer(time % 3, (1.0, time));
             assert!(best.candidates.len() <= FIRST_PILE);

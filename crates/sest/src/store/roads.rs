@@ -1,29 +1,30 @@
 //! Reading a network, and placing stored runs on it.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 use sest_pager::ReadPages;
 
 use crate::Result;
-use crate::method::imon::Cuts;
+use crate::method::lower_trees::RoadRanges;
 use crate::model::road::{Road, RoadNumber};
-use crate::model::{Area, Point, Rect, Run, Span, Stage, Tick};
-use crate::store::{Held, History};
+use crate::model::{Area, Entry, Point, Rect, Run, Span, Stage, Tick};
+use crate::store::{History, PageCache, TrackReader};
 
-const MOST_ROADS: usize = 1 << 16;
+const MAX_ROADS: usize = 1 << 16;
 
-/// A network for the length of one step of a query.
+/// A reader of the network, with a cache that lasts for one step of a query.
 pub struct Roads<'a> {
     history: &'a History,
-    pub pages: Held<'a>,
+    pub pages: PageCache<'a>,
     decoded: RefCell<HashMap<RoadNumber, Rc<Road>>>,
 }
 
 impl<'a> Roads<'a> {
     pub fn new(history: &'a History, pages: &'a dyn ReadPages) -> Self {
-        Self { history, pages: Held::new(pages), decoded: RefCell::default() }
+        Self { history, pages: PageCache::new(pages), decoded: RefCell::default() }
     }
 
     pub fn get(&self, number: RoadNumber) -> Result<Rc<Road>> {
@@ -31,7 +32,7 @@ impl<'a> Roads<'a> {
         if let Some(road) = decoded.get(&number) {
             return Ok(road.clone());
         }
-        if decoded.len() == MOST_ROADS {
+        if decoded.len() == MAX_ROADS {
             decoded.clear();
         }
         let road = Rc::new(record.network.get(&self.pages, number, record.settings.space)?);
@@ -51,15 +52,17 @@ impl<'a> Roads<'a> {
         Ok(found)
     }
 
-    /// Where the movements start that may pass a window during a span; none if that is everywhere.
+    /// The ranges of roads on which a movement that passes `window` during `span` can start; `None`
+    /// if that is all of them.
     ///
-    /// A movement is kept with the road that it starts on. So besides the stretches that the window
-    /// cuts, every road that may ever have shared a vertex with one of those is wanted for its exits.
-    pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<Cuts>> {
+    /// A movement is kept with the road that it starts on. So besides the ranges within the window,
+    /// every road that may ever have shared a vertex with one of those is searched for the
+    /// movements that leave it.
+    pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<RoadRanges>> {
         if window.contains(&self.history.record.network.extent) {
             return Ok(None);
         }
-        let mut cuts = Cuts::default();
+        let mut cuts = RoadRanges::default();
         for number in self.within(&[*window], span, false)? {
             let road = self.get(number)?;
             let own: Vec<_> = road.during(span).flat_map(|(_, line)| line.cut(window)).collect();
@@ -76,11 +79,11 @@ impl<'a> Roads<'a> {
         Ok(Some(cuts))
     }
 
-    /// Gives the legs of a stored run's movements, or of those that `cuts` want.
+    /// Yields the legs of a stored run's movements, or of those that `cuts` selects.
     pub fn place(
         &self,
         run: Run<'_>,
-        cuts: Option<&Cuts>,
+        cuts: Option<&RoadRanges>,
         found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
     ) -> Result<()> {
         for piece in
@@ -111,7 +114,7 @@ impl<'a> Roads<'a> {
             let Some(line) = road.at(tick) else { continue };
             let (own, fraction) = line.closest(point);
             if own <= distance && best.is_none_or(|best| own < best.0) {
-                // Digits that are far finer than the fix only take room.
+                // Digits far below the accuracy of the fix would only waste space.
                 let round = line.length() < 1e4 * distance;
                 best = Some((
                     own,
@@ -121,5 +124,25 @@ impl<'a> Roads<'a> {
             }
         }
         Ok(best.map(|(_, number, fraction)| (number, fraction)))
+    }
+}
+
+impl History {
+    /// Its network, if it is on roads.
+    #[inline]
+    pub fn roads<'a>(&'a self, pages: &'a dyn ReadPages) -> Option<Roads<'a>> {
+        self.is_on_roads().then(|| Roads::new(self, pages))
+    }
+
+    /// The roads that its reports name. It reads every track.
+    pub fn reported_roads(&self, pages: &dyn ReadPages) -> Result<BTreeSet<RoadNumber>> {
+        let mut roads = BTreeSet::new();
+        for (object, _) in self.dictionary.objects() {
+            let mut reader = TrackReader::new(self, object, Span::ALL);
+            while let Some(run) = reader.next(pages, None)? {
+                roads.extend(run.owned().iter().filter(|entry| entry.is_report()).map(Entry::road));
+            }
+        }
+        Ok(roads)
     }
 }
