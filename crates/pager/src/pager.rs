@@ -111,10 +111,12 @@ impl Pager {
     /// Makes this handle's commits durable, and checkpoints so that the database is one file.
     ///
     /// It waits for nobody: while another read-write handle is open, or a transaction is in the
-    /// way, the WAL stays for a later close.
+    /// way, the WAL stays for a later close. The exception is a WAL that has been removed or
+    /// renamed: saving its commits may wait up to the lock timeout.
     ///
     /// # Errors
-    /// [`Error::Poisoned`], or a failure of the sync or the checkpoint.
+    /// [`Error::Poisoned`], or a failure of the sync or the checkpoint. [`Error::Locked`] if that
+    /// wait ran out, and [`Error::Replaced`] if the database file was moved or overwritten.
     pub fn close(self) -> Result<()> {
         if let Some(mut last) = Arc::into_inner(self.closer) {
             last.0 = None;

@@ -15,8 +15,8 @@ use std::sync::Arc;
 
 use super::Writer;
 use crate::disk::{Disk, DiskFile};
-use crate::header::Header;
-use crate::wal::{self, Label, Wal};
+use crate::header::{Header, Meta};
+use crate::wal::{self, Found, Images, Label, Link, Log, Wal};
 use crate::{Access, Error, OsVfs, Result};
 
 pub(super) enum Leftover {
@@ -28,10 +28,11 @@ pub(super) enum Leftover {
 
 const WAY_OUT: &str = "move it back beside the file that it belongs to, or remove it";
 
-impl Writer {
-    pub(super) fn find_leftover(&self) -> Result<Leftover> {
-        let (path, header) = (wal::path_for(&self.store.path), self.view().header);
-        let Some(file) = self.store.disk.open_if_present(&path, Access::Read)? else {
+impl Leftover {
+    /// Classifies the file at the WAL's name, for the database at `database`.
+    fn find(disk: &Arc<Disk>, database: &Path, header: &Header) -> Result<Leftover> {
+        let path = wal::path_for(database);
+        let Some(file) = disk.open_if_present(&path, Access::Read)? else {
             return Ok(Leftover::Nothing);
         };
         let reason = match Label::read(&file)? {
@@ -39,13 +40,30 @@ impl Writer {
             Label::Missing => "cannot be made, as another file has its name".to_owned(),
             Label::Of { id } if id != header.id => format!("is another database's: {WAY_OUT}"),
             Label::Of { .. } => match Wal::as_labelled(file)? {
-                Some(wal) if wal.last_durable()? > header.meta.commit => {
+                Some(wal) if wal.salt != header.salt && has_commits_after(&wal, &header.meta)? => {
                     format!("has commits of a later copy of this database: {WAY_OUT}")
                 }
                 _ => return Ok(Leftover::Disposable),
             },
         };
         Ok(Leftover::Foreign(Error::bad_wal(&path, reason)))
+    }
+}
+
+/// No frame calls a commit durable until one is written after a sync. Until then the log has had no
+/// checkpoint, so its first commit is still at its start.
+fn has_commits_after(wal: &Wal, last: &Meta) -> Result<bool> {
+    if wal.last_durable()? > last.commit {
+        return Ok(true);
+    }
+    let (log, start) = (Log::after(last.commit), Link::default());
+    let first = wal.read_commit(&log, last, start, &wal.read_frame(start.slot)?, Images::Verify)?;
+    Ok(matches!(first, Found::Commit(_)))
+}
+
+impl Writer {
+    pub(super) fn find_leftover(&self) -> Result<Leftover> {
+        Leftover::find(&self.store.disk, &self.store.path, &self.view().header)
     }
 
     /// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
@@ -85,7 +103,8 @@ impl Writer {
     }
 }
 
-/// Removes the database at `path`, and its WAL if it has one. Another database's WAL stays.
+/// Removes the database at `path`, and its WAL if it has one. The WAL of another database, or of a
+/// later copy of this one, stays.
 ///
 /// # Errors
 /// [`Error::NotADatabase`] for a file that is neither a database nor empty, which stays too;
@@ -99,12 +118,8 @@ pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
         return Err(Error::NotADatabase { path });
     }
     disk.remove(&path)?;
-    let Some(log) = disk.open_if_present(&wal::path_for(&path), Access::Read)? else {
-        return Ok(());
-    };
-    match Label::read(&log)? {
-        Label::Of { id } if id != Header::fields(&bytes).id => Ok(()),
-        Label::Missing => Ok(()),
-        Label::Of { .. } | Label::Unborn => disk.remove(&log.path),
+    match Leftover::find(&disk, &path, &Header::fields(&bytes))? {
+        Leftover::Disposable => disk.remove(&wal::path_for(&path)),
+        Leftover::Nothing | Leftover::Foreign(_) => Ok(()),
     }
 }

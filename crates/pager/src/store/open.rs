@@ -10,7 +10,7 @@ use parking_lot::Mutex;
 use super::locks::{self, Deadline};
 use super::refresh::read_header;
 use super::state::State;
-use super::{Pin, Store, Writer};
+use super::{Pin, Store, Writer, identity};
 use crate::disk::{Disk, DiskFile};
 use crate::header::{Header, Meta, payload_size_of};
 use crate::pool::Pool;
@@ -61,6 +61,11 @@ impl Store {
         self.sync_own_commits()?;
         // Leave before looking, or two that close together might each leave it to the other.
         self.file.unlock(locks::OPEN_TO_WRITE);
+        if self.holds_unlinked_wal()? {
+            // No other handle can open it, so its commits cannot be left for a later close.
+            let deadline = Deadline::after(self.options.lock_timeout);
+            return Writer::begin(self, deadline)?.checkpoint_fully(deadline);
+        }
         if locks::is_locked(&self.file, locks::OPEN_TO_WRITE)? || !self.may_have_wal()? {
             return Ok(());
         }
@@ -72,8 +77,14 @@ impl Store {
         }
     }
 
+    /// Whether the database still needs this handle's WAL, which has been removed or renamed.
+    fn holds_unlinked_wal(&self) -> Result<bool> {
+        let Some(wal) = self.state.lock().view.wal.clone() else { return Ok(false) };
+        // In this order, since a checkpoint changes the header before it removes the WAL.
+        Ok(!identity::is_named(&wal)? && read_header(&self.file)?.salt == wal.salt)
+    }
+
     fn may_have_wal(&self) -> Result<bool> {
-        // One that has lost its name can still be checkpointed by whoever has it open.
         Ok(self.state.lock().view.wal.is_some()
             || self.disk.open_if_present(&wal::path_for(&self.path), Access::Read)?.is_some())
     }

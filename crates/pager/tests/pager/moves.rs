@@ -2,8 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use fastrand::Rng;
+use sest_pager::Durability::{Full, Relaxed};
 use sest_pager::{Error, Pager, destroy, wal_path};
 use tempfile::TempDir;
 
@@ -48,20 +50,25 @@ fn another_databases_wal_is_never_removed_or_overwritten() {
 
 #[test]
 fn nor_is_the_wal_of_a_later_copy() {
-    let (dir, path) = temp_path();
-    let (earlier, later) = (dir.path().join("earlier"), dir.path().join("later"));
-    let restored = closed_with(&path, &Model::default(), 1..2);
-    fs::copy(&path, &earlier).unwrap();
-    let (writer, mut model) = (small().open(&path).unwrap(), restored.clone());
-    (2..5).for_each(|stamp| model.commit(&writer, 2, stamp).unwrap());
-    fs::copy(&path, &later).unwrap();
-    fs::rename(&earlier, &path).unwrap();
+    // In the last two, no frame says that a later commit was durable.
+    for (durability, commits) in [(Full, 3), (Full, 1), (Relaxed, 3)] {
+        let (dir, path) = temp_path();
+        let (earlier, later) = (dir.path().join("earlier"), dir.path().join("later"));
+        let restored = closed_with(&path, &Model::default(), 1..2);
+        fs::copy(&path, &earlier).unwrap();
+        let writer = small().durability(durability).checkpoint_pages(500).open(&path).unwrap();
+        let mut model = restored.clone();
+        (2..2 + commits).for_each(|stamp| model.commit(&writer, 2, stamp).unwrap());
+        fs::copy(&path, &later).unwrap();
+        fs::rename(&earlier, &path).unwrap();
 
-    let outcome = restored.clone().commit(&small().open(&path).unwrap(), 1, 9);
-    assert!(outcome.unwrap_err().to_string().contains("has commits of a later copy"));
-    restored.verify_at(&path);
-    fs::rename(wal_path(&path), wal_path(&later)).unwrap();
-    model.verify_at(&later);
+        let outcome = restored.clone().commit(&small().open(&path).unwrap(), 1, 9);
+        assert!(outcome.unwrap_err().to_string().contains("has commits of a later copy"));
+        restored.verify_at(&path);
+        destroy(&path).unwrap();
+        fs::rename(wal_path(&path), wal_path(&later)).unwrap();
+        model.verify_at(&later);
+    }
 }
 
 #[test]
@@ -137,6 +144,27 @@ fn closing_saves_the_commits_of_a_file_that_lost_its_name() {
     model.verify(&pager.begin_read().unwrap());
     assert!(matches!(pager.close(), Err(Error::Replaced { .. })));
     model.verify_at(&moved);
+}
+
+#[test]
+fn closing_does_not_leave_a_removed_wal_to_a_handle_that_cannot_open_it() {
+    let (_dir, path) = temp_path();
+    let (_idle, writer) = (small().open(&path).unwrap(), small().open(&path).unwrap());
+    let mut model = Model::default();
+    model.commit(&writer, 2, 1).unwrap();
+    fs::remove_file(wal_path(&path)).unwrap();
+    writer.close().unwrap();
+    model.verify_at(&path);
+}
+
+#[test]
+fn closing_fails_if_a_reader_keeps_it_from_saving_a_removed_wal() {
+    let (_dir, path) = temp_path();
+    let writer = small().lock_timeout(Duration::ZERO).open(&path).unwrap();
+    let _earlier = small().read_only(true).open(&path).unwrap().begin_read().unwrap();
+    Model::default().commit(&writer, 2, 1).unwrap();
+    fs::remove_file(wal_path(&path)).unwrap();
+    assert!(matches!(writer.close(), Err(Error::Locked { .. })));
 }
 
 #[test]

@@ -169,3 +169,17 @@ fn no_commit_goes_into_a_file_that_someone_shut_out_can_read() {
         model.verify_at(&path);
     }
 }
+
+#[test]
+fn no_commit_goes_into_a_file_whose_owner_may_only_read_the_database() {
+    let Some((_dir, path)) = shared(0o664) else { return };
+    let (pager, mut model) = (small().open(&path).unwrap(), Model::default());
+    model.commit(&pager, 1, 1).unwrap();
+    let header = fs::read(wal_path(&path)).unwrap()[..WAL_HEADER].to_vec();
+    pager.close().unwrap();
+    // A backup has just the permissions that a WAL of its maker would.
+    OUTSIDER.does(|| small().open(&path)?.backup(&wal_path(&path))).unwrap();
+    fs::write(wal_path(&path), header).unwrap();
+    let error = OWNER.commits(&path, &mut model).unwrap_err().to_string();
+    assert!(error.ends_with("its owner must remove it"), "{error}");
+}

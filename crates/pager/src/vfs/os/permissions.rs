@@ -70,9 +70,11 @@ pub(super) fn create_like(mut options: OpenOptions, path: &Path, like: &Path) ->
     let _ = fchown(&file, Some(model.owner), None);
     let metadata = file.metadata()?;
     let grants = model.moved_to(metadata.uid(), metadata.gid());
-    // A file system that refuses these has no permissions, or leaves the file private.
-    let _ = file.set_permissions(PermissionsExt::from_mode(grants.mode()));
-    acl::write(&file, &grants);
+    // The list comes first: a wider mode would enable the entries inherited from the directory.
+    if !acl::write(&file, &grants) {
+        // A file system that refuses this too has no permissions, or leaves the file private.
+        let _ = file.set_permissions(PermissionsExt::from_mode(grants.mode()));
+    }
     Ok(file)
 }
 
@@ -82,7 +84,8 @@ pub(super) fn has_permissions_of(path: &Path, like: &Path) -> io::Result<bool> {
     let owner_may_write = actual.owner == model.owner
         || match model.users.get(&actual.owner) {
             Some(rights) => *rights == READ_WRITE,
-            None => model.groups.values().chain([&model.others]).any(|it| *it == READ_WRITE),
+            // The file's group is the only one that its owner is known to be in.
+            None => *model.groups.get(&actual.group).unwrap_or(&model.others) == READ_WRITE,
         };
     let by_mode_alone = Grants::plain(wanted.owner, wanted.group, wanted.mode());
     Ok(owner_may_write && (actual == wanted || actual == by_mode_alone))
@@ -124,8 +127,8 @@ mod acl {
         }
     }
 
-    /// Also where a mode would do, since that clears what the file inherited from its directory.
-    pub(super) fn write(file: &File, grants: &Grants) {
+    /// Replaces the file's list, and with it the mode. Returns whether that worked.
+    pub(super) fn write(file: &File, grants: &Grants) -> bool {
         let users = grants.users.iter().map(|(&id, &rights)| (USER, id, rights));
         let groups = grants.groups.iter().filter(|(id, _)| **id != grants.group);
         let mut entries: Vec<_> =
@@ -142,7 +145,7 @@ mod acl {
             bytes.extend([tag, rights as u16].map(u16::to_le_bytes).as_flattened());
             bytes.extend(id.to_le_bytes());
         }
-        let _ = fsetxattr(file, NAME, &bytes, XattrFlags::empty());
+        fsetxattr(file, NAME, &bytes, XattrFlags::empty()).is_ok()
     }
 }
 
@@ -152,5 +155,7 @@ mod acl {
 
     pub(super) fn read(_: &Path, _: &mut Grants) {}
 
-    pub(super) fn write(_: &File, _: &Grants) {}
+    pub(super) fn write(_: &File, _: &Grants) -> bool {
+        false
+    }
 }
