@@ -11,7 +11,10 @@
 
 use byteorder::{ByteOrder, LE};
 
-use crate::{Error, Page, PageId, PageKind, ReadPages, Result, WriteTxn};
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
+use crate::page::{Page, ReadPages};
+use crate::txn::WriteTxn;
 
 const DATA: usize = 10;
 

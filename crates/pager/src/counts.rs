@@ -5,7 +5,9 @@ use std::cell::Cell;
 use std::ops::{Add, AddAssign, Sub};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use crate::{Page, PageId, PageKind, ReadPages, Result};
+use crate::error::Result;
+use crate::format::{PageId, PageKind};
+use crate::page::{Page, ReadPages};
 
 // All counters lie in one array: reads by kind, writes by kind, then the rest.
 const READS: usize = 0;

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::counts::Totals;
-use crate::{Access, Error, File, Lock, Map, Result, Vfs};
+use crate::error::{Error, Result};
+use crate::vfs::{Access, File, Lock, Map, Vfs};
 
 /// The most that is gathered into one read or write.
 pub(crate) const BATCH_BYTES: usize = 1 << 20;

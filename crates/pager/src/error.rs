@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::{FORMAT_VERSION, PageId};
+use crate::format::{FORMAT_VERSION, PageId};
 
 /// The result of a pager operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;

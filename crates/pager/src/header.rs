@@ -18,11 +18,9 @@ use std::path::Path;
 
 use byteorder::{ByteOrder, LE};
 
-use crate::wal::Link;
-use crate::{Error, PageId, Result};
-
-/// The version of the whole file format, the engine's pages included.
-pub const FORMAT_VERSION: u32 = 1;
+use crate::error::{Error, Result};
+use crate::format::{FORMAT_VERSION, PageId};
+use crate::page::ENVELOPE;
 
 pub(crate) const MAGIC: [u8; 8] = *b"SEST\0db\n";
 pub(crate) const SPARE_OFFSET: usize = 512;
@@ -34,14 +32,14 @@ pub(crate) type HeaderBytes = [u8; Header::SIZE];
 /// The [`payload_size`](crate::ReadPages::payload_size) of a file with pages of that size.
 ///
 /// # Errors
-/// [`Error::Invalid`](crate::Error::Invalid) if no file has such pages.
-pub fn payload_size_of(page_size: u32) -> crate::Result<usize> {
+/// [`Error::Invalid`] if no file has such pages.
+pub fn payload_size_of(page_size: u32) -> Result<usize> {
     if is_page_size(page_size) {
-        return Ok(page_size as usize - crate::page::ENVELOPE);
+        return Ok(page_size as usize - ENVELOPE);
     }
     let reason =
         format!("the page size must be a power of two from 1024 to 65536, not {page_size}");
-    Err(crate::Error::Invalid(reason))
+    Err(Error::Invalid(reason))
 }
 
 pub(crate) fn is_page_size(size: u32) -> bool {
@@ -85,6 +83,13 @@ impl Meta {
             && self.root.get().max(self.free_head.get()).max(self.free_count) < self.page_count
             && self.free_head.is_none() == (self.free_count == 0)
     }
+}
+
+/// Where the WAL's next frame lies, and the checksum that it must name as its predecessor's.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Link {
+    pub slot: u32,
+    pub checksum: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -22,11 +22,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Each module uses only those before it, and imports a name from the module that defines it:
+//
+// format, hash, error, page, counts, pool, header, free_list, vfs, disk, options, wal, store,
+// snapshot, txn, pager, chain, btree, inspect, sim
 mod btree;
 mod chain;
 mod counts;
 mod disk;
 mod error;
+mod format;
+mod free_list;
 mod hash;
 mod header;
 pub mod inspect;
@@ -46,12 +52,14 @@ pub use btree::{BTree, Entry};
 pub use chain::{Chain, ChainPos};
 pub use counts::{Counts, Meter};
 pub use error::{Error, Result};
-pub use header::{FORMAT_VERSION, payload_size_of};
+pub use format::{FORMAT_VERSION, PageId, PageKind};
+pub use free_list::FreePages;
+pub use header::payload_size_of;
 pub use options::{Durability, Options};
-pub use page::{Page, PageId, PageKind, ReadPages};
+pub use page::{Page, ReadPages};
 pub use pager::Pager;
 pub use snapshot::Snapshot;
 pub use store::destroy;
-pub use txn::{FreePages, WriteTxn};
+pub use txn::WriteTxn;
 pub use vfs::{Access, File, Lock, Map, OsVfs, Vfs};
 pub use wal::path_for as wal_path;

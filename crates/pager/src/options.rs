@@ -1,11 +1,10 @@
 //! How a database is opened.
 
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::{OsVfs, Pager, Result, Vfs};
+use crate::vfs::{OsVfs, Vfs};
 
 /// What a commit waits for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -89,8 +88,8 @@ impl Options {
         Options { create, ..self }
     }
 
-    /// How long to wait for another writer, or in [`Pager::checkpoint`] for readers; 5 seconds by
-    /// default.
+    /// How long to wait for another writer, or in [`Pager::checkpoint`](crate::Pager::checkpoint)
+    /// for readers; 5 seconds by default.
     pub fn lock_timeout(self, lock_timeout: Duration) -> Options {
         Options { lock_timeout, ..self }
     }
@@ -108,15 +107,6 @@ impl Options {
     /// The file system to use in place of the real one.
     pub fn vfs(self, vfs: Arc<dyn Vfs>) -> Options {
         Options { vfs, ..self }
-    }
-
-    /// Opens the database at `path`, taking in whatever commits its WAL holds.
-    ///
-    /// # Errors
-    /// `NotADatabase`, `NewerFormat`, `Corrupt` or `BadWal` for what the files hold, `Invalid` for
-    /// a bad page size, and `Io`. See [`Error`](crate::Error).
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Pager> {
-        Pager::open(path.as_ref(), self.clone())
     }
 }
 

@@ -4,8 +4,13 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::store::{Pin, Store, Writer};
-use crate::{Counts, Error, File, Options, Result, Snapshot, WriteTxn};
+use crate::counts::Counts;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::snapshot::Snapshot;
+use crate::store::{Closer, Pin, Store, Writer};
+use crate::txn::WriteTxn;
+use crate::vfs::File;
 
 /// An open database, made by [`Options::open`]. Threads can share it.
 ///
@@ -19,23 +24,19 @@ pub struct Pager {
     closer: Arc<Closer>,
 }
 
-/// Closes the store when the handle and its transactions, which all hold this, are gone.
-pub(crate) struct Closer(Option<Arc<Store>>);
-
-impl Drop for Closer {
-    fn drop(&mut self) {
-        if let Some(store) = &self.0 {
-            let _ = store.close();
-        }
+impl Options {
+    /// Opens the database at `path`, taking in whatever commits its WAL holds.
+    ///
+    /// # Errors
+    /// `NotADatabase`, `NewerFormat`, `Corrupt` or `BadWal` for what the files hold, `Invalid` for
+    /// a bad page size, and `Io`. See [`Error`].
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Pager> {
+        let store = Store::open(path.as_ref(), self.clone())?;
+        Ok(Pager { closer: Arc::new(Closer::new(store.clone())), store })
     }
 }
 
 impl Pager {
-    pub(crate) fn open(path: &Path, options: Options) -> Result<Pager> {
-        let store = Store::open(path, options)?;
-        Ok(Pager { closer: Arc::new(Closer(Some(store.clone()))), store })
-    }
-
     /// Starts reading the latest commit, whichever handle or process made it. Never waits for a
     /// writer. While the snapshot lives, later commits stay in the WAL.
     ///
@@ -118,8 +119,8 @@ impl Pager {
     /// [`Error::Poisoned`], or a failure of the sync or the checkpoint. [`Error::Locked`] if that
     /// wait ran out, and [`Error::Replaced`] if the database file was moved or overwritten.
     pub fn close(self) -> Result<()> {
-        if let Some(mut last) = Arc::into_inner(self.closer) {
-            last.0 = None;
+        if let Some(last) = Arc::into_inner(self.closer) {
+            last.disarm();
         }
         self.store.close()
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use lru::LruCache;
 use parking_lot::Mutex;
 
-use crate::PageId;
+use crate::format::PageId;
 use crate::hash::Cheap;
 
 const MAX_SHARDS: usize = 64;

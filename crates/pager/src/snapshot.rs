@@ -4,10 +4,11 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::page::ENVELOPE;
-use crate::pager::Closer;
-use crate::store::Pin;
-use crate::{FreePages, Page, PageId, ReadPages, Result};
+use crate::error::Result;
+use crate::format::PageId;
+use crate::free_list::FreePages;
+use crate::page::{ENVELOPE, Page, ReadPages};
+use crate::store::{Closer, Pin};
 
 /// The database as one commit left it, for as long as this lives. Threads can share it.
 pub struct Snapshot {

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::BTree;
 use super::node::Node;
 use super::scan::out_of_order;
-use crate::{Error, PageId, PageKind, ReadPages, Result};
+use super::tree::BTree;
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
+use crate::page::ReadPages;
 
 impl BTree {
     /// Verifies the tree, and lists all its pages in ascending order, overflow pages included.

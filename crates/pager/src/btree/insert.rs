@@ -1,8 +1,11 @@
 //! Inserting, and splitting nodes.
 
-use super::BTree;
 use super::node::{self, Cell, Node};
-use crate::{Error, PageId, PageKind, ReadPages, Result, WriteTxn};
+use super::tree::BTree;
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
+use crate::page::ReadPages;
+use crate::txn::WriteTxn;
 
 /// The right half of a node that was split, as its parent is to hold it.
 struct Sibling {

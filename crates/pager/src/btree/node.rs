@@ -15,7 +15,11 @@
 
 use byteorder::{ByteOrder, LE};
 
-use crate::{Chain, Error, Page, PageId, PageKind, ReadPages, Result, WriteTxn};
+use crate::chain::Chain;
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
+use crate::page::{Page, ReadPages};
+use crate::txn::WriteTxn;
 
 const ENDS: usize = 4;
 const INLINE: u8 = 0;

@@ -1,8 +1,10 @@
 //! Removing, and freeing the nodes that empty.
 
-use super::BTree;
 use super::node::{self, Node};
-use crate::{PageKind, Result, WriteTxn};
+use super::tree::BTree;
+use crate::error::Result;
+use crate::format::PageKind;
+use crate::txn::WriteTxn;
 
 #[derive(PartialEq)]
 enum Outcome {

@@ -2,9 +2,11 @@
 
 use std::iter;
 
-use super::BTree;
 use super::node::Node;
-use crate::{Error, PageId, ReadPages, Result};
+use super::tree::BTree;
+use crate::error::{Error, Result};
+use crate::format::PageId;
+use crate::page::ReadPages;
 
 /// A key and its value.
 #[derive(Debug, Clone, PartialEq, Eq)]

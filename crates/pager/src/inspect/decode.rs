@@ -1,8 +1,11 @@
 //! The pager's own page kinds, decoded. Pages of chains have [`Chain::decode_page`].
 
 use crate::btree::node::{Node, Stored};
-use crate::txn::free_list;
-use crate::{Chain, PageId, PageKind, ReadPages, Result};
+use crate::chain::Chain;
+use crate::error::Result;
+use crate::format::{PageId, PageKind};
+use crate::free_list;
+use crate::page::ReadPages;
 
 /// A page of the free list.
 #[derive(Debug, Clone, PartialEq, Eq)]

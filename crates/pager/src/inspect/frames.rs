@@ -1,12 +1,13 @@
-//! Following and listing a WAL that may be damaged.
+//! Listing a WAL that may be damaged.
 
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::Arc;
 
-use super::RawFile;
-use crate::wal::{self, Found, Frame, Images, Wal};
-use crate::{Access, Error, PageId, PageKind, Result, page};
+use super::raw::RawFile;
+use crate::error::Result;
+use crate::format::{PageId, PageKind};
+use crate::page;
+use crate::wal::Frame;
 
 /// What a slot of the WAL holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,7 +57,7 @@ impl RawFile {
     /// The frames of the WAL in slot order, without the empty slots. None if there is no WAL.
     ///
     /// # Errors
-    /// [`Error::Io`].
+    /// [`Error::Io`](crate::Error::Io).
     pub fn frames(&self) -> Result<Vec<FrameInfo>> {
         let Some(wal) = &self.wal else { return Ok(Vec::new()) };
         let live: HashSet<u32> = self.log.commits.iter().flat_map(|c| c.runs.slots()).collect();
@@ -87,43 +88,5 @@ impl RawFile {
             });
         }
         Ok(frames)
-    }
-
-    pub(super) fn open_wal(&mut self) -> Result<()> {
-        let disk = &self.file.disk;
-        let path = disk.resolve(&self.file.path)?;
-        let file = disk.open_if_present(&wal::path_for(&path), Access::Read)?;
-        if self.header.has_wal() {
-            // Whatever its label says: frames of another log fail their checksums.
-            self.wal = file.map(|file| Wal::assume(file, &self.header));
-            self.problems.extend(Wal::open(disk, &path, &self.header, Access::Read).err());
-        } else if let Some(file) = file {
-            if self.header_lost {
-                let reason = "cannot be followed without the header, so its commits may be lost";
-                self.problems.push(Error::bad_wal(&file.path, reason));
-            }
-            self.wal = Wal::as_labelled(file)?;
-        }
-        Ok(())
-    }
-
-    /// Takes in commits as far as their frames link up, even past damaged pages.
-    pub(super) fn follow_wal(&mut self) -> Result<()> {
-        let Some(wal) = self.wal.as_ref().filter(|_| self.header.has_wal()) else { return Ok(()) };
-        let (durable, mut link) = (wal.last_durable()?, self.header.start);
-        loop {
-            let (number, first) = (self.meta.commit + 1, wal.read_frame(link.slot)?);
-            let read = |images| wal.read_commit(&self.log, &self.meta, link, &first, images);
-            let mut found = read(Images::Verify)?;
-            if number <= durable && !matches!(found, Found::Commit(_)) {
-                let slot = if let Found::Break(slot) = found { slot } else { link.slot };
-                found = read(Images::Skip)?;
-                self.problems.push(wal.damage(slot, number, durable)?);
-            }
-            let Found::Commit(commit) = found else { return Ok(()) };
-            (self.meta, link) = (commit.meta, commit.next);
-            self.index.apply(&commit);
-            self.log.push(Arc::new(commit));
-        }
     }
 }

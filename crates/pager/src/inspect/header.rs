@@ -1,8 +1,10 @@
 //! Making out the header of a damaged file.
 
 use crate::disk::DiskFile;
+use crate::error::{Error, Result};
+use crate::format::PageId;
 use crate::header::{Header, HeaderBytes, MAGIC, Meta, SPARE_OFFSET, is_page_size};
-use crate::{Error, PageId, Result, page};
+use crate::page;
 
 /// How many pages are tried at each page size, when there is no header to say.
 const PROBES: u32 = 64;

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use parking_lot::MutexGuard;
 
 use super::contents::SECTOR;
-use super::machine::{Fate, Inode, Machine};
-use super::{SimDisk, Step};
-use crate::{Access, File, Lock, Vfs};
+use super::disk::SimDisk;
+use super::machine::{Fate, Inode, Machine, Step};
+use crate::vfs::{Access, File, Lock, Vfs};
 
 struct SimFile {
     disk: SimDisk,
@@ -28,6 +28,13 @@ impl SimDisk {
     fn file(&self, machine: &mut Machine, inode: Inode, access: Access) -> Box<dyn File> {
         machine.handles += 1;
         Box::new(SimFile { disk: self.clone(), inode, handle: machine.handles - 1, access })
+    }
+}
+
+impl SimDisk {
+    /// This disk, for [`Options::vfs`](crate::Options::vfs).
+    pub fn vfs(&self) -> Arc<dyn Vfs> {
+        Arc::new(self.clone())
     }
 }
 

@@ -9,9 +9,26 @@ use std::sync::Arc;
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::Step;
 use super::contents::Contents;
-use crate::Lock;
+use crate::vfs::Lock;
+
+/// What a step did.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Step {
+    /// Made a file.
+    Create,
+    /// Wrote to a file.
+    Write,
+    /// Changed a file's length.
+    Resize,
+    /// Synced a file.
+    Sync,
+    /// Removed a file.
+    Remove,
+    /// Synced the directory.
+    SyncDirectory,
+}
 
 #[derive(Default)]
 pub(super) struct InodeData {

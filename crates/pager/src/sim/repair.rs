@@ -1,8 +1,9 @@
 //! Making checksums right, so that tests and fuzzers can get damage past them.
 
+use crate::format::PageId;
 use crate::header::{Header, is_page_size};
+use crate::page;
 use crate::wal::{self, Frame};
-use crate::{PageId, page};
 
 /// Makes every checksum right in the bytes of a database and of its WAL, which may be empty, and
 /// ties the two together. What was right already stays as it is.

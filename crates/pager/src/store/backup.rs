@@ -3,10 +3,12 @@
 use std::io;
 use std::path::Path;
 
-use super::Pin;
+use super::read::Pin;
 use crate::disk::{Batch, Disk, DiskFile};
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
 use crate::header::Header;
-use crate::{Error, PageId, PageKind, Result, page};
+use crate::page;
 
 impl Pin {
     /// The `free` pages, which are sorted, are not read: neither their damage nor their old

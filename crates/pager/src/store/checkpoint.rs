@@ -6,13 +6,15 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::Writer;
 use super::leftover::Leftover;
 use super::locks::{self, Deadline};
+use super::writer::Writer;
 use crate::disk::Batch;
-use crate::header::Header;
-use crate::wal::{Commit, Frame, Link, Location, Wal};
-use crate::{PageId, Result, page};
+use crate::error::Result;
+use crate::format::PageId;
+use crate::header::{Header, Link};
+use crate::page;
+use crate::wal::{Commit, Frame, Location, Wal};
 
 impl Writer {
     /// Checkpoints as far as readers allow, if the log is long and that would shorten it enough.

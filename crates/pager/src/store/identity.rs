@@ -4,10 +4,12 @@
 //! A writer looks when it begins and again just before it commits. A file that is moved after that
 //! might as well have been moved after the commit.
 
-use super::{Store, View};
+use super::shared::Store;
+use super::state::View;
+use crate::error::{Error, Result};
 use crate::header::Header;
+use crate::vfs::Access;
 use crate::wal::Wal;
-use crate::{Access, Error, Result};
 
 impl Store {
     /// Comes before taking any mutex, which in a forked child may be held by a thread that is gone.

@@ -13,11 +13,12 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Writer;
+use super::header_io::is_unborn;
 use crate::disk::{Disk, DiskFile};
-use crate::header::{Header, Meta};
-use crate::wal::{self, Found, Images, Label, Link, Log, Wal};
-use crate::{Access, Error, OsVfs, Result};
+use crate::error::{Error, Result};
+use crate::header::{Header, Link, Meta};
+use crate::vfs::{Access, OsVfs};
+use crate::wal::{self, Found, Images, Label, Log, Wal};
 
 pub(super) enum Leftover {
     Nothing,
@@ -30,7 +31,7 @@ const WAY_OUT: &str = "move it back beside the file that it belongs to, or remov
 
 impl Leftover {
     /// Classifies the file at the WAL's name, for the database at `database`.
-    fn find(disk: &Arc<Disk>, database: &Path, header: &Header) -> Result<Leftover> {
+    pub fn find(disk: &Arc<Disk>, database: &Path, header: &Header) -> Result<Leftover> {
         let path = wal::path_for(database);
         let Some(file) = disk.open_if_present(&path, Access::Read)? else {
             return Ok(Leftover::Nothing);
@@ -61,46 +62,30 @@ fn has_commits_after(wal: &Wal, last: &Meta) -> Result<bool> {
     Ok(matches!(first, Found::Commit(_)))
 }
 
-impl Writer {
-    pub(super) fn find_leftover(&self) -> Result<Leftover> {
-        Leftover::find(&self.store.disk, &self.store.path, &self.view().header)
-    }
-
-    /// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
-    pub(super) fn discard_leftover(&self) -> Result<Option<DiskFile>> {
-        let (disk, path) = (&self.store.disk, wal::path_for(&self.store.path));
-        self.take_over()?;
-        match disk.remove(&path) {
-            Ok(()) => disk.sync_directory(&path).map(|()| None),
-            Err(refusal) if refusal.io_kind() == Some(ErrorKind::PermissionDenied) => {
-                let file = disk.open(&path, Access::Write).map_err(|_| refusal)?;
-                file.shrink_to(wal::HEADER_SIZE as u64)?;
-                file.sync().map(|()| Some(file))
-            }
-            Err(error) => Err(error),
+/// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
+pub(super) fn discard(disk: &Arc<Disk>, database: &Path) -> Result<Option<DiskFile>> {
+    let path = wal::path_for(database);
+    match disk.remove(&path) {
+        Ok(()) => disk.sync_directory(&path).map(|()| None),
+        Err(refusal) if refusal.io_kind() == Some(ErrorKind::PermissionDenied) => {
+            let file = disk.open(&path, Access::Write).map_err(|_| refusal)?;
+            file.shrink_to(wal::HEADER_SIZE as u64)?;
+            file.sync().map(|()| Some(file))
         }
+        Err(error) => Err(error),
     }
+}
 
-    /// An empty file at the WAL's name, which is open to just those who can use the database.
-    pub(super) fn file_for_wal(&self) -> Result<DiskFile> {
-        let (disk, database) = (&self.store.disk, &self.store.path);
-        let emptied = match self.find_leftover()? {
-            Leftover::Nothing => None,
-            Leftover::Disposable => self.discard_leftover()?,
-            Leftover::Foreign(error) => return Err(error),
-        };
-        let Some(file) = emptied else {
-            return disk.create(&wal::path_for(database), Some(database));
-        };
-        // Anyone can put an empty file there, but only the database's readers know its id.
-        let is_labelled = matches!(Label::read(&file)?, Label::Of { .. });
-        if is_labelled && disk.has_permissions_of(&file.path, database)? {
-            return Ok(file);
-        }
-        let reason = "is another user's, and may be open to more users than the database: \
-                      its owner must remove it";
-        Err(Error::bad_wal(&file.path, reason))
+/// Fails unless an emptied leftover is open to just those who can use the database.
+pub(super) fn ensure_reusable(file: &DiskFile, database: &Path) -> Result<()> {
+    // Anyone can put an empty file there, but only the database's readers know its id.
+    let is_labelled = matches!(Label::read(file)?, Label::Of { .. });
+    if is_labelled && file.disk.has_permissions_of(&file.path, database)? {
+        return Ok(());
     }
+    let reason = "is another user's, and may be open to more users than the database: \
+                  its owner must remove it";
+    Err(Error::bad_wal(&file.path, reason))
 }
 
 /// Removes the database at `path`, and its WAL if it has one. The WAL of another database, or of a
@@ -114,7 +99,7 @@ pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
     let path = disk.resolve(path.as_ref())?;
     let file = disk.open(&path, Access::Read)?;
     let bytes = file.read_array(0)?;
-    if !Header::is_marked(&bytes) && !super::open::is_unborn(&file)? {
+    if !Header::is_marked(&bytes) && !is_unborn(&file)? {
         return Err(Error::NotADatabase { path });
     }
     disk.remove(&path)?;

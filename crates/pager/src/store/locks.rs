@@ -5,7 +5,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::disk::DiskFile;
-use crate::{Error, Lock, Result};
+use crate::error::{Error, Result};
+use crate::vfs::Lock;
 
 /// Exclusive, for a write transaction or a checkpoint.
 pub(super) const WRITER: u64 = 1 << 60;

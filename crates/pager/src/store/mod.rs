@@ -11,45 +11,24 @@
 //!
 //! Recovery is no step of its own: opening reads the log as any reader does, and writes nothing.
 
+mod acquire;
 mod backup;
 mod checkpoint;
+mod close;
+mod header_io;
 mod identity;
 mod leftover;
 pub(crate) mod locks;
 mod open;
 mod read;
 mod refresh;
+mod shared;
 mod state;
 mod writer;
 
-use std::path::PathBuf;
-use std::sync::Arc;
-
-use parking_lot::Mutex;
-
+pub(crate) use close::Closer;
 pub use leftover::destroy;
 pub(crate) use read::Pin;
+pub(crate) use shared::Store;
 pub(crate) use state::View;
 pub(crate) use writer::Writer;
-
-use crate::disk::{Disk, DiskFile};
-use crate::pool::Pool;
-use crate::vfs::Process;
-use crate::{Access, Options};
-use state::State;
-
-pub(crate) struct Store {
-    pub disk: Arc<Disk>,
-    pub file: DiskFile,
-    /// Where the file really is, whatever links or working directory led to it.
-    pub path: PathBuf,
-    pub options: Options,
-    pub page_size: usize,
-    pub pool: Pool,
-    access: Access,
-    process: Process,
-    /// Never held across a write or a sync, so that readers do not wait for the writer.
-    state: Mutex<State>,
-    /// Held by this handle's writer. It counts that handle's spills, to name them in the pool.
-    turn: Arc<Mutex<u64>>,
-}

@@ -3,11 +3,15 @@
 use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-use super::refresh::read_header;
+use super::header_io::read_header;
+use super::locks;
+use super::shared::Store;
 use super::state::{State, View};
-use super::{Store, locks};
+use crate::error::Result;
+use crate::format::PageId;
+use crate::page::{self, Page};
 use crate::pool::Key;
-use crate::{Lock, Page, PageId, Result, page};
+use crate::vfs::Lock;
 
 /// A view that no checkpoint passes while this lives.
 pub(crate) struct Pin {

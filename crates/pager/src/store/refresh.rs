@@ -1,30 +1,19 @@
 //! Catching up with other handles, which on opening is all there is to recovery.
 
 use std::sync::Arc;
-use std::thread;
-use std::time::Duration;
 
+use super::header_io::read_header;
+use super::locks;
+use super::shared::Store;
 use super::state::{State, View};
-use super::{Store, locks};
-use crate::disk::DiskFile;
+use crate::error::{Error, Result};
+use crate::format::PageId;
 use crate::header::Header;
+use crate::page;
 use crate::wal::{Found, Frame, FrameBytes, Images, Wal};
-use crate::{Error, PageId, Result, page};
 
 /// The caller's pin holds checkpoints back, so the header can change only a few times under it.
 const ATTEMPTS: u32 = 100;
-
-/// Reads the header. A read can overlap a write and see half of each, so damage must persist.
-pub(super) fn read_header(file: &DiskFile) -> Result<Header> {
-    let read = || Header::decode(&file.read_array(0)?, &file.path);
-    for pause in [0, 1, 10, 100] {
-        match read() {
-            Err(Error::Corrupt { .. }) => thread::sleep(Duration::from_micros(100 * pause)),
-            outcome => return outcome,
-        }
-    }
-    read()
-}
 
 /// Why the log could be followed no further.
 enum End {
@@ -114,7 +103,7 @@ impl Store {
             state.unsearched = true;
         }
         state.foreign_header = true;
-        state.apply_header(self, header, wal);
+        state.apply_header(header, wal, self.map_file(&header));
         Ok(())
     }
 

@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Store;
-use crate::header::{Header, Meta};
+use crate::header::{Header, Link, Meta};
 use crate::vfs::MappedPages;
-use crate::wal::{Commit, FrameBytes, Index, Link, Log, Wal};
+use crate::wal::{Commit, FrameBytes, Index, Log, Wal};
 
 /// Past this many entries, a checkpoint starts a new epoch to free the index.
 const MAX_INDEX_PAGES: usize = 1 << 16;
@@ -89,11 +88,15 @@ impl State {
         self.log.push(Arc::new(commit));
     }
 
-    /// Moves on to a later header, and the WAL that it names.
-    pub fn apply_header(&mut self, store: &Store, header: Header, wal: Option<Arc<Wal>>) {
+    /// Moves on to a later header, the WAL that it names, and a map of the file as of then.
+    pub fn apply_header(
+        &mut self,
+        header: Header,
+        wal: Option<Arc<Wal>>,
+        mut map: Option<MappedPages>,
+    ) {
         let checkpoint = header.meta.commit;
         let missed_commits = checkpoint > self.view.meta.commit;
-        let mut map = store.map_file(&header);
         if let (Some(map), Some(earlier), false) = (&mut map, &self.view.map, missed_commits) {
             let moved = self.log.through(checkpoint).flat_map(|commit| &commit.pages);
             map.inherit(earlier, moved.map(|&(id, _)| id));
@@ -116,16 +119,5 @@ impl State {
             (view.index, view.epoch) = (Index::default(), checkpoint);
             self.log.commits.iter().for_each(|commit| view.index.apply(commit));
         }
-    }
-}
-
-impl Store {
-    fn map_file(&self, header: &Header) -> Option<MappedPages> {
-        if !self.options.memory_map {
-            return None;
-        }
-        let len = u64::from(header.meta.page_count) * u64::from(header.page_size);
-        let map = self.file.map(len.min(self.file.size().ok()?))?;
-        Some(MappedPages::new(map, self.page_size))
     }
 }

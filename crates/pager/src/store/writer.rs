@@ -4,12 +4,17 @@ use std::sync::Arc;
 
 use parking_lot::{ArcMutexGuard, RawMutex};
 
-use super::leftover::Leftover;
+use super::header_io;
+use super::leftover::{self, Leftover};
 use super::locks::{self, Deadline};
-use super::{Store, View, identity, open};
-use crate::header::{Header, MAX_COMMIT};
-use crate::wal::{Appender, Commit, Link, Wal};
-use crate::{Access, Durability, Error, Lock, Result};
+use super::shared::Store;
+use super::state::View;
+use crate::disk::DiskFile;
+use crate::error::{Error, Result};
+use crate::header::{Header, Link, MAX_COMMIT};
+use crate::options::Durability;
+use crate::vfs::{Access, Lock};
+use crate::wal::{self, Appender, Commit, Wal};
 
 /// The writer's lock, against this handle's threads and against other handles.
 pub(crate) struct Writer {
@@ -20,23 +25,6 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    /// Takes the lock, and makes sure that a commit would have somewhere to go.
-    pub fn acquire(store: &Arc<Store>) -> Result<Writer> {
-        let deadline = Deadline::after(store.options.lock_timeout);
-        let writer = Writer::begin(store, deadline)?;
-        store.ensure_named()?;
-        if writer.view().wal.as_deref().map(identity::is_named).transpose()? == Some(false) {
-            // Only those who have it open can still save its commits.
-            writer.checkpoint_fully(deadline)?;
-        }
-        if writer.view().wal.is_none()
-            && let Leftover::Foreign(error) = writer.find_leftover()?
-        {
-            return Err(error);
-        }
-        Ok(writer)
-    }
-
     pub(super) fn begin(store: &Arc<Store>, deadline: Deadline) -> Result<Writer> {
         store.ensure_own_process()?;
         if store.access == Access::Read {
@@ -145,15 +133,39 @@ impl Writer {
     fn write_header(&self, header: &Header) -> Result<()> {
         self.store.ensure_header_is(&self.view().header)?;
         self.store.disk.totals.checkpointed(1);
-        open::write_header(&self.store.file, header)
+        header_io::write_header(&self.store.file, header)
     }
 
     pub(super) fn install_header(&self, header: Header, wal: Option<Arc<Wal>>) -> Result<()> {
         self.write_header(&header)?;
         let mut state = self.store.state.lock();
-        state.apply_header(&self.store, header, wal);
+        state.apply_header(header, wal, self.store.map_file(&header));
         state.foreign_header = false;
         Ok(())
+    }
+
+    pub(super) fn find_leftover(&self) -> Result<Leftover> {
+        Leftover::find(&self.store.disk, &self.store.path, &self.view().header)
+    }
+
+    /// As [`leftover::discard`], once the header that makes it disposable is durable.
+    pub(super) fn discard_leftover(&self) -> Result<Option<DiskFile>> {
+        self.take_over()?;
+        leftover::discard(&self.store.disk, &self.store.path)
+    }
+
+    /// An empty file at the WAL's name, with the database's permissions.
+    fn file_for_wal(&self) -> Result<DiskFile> {
+        let (disk, database) = (&self.store.disk, &self.store.path);
+        let emptied = match self.find_leftover()? {
+            Leftover::Nothing => None,
+            Leftover::Disposable => self.discard_leftover()?,
+            Leftover::Foreign(error) => return Err(error),
+        };
+        match emptied {
+            Some(file) => leftover::ensure_reusable(&file, database).map(|()| file),
+            None => disk.create(&wal::path_for(database), Some(database)),
+        }
     }
 
     /// Starts a WAL under a new salt, which no copy of the file made before now will accept.

@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use lru::LruCache;
 
+use crate::error::Result;
+use crate::format::{PageId, PageKind};
 use crate::hash::Cheap;
 use crate::header::Meta;
+use crate::page::{self, Page};
 use crate::pool::Key;
 use crate::store::{Store, View, Writer};
 use crate::wal::{Appender, Location};
-use crate::{Page, PageId, PageKind, Result, page};
 
 const MIN_DIRTY_PAGES: usize = 8;
 

@@ -5,19 +5,18 @@
 //! adds to the file is written, so every page of a database has a valid checksum.
 
 mod changes;
-pub(crate) mod free_list;
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, mem};
 
-pub use free_list::FreePages;
-
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
+use crate::free_list;
 use crate::header::Meta;
-use crate::page::{self, ENVELOPE};
-use crate::pager::Closer;
-use crate::store::{Pin, View, Writer};
-use crate::{Error, Page, PageId, PageKind, ReadPages, Result, Snapshot};
+use crate::page::{self, ENVELOPE, Page, ReadPages};
+use crate::snapshot::Snapshot;
+use crate::store::{Closer, Pin, View, Writer};
 use changes::Changes;
 
 /// The one transaction that may change the database. Dropping it rolls back.
@@ -183,6 +182,45 @@ impl WriteTxn {
         // The commit stands whatever happens here. A failed write is reported by the next
         // transaction, and anything else by the checkpoint on closing.
         let _ = self.writer.checkpoint_if_due();
+        Ok(())
+    }
+
+    /// Moves the list's first page, if it has one, and the pages that it names into `spare`.
+    fn open_list_page(&mut self) -> Result<()> {
+        let head = self.meta.free_head;
+        if head.is_none() {
+            return Ok(());
+        }
+        let (mut entries, rest) = free_list::pop(self, &self.meta)?;
+        entries.push(head);
+        let known = |id: &&PageId| {
+            self.spare.contains(id) || self.unwritten.contains(id) || self.changes.contains(**id)
+        };
+        if let Some(&id) = entries.iter().find(known) {
+            return Err(free_list::listed_twice(head, id));
+        }
+        self.spare.extend(entries);
+        (self.meta, self.list_opened) = (rest, true);
+        Ok(())
+    }
+
+    /// Puts the spare pages on the list, the lowest at its front.
+    fn store_spare_pages(&mut self) -> Result<()> {
+        if !self.spare.is_empty() && !self.list_opened {
+            self.open_list_page()?;
+        }
+        let spare: Vec<u32> = mem::take(&mut self.spare).into_iter().map(PageId::get).collect();
+        let capacity = free_list::capacity(self.payload_size());
+        for group in spare.rchunks(capacity + 1) {
+            let Some((&holder, entries)) = group.split_last() else { continue };
+            let payload = free_list::encode(self.meta.free_head, entries);
+            self.meta.free_head = PageId::new(holder);
+            self.meta.free_count = self.meta.free_count.saturating_add(group.len() as u32);
+            self.write(self.meta.free_head, PageKind::FREE_LIST, &payload)?;
+        }
+        if !self.meta.is_possible() {
+            return Err(Error::corrupt(PageId::HEADER, "it counts more free pages than there are"));
+        }
         Ok(())
     }
 

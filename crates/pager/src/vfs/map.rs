@@ -1,11 +1,13 @@
-//! The read-only memory map: the crate's only `unsafe`.
+//! The read-only memory map.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::{fs, io, slice};
 
 use memmap2::{MmapOptions, MmapRaw};
 
-use crate::{Page, PageId, Result, page};
+use crate::error::Result;
+use crate::format::PageId;
+use crate::page::{self, Page};
 
 /// The start of a file, mapped into memory. Only [`OsVfs`](super::OsVfs) makes these.
 #[derive(Debug)]

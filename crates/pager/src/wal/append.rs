@@ -3,12 +3,16 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::log::Runs;
+use super::file::Wal;
+use super::frame::Frame;
+use super::log::{Commit, Location, Log, Runs};
 use super::slots::FreeSlots;
-use super::{Commit, Frame, Link, Location, Log, Wal};
 use crate::disk::Batch;
-use crate::header::Meta;
-use crate::{Durability, Error, PageId, Result, page};
+use crate::error::{Error, Result};
+use crate::format::PageId;
+use crate::header::{Link, Meta};
+use crate::options::Durability;
+use crate::page;
 
 /// The most zeros that a growing log is padded with. A sync is far cheaper when the file need not
 /// grow, and this way few commits grow it.

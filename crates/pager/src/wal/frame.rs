@@ -10,18 +10,11 @@
 
 use byteorder::{ByteOrder, LE};
 
-use crate::PageId;
-use crate::header::Meta;
+use crate::format::PageId;
+use crate::header::{Link, Meta};
 
 pub(crate) type FrameBytes = [u8; Frame::SIZE];
 const CHECKSUM: usize = 52;
-
-/// Where the next frame lies, and the checksum that it must name as its predecessor's.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Link {
-    pub slot: u32,
-    pub checksum: u32,
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Frame {

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::{Commit, Location};
-use crate::PageId;
+use super::log::{Commit, Location};
+use crate::format::PageId;
 
 const BITS: u32 = 5;
 const FAN: usize = 1 << BITS;

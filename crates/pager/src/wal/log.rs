@@ -4,10 +4,9 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Link;
 use super::slots::FreeSlots;
-use crate::PageId;
-use crate::header::Meta;
+use crate::format::PageId;
+use crate::header::{Link, Meta};
 
 /// Where a commit put a page, and how to know it there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

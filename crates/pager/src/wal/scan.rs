@@ -2,11 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::log::Runs;
-use super::{Commit, Frame, FrameBytes, Link, Location, Log, Wal};
+use super::file::Wal;
+use super::frame::{Frame, FrameBytes};
+use super::log::{Commit, Location, Log, Runs};
+use crate::error::{Error, Result};
+use crate::format::PageId;
 use crate::hash::Cheap;
-use crate::header::Meta;
-use crate::{Error, PageId, Result, page};
+use crate::header::{Link, Meta};
+use crate::page;
 
 /// What lies where the next commit would start.
 pub(crate) enum Found {

@@ -11,8 +11,8 @@ use std::ops::Range;
 
 use parking_lot::Mutex;
 
-use super::{Locks, find_around};
-use crate::Lock;
+use super::protocol::{Locks, find_around};
+use crate::vfs::traits::Lock;
 
 /// All the bytes that a signed offset can name.
 const EVERY_BYTE: Range<u64> = 0..i64::MAX as u64;

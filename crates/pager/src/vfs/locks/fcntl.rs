@@ -8,8 +8,8 @@ use nix::errno::Errno;
 use nix::libc::{F_RDLCK, F_UNLCK, F_WRLCK, SEEK_SET, c_short, flock};
 
 use super::description::Description;
-use crate::Lock;
-use crate::vfs::os::Opened;
+use crate::vfs::opened::Opened;
+use crate::vfs::traits::Lock;
 
 fn request(bytes: Range<u64>, lock: Option<Lock>) -> flock {
     let kind = lock.map_or(F_UNLCK, |lock| if lock == Lock::Shared { F_RDLCK } else { F_WRLCK });

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use file_guard::FileGuard;
 
 use super::probing::RangeLocking;
-use crate::Lock;
-use crate::vfs::os::Opened;
+use crate::vfs::opened::Opened;
+use crate::vfs::traits::Lock;
 
 impl RangeLocking for Opened {
     type Guard = FileGuard<Arc<File>>;

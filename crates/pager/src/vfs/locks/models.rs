@@ -15,10 +15,10 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::Locks;
 use super::description::{Description, DescriptionLocks};
 use super::probing::{ProbingLocks, RangeLocking};
-use crate::Lock;
+use super::protocol::Locks;
+use crate::vfs::traits::Lock;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum System {

@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use super::{Locks, find_around};
-use crate::Lock;
+use super::protocol::{Locks, find_around};
+use crate::vfs::traits::Lock;
 
 /// Just below the pager's lock bytes.
 const GATE: u64 = (1 << 60) - 1;

@@ -1,6 +1,8 @@
 //! Each system's locks against the plain rules, and the pager on top of each.
 
 use std::collections::BTreeMap;
+use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread;
@@ -9,10 +11,18 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::models::{Kernel, SYSTEMS};
+use super::native;
+use super::protocol::Locks;
 use super::whole_file::WholeFileLock;
-use super::*;
+use crate::error::Error;
+use crate::format::{PageId, PageKind};
+use crate::options::Options;
+use crate::page::ReadPages;
+use crate::pager::Pager;
 use crate::sim::SimDisk;
-use crate::{Access, Error, File, Options, PageId, PageKind, Pager, ReadPages, Snapshot, Vfs};
+use crate::snapshot::Snapshot;
+use crate::vfs::opened::Opened;
+use crate::vfs::traits::{Access, File, Lock, Vfs};
 
 const BASE: u64 = 1 << 62;
 

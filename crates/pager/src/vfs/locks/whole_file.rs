@@ -8,9 +8,9 @@ use std::ops::Range;
 
 use parking_lot::Mutex;
 
-use super::Locks;
-use crate::vfs::os::Opened;
-use crate::{Access, Lock};
+use super::protocol::Locks;
+use crate::vfs::opened::Opened;
+use crate::vfs::traits::{Access, Lock};
 
 /// On Linux a 64-bit program may be writing under byte locks. It shows itself only by a shared
 /// lock on the whole file, which a shared one would not notice.

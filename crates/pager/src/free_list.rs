@@ -9,13 +9,13 @@
 //! All its pages but the first are full, so a small transaction rewrites one, or at most two.
 
 use std::collections::HashSet;
-use std::mem;
 
 use byteorder::{ByteOrder, LE};
 
-use super::WriteTxn;
+use crate::error::{Error, Result};
+use crate::format::{PageId, PageKind};
 use crate::header::Meta;
-use crate::{Error, PageId, PageKind, ReadPages, Result};
+use crate::page::ReadPages;
 
 const ENTRIES: usize = 8;
 
@@ -29,6 +29,18 @@ pub struct FreePages {
     pub free: Vec<PageId>,
 }
 
+/// How many pages one page of the list can name.
+pub(crate) fn capacity(payload_size: usize) -> usize {
+    (payload_size - ENTRIES) / 4
+}
+
+pub(crate) fn encode(next: PageId, entries: &[u32]) -> Vec<u8> {
+    let mut payload = vec![0; ENTRIES + 4 * entries.len()];
+    LE::write_u32_into(&[next.get(), entries.len() as u32], &mut payload[..ENTRIES]);
+    LE::write_u32_into(entries, &mut payload[ENTRIES..]);
+    payload
+}
+
 /// Decodes a page of the list into the next one and the pages that it names.
 pub(crate) fn decode(id: PageId, payload: &[u8]) -> Result<(PageId, Vec<PageId>)> {
     let entries = payload
@@ -40,7 +52,7 @@ pub(crate) fn decode(id: PageId, payload: &[u8]) -> Result<(PageId, Vec<PageId>)
 }
 
 /// Reads the first page of the list in `meta`. Returns its entries and the rest of the list.
-fn pop(pages: &dyn ReadPages, meta: &Meta) -> Result<(Vec<PageId>, Meta)> {
+pub(crate) fn pop(pages: &dyn ReadPages, meta: &Meta) -> Result<(Vec<PageId>, Meta)> {
     let id = meta.free_head;
     let (next, entries) = decode(id, &pages.read(id, PageKind::FREE_LIST)?)?;
     let possible =
@@ -59,7 +71,7 @@ fn pop(pages: &dyn ReadPages, meta: &Meta) -> Result<(Vec<PageId>, Meta)> {
     }
 }
 
-fn listed_twice(list_page: PageId, id: PageId) -> Error {
+pub(crate) fn listed_twice(list_page: PageId, id: PageId) -> Error {
     Error::corrupt(
         list_page,
         format!("it lists page {id} as free, which is accounted for elsewhere"),
@@ -80,51 +92,5 @@ impl FreePages {
             meta = rest;
         }
         Ok(found)
-    }
-}
-
-impl WriteTxn {
-    /// Moves the list's first page, if it has one, and the pages that it names into `spare`.
-    pub(super) fn open_list_page(&mut self) -> Result<()> {
-        let head = self.meta.free_head;
-        if head.is_none() {
-            return Ok(());
-        }
-        let (mut entries, rest) = pop(self, &self.meta)?;
-        entries.push(head);
-        let known = |id: &&PageId| {
-            self.spare.contains(id) || self.unwritten.contains(id) || self.changes.contains(**id)
-        };
-        if let Some(&id) = entries.iter().find(known) {
-            return Err(listed_twice(head, id));
-        }
-        self.spare.extend(entries);
-        (self.meta, self.list_opened) = (rest, true);
-        Ok(())
-    }
-
-    /// Puts the spare pages on the list, the lowest at its front.
-    pub(super) fn store_spare_pages(&mut self) -> Result<()> {
-        if !self.spare.is_empty() && !self.list_opened {
-            self.open_list_page()?;
-        }
-        let spare: Vec<u32> = mem::take(&mut self.spare).into_iter().map(PageId::get).collect();
-        let capacity = (self.payload_size() - ENTRIES) / 4;
-        for group in spare.rchunks(capacity + 1) {
-            let Some((&holder, entries)) = group.split_last() else { continue };
-            let mut payload = vec![0; ENTRIES + 4 * entries.len()];
-            LE::write_u32_into(
-                &[self.meta.free_head.get(), entries.len() as u32],
-                &mut payload[..ENTRIES],
-            );
-            LE::write_u32_into(entries, &mut payload[ENTRIES..]);
-            self.meta.free_head = PageId::new(holder);
-            self.meta.free_count = self.meta.free_count.saturating_add(group.len() as u32);
-            self.write(self.meta.free_head, PageKind::FREE_LIST, &payload)?;
-        }
-        if !self.meta.is_possible() {
-            return Err(Error::corrupt(PageId::HEADER, "it counts more free pages than there are"));
-        }
-        Ok(())
     }
 }

@@ -1,55 +1,22 @@
 //! The operating system's files.
 
-#[cfg(unix)]
-mod permissions;
-#[cfg_attr(unix, path = "unix.rs")]
-#[cfg_attr(windows, path = "windows.rs")]
-mod system;
-
 use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::locks::{self, Locks};
-use super::{Access, File, Lock, Map, Process, Vfs};
-use system::FileId;
+use super::map::Map;
+use super::opened::Opened;
+use super::process::Process;
+use super::system::{self, FileId};
+use super::traits::{Access, File, Lock, Vfs};
 
 /// The real file system, which is the default.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct OsVfs;
-
-/// An open file, and how to open it once more.
-#[derive(Clone)]
-pub(super) struct Opened {
-    pub file: Arc<fs::File>,
-    pub access: Access,
-    /// Absolute, since the working directory may change.
-    path: PathBuf,
-    id: FileId,
-}
-
-impl Opened {
-    fn new(file: fs::File, path: &Path, access: Access) -> io::Result<Opened> {
-        let file = system::away_from_standard_streams(file)?;
-        let (id, path) = (FileId::of(&file)?, std::path::absolute(path)?);
-        Ok(Opened { file: Arc::new(file), access, path, id })
-    }
-
-    pub fn open(path: &Path, access: Access) -> io::Result<Opened> {
-        let file = fs::File::options().read(true).write(access == Access::Write).open(path)?;
-        Opened::new(file, path, access)
-    }
-
-    /// The same file with locks of its own, if its name still leads to it.
-    #[cfg_attr(windows, allow(dead_code))]
-    pub fn again(&self) -> Option<Opened> {
-        Opened::open(&self.path, self.access).ok().filter(|again| again.id == self.id)
-    }
-}
 
 struct OsFile {
     opened: Opened,
