@@ -21,12 +21,12 @@ fn of_kind(first: usize, kind: PageKind) -> usize {
     first + usize::from(kind.get()) % PageKind::COUNT
 }
 
-/// Page reads, page writes and syncs. Subtract two to measure what lay between them.
+/// Page reads, page writes and syncs. Subtract two samples to measure the work between them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Counts([u64; COUNTERS]);
 
 impl Counts {
-    /// Pages asked for, cached or not.
+    /// Logical page reads, cached or not.
     pub fn reads(&self) -> u64 {
         self.0[READS..][..PageKind::COUNT].iter().sum()
     }
@@ -90,7 +90,7 @@ impl Sub for Counts {
     }
 }
 
-/// Passes reads on and counts them, so that each query can say what it cost.
+/// A [`ReadPages`] wrapper that counts reads, to measure one query.
 pub struct Meter<'a> {
     pages: &'a (dyn ReadPages + Sync),
     reads: [Cell<u64>; PageKind::COUNT],
@@ -98,7 +98,7 @@ pub struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    /// A meter at zero.
+    /// Wraps `pages`, with all counts at zero.
     pub fn new(pages: &'a (dyn ReadPages + Sync)) -> Self {
         Meter { pages, reads: Default::default(), disk_reads: Cell::new(0) }
     }
@@ -141,14 +141,14 @@ impl ReadPages for Meter<'_> {
 const STRIPES: usize = 16;
 
 /// A handle's counters, striped by thread so that readers do not share a cache line.
-pub(crate) struct Totals([Stripe; STRIPES]);
+pub(crate) struct SharedCounts([Stripe; STRIPES]);
 
 #[repr(align(128))]
 struct Stripe([AtomicU64; COUNTERS]);
 
-impl Totals {
-    pub fn new() -> Totals {
-        Totals(array::from_fn(|_| Stripe(array::from_fn(|_| AtomicU64::new(0)))))
+impl SharedCounts {
+    pub fn new() -> SharedCounts {
+        SharedCounts(array::from_fn(|_| Stripe(array::from_fn(|_| AtomicU64::new(0)))))
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::counts::Totals;
+use crate::counts::SharedCounts;
 use crate::error::{Error, Result};
 use crate::vfs::{Access, File, Lock, Map, Vfs};
 
@@ -15,13 +15,13 @@ pub(crate) const BATCH_BYTES: usize = 1 << 20;
 
 pub(crate) struct Disk {
     pub vfs: Arc<dyn Vfs>,
-    pub totals: Totals,
+    pub totals: SharedCounts,
     failure: OnceLock<String>,
 }
 
 impl Disk {
     pub fn new(vfs: Arc<dyn Vfs>) -> Arc<Disk> {
-        Arc::new(Disk { vfs, totals: Totals::new(), failure: OnceLock::new() })
+        Arc::new(Disk { vfs, totals: SharedCounts::new(), failure: OnceLock::new() })
     }
 
     pub fn ensure_healthy(&self) -> Result<()> {

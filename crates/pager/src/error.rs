@@ -1,4 +1,4 @@
-//! What can go wrong, each as one sentence.
+//! The pager's errors.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -16,14 +16,14 @@ pub enum Error {
     #[error("cannot {action} {}: {error}", path.display())]
     #[non_exhaustive]
     Io {
-        /// What was tried, as a verb.
+        /// The operation that failed, as a verb.
         action: &'static str,
         /// The file.
         path: PathBuf,
-        /// What the system said.
+        /// The system's error.
         error: io::Error,
     },
-    /// The file holds something else. It was not changed.
+    /// The file is not a SEST database. It was not changed.
     #[error("{} is not a SEST database", path.display())]
     #[non_exhaustive]
     NotADatabase {
@@ -42,19 +42,19 @@ pub enum Error {
         /// Its format version.
         version: u32,
     },
-    /// Someone else was in the way for longer than the lock timeout.
+    /// A conflicting lock was held for longer than the lock timeout.
     #[error("{} is locked by {holder}", path.display())]
     #[non_exhaustive]
     Locked {
         /// The database.
         path: PathBuf,
-        /// Who was in the way.
+        /// Who held the lock.
         holder: &'static str,
     },
-    /// A change was asked of a read-only handle.
+    /// A write was attempted on a read-only handle.
     #[error("the database is open read-only")]
     ReadOnly,
-    /// A page fails its checksum, is missing, or says something impossible.
+    /// A page fails its checksum, is missing, or holds invalid data.
     #[error("page {page} is damaged: {reason}")]
     Corrupt {
         /// The page.
@@ -62,7 +62,7 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
-    /// The write-ahead log is missing, is another file's, or has lost a durable commit.
+    /// The write-ahead log is missing, belongs to another database, or has lost a durable commit.
     #[error("the write-ahead log {} {reason}", path.display())]
     #[non_exhaustive]
     BadWal {

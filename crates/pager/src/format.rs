@@ -25,7 +25,7 @@ impl PageId {
         self.0
     }
 
-    /// Whether this link leads nowhere.
+    /// Whether this is 0, which in a link means "none".
     pub const fn is_none(self) -> bool {
         self.0 == 0
     }
@@ -45,7 +45,7 @@ impl fmt::Display for PageId {
     }
 }
 
-/// What a page holds. Kinds below 8 are the pager's; the rest, up to [`Self::COUNT`], its users'.
+/// What a page holds. Kinds below 8 are the pager's; callers use the rest, up to [`Self::COUNT`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct PageKind(u8);
 

@@ -2,12 +2,12 @@
 
 use std::hash::{BuildHasherDefault, Hasher};
 
-pub(crate) type Cheap = BuildHasherDefault<CheapHasher>;
+pub(crate) type FastHash = BuildHasherDefault<FastHasher>;
 
 #[derive(Default)]
-pub(crate) struct CheapHasher(u64);
+pub(crate) struct FastHasher(u64);
 
-impl Hasher for CheapHasher {
+impl Hasher for FastHasher {
     fn write(&mut self, bytes: &[u8]) {
         bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
     }

@@ -3,7 +3,7 @@
 //! ```text
 //!  0  8    magic                      32  u64  commit number
 //!  8  u32  format version             40  16   `Meta`: pages, root, free list, free pages
-//! 12  u32  page size                  56  8    `Link` to the first live frame of the WAL
+//! 12  u32  page size                  56  8    `FrameLink` to the first live frame of the WAL
 //! 16  u64  database id                64  u32  CRC-32 of the above
 //! 24  u64  salt of the WAL; 0: none
 //! ```
@@ -78,7 +78,7 @@ impl Meta {
         }
     }
 
-    pub fn is_possible(&self) -> bool {
+    pub fn is_valid(&self) -> bool {
         self.commit < MAX_COMMIT
             && self.root.get().max(self.free_head.get()).max(self.free_count) < self.page_count
             && self.free_head.is_none() == (self.free_count == 0)
@@ -87,7 +87,7 @@ impl Meta {
 
 /// Where the WAL's next frame lies, and the checksum that it must name as its predecessor's.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Link {
+pub(crate) struct FrameLink {
     pub slot: u32,
     pub checksum: u32,
 }
@@ -98,7 +98,7 @@ pub(crate) struct Header {
     pub id: u64,
     pub salt: u64,
     pub meta: Meta,
-    pub start: Link,
+    pub start: FrameLink,
 }
 
 impl Header {
@@ -106,12 +106,12 @@ impl Header {
 
     /// The header of a database that is whole without a WAL.
     pub fn standalone(page_size: u32, id: u64, meta: Meta) -> Header {
-        Header { page_size, id, salt: 0, meta, start: Link::default() }
+        Header { page_size, id, salt: 0, meta, start: FrameLink::default() }
     }
 
     /// This database, whole without a WAL after the commit of `meta`, which drew `nonce`.
     pub fn closed_at(&self, meta: Meta, nonce: u32) -> Header {
-        Header { salt: 0, meta, start: Link { slot: 0, checksum: nonce }, ..*self }
+        Header { salt: 0, meta, start: FrameLink { slot: 0, checksum: nonce }, ..*self }
     }
 
     /// The nonce of its commit, or zero if it does not say.
@@ -155,11 +155,14 @@ impl Header {
             id: LE::read_u64(&bytes[16..]),
             salt: LE::read_u64(&bytes[24..]),
             meta: Meta::decode(LE::read_u64(&bytes[32..]), &bytes[40..]),
-            start: Link { slot: LE::read_u32(&bytes[56..]), checksum: LE::read_u32(&bytes[60..]) },
+            start: FrameLink {
+                slot: LE::read_u32(&bytes[56..]),
+                checksum: LE::read_u32(&bytes[60..]),
+            },
         }
     }
 
-    pub fn is_marked(bytes: &HeaderBytes) -> bool {
+    pub fn has_magic(bytes: &HeaderBytes) -> bool {
         bytes.starts_with(&MAGIC)
     }
 
@@ -169,13 +172,13 @@ impl Header {
 
     pub fn decode(bytes: &HeaderBytes, path: &Path) -> Result<Header> {
         let (version, header) = (Self::version(bytes), Self::fields(bytes));
-        if !Self::is_marked(bytes) {
+        if !Self::has_magic(bytes) {
             Err(Error::NotADatabase { path: path.to_owned() })
         } else if version > FORMAT_VERSION {
             Err(Error::NewerFormat { path: path.to_owned(), version })
         } else if header.encode() != *bytes {
             Err(Error::corrupt(PageId::HEADER, "its checksum is wrong"))
-        } else if !is_page_size(header.page_size) || !header.meta.is_possible() {
+        } else if !is_page_size(header.page_size) || !header.meta.is_valid() {
             Err(Error::corrupt(PageId::HEADER, "its fields are out of range"))
         } else {
             Ok(header)

@@ -78,7 +78,7 @@ impl Options {
         Options { memory_map, ..self }
     }
 
-    /// Never creates or changes a file. A file that may not be written is opened so in any case.
+    /// Never creates or changes a file. A file without write permission is always opened read-only.
     pub fn read_only(self, read_only: bool) -> Options {
         Options { read_only, ..self }
     }

@@ -25,7 +25,7 @@ pub struct Pager {
 }
 
 impl Options {
-    /// Opens the database at `path`, taking in whatever commits its WAL holds.
+    /// Opens the database at `path`, including any commits in its WAL.
     ///
     /// # Errors
     /// `NotADatabase`, `NewerFormat`, `Corrupt` or `BadWal` for what the files hold, `Invalid` for
@@ -50,9 +50,9 @@ impl Pager {
     /// Starts the one write transaction.
     ///
     /// # Errors
-    /// [`Error::Locked`] if another is still going after the lock timeout, [`Error::ReadOnly`],
-    /// [`Error::Poisoned`], [`Error::Replaced`] if the file has lost its name, [`Error::BadWal`] if
-    /// another's WAL is in the way of its own, and as [`begin_read`](Self::begin_read).
+    /// [`Error::Locked`] if another is still open after the lock timeout, [`Error::ReadOnly`],
+    /// [`Error::Poisoned`], [`Error::Replaced`] if the file was moved or removed, [`Error::BadWal`]
+    /// if another database's WAL has its WAL's name, and as [`begin_read`](Self::begin_read).
     pub fn begin_write(&self) -> Result<WriteTxn> {
         Ok(WriteTxn::new(Writer::acquire(&self.store)?, self.closer.clone()))
     }
@@ -83,7 +83,7 @@ impl Pager {
         self.store.sync_own_commits()
     }
 
-    /// Moves every commit into the database file, cuts that to its page count and removes the WAL.
+    /// Moves every commit into the database file, truncates it to its page count and removes the WAL.
     ///
     /// # Errors
     /// [`Error::Locked`] if a snapshot of an earlier commit outlasts the lock timeout, and as
@@ -100,7 +100,7 @@ impl Pager {
         self.begin_read()?.backup_while(to, &|| true)
     }
 
-    /// Makes a nameless file beside the database, which vanishes when dropped or in a crash.
+    /// Makes an anonymous file beside the database, which vanishes when dropped or in a crash.
     ///
     /// # Errors
     /// [`Error::Io`].

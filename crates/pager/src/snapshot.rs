@@ -10,7 +10,7 @@ use crate::free_list::FreePages;
 use crate::page::{ENVELOPE, Page, ReadPages};
 use crate::store::{Closer, Pin};
 
-/// The database as one commit left it, for as long as this lives. Threads can share it.
+/// A read transaction: an unchanging view of one commit. Threads can share it.
 pub struct Snapshot {
     pin: Pin,
     _closer: Arc<Closer>,
@@ -21,7 +21,7 @@ impl Snapshot {
         Snapshot { pin, _closer: closer }
     }
 
-    /// The page that [`WriteTxn::set_root`](crate::WriteTxn::set_root) last named, or none.
+    /// The root page, as last set by [`WriteTxn::set_root`](crate::WriteTxn::set_root), or none.
     pub fn root(&self) -> PageId {
         self.pin.view.meta.root
     }
@@ -31,14 +31,14 @@ impl Snapshot {
         self.pin.view.meta.commit
     }
 
-    /// What was learnt from an earlier commit may be brought up to date only while this number
-    /// stays the same. It grows when the handle cannot tell later commits from a copy of the file
-    /// that has gone its own way.
+    /// A generation number for caches built on the pages. State derived from an earlier commit may
+    /// be updated incrementally only while this number is unchanged. It grows when the handle has
+    /// missed commits and cannot rule out that a diverged copy has overwritten the file.
     pub fn lineage(&self) -> u64 {
         self.pin.view.lineage
     }
 
-    /// Does the check that every read begins with.
+    /// Checks that this is the process that opened the database, as every read does.
     ///
     /// # Errors
     /// [`Error::Forked`](crate::Error::Forked) in a process that inherited this snapshot.
@@ -55,17 +55,18 @@ impl Snapshot {
         FreePages::read(self, &self.pin.view.meta)
     }
 
-    /// [`Pager::backup`](crate::Pager::backup) of this commit, which asks `go_on` before each page.
+    /// Copies this commit as [`Pager::backup`](crate::Pager::backup) does. It calls
+    /// `should_continue` before each page.
     ///
     /// # Errors
-    /// As that, and [`Error::Io`](crate::Error::Io) once `go_on` is false.
-    pub fn backup_while(&self, to: &Path, go_on: &dyn Fn() -> bool) -> Result<()> {
+    /// As `Pager::backup`, and [`Error::Io`](crate::Error::Io) if `should_continue` returns false.
+    pub fn backup_while(&self, to: &Path, should_continue: &dyn Fn() -> bool) -> Result<()> {
         let mut free = self.free_pages()?.free;
         free.sort_unstable();
-        self.pin.backup(to, &free, go_on)
+        self.pin.backup(to, &free, should_continue)
     }
 
-    /// Verifies a page as the file has it now, whatever the pool holds.
+    /// Reads a page from the disk, bypassing the buffer pool, and verifies its checksum.
     ///
     /// # Errors
     /// As [`ReadPages::read_any`].

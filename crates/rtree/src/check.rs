@@ -3,7 +3,7 @@
 use sest_pager::{PageId, ReadPages, WriteTxn};
 
 use crate::error::corrupt;
-use crate::page::Link;
+use crate::page::NodeLink;
 use crate::visited::Visited;
 use crate::{Coord, Node, Payload, RTree, Result};
 
@@ -16,7 +16,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     pub fn check(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
         let (mut listed, mut visited) = (Vec::new(), Visited::default());
         let mut pending =
-            Vec::from_iter((!self.is_empty()).then_some((Link::root(self.root), None)));
+            Vec::from_iter((!self.is_empty()).then_some((NodeLink::root(self.root), None)));
         while let Some((link, promised)) = pending.pop() {
             visited.visit(link.page)?;
             let node = Node::<C, V, D>::read(pages, link)?;
@@ -39,11 +39,11 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         Ok(listed)
     }
 
-    /// Frees all its pages.
+    /// Frees all the tree's pages.
     ///
     /// # Errors
     ///
-    /// Frees nothing if [`check`](Self::check) fails, since a damaged link may lead to another's page.
+    /// Frees nothing if [`check`](Self::check) fails, since a damaged link may lead to a page of some other structure.
     pub fn free(self, txn: &mut WriteTxn) -> Result<()> {
         self.check(txn)?.into_iter().try_for_each(|page| Ok(txn.free(page)?))
     }

@@ -1,6 +1,6 @@
 //! A persistent R*-tree of two or three dimensions, on the pages of [`sest_pager`].
 //!
-//! An [`RTree`] is only the number of its root page. The pager gives it transactions, snapshots, checksums and
+//! An [`RTree`] is a handle that holds the number of its root page. The pager provides transactions, snapshots, checksums and
 //! counts of page reads, and one file may hold any number of trees.
 //!
 //! ```
@@ -55,12 +55,12 @@ pub use number::{Coord, Payload};
 pub use page::{BRANCH, LEAF};
 pub use rect::Rect;
 
-/// A rectangle and what it stands for. A tree may hold equal entries.
+/// A rectangle and its value. A tree may hold equal entries.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Entry<C, V, const D: usize> {
-    /// Where it is.
+    /// The entry's bounding rectangle.
     pub rect: Rect<C, D>,
-    /// The caller's own number.
+    /// The value that the caller stores with it, such as a row id.
     pub value: V,
 }
 
@@ -86,12 +86,12 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         Self { root, entries: PhantomData }
     }
 
-    /// The page to find this tree by, or [`PageId::HEADER`] if it is empty.
+    /// The root page, to pass to [`at`](Self::at). It is [`PageId::HEADER`] if the tree is empty.
     pub const fn root(&self) -> PageId {
         self.root
     }
 
-    /// Whether it has no entries.
+    /// Whether the tree has no entries.
     pub fn is_empty(&self) -> bool {
         self.root.is_none()
     }
@@ -104,7 +104,7 @@ impl<C: Coord, V: Payload, const D: usize> Default for RTree<C, V, D> {
 }
 
 impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
-    /// The most entries of a leaf, on pages with a payload of that size.
+    /// How many entries fit in a leaf, on pages with a payload of that size.
     pub fn leaf_capacity(payload_size: usize) -> usize {
         page::Layout::<C, V, D>::slots_in(payload_size, 0)
     }

@@ -4,20 +4,20 @@ use std::marker::PhantomData;
 
 use sest_pager::{PageId, ReadPages, WriteTxn};
 
-use crate::page::{self, Layout, Link, Slot};
+use crate::page::{self, Layout, NodeLink, NodeSlot};
 use crate::{Coord, Entry, Payload, RTree, Rect, Result};
 
 /// One page of a tree, from [`RTree::node`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct Node<C, V, const D: usize> {
-    /// Its height above the leaves, which are at 0.
+    /// The node's height above the leaves, which are at 0.
     pub level: u8,
     pub(crate) page: PageId,
-    pub(crate) slots: Vec<Slot<C, D>>,
+    pub(crate) slots: Vec<NodeSlot<C, D>>,
     values: PhantomData<V>,
 }
 
-/// What a rectangle in a [`Node`] stands for.
+/// What an entry of a [`Node`] refers to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Target<V> {
     /// In a leaf, the entry's value.
@@ -34,13 +34,13 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     ///
     /// # Errors
     ///
-    /// If the page cannot be read, or is not a sound node of a tree of these types.
+    /// If the page cannot be read, or is not a valid node of a tree of these types.
     pub fn node(pages: &dyn ReadPages, page: PageId) -> Result<Node<C, V, D>> {
-        Node::read(pages, Link::root(page))
+        Node::read(pages, NodeLink::root(page))
     }
 
-    /// One step of such a traversal: gives the entries of a page that intersect `window`, without decoding the
-    /// others. Returns the page's level.
+    /// Calls `found` with each entry of one page that intersects `window`, without decoding the others.
+    /// Returns the page's level. It is one step of a traversal, as described at [`node`](Self::node).
     ///
     /// # Errors
     ///
@@ -51,7 +51,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         window: &Rect<C, D>,
         mut found: impl FnMut(Entry<C, Target<V>, D>),
     ) -> Result<u8> {
-        let node = Layout::<C, V, D>::read(pages, Link::root(page))?;
+        let node = Layout::<C, V, D>::read(pages, NodeLink::root(page))?;
         Layout::<C, V, D>::columns(&node)
             .for_each_in(window, |slot| found(target(&slot, node.level)))?;
         Ok(node.level)
@@ -59,7 +59,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
 }
 
 impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
-    /// Its rectangles, each with a value or a child, in the page's order.
+    /// The node's rectangles, each with a value or a child, in the page's order.
     pub fn entries(&self) -> impl ExactSizeIterator<Item = Entry<C, Target<V>, D>> + '_ {
         self.slots.iter().map(|slot| target(slot, self.level))
     }
@@ -69,7 +69,7 @@ impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
         bounds(&self.slots)
     }
 
-    pub(crate) fn read(pages: &dyn ReadPages, link: Link) -> Result<Self> {
+    pub(crate) fn read(pages: &dyn ReadPages, link: NodeLink) -> Result<Self> {
         let node = Layout::<C, V, D>::read(pages, link)?;
         let columns = Layout::<C, V, D>::columns(&node);
         // An insertion adds one more.
@@ -80,27 +80,27 @@ impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
         Ok(Self { level: node.level, page: link.page, slots, values: PhantomData })
     }
 
-    /// Writes a new node, and gives the slot that links to it.
+    /// Writes a new node, and returns the slot that links to it.
     pub(crate) fn create(
         txn: &mut WriteTxn,
         level: u8,
-        slots: Vec<Slot<C, D>>,
-    ) -> Result<Slot<C, D>> {
+        slots: Vec<NodeSlot<C, D>>,
+    ) -> Result<NodeSlot<C, D>> {
         Self { level, page: txn.allocate()?, slots, values: PhantomData }.write(txn)
     }
 
-    /// Writes it to its page, and gives the slot that links to it.
-    pub(crate) fn write(&self, txn: &mut WriteTxn) -> Result<Slot<C, D>> {
+    /// Writes it to its page, and returns the slot that links to it.
+    pub(crate) fn write(&self, txn: &mut WriteTxn) -> Result<NodeSlot<C, D>> {
         txn.write(
             self.page,
             page::kind(self.level),
             &Layout::<C, V, D>::encode(self.level, &self.slots),
         )?;
-        Ok(Slot { rect: self.bounds(), value: self.page.get().into() })
+        Ok(NodeSlot { rect: self.bounds(), value: self.page.get().into() })
     }
 
     /// The link in one slot of a branch.
-    pub(crate) fn link(&self, index: usize) -> Link {
+    pub(crate) fn link(&self, index: usize) -> NodeLink {
         self.slots[index].link(self.level)
     }
 
@@ -114,7 +114,7 @@ impl<C: Coord, V: Payload, const D: usize> Node<C, V, D> {
 }
 
 fn target<C: Coord, V: Payload, const D: usize>(
-    slot: &Slot<C, D>,
+    slot: &NodeSlot<C, D>,
     level: u8,
 ) -> Entry<C, Target<V>, D> {
     let value =
@@ -123,6 +123,6 @@ fn target<C: Coord, V: Payload, const D: usize>(
 }
 
 /// The union of one slot or more.
-pub(crate) fn bounds<C: Coord, const D: usize>(slots: &[Slot<C, D>]) -> Rect<C, D> {
+pub(crate) fn bounds<C: Coord, const D: usize>(slots: &[NodeSlot<C, D>]) -> Rect<C, D> {
     slots.iter().fold(slots[0].rect, |bounds, slot| bounds.union(&slot.rect))
 }

@@ -29,10 +29,10 @@ const MIN_FILL_PERCENT: usize = 40;
 /// How many entries a search tests before it looks at the results.
 const BATCH: usize = 64;
 
-/// An entry of any node: the value is widened from a payload in a leaf, and from a page number in a branch.
-pub(crate) type Slot<C, const D: usize> = Entry<C, u64, D>;
+/// A *slot* is an entry of any node: its value is widened from a payload in a leaf, and from a page number in a branch.
+pub(crate) type NodeSlot<C, const D: usize> = Entry<C, u64, D>;
 
-impl<C: Coord, const D: usize> Slot<C, D> {
+impl<C: Coord, const D: usize> NodeSlot<C, D> {
     pub(crate) fn of<V: Payload>(entry: Entry<C, V, D>) -> Self {
         Self { rect: entry.rect, value: entry.value.into() }
     }
@@ -46,19 +46,19 @@ impl<C: Coord, const D: usize> Slot<C, D> {
     }
 
     /// The link in a slot of a branch at that level.
-    pub(crate) fn link(&self, branch_level: u8) -> Link {
-        Link { page: self.child(), level: Some(branch_level - 1) }
+    pub(crate) fn link(&self, branch_level: u8) -> NodeLink {
+        NodeLink { page: self.child(), level: Some(branch_level - 1) }
     }
 }
 
 /// A page to read, and the level that its parent says it has. Checking that level rules out cycles.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Link {
+pub(crate) struct NodeLink {
     pub(crate) page: PageId,
     level: Option<u8>,
 }
 
-impl Link {
+impl NodeLink {
     pub(crate) fn root(page: PageId) -> Self {
         Self { page, level: None }
     }
@@ -93,7 +93,7 @@ impl<C: Coord, V: Payload, const D: usize> Layout<C, V, D> {
         Self::capacity(pages, level) * MIN_FILL_PERCENT / 100
     }
 
-    pub(crate) fn encode(level: u8, slots: &[Slot<C, D>]) -> Vec<u8> {
+    pub(crate) fn encode(level: u8, slots: &[NodeSlot<C, D>]) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(HEADER_BYTES + slots.len() * Self::slot_bytes(level));
         bytes.push(level);
         bytes.extend(Self::TYPES);
@@ -113,7 +113,7 @@ impl<C: Coord, V: Payload, const D: usize> Layout<C, V, D> {
     }
 
     /// Reads a node's page and verifies its header. Its slots are verified as they are taken out.
-    pub(crate) fn read(pages: &dyn ReadPages, link: Link) -> Result<NodePage<'_>> {
+    pub(crate) fn read(pages: &dyn ReadPages, link: NodeLink) -> Result<NodePage<'_>> {
         let page = pages.read_any(link.page)?;
         let damaged = |reason: String| Err(corrupt(link.page, reason));
         let (Some((&[level, a, b, c, count @ ..], body)), BRANCH | LEAF) =
@@ -163,7 +163,7 @@ pub(crate) fn kind(level: u8) -> PageKind {
     if level == 0 { LEAF } else { BRANCH }
 }
 
-/// A page whose header is sound: it has room for `count` slots.
+/// A page whose header is valid: it has room for `count` slots.
 pub(crate) struct NodePage<'a> {
     page: Page<'a>,
     pub(crate) level: u8,
@@ -181,7 +181,7 @@ pub(crate) struct Columns<'a, C: Coord, const D: usize> {
 
 impl<C: Coord, const D: usize> Columns<'_, C, D> {
     #[inline]
-    pub(crate) fn slot(&self, index: usize) -> Result<Slot<C, D>> {
+    pub(crate) fn slot(&self, index: usize) -> Result<NodeSlot<C, D>> {
         let rect = Rect {
             min: array::from_fn(|axis| C::decode(self.min[axis][index])),
             max: array::from_fn(|axis| C::decode(self.max[axis][index])),
@@ -196,7 +196,7 @@ impl<C: Coord, const D: usize> Columns<'_, C, D> {
             true => u64::decode(u64::column(self.values)[index]),
             false => u32::decode(u32::column(self.values)[index]).into(),
         };
-        Ok(Slot { rect, value })
+        Ok(NodeSlot { rect, value })
     }
 
     /// Visits the slots that intersect the window, in order.
@@ -204,7 +204,7 @@ impl<C: Coord, const D: usize> Columns<'_, C, D> {
     pub(crate) fn for_each_in(
         &self,
         window: &Rect<C, D>,
-        mut visit: impl FnMut(Slot<C, D>),
+        mut visit: impl FnMut(NodeSlot<C, D>),
     ) -> Result<()> {
         for start in (0..self.min[0].len()).step_by(BATCH) {
             let hits = self.test_batch(window, start);
@@ -227,7 +227,7 @@ impl<C: Coord, const D: usize> Columns<'_, C, D> {
         let max: [_; D] = array::from_fn(|axis| &self.max[axis][start..][..count]);
         let mut hits = [0; BATCH];
         for index in 0..count {
-            // Asking "apart?" lets a NaN through, to be reported by `slot` rather than skipped in silence.
+            // Testing for disjointness lets a NaN through, to be reported by `slot` rather than skipped in silence.
             let mut apart = false;
             for axis in 0..D {
                 apart |= C::decode(min[axis][index]) > window.max[axis];

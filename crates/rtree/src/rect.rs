@@ -24,7 +24,7 @@ impl<C: Coord, const D: usize> Rect<C, D> {
         Self { min: at, max: at }
     }
 
-    /// Whether they share a point, if only on their borders.
+    /// Whether the rectangles intersect. Touching borders count.
     pub fn intersects(&self, other: &Self) -> bool {
         (0..D).all(|axis| self.min[axis] <= other.max[axis] && other.min[axis] <= self.max[axis])
     }

@@ -1,4 +1,4 @@
-//! Notices a node with two links to it.
+//! Detects a node with two links to it.
 //!
 //! Levels rule out cycles, but a damaged tree could still link one child many times at each level, which would
 //! repeat answers and make a traversal take exponential time.

@@ -1,10 +1,10 @@
-//! Vehicles that start in clusters, wander, and report out of step with each other.
+//! Vehicles that start in clusters, wander, and report asynchronously.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::RangeInclusive;
 
 use crate::axis::{Axis, MILLION, coordinate};
-use crate::query::{Scope, WINDOW};
+use crate::query::{QueryDomain, WINDOW};
 use crate::random::{Random, Stream};
 use crate::{Query, Report};
 
@@ -60,7 +60,7 @@ impl Fleet {
         Self { seed: 1, objects: 10_000, reports_each: 500 }
     }
 
-    /// Chooses another sample of the same distribution, with other hot spots.
+    /// Sets the random seed, which also places the hot spots.
     pub const fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -82,13 +82,13 @@ impl Fleet {
 
     /// The reports, by time and then vehicle. Times are whole seconds, given in microseconds since 1970.
     pub fn reports(self) -> impl Iterator<Item = Report> {
-        Traffic::new(self)
+        MergedReports::new(self)
     }
 
     /// Uniformly placed queries, with intervals of 10 minutes. A longer list starts with the shorter one.
     pub fn queries(self, count: usize) -> Vec<Query> {
         let history = i64::from(self.reports_each.saturating_sub(1)) * MEAN_GAP_SECONDS;
-        Scope {
+        QueryDomain {
             area: AREA,
             window: WINDOW,
             objects: self.objects,
@@ -152,7 +152,7 @@ impl Vehicle {
 const WHEEL: i64 = *GAP_SECONDS.end() + 1;
 
 /// Merges the vehicles' reports with a timing wheel.
-struct Traffic {
+struct MergedReports {
     vehicles: Vec<Vehicle>,
     /// Who reports at each coming second, modulo the wheel's size. The present slot is in descending order.
     due: [Vec<u32>; WHEEL as usize],
@@ -160,7 +160,7 @@ struct Traffic {
     reports_left: u64,
 }
 
-impl Traffic {
+impl MergedReports {
     fn new(fleet: Fleet) -> Self {
         let mut world = Random::new(fleet.seed, Stream::World);
         let hot_spots =
@@ -184,7 +184,7 @@ impl Traffic {
     }
 }
 
-impl Iterator for Traffic {
+impl Iterator for MergedReports {
     type Item = Report;
 
     fn next(&mut self) -> Option<Report> {

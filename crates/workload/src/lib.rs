@@ -1,8 +1,9 @@
 //! Seeded generators of movement, and of queries about it.
 //!
-//! [`Thesis`] is uniform and ticks in lockstep; [`Fleet`] is clustered and reports out of step. Both stream their
-//! reports by time and then object, in memory that depends only on the number of objects. A seed gives the same
-//! bits on every platform, and every coordinate is the double that parsing its six decimals gives.
+//! [`Thesis`] is uniform, with synchronous ticks; [`Fleet`] is clustered, with asynchronous reports. Both stream
+//! their reports by time and then object, in memory that depends only on the number of objects. A seed gives the same
+//! bits on every platform, and every coordinate survives printing with six decimals and parsing again.
+//! [`Traffic`] drives vehicles on a road [`Network`].
 //!
 //! ```
 //! use sest_workload::Fleet;

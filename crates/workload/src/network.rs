@@ -7,7 +7,7 @@ const DEGREE: f64 = 111_195.08;
 
 /// A stretch of a road between two junctions, in one direction.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Link {
+pub(crate) struct Edge {
     pub road: u32,
     pub ends: [usize; 2],
     pub fractions: [f64; 2],
@@ -18,9 +18,9 @@ pub(crate) struct Link {
 #[derive(Debug, Clone)]
 pub struct Network {
     roads: Vec<Vec<[f64; 2]>>,
-    /// Where each junction is, in the unit of lengths, and the links that start from it.
+    /// Where each junction is, in the unit of lengths, and the edges that start from it.
     pub(crate) places: Vec<[f64; 2]>,
-    pub(crate) links: Vec<Vec<Link>>,
+    pub(crate) edges: Vec<Vec<Edge>>,
 }
 
 pub(crate) fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
@@ -39,7 +39,7 @@ impl Network {
         let place = |point: &[f64; 2]| [point[0] * scale[0], point[1] * scale[1]];
         let (mut uses, mut junctions) = (HashMap::<_, u32>::new(), HashMap::new());
         points().for_each(|point| *uses.entry(key(point)).or_default() += 1);
-        let (mut places, mut links) = (Vec::new(), Vec::<Vec<Link>>::new());
+        let (mut places, mut edges) = (Vec::new(), Vec::<Vec<Edge>>::new());
         for (line, road) in roads.iter().zip(0..) {
             let step = |at: usize| distance(place(&line[at - 1]), place(&line[at]));
             let (whole, mut along, mut last) = ((1..line.len()).map(step).sum::<f64>(), 0.0, None);
@@ -50,20 +50,20 @@ impl Network {
                 }
                 let here = *junctions.entry(key(point)).or_insert_with(|| {
                     places.push(place(point));
-                    links.push(Vec::new());
+                    edges.push(Vec::new());
                     places.len() - 1
                 });
                 if let Some((there, start)) =
                     last.replace((here, along)).filter(|&(_, start)| start < along)
                 {
                     let ([from, to], length) = ([start / whole, along / whole], along - start);
-                    links[there].push(Link {
+                    edges[there].push(Edge {
                         road,
                         ends: [there, here],
                         fractions: [from, to],
                         length,
                     });
-                    links[here].push(Link {
+                    edges[here].push(Edge {
                         road,
                         ends: [here, there],
                         fractions: [to, from],
@@ -72,7 +72,7 @@ impl Network {
                 }
             }
         }
-        Self { roads, places, links }
+        Self { roads, places, edges }
     }
 
     /// A square grid of `size` by `size` junctions, 1,000 apart. Each block's side is a road; or with `routes`,

@@ -1,4 +1,4 @@
-//! Uniformly placed questions about a workload.
+//! Uniformly placed queries about a workload.
 
 use crate::axis::{Axis, coordinate};
 use crate::random::{Random, Stream};
@@ -16,14 +16,14 @@ pub struct Query {
     pub at: i64,
     /// The last tick of the interval.
     pub until: i64,
-    /// Whose trajectory to read.
+    /// The object whose trajectory is read.
     pub object: u32,
-    /// What the nearest query measures from.
+    /// The point from which the nearest query measures.
     pub point: [f64; 2],
 }
 
 /// Where and when a workload's queries fall.
-pub(crate) struct Scope {
+pub(crate) struct QueryDomain {
     pub(crate) area: [Axis; 2],
     /// A window's side, in millionths of its axis.
     pub(crate) window: i64,
@@ -38,7 +38,7 @@ pub(crate) struct Scope {
     pub(crate) interval: i64,
 }
 
-impl Scope {
+impl QueryDomain {
     pub(crate) fn queries(&self, seed: u64, count: usize) -> Vec<Query> {
         let mut random = Random::new(seed, Stream::Queries);
         (0..count).map(|_| self.query(&mut random)).collect()

@@ -1,16 +1,16 @@
-//! Finding a way through a network, with all of it known or only what is in sight.
+//! Path finding, with knowledge of the whole network or only of the next junctions.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 use std::fmt;
 
-use crate::network::{Link, Network, distance};
+use crate::network::{Edge, Network, distance};
 
 /// How a driver chooses at a junction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Routing {
-    /// By the shortest way, knowing every road and which are closed.
+    /// By the shortest path, knowing every road and which are closed.
     Shortest,
     /// To the neighbour that is closest to the destination.
     Greedy,
@@ -19,7 +19,7 @@ pub enum Routing {
 }
 
 impl Routing {
-    /// Every value.
+    /// All the variants.
     pub const ALL: &'static [Self] = &[Self::Shortest, Self::Greedy, Self::Compass];
 }
 
@@ -33,58 +33,58 @@ impl fmt::Display for Routing {
     }
 }
 
-/// One driver's way to one destination.
+/// One driver's path to one destination.
 pub(crate) struct Trip {
     routing: Routing,
     destination: usize,
-    /// The rest of the shortest way, last link first; or else the links that lead back.
-    links: Vec<Link>,
+    /// The rest of the shortest path, last edge first; or else the edges that lead back.
+    edges: Vec<Edge>,
     seen: HashSet<usize>,
 }
 
 impl Trip {
     pub fn new(routing: Routing, destination: usize) -> Self {
-        Self { routing, destination, links: Vec::new(), seen: HashSet::new() }
+        Self { routing, destination, edges: Vec::new(), seen: HashSet::new() }
     }
 
-    /// The link to take from a junction; none at the destination, or if no open way leads there.
+    /// The edge to take from a junction; none at the destination, or if no open path leads there.
     pub fn next(
         &mut self,
         network: &Network,
         here: usize,
-        is_open: &impl Fn(&Link) -> bool,
-    ) -> Option<Link> {
+        is_open: &impl Fn(&Edge) -> bool,
+    ) -> Option<Edge> {
         if here == self.destination {
             return None;
         }
         if self.routing == Routing::Shortest {
-            if !self.links.last().is_some_and(is_open) {
-                self.links = shortest_way(network, here, self.destination, is_open)?;
+            if !self.edges.last().is_some_and(is_open) {
+                self.edges = shortest_way(network, here, self.destination, is_open)?;
             }
-            return self.links.pop();
+            return self.edges.pop();
         }
         // Both rules can circle for ever. Never going to a junction twice, and backing out of dead
         // ends, makes them a depth-first search, which arrives.
         self.seen.insert(here);
-        let unseen = network.links[here]
+        let unseen = network.edges[here]
             .iter()
-            .filter(|link| is_open(link) && !self.seen.contains(&link.ends[1]));
-        let Some(&link) =
+            .filter(|edge| is_open(edge) && !self.seen.contains(&edge.ends[1]));
+        let Some(&edge) =
             unseen.min_by(|a, b| self.cost(network, a).total_cmp(&self.cost(network, b)))
         else {
-            return self.links.pop().filter(is_open);
+            return self.edges.pop().filter(is_open);
         };
-        self.links.push(Link {
-            ends: [link.ends[1], here],
-            fractions: [link.fractions[1], link.fractions[0]],
-            ..link
+        self.edges.push(Edge {
+            ends: [edge.ends[1], here],
+            fractions: [edge.fractions[1], edge.fractions[0]],
+            ..edge
         });
-        Some(link)
+        Some(edge)
     }
 
-    fn cost(&self, network: &Network, link: &Link) -> f64 {
+    fn cost(&self, network: &Network, edge: &Edge) -> f64 {
         let [here, there, goal] =
-            [link.ends[0], link.ends[1], self.destination].map(|junction| network.places[junction]);
+            [edge.ends[0], edge.ends[1], self.destination].map(|junction| network.places[junction]);
         match self.routing {
             Routing::Compass => {
                 let toward: f64 =
@@ -96,26 +96,26 @@ impl Trip {
     }
 }
 
-/// A*, with the last link first. The bits of a distance sort as it does.
+/// A*, with the last edge first. The bits of a distance sort as it does.
 fn shortest_way(
     network: &Network,
     from: usize,
     to: usize,
-    is_open: &impl Fn(&Link) -> bool,
-) -> Option<Vec<Link>> {
-    let mut best = HashMap::from([(from, (0.0, None::<Link>))]);
+    is_open: &impl Fn(&Edge) -> bool,
+) -> Option<Vec<Edge>> {
+    let mut best = HashMap::from([(from, (0.0, None::<Edge>))]);
     let mut queue = BinaryHeap::from([(Reverse(0), from)]);
     loop {
         let (_, here) = queue.pop()?;
         if here == to {
             return Some(
-                std::iter::successors(best[&to].1, |link| best[&link.ends[0]].1).collect(),
+                std::iter::successors(best[&to].1, |edge| best[&edge.ends[0]].1).collect(),
             );
         }
-        for link in network.links[here].iter().filter(|link| is_open(link)) {
-            let (there, length) = (link.ends[1], best[&here].0 + link.length);
+        for edge in network.edges[here].iter().filter(|edge| is_open(edge)) {
+            let (there, length) = (edge.ends[1], best[&here].0 + edge.length);
             if best.get(&there).is_none_or(|known| length < known.0) {
-                best.insert(there, (length, Some(*link)));
+                best.insert(there, (length, Some(*edge)));
                 queue.push((
                     Reverse(
                         (length + distance(network.places[there], network.places[to])).to_bits(),
@@ -135,15 +135,15 @@ mod tests {
     fn drive(routing: Routing) -> f64 {
         let network = Network::grid(5, false);
         let junction = |place| network.places.iter().position(|&other| other == place).unwrap();
-        let is_open = |link: &Link| {
-            let [a, b] = link.ends.map(|end| network.places[end]);
+        let is_open = |edge: &Edge| {
+            let [a, b] = edge.ends.map(|end| network.places[end]);
             a[0] + b[0] != 5000.0 || a[1] == 4000.0
         };
         let (mut here, mut trip, mut length) =
             (junction([0.0, 0.0]), Trip::new(routing, junction([4000.0, 0.0])), 0.0);
-        while let Some(link) = trip.next(&network, here, &is_open) {
-            assert!(link.ends[0] == here && is_open(&link));
-            (here, length) = (link.ends[1], length + link.length);
+        while let Some(edge) = trip.next(&network, here, &is_open) {
+            assert!(edge.ends[0] == here && is_open(&edge));
+            (here, length) = (edge.ends[1], length + edge.length);
         }
         assert_eq!(here, trip.destination);
         length

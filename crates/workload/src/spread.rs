@@ -9,7 +9,7 @@ use crate::random::Random;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Spread {
-    /// Evenly.
+    /// Uniform over the square.
     Uniform,
     /// Around the centre, with a standard deviation of 0.1.
     Gaussian,
@@ -18,7 +18,7 @@ pub enum Spread {
 }
 
 impl Spread {
-    /// Every value.
+    /// All the variants.
     pub const ALL: &'static [Self] = &[Self::Uniform, Self::Gaussian, Self::Skewed];
 
     pub(crate) fn draw(self, side: Axis, random: &mut Random) -> [i64; 2] {

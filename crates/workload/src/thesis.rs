@@ -1,7 +1,7 @@
 //! Objects in the unit square, some of which take a short step at each tick.
 
 use crate::axis::{Axis, coordinate, millionths};
-use crate::query::{Scope, WINDOW};
+use crate::query::{QueryDomain, WINDOW};
 use crate::random::{Random, Stream};
 use crate::{Query, Report, Spread};
 
@@ -55,7 +55,7 @@ impl Thesis {
         }
     }
 
-    /// Chooses another sample of the same distribution.
+    /// Sets the random seed.
     pub const fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -85,12 +85,12 @@ impl Thesis {
         Self { size: millionths(length), ..self }
     }
 
-    /// Sets where the objects are at tick 0.
+    /// Sets the distribution of the objects at tick 0.
     pub const fn spread(self, spread: Spread) -> Self {
         Self { spread, ..self }
     }
 
-    /// Gives each object a goal, which its steps also lead to by about the last tick.
+    /// Gives each object a goal from this distribution. Its steps drift there by about the last tick.
     pub const fn drift_to(self, goals: Spread) -> Self {
         Self { drift: Some(goals), ..self }
     }
@@ -100,7 +100,7 @@ impl Thesis {
         Self { window: millionths(side), ..self }
     }
 
-    /// Sets the ticks of the queries' intervals: 10 by default, and at least 1.
+    /// Sets the length in ticks of the queries' intervals: 10 by default, and at least 1.
     pub const fn interval(self, ticks: u32) -> Self {
         Self { interval: ticks, ..self }
     }
@@ -125,23 +125,23 @@ impl Thesis {
 
     /// The reports, by time and then object.
     pub fn reports(self) -> impl Iterator<Item = Report> {
-        let mut crowd = Crowd::new(self);
+        let mut population = Population::new(self);
         let (mut tick, mut waiting) = (0, 0..self.objects as usize);
         (0..self.report_count()).map(move |_| {
             if waiting.is_empty() {
                 tick += 1;
                 waiting = 0..self.movers() as usize;
-                crowd.step(self, tick);
+                population.step(self, tick);
             }
             waiting.start += 1;
-            crowd.report(waiting.start - 1, tick)
+            population.report(waiting.start - 1, tick)
         })
     }
 
     /// Uniformly placed queries. A longer list starts with the shorter one.
     pub fn queries(self, count: usize) -> Vec<Query> {
         let history = self.ticks.saturating_sub(1).into();
-        Scope {
+        QueryDomain {
             area: [SIDE; 2],
             window: self.window,
             objects: self.objects,
@@ -167,14 +167,14 @@ impl Thesis {
     }
 }
 
-struct Crowd {
+struct Population {
     random: Random,
     positions: Vec<[i64; 2]>,
     /// Every object once, with those that report at this tick in front, ascending.
     order: Vec<u32>,
 }
 
-impl Crowd {
+impl Population {
     fn new(thesis: Thesis) -> Self {
         let mut random = Random::new(thesis.seed, Stream::World);
         let positions =

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use crate::network::{Link, Network};
+use crate::network::{Edge, Network};
 use crate::random::{Random, Stream};
 use crate::routing::{Routing, Trip};
 
 const SECONDS_BETWEEN_REPORTS: f64 = 10.0;
 /// Fractions have four decimals: on a road of a kilometre, as fine as six decimals of a degree.
 const FRACTION_STEPS: f64 = 1e4;
-/// A vehicle that finds no way to this many destinations in a row is shut in, and stops reporting.
+/// A vehicle that finds no path to this many destinations in a row is trapped, and stops reporting.
 const TRIES: usize = 8;
 
 /// Where a vehicle is on a network.
@@ -20,14 +20,14 @@ pub struct RoadReport {
     pub object: u32,
     /// Seconds since the start.
     pub time: i64,
-    /// The road's place in [`Network::roads`].
+    /// The road's index in [`Network::roads`].
     pub road: u32,
-    /// How far along it, from 0 to 1.
+    /// The position along that road, from 0 to 1.
     pub fraction: f64,
 }
 
-/// Each vehicle keeps a speed of 10 to 30 a second, and takes a new destination when it arrives. It reports every
-/// ten seconds, and sooner where it would otherwise pass a road untold.
+/// Each vehicle keeps a speed of 10 to 30 units a second, and takes a new destination when it arrives. It reports every
+/// ten seconds, and sooner where it would otherwise drive a whole road without reporting.
 ///
 /// ```
 /// use sest_workload::{Network, Traffic};
@@ -47,7 +47,7 @@ pub struct Traffic<'a> {
 }
 
 impl<'a> Traffic<'a> {
-    /// 5,000 vehicles of 200 reports each, on shortest ways, with seed 1.
+    /// 5,000 vehicles of 200 reports each, on shortest paths, with seed 1.
     pub fn on(network: &'a Network) -> Self {
         Self {
             network,
@@ -59,7 +59,7 @@ impl<'a> Traffic<'a> {
         }
     }
 
-    /// Chooses another sample of the same distribution.
+    /// Sets the random seed.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -69,17 +69,17 @@ impl<'a> Traffic<'a> {
         Self { objects, ..self }
     }
 
-    /// Sets how often each reports.
+    /// Sets how many times each vehicle reports.
     pub fn reports_each(self, reports_each: u32) -> Self {
         Self { reports_each, ..self }
     }
 
-    /// Sets how drivers choose their way.
+    /// Sets how drivers choose their path.
     pub fn routing(self, routing: Routing) -> Self {
         Self { routing, ..self }
     }
 
-    /// Lets no vehicle turn into a road, or go on past a junction of it, from a second on.
+    /// Closes `road` from second `from` on. No vehicle then enters it, or continues on it past a junction.
     pub fn close(mut self, road: u32, from: i64) -> Self {
         self.closed_from.insert(road, from);
         self
@@ -98,15 +98,15 @@ impl<'a> Traffic<'a> {
         let start = random.below(self.network.places.len() as u64) as usize;
         let mut driver =
             Driver { traffic: self, random, trip: Trip::new(self.routing, start), time };
-        let (mut reports, mut place) = (Vec::new(), driver.turn(start).map(|link| (link, 0.0)));
-        while let Some((link, covered)) =
+        let (mut reports, mut place) = (Vec::new(), driver.turn(start).map(|edge| (edge, 0.0)));
+        while let Some((edge, covered)) =
             place.filter(|_| reports.len() < self.reports_each as usize)
         {
             let fraction =
-                link.fractions[0] + (link.fractions[1] - link.fractions[0]) * covered / link.length;
+                edge.fractions[0] + (edge.fractions[1] - edge.fractions[0]) * covered / edge.length;
             let fraction = (fraction * FRACTION_STEPS).round().abs() / FRACTION_STEPS;
-            reports.push(RoadReport { object, time: driver.time, road: link.road, fraction });
-            place = driver.advance(link, covered, speed);
+            reports.push(RoadReport { object, time: driver.time, road: edge.road, fraction });
+            place = driver.advance(edge, covered, speed);
         }
         reports
     }
@@ -120,36 +120,36 @@ struct Driver<'t> {
 }
 
 impl Driver<'_> {
-    fn turn(&mut self, here: usize) -> Option<Link> {
+    fn turn(&mut self, here: usize) -> Option<Edge> {
         let (Traffic { network, routing, closed_from, .. }, now) = (self.traffic, self.time);
-        let is_open = |link: &Link| {
+        let is_open = |edge: &Edge| {
             closed_from
-                .get(&link.road)
+                .get(&edge.road)
                 .is_none_or(|&from| now + (SECONDS_BETWEEN_REPORTS as i64) < from)
         };
         (0..TRIES).find_map(|_| {
-            let link = self.trip.next(network, here, &is_open);
-            if link.is_none() {
+            let edge = self.trip.next(network, here, &is_open);
+            if edge.is_none() {
                 self.trip =
                     Trip::new(*routing, self.random.below(network.places.len() as u64) as usize);
             }
-            link
+            edge
         })
     }
 
-    /// Drives until the next report. Returns its link, and how much of that is covered.
-    fn advance(&mut self, mut link: Link, mut covered: f64, speed: f64) -> Option<(Link, f64)> {
-        let (road, mut left) = (link.road, speed * SECONDS_BETWEEN_REPORTS);
-        while covered + left > link.length {
-            left -= link.length - covered;
-            if link.road != road {
+    /// Drives until the next report. Returns its edge, and how much of that is covered.
+    fn advance(&mut self, mut edge: Edge, mut covered: f64, speed: f64) -> Option<(Edge, f64)> {
+        let (road, mut left) = (edge.road, speed * SECONDS_BETWEEN_REPORTS);
+        while covered + left > edge.length {
+            left -= edge.length - covered;
+            if edge.road != road {
                 self.time += (SECONDS_BETWEEN_REPORTS - left / speed).ceil().max(1.0) as i64;
-                return Some((link, link.length));
+                return Some((edge, edge.length));
             }
-            (link, covered) = (self.turn(link.ends[1])?, 0.0);
+            (edge, covered) = (self.turn(edge.ends[1])?, 0.0);
         }
         self.time += SECONDS_BETWEEN_REPORTS as i64;
-        Some((link, covered + left))
+        Some((edge, covered + left))
     }
 }
 

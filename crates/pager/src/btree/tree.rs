@@ -5,11 +5,11 @@ use crate::error::Result;
 use crate::format::PageId;
 use crate::page::ReadPages;
 
-/// The handle to a tree: just its root, which changes as the tree does, so its owner stores it anew.
+/// The handle to a B+tree, which is its root page. A change may move the root, so store it again.
 ///
-/// Every method fails with [`Error::Corrupt`](crate::Error::Corrupt) on a damaged node, and as the
-/// pages beneath it do. After a failed change the transaction should be dropped. There is an
-/// example at the [crate]'s root.
+/// Every method fails with [`Error::Corrupt`](crate::Error::Corrupt) on a damaged node, and passes on
+/// the errors of page reads and writes. After a failed change the transaction should be dropped.
+/// There is an example at the [crate]'s root.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct BTree {
     pub(super) root: PageId,

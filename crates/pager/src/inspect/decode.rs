@@ -35,17 +35,17 @@ pub struct BTreeNode {
     pub cells: Vec<BTreeCell>,
 }
 
-/// A key and what it leads to.
+/// A key with its value or child.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BTreeCell {
-    /// The key. That of a branch's first cell means nothing.
+    /// The key. It is ignored in a branch's first cell.
     pub key: Vec<u8>,
-    /// What it leads to.
+    /// The value or the child.
     pub body: CellBody,
 }
 
-/// What a key leads to.
+/// The value or the child in a cell.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CellBody {

@@ -35,9 +35,9 @@ impl fmt::Display for FrameState {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FrameInfo {
-    /// Its place in the WAL.
+    /// Its slot in the WAL.
     pub slot: u32,
-    /// Whether it counts.
+    /// Whether it is live, stale or damaged.
     pub state: FrameState,
     /// The page that it holds, or none in a frame that only ends a commit.
     pub page: PageId,
@@ -60,7 +60,7 @@ impl RawFile {
     /// [`Error::Io`](crate::Error::Io).
     pub fn frames(&self) -> Result<Vec<FrameInfo>> {
         let Some(wal) = &self.wal else { return Ok(Vec::new()) };
-        let live: HashSet<u32> = self.log.commits.iter().flat_map(|c| c.runs.slots()).collect();
+        let live: HashSet<u32> = self.log.commits.iter().flat_map(|c| c.ranges.slots()).collect();
         let (mut frames, mut image) = (Vec::new(), vec![0; wal.page_size]);
         for slot in 0..wal.slot_count()? {
             let bytes = wal.read_frame(slot)?;

@@ -1,4 +1,4 @@
-//! Making out the header of a damaged file.
+//! Recovering the header of a damaged file.
 
 use crate::disk::DiskFile;
 use crate::error::{Error, Result};

@@ -1,4 +1,4 @@
-//! Looking inside a file that may not open, for dumping and salvage. Nothing here writes.
+//! Inspecting a file that may be damaged, for dumping and salvage. Nothing here writes.
 //!
 //! ```
 //! use sest_pager::inspect::RawFile;

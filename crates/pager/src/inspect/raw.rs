@@ -12,12 +12,12 @@ use crate::header::{Header, Meta};
 use crate::page::{self, ENVELOPE, Page, ReadPages};
 use crate::store::locks::PINS;
 use crate::vfs::{Access, Lock, OsVfs, Vfs};
-use crate::wal::{self, Found, Images, Index, Log, Wal};
+use crate::wal::{self, ImageCheck, Log, NextCommit, Wal, WalIndex};
 
 /// The most pages that a truncated file is believed to have lost, whatever its header claims.
 const MAX_MISSING_PAGES: u64 = 1 << 20;
 
-/// A database file and its WAL, taken as they are.
+/// A database file and its WAL, opened without requiring them to be intact.
 ///
 /// As [`ReadPages`] it gives the latest commit that can be reached, and an error for each page that
 /// is damaged. Like a snapshot, it holds back checkpoints while it lives.
@@ -28,7 +28,7 @@ pub struct RawFile {
     header_lost: bool,
     pub(super) wal: Option<Wal>,
     pub(super) log: Log,
-    index: Index,
+    index: WalIndex,
     meta: Meta,
     page_count: u32,
     problems: Vec<Error>,
@@ -40,9 +40,9 @@ pub struct RawFile {
 pub struct RawPage {
     /// The whole page, with zeros for any part past the end of the file.
     pub bytes: Vec<u8>,
-    /// The kind that it claims.
+    /// The kind stored in it, which may be wrong.
     pub kind: PageKind,
-    /// Whether it can be trusted.
+    /// Whether its checksum is right.
     pub checksum_ok: bool,
     /// The slot of the WAL that it came from, if not from the database file.
     pub wal_slot: Option<u32>,
@@ -70,10 +70,10 @@ impl RawFile {
         // Pinning is worth trying, but a file that cannot be locked can still be looked at.
         let _ = file.try_lock(PINS, Lock::Shared);
         let before = file.read_array::<{ Header::SIZE }>(0)?;
-        let mut raw = RawFile::survey(file)?;
+        let mut raw = RawFile::read_files(file)?;
         if raw.file.read_array(0)? != before {
             // A checkpoint was already under way. The pin stops the next.
-            raw = RawFile::survey(raw.file)?;
+            raw = RawFile::read_files(raw.file)?;
         }
         let pin = || raw.file.try_lock(PINS + raw.meta.commit, Lock::Shared);
         if raw.meta.commit > 0 && matches!(pin(), Ok(true)) {
@@ -82,10 +82,10 @@ impl RawFile {
         Ok(raw)
     }
 
-    fn survey(file: DiskFile) -> Result<RawFile> {
+    fn read_files(file: DiskFile) -> Result<RawFile> {
         let mut problems = Vec::new();
         let (header, info, header_lost) = header::recover(&file, &mut problems)?;
-        let (log, index, meta) = (Log::after(header.meta.commit), Index::default(), header.meta);
+        let (log, index, meta) = (Log::after(header.meta.commit), WalIndex::default(), header.meta);
         let mut raw = RawFile {
             file,
             info,
@@ -110,7 +110,7 @@ impl RawFile {
         let path = disk.resolve(&self.file.path)?;
         let file = disk.open_if_present(&wal::path_for(&path), Access::Read)?;
         if self.header.has_wal() {
-            // Whatever its label says: frames of another log fail their checksums.
+            // Whatever its header says: frames of another log fail their checksums.
             self.wal = file.map(|file| Wal::assume(file, &self.header));
             self.problems.extend(Wal::open(disk, &path, &self.header, Access::Read).err());
         } else if let Some(file) = file {
@@ -118,25 +118,25 @@ impl RawFile {
                 let reason = "cannot be followed without the header, so its commits may be lost";
                 self.problems.push(Error::bad_wal(&file.path, reason));
             }
-            self.wal = Wal::as_labelled(file)?;
+            self.wal = Wal::from_own_header(file)?;
         }
         Ok(())
     }
 
-    /// Takes in commits as far as their frames link up, even past damaged pages.
+    /// Applies commits as far as their frames link up, even past damaged pages.
     fn follow_wal(&mut self) -> Result<()> {
         let Some(wal) = self.wal.as_ref().filter(|_| self.header.has_wal()) else { return Ok(()) };
         let (durable, mut link) = (wal.last_durable()?, self.header.start);
         loop {
             let (number, first) = (self.meta.commit + 1, wal.read_frame(link.slot)?);
             let read = |images| wal.read_commit(&self.log, &self.meta, link, &first, images);
-            let mut found = read(Images::Verify)?;
-            if number <= durable && !matches!(found, Found::Commit(_)) {
-                let slot = if let Found::Break(slot) = found { slot } else { link.slot };
-                found = read(Images::Skip)?;
+            let mut found = read(ImageCheck::Verify)?;
+            if number <= durable && !matches!(found, NextCommit::Commit(_)) {
+                let slot = if let NextCommit::Break(slot) = found { slot } else { link.slot };
+                found = read(ImageCheck::Skip)?;
                 self.problems.push(wal.damage(slot, number, durable)?);
             }
-            let Found::Commit(commit) = found else { return Ok(()) };
+            let NextCommit::Commit(commit) = found else { return Ok(()) };
             (self.meta, link) = (commit.meta, commit.next);
             self.index.apply(&commit);
             self.log.push(Arc::new(commit));

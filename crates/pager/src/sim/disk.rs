@@ -53,7 +53,7 @@ impl SimDisk {
         self.0.lock().faults.crash_at = Some(step);
     }
 
-    /// Whether the planned crash has come.
+    /// Whether the planned crash has happened.
     pub fn has_crashed(&self) -> bool {
         self.0.lock().crashed
     }

@@ -9,7 +9,7 @@ use parking_lot::MutexGuard;
 
 use super::contents::SECTOR;
 use super::disk::SimDisk;
-use super::machine::{Fate, Inode, Machine, Step};
+use super::machine::{Inode, Machine, Step, StepOutcome};
 use crate::vfs::{Access, File, Lock, Vfs};
 
 struct SimFile {
@@ -76,7 +76,7 @@ impl Vfs for SimDisk {
     fn sync_directory(&self, _: &Path) -> io::Result<()> {
         let mut machine = self.running()?;
         let fate = machine.step(Step::SyncDirectory)?;
-        if fate == Fate::Succeeds {
+        if fate == StepOutcome::Succeeds {
             machine.sync_names();
         }
         fate.result()
@@ -124,7 +124,7 @@ impl File for SimFile {
         let mut machine = self.machine(Access::Read)?;
         machine.reads += 1;
         if machine.faults.fail_read_at == Some(machine.reads - 1) {
-            Fate::Fails.result()?;
+            StepOutcome::Fails.result()?;
         }
         let inode = self.inode.lock();
         let rest = usize::try_from(offset).ok().and_then(|at| inode.contents.visible.get(at..));
@@ -138,7 +138,7 @@ impl File for SimFile {
         let mut machine = self.machine(Access::Write)?;
         let mut len = progress(&mut machine, buf.len())?;
         let fate = machine.step(Step::Write)?;
-        if fate != Fate::Succeeds {
+        if fate != StepOutcome::Succeeds {
             len = machine.rng.usize(..=len);
         }
         // A write that stops early stops between sectors.
@@ -173,9 +173,9 @@ impl File for SimFile {
         let mut machine = self.machine(Access::Write)?;
         let fate = machine.step(Step::Sync)?;
         match fate {
-            Fate::Succeeds => self.inode.lock().contents.sync(),
-            Fate::Fails => self.inode.lock().contents.scatter(&mut machine.rng),
-            Fate::Crashes | Fate::Dropped => {}
+            StepOutcome::Succeeds => self.inode.lock().contents.sync(),
+            StepOutcome::Fails => self.inode.lock().contents.scatter(&mut machine.rng),
+            StepOutcome::Crashes | StepOutcome::Dropped => {}
         }
         fate.result()
     }

@@ -49,7 +49,7 @@ pub(super) struct Faults {
 }
 
 #[derive(PartialEq)]
-pub(super) enum Fate {
+pub(super) enum StepOutcome {
     Succeeds,
     Fails,
     Crashes,
@@ -57,12 +57,12 @@ pub(super) enum Fate {
     Dropped,
 }
 
-impl Fate {
+impl StepOutcome {
     pub fn result(&self) -> io::Result<()> {
         match self {
-            Fate::Succeeds | Fate::Dropped => Ok(()),
-            Fate::Fails => Err(io::Error::other("the simulated disk failed")),
-            Fate::Crashes => Err(io::Error::other("the simulated machine stopped")),
+            StepOutcome::Succeeds | StepOutcome::Dropped => Ok(()),
+            StepOutcome::Fails => Err(io::Error::other("the simulated disk failed")),
+            StepOutcome::Crashes => Err(io::Error::other("the simulated machine stopped")),
         }
     }
 }
@@ -133,11 +133,11 @@ impl Machine {
     }
 
     pub fn ensure_running(&self) -> io::Result<()> {
-        if self.crashed { Fate::Crashes.result() } else { Ok(()) }
+        if self.crashed { StepOutcome::Crashes.result() } else { Ok(()) }
     }
 
     /// Counts a step, and decides how it goes.
-    pub fn step(&mut self, step: Step) -> io::Result<Fate> {
+    pub fn step(&mut self, step: Step) -> io::Result<StepOutcome> {
         self.ensure_running()?;
         if self.read_only {
             return Err(ErrorKind::ReadOnlyFilesystem.into());
@@ -151,13 +151,13 @@ impl Machine {
         self.crashed = self.faults.crash_at == Some(number);
         let is_sync = matches!(step, Step::Sync | Step::SyncDirectory);
         Ok(if self.crashed {
-            Fate::Crashes
+            StepOutcome::Crashes
         } else if self.faults.fail_at == Some(number) {
-            Fate::Fails
+            StepOutcome::Fails
         } else if is_sync && self.faults.dropped_syncs.contains(&number) {
-            Fate::Dropped
+            StepOutcome::Dropped
         } else {
-            Fate::Succeeds
+            StepOutcome::Succeeds
         })
     }
 

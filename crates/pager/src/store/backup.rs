@@ -13,11 +13,16 @@ use crate::page;
 impl Pin {
     /// The `free` pages, which are sorted, are not read: neither their damage nor their old
     /// contents go into the copy.
-    pub fn backup(&self, to: &Path, free: &[PageId], go_on: &dyn Fn() -> bool) -> Result<()> {
+    pub fn backup(
+        &self,
+        to: &Path,
+        free: &[PageId],
+        should_continue: &dyn Fn() -> bool,
+    ) -> Result<()> {
         // A disk of its own: a failure over there must not stop the database from writing.
         let disk = Disk::new(self.store.disk.vfs.clone());
         let copy = disk.create(to, Some(&self.store.path))?;
-        let outcome = self.copy_into(&copy, free, go_on);
+        let outcome = self.copy_into(&copy, free, should_continue);
         drop(copy);
         if outcome.is_err() {
             let _ = disk.remove(to);
@@ -26,11 +31,16 @@ impl Pin {
     }
 
     /// Writes the header last, so that a copy cut short is not taken for a database.
-    fn copy_into(&self, copy: &DiskFile, free: &[PageId], go_on: &dyn Fn() -> bool) -> Result<()> {
+    fn copy_into(
+        &self,
+        copy: &DiskFile,
+        free: &[PageId],
+        should_continue: &dyn Fn() -> bool,
+    ) -> Result<()> {
         let (meta, page_size) = (self.view.meta, self.store.page_size);
         let (mut batch, mut image) = (Batch::new(), vec![0; page_size]);
         for id in (1..meta.page_count).map(PageId::new) {
-            if !go_on() {
+            if !should_continue() {
                 return Err(Error::io("finish", &copy.path, io::ErrorKind::Interrupted.into()));
             }
             if free.binary_search(&id).is_ok() {

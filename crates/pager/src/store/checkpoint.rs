@@ -12,7 +12,7 @@ use super::writer::Writer;
 use crate::disk::Batch;
 use crate::error::Result;
 use crate::format::PageId;
-use crate::header::{Header, Link};
+use crate::header::{FrameLink, Header};
 use crate::page;
 use crate::wal::{Commit, Frame, Location, Wal};
 
@@ -32,7 +32,7 @@ impl Writer {
         }
         self.copy_to_file(wal, &commits)?;
         let emptied = last.meta.commit == view.meta.commit;
-        let start = if emptied { Link { slot: 0, ..last.next } } else { last.next };
+        let start = if emptied { FrameLink { slot: 0, ..last.next } } else { last.next };
         self.install_header(Header { meta: last.meta, start, ..view.header }, Some(wal.clone()))?;
         if emptied {
             // Keep the room that ordinary use needs, and give back what a large transaction took.

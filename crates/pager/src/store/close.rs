@@ -43,7 +43,7 @@ impl Store {
         }
         self.disk.ensure_healthy()?;
         self.sync_own_commits()?;
-        // Leave before looking, or two that close together might each leave it to the other.
+        // Unlock before checking, or two handles that close together might both skip the checkpoint.
         self.file.unlock(locks::OPEN_TO_WRITE);
         if self.holds_unlinked_wal()? {
             // No other handle can open it, so its commits cannot be left for a later close.

@@ -20,13 +20,13 @@ pub(super) fn read_header(file: &DiskFile) -> Result<Header> {
 }
 
 /// Whether the file is empty, or has the length of a new header whose bytes were lost.
-pub(super) fn is_unborn(file: &DiskFile) -> Result<bool> {
+pub(super) fn is_uninitialized(file: &DiskFile) -> Result<bool> {
     let size = file.size()?;
     Ok(size == 0 || size == Header::SIZE as u64 && file.read_array(0)? == [0; Header::SIZE])
 }
 
 /// Writes page 0 durably. A new file grows past the bare header only once that is on the disk, so
-/// a crash leaves a database or a file that [`is_unborn`].
+/// a crash leaves a database or a file that [`is_uninitialized`].
 pub(super) fn write_header(file: &DiskFile, header: &Header) -> Result<()> {
     if file.size()? <= Header::SIZE as u64 {
         file.write(&header.encode(), 0)?;

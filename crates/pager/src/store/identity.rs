@@ -49,7 +49,7 @@ impl Store {
         self.ensure_named()?;
         self.ensure_header_is(&view.header)?;
         match &view.wal {
-            Some(wal) if !(is_named(wal)? && wal.is_labelled_for(&view.header)?) => {
+            Some(wal) if !(is_named(wal)? && wal.belongs_to(&view.header)?) => {
                 Err(Error::bad_wal(&wal.file.path, "was moved or replaced while it was in use"))
             }
             _ => Ok(()),

@@ -13,12 +13,12 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::header_io::is_unborn;
+use super::header_io::is_uninitialized;
 use crate::disk::{Disk, DiskFile};
 use crate::error::{Error, Result};
-use crate::header::{Header, Link, Meta};
+use crate::header::{FrameLink, Header, Meta};
 use crate::vfs::{Access, OsVfs};
-use crate::wal::{self, Found, Images, Label, Log, Wal};
+use crate::wal::{self, ImageCheck, Log, NextCommit, Wal, WalIdentity};
 
 pub(super) enum Leftover {
     Nothing,
@@ -36,11 +36,13 @@ impl Leftover {
         let Some(file) = disk.open_if_present(&path, Access::Read)? else {
             return Ok(Leftover::Nothing);
         };
-        let reason = match Label::read(&file)? {
-            Label::Unborn => return Ok(Leftover::Disposable),
-            Label::Missing => "cannot be made, as another file has its name".to_owned(),
-            Label::Of { id } if id != header.id => format!("is another database's: {WAY_OUT}"),
-            Label::Of { .. } => match Wal::as_labelled(file)? {
+        let reason = match WalIdentity::read(&file)? {
+            WalIdentity::Uninitialized => return Ok(Leftover::Disposable),
+            WalIdentity::NotAWal => "cannot be made, as another file has its name".to_owned(),
+            WalIdentity::Database { id } if id != header.id => {
+                format!("is another database's: {WAY_OUT}")
+            }
+            WalIdentity::Database { .. } => match Wal::from_own_header(file)? {
                 Some(wal) if wal.salt != header.salt && has_commits_after(&wal, &header.meta)? => {
                     format!("has commits of a later copy of this database: {WAY_OUT}")
                 }
@@ -57,9 +59,10 @@ fn has_commits_after(wal: &Wal, last: &Meta) -> Result<bool> {
     if wal.last_durable()? > last.commit {
         return Ok(true);
     }
-    let (log, start) = (Log::after(last.commit), Link::default());
-    let first = wal.read_commit(&log, last, start, &wal.read_frame(start.slot)?, Images::Verify)?;
-    Ok(matches!(first, Found::Commit(_)))
+    let (log, start) = (Log::after(last.commit), FrameLink::default());
+    let first =
+        wal.read_commit(&log, last, start, &wal.read_frame(start.slot)?, ImageCheck::Verify)?;
+    Ok(matches!(first, NextCommit::Commit(_)))
 }
 
 /// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
@@ -79,8 +82,8 @@ pub(super) fn discard(disk: &Arc<Disk>, database: &Path) -> Result<Option<DiskFi
 /// Fails unless an emptied leftover is open to just those who can use the database.
 pub(super) fn ensure_reusable(file: &DiskFile, database: &Path) -> Result<()> {
     // Anyone can put an empty file there, but only the database's readers know its id.
-    let is_labelled = matches!(Label::read(file)?, Label::Of { .. });
-    if is_labelled && file.disk.has_permissions_of(&file.path, database)? {
+    let has_header = matches!(WalIdentity::read(file)?, WalIdentity::Database { .. });
+    if has_header && file.disk.has_permissions_of(&file.path, database)? {
         return Ok(());
     }
     let reason = "is another user's, and may be open to more users than the database: \
@@ -99,7 +102,7 @@ pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
     let path = disk.resolve(path.as_ref())?;
     let file = disk.open(&path, Access::Read)?;
     let bytes = file.read_array(0)?;
-    if !Header::is_marked(&bytes) && !is_unborn(&file)? {
+    if !Header::has_magic(&bytes) && !is_uninitialized(&file)? {
         return Err(Error::NotADatabase { path });
     }
     disk.remove(&path)?;

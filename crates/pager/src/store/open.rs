@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::header_io::{is_unborn, read_header, write_header};
+use super::header_io::{is_uninitialized, read_header, write_header};
 use super::locks::{self, Deadline};
 use super::read::Pin;
 use super::shared::Store;
@@ -29,7 +29,7 @@ impl Store {
         let presence =
             if access == Access::Write { locks::OPEN_TO_WRITE } else { locks::OPEN_TO_READ };
         deadline.wait_for(&file, "another handle", || file.try_lock(presence, Lock::Shared))?;
-        if options.create && access == Access::Write && is_unborn(&file)? {
+        if options.create && access == Access::Write && is_uninitialized(&file)? {
             locks::lock_writer(&file, deadline)?;
             let made = initialize(&file, &path, options.page_size);
             file.unlock(locks::WRITER);
@@ -40,7 +40,7 @@ impl Store {
         let store = Arc::new(Store {
             pool: Pool::new(options.cache_bytes / page_size),
             state: Mutex::new(State::new(header.page_size, header.id)),
-            turn: Arc::default(),
+            writer_lock: Arc::default(),
             disk,
             file,
             path,
@@ -76,7 +76,7 @@ fn open_file(disk: &Arc<Disk>, path: &Path, options: &Options) -> Result<(DiskFi
 }
 
 fn initialize(file: &DiskFile, path: &Path, page_size: u32) -> Result<()> {
-    if !is_unborn(file)? {
+    if !is_uninitialized(file)? {
         return Ok(());
     }
     let header = Header::standalone(page_size, file.disk.vfs.random(), Meta::empty(0));

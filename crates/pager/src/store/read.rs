@@ -10,7 +10,7 @@ use super::state::{State, View};
 use crate::error::Result;
 use crate::format::PageId;
 use crate::page::{self, Page};
-use crate::pool::Key;
+use crate::pool::PageKey;
 use crate::vfs::Lock;
 
 /// A view that no checkpoint passes while this lives.
@@ -69,10 +69,10 @@ impl Drop for Pin {
 }
 
 impl View {
-    /// The name in the pool of this view's version of a page.
+    /// The pool's key for this view's version of a page.
     #[inline]
-    pub fn key(&self, id: PageId) -> Key {
-        Key { id, version: self.index.get(id).map_or(self.epoch, |version| version.commit) }
+    pub fn key(&self, id: PageId) -> PageKey {
+        PageKey { id, version: self.index.get(id).map_or(self.epoch, |version| version.commit) }
     }
 }
 
@@ -113,7 +113,7 @@ impl Store {
     #[inline]
     pub fn cached(
         &self,
-        key: Key,
+        key: PageKey,
         load: impl FnOnce(&mut [u8]) -> Result<()>,
     ) -> Result<Page<'static>> {
         if let Some(image) = self.pool.get(key) {

@@ -10,13 +10,13 @@ use crate::error::{Error, Result};
 use crate::format::PageId;
 use crate::header::Header;
 use crate::page;
-use crate::wal::{Found, Frame, FrameBytes, Images, Wal};
+use crate::wal::{Frame, FrameBytes, ImageCheck, NextCommit, Wal};
 
 /// The caller's pin holds checkpoints back, so the header can change only a few times under it.
 const ATTEMPTS: u32 = 100;
 
 /// Why the log could be followed no further.
-enum End {
+enum LogEnd {
     /// The next commit is being made, or the tail is as it was.
     Known,
     Open {
@@ -27,7 +27,7 @@ enum End {
 
 /// Whether a later commit has a frame where the one after the tail would go. Then the tail may
 /// look like the log's end only because its write was lost or wiped.
-fn goes_on(state: &State, wal: &Wal) -> Result<bool> {
+fn has_frames_past_tail(state: &State, wal: &Wal) -> Result<bool> {
     let Some(slot) = state.log.free.lowest_but(state.view.tail.slot) else { return Ok(false) };
     let frame = Frame::decode(&wal.read_frame(slot)?, wal.salt, slot);
     Ok(frame.is_some_and(|frame| frame.commit > state.view.meta.commit))
@@ -68,18 +68,20 @@ impl Store {
             return self.mark_current(state, [0; _]);
         };
         let mut end = self.follow(state, &wal)?;
-        if let End::Open { broken_at, .. } = end
-            && (broken_at.is_some() || state.unsearched || goes_on(state, &wal)?)
+        if let LogEnd::Open { broken_at, .. } = end
+            && (broken_at.is_some()
+                || state.needs_damage_scan
+                || has_frames_past_tail(state, &wal)?)
         {
             // Stays set on failure, so that the damage is found again next time.
-            state.unsearched = true;
+            state.needs_damage_scan = true;
             end = self.search_for_damage(state, &wal, end)?;
         }
-        state.unsearched = false;
+        state.needs_damage_scan = false;
         match end {
-            End::Open { tail_bytes, .. } => self.mark_current(state, tail_bytes),
-            End::Known if state.view.tail_bytes.is_none() => self.check_sizes(state),
-            End::Known => Ok(()),
+            LogEnd::Open { tail_bytes, .. } => self.mark_current(state, tail_bytes),
+            LogEnd::Known if state.view.tail_bytes.is_none() => self.check_sizes(state),
+            LogEnd::Known => Ok(()),
         }
     }
 
@@ -100,15 +102,15 @@ impl Store {
         let mut wal = known.wal.clone().filter(|_| same_wal);
         if header.has_wal() && wal.is_none() {
             wal = Some(Arc::new(Wal::open(&self.disk, &self.path, &header, self.access)?));
-            state.unsearched = true;
+            state.needs_damage_scan = true;
         }
         state.foreign_header = true;
         state.apply_header(header, wal, self.map_file(&header));
         Ok(())
     }
 
-    /// Takes in the commits after the present view.
-    fn follow(&self, state: &mut State, wal: &Wal) -> Result<End> {
+    /// Applies the commits after the present view.
+    fn follow(&self, state: &mut State, wal: &Wal) -> Result<LogEnd> {
         loop {
             let View { meta, tail, .. } = *state.view;
             let tail_bytes = wal.read_frame(tail.slot)?;
@@ -116,26 +118,28 @@ impl Store {
             if state.view.tail_bytes == Some(tail_bytes)
                 || locks::is_locked(&self.file, locks::IN_FLIGHT + meta.commit + 1)?
             {
-                return Ok(End::Known);
+                return Ok(LogEnd::Known);
             }
-            match wal.read_commit(&state.log, &meta, tail, &tail_bytes, Images::Verify)? {
-                Found::Commit(commit) => state.apply_commit(commit),
-                Found::Nothing => return Ok(End::Open { tail_bytes, broken_at: None }),
-                Found::Break(slot) => return Ok(End::Open { tail_bytes, broken_at: Some(slot) }),
+            match wal.read_commit(&state.log, &meta, tail, &tail_bytes, ImageCheck::Verify)? {
+                NextCommit::Commit(commit) => state.apply_commit(commit),
+                NextCommit::Nothing => return Ok(LogEnd::Open { tail_bytes, broken_at: None }),
+                NextCommit::Break(slot) => {
+                    return Ok(LogEnd::Open { tail_bytes, broken_at: Some(slot) });
+                }
             }
             state.foreign_commits = true;
         }
     }
 
     /// Fails if some frame shows that a commit beyond the log's `end` had been durable.
-    fn search_for_damage(&self, state: &mut State, wal: &Wal, end: End) -> Result<End> {
+    fn search_for_damage(&self, state: &mut State, wal: &Wal, end: LogEnd) -> Result<LogEnd> {
         let durable = wal.last_durable()?;
         if durable <= state.view.meta.commit {
             return Ok(end);
         }
         // A live writer may simply have moved on during the search.
         match self.follow(state, wal)? {
-            End::Open { broken_at, .. } if durable > state.view.meta.commit => {
+            LogEnd::Open { broken_at, .. } if durable > state.view.meta.commit => {
                 let slot = broken_at.unwrap_or(state.view.tail.slot);
                 Err(wal.damage(slot, state.view.meta.commit + 1, durable)?)
             }

@@ -24,8 +24,8 @@ pub(crate) struct Store {
     pub(super) process: Process,
     /// Never held across a write or a sync, so that readers do not wait for the writer.
     pub(super) state: Mutex<State>,
-    /// Held by this handle's writer. It counts that handle's spills, to name them in the pool.
-    pub(super) turn: Arc<Mutex<u64>>,
+    /// LockState by this handle's writer. It counts that handle's spills, to name them in the pool.
+    pub(super) writer_lock: Arc<Mutex<u64>>,
 }
 
 impl Store {

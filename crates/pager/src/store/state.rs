@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::header::{Header, Link, Meta};
+use crate::header::{FrameLink, Header, Meta};
 use crate::vfs::MappedPages;
-use crate::wal::{Commit, FrameBytes, Index, Log, Wal};
+use crate::wal::{Commit, FrameBytes, Log, Wal, WalIndex};
 
 /// Past this many entries, a checkpoint starts a new epoch to free the index.
 const MAX_INDEX_PAGES: usize = 1 << 16;
@@ -18,15 +18,15 @@ pub(crate) struct View {
     /// The random number that the commit drew, or zero if that is unknown.
     pub nonce: u32,
     /// The pages changed since commit `epoch`. Entries outlive checkpoints, so that a page keeps
-    /// its name in the pool when it moves from the WAL to the file.
-    pub index: Index,
+    /// its key in the pool when it moves from the WAL to the file.
+    pub index: WalIndex,
     pub epoch: u64,
     /// See [`Snapshot::lineage`](crate::Snapshot::lineage).
     pub lineage: u64,
     pub wal: Option<Arc<Wal>>,
     pub map: Option<Arc<MappedPages>>,
     /// Where the next commit starts.
-    pub tail: Link,
+    pub tail: FrameLink,
     /// What lay at `tail` when it was last found to start no commit.
     pub tail_bytes: Option<FrameBytes>,
 }
@@ -41,7 +41,7 @@ pub(super) struct State {
     /// The last commit that this handle made.
     pub last_own_commit: u64,
     /// The WAL was opened and has not yet been searched for damage.
-    pub unsearched: bool,
+    pub needs_damage_scan: bool,
     /// Another handle wrote the header, and may have died or failed before it was durable.
     pub foreign_header: bool,
     /// The same for the commits after `log.durable`.
@@ -56,7 +56,7 @@ impl State {
             header,
             meta: header.meta,
             nonce: 0,
-            index: Index::default(),
+            index: WalIndex::default(),
             epoch: 0,
             lineage: 0,
             wal: None,
@@ -70,7 +70,7 @@ impl State {
             pins: BTreeMap::new(),
             writing: false,
             last_own_commit: 0,
-            unsearched: false,
+            needs_damage_scan: false,
             foreign_header: true,
             foreign_commits: false,
         }
@@ -116,7 +116,7 @@ impl State {
         }
         view.tail_bytes = None;
         if missed_commits || view.index.len() > MAX_INDEX_PAGES {
-            (view.index, view.epoch) = (Index::default(), checkpoint);
+            (view.index, view.epoch) = (WalIndex::default(), checkpoint);
             self.log.commits.iter().for_each(|commit| view.index.apply(commit));
         }
     }

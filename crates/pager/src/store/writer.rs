@@ -1,4 +1,4 @@
-//! Being the one writer.
+//! The writer's lock, and what only its holder may do.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use super::shared::Store;
 use super::state::View;
 use crate::disk::DiskFile;
 use crate::error::{Error, Result};
-use crate::header::{Header, Link, MAX_COMMIT};
+use crate::header::{FrameLink, Header, MAX_COMMIT};
 use crate::options::Durability;
 use crate::vfs::{Access, Lock};
 use crate::wal::{self, Appender, Commit, Wal};
@@ -30,14 +30,15 @@ impl Writer {
         if store.access == Access::Read {
             return Err(Error::ReadOnly);
         }
-        let Some(spills) = store.turn.try_lock_arc_for(deadline.remaining()) else {
+        let Some(spills) = store.writer_lock.try_lock_arc_for(deadline.remaining()) else {
             return Err(locks::locked(&store.file, locks::ANOTHER_WRITER));
         };
         store.disk.ensure_healthy()?;
         locks::lock_writer(&store.file, deadline)?;
         let writer = Writer { store: store.clone(), spills, in_flight: None };
         let mut state = store.state.lock();
-        // A writer is about to overwrite the tail, so it does not go by its looking as it did.
+        // The writer is about to overwrite the tail, so it must read it again even if it looks
+        // unchanged.
         state.view_mut().tail_bytes = None;
         store.refresh(&mut state)?;
         state.writing = true;
@@ -91,10 +92,10 @@ impl Writer {
             state.log.durable = number;
         }
         drop(state);
-        self.land();
+        self.release_in_flight();
     }
 
-    fn land(&mut self) {
+    fn release_in_flight(&mut self) {
         if let Some(byte) = self.in_flight.take() {
             self.store.file.unlock(byte);
         }
@@ -108,14 +109,14 @@ impl Writer {
         let foreign = state.log.commits.iter().rev();
         let foreign =
             foreign.take_while(|c| state.foreign_commits && c.meta.commit > state.log.durable);
-        let runs: Vec<_> = foreign.flat_map(|commit| commit.runs.0.clone()).collect();
+        let ranges: Vec<_> = foreign.flat_map(|commit| commit.ranges.0.clone()).collect();
         drop(state);
 
         if foreign_header {
             self.write_header(&view.header)?;
         }
-        if let Some(wal) = view.wal.as_ref().filter(|_| !runs.is_empty()) {
-            runs.into_iter().try_for_each(|run| wal.rewrite(run))?;
+        if let Some(wal) = view.wal.as_ref().filter(|_| !ranges.is_empty()) {
+            ranges.into_iter().try_for_each(|run| wal.rewrite(run))?;
             self.sync_wal(wal)?;
         }
         let mut state = self.store.state.lock();
@@ -172,7 +173,7 @@ impl Writer {
     fn start_wal(&self, header: Header) -> Result<Arc<Wal>> {
         let file = self.file_for_wal()?;
         let salt = self.store.disk.vfs.random().max(1);
-        let header = Header { salt, start: Link::default(), ..header };
+        let header = Header { salt, start: FrameLink::default(), ..header };
         let wal = Arc::new(Wal::create(file, &header)?);
         self.install_header(header, Some(wal.clone()))?;
         Ok(wal)
@@ -184,7 +185,7 @@ impl Drop for Writer {
         if !self.store.process.is_current() {
             return;
         }
-        self.land();
+        self.release_in_flight();
         self.store.state.lock().writing = false;
         self.store.file.unlock(locks::WRITER);
     }

@@ -8,10 +8,10 @@ use lru::LruCache;
 
 use crate::error::Result;
 use crate::format::{PageId, PageKind};
-use crate::hash::Cheap;
+use crate::hash::FastHash;
 use crate::header::Meta;
 use crate::page::{self, Page};
-use crate::pool::Key;
+use crate::pool::PageKey;
 use crate::store::{Store, View, Writer};
 use crate::wal::{Appender, Location};
 
@@ -19,9 +19,9 @@ const MIN_DIRTY_PAGES: usize = 8;
 
 pub(super) struct Changes {
     /// Not yet sealed with a checksum. These override `spilled`.
-    dirty: LruCache<PageId, Arc<[u8]>, Cheap>,
+    dirty: LruCache<PageId, Arc<[u8]>, FastHash>,
     dirty_limit: usize,
-    spilled: HashMap<PageId, Spilled, Cheap>,
+    spilled: HashMap<PageId, Spilled, FastHash>,
     /// Present once anything has been spilled.
     appender: Option<Appender>,
 }
@@ -29,14 +29,14 @@ pub(super) struct Changes {
 #[derive(Clone, Copy)]
 struct Spilled {
     location: Location,
-    /// Its name in the pool.
+    /// Its version in the pool's key.
     version: u64,
 }
 
 impl Changes {
     pub fn new(store: &Store) -> Changes {
         Changes {
-            dirty: LruCache::unbounded_with_hasher(Cheap::default()),
+            dirty: LruCache::unbounded_with_hasher(FastHash::default()),
             dirty_limit: (store.options.cache_bytes / 4 / store.page_size).max(MIN_DIRTY_PAGES),
             spilled: HashMap::default(),
             appender: None,
@@ -59,7 +59,7 @@ impl Changes {
         let page = if let Some(image) = self.dirty.peek(&id) {
             Page::borrowed(id, image, false)
         } else if let (Some(spilled), Some(appender)) = (self.spilled.get(&id), &self.appender) {
-            store.cached(Key { id, version: spilled.version }, |image| {
+            store.cached(PageKey { id, version: spilled.version }, |image| {
                 appender.wal().read_image(spilled.location.slot, image)?;
                 page::verify(id, image, Some(spilled.location.checksum))
             })?
@@ -130,7 +130,7 @@ impl Changes {
         let commit = appender.finish(meta, pages, store.options.durability)?;
         for (id, image) in dirty {
             store.pool.forget(base.key(id));
-            store.pool.put(Key { id, version: meta.commit }, image.clone());
+            store.pool.put(PageKey { id, version: meta.commit }, image.clone());
         }
         writer.publish(commit);
         Ok(())

@@ -49,8 +49,8 @@ pub struct WriteTxn {
     /// Allocated and not yet written.
     unwritten: BTreeSet<PageId>,
     /// Free, and not in the list that `meta` leads to.
-    spare: BTreeSet<PageId>,
-    /// The list's first page, which alone may have room, has been taken into `spare`.
+    reusable: BTreeSet<PageId>,
+    /// The list's first page, which alone may have room, has been taken into `reusable`.
     list_opened: bool,
 }
 
@@ -62,7 +62,7 @@ impl WriteTxn {
             meta: Meta { commit: base.meta.commit + 1, ..base.meta },
             first_new: base.meta.page_count,
             unwritten: BTreeSet::new(),
-            spare: BTreeSet::new(),
+            reusable: BTreeSet::new(),
             list_opened: false,
             writer,
             closer,
@@ -70,7 +70,7 @@ impl WriteTxn {
         }
     }
 
-    /// The page from which the user of the pager finds all others, or none.
+    /// The root page, from which the caller reaches all its other pages, or none.
     pub fn root(&self) -> PageId {
         self.meta.root
     }
@@ -95,10 +95,10 @@ impl WriteTxn {
     /// # Errors
     /// [`Error::Corrupt`] for a damaged free list; [`Error::Invalid`] past 2³² pages.
     pub fn allocate(&mut self) -> Result<PageId> {
-        if self.spare.is_empty() {
+        if self.reusable.is_empty() {
             self.open_list_page()?;
         }
-        let id = match self.spare.pop_first() {
+        let id = match self.reusable.pop_first() {
             Some(id) => id,
             None if self.meta.page_count == u32::MAX => {
                 return Err(Error::Invalid("the database has as many pages as it can have".into()));
@@ -140,11 +140,12 @@ impl WriteTxn {
             self.changes.write(&mut self.writer, id, PageKind::BLANK, &[])?;
         }
         self.unwritten.remove(&id);
-        self.spare.insert(id);
+        self.reusable.insert(id);
         Ok(())
     }
 
-    /// Makes this transaction an empty database, and returns the last commit to refill it from.
+    /// Empties the database within this transaction. Returns a snapshot of the last commit, from
+    /// which the caller can copy what it wants to keep.
     ///
     /// Once it is committed, the snapshot dropped and [`Pager::checkpoint`](crate::Pager::checkpoint)
     /// done, no byte of the old contents is left in the file.
@@ -153,7 +154,7 @@ impl WriteTxn {
     /// [`Error::Invalid`] if the transaction has changed anything.
     pub fn restart(&mut self) -> Result<Snapshot> {
         let untouched = self.meta == Meta { commit: self.meta.commit, ..self.base.meta };
-        if !(untouched && self.changes.is_empty() && self.spare.is_empty()) {
+        if !(untouched && self.changes.is_empty() && self.reusable.is_empty()) {
             return Err(Error::Invalid("only an untouched transaction can be restarted".into()));
         }
         let snapshot = Snapshot::new(Pin::latest(&self.writer.store)?, self.closer.clone());
@@ -162,7 +163,7 @@ impl WriteTxn {
         Ok(snapshot)
     }
 
-    /// Makes all the changes visible at once, and as durable as the handle was asked to.
+    /// Makes all the changes visible at once, at the handle's [`Durability`](crate::Durability).
     ///
     /// # Errors
     /// [`Error::Invalid`] if an allocated page was not written or the root is not in use;
@@ -177,7 +178,7 @@ impl WriteTxn {
         if !self.root().is_none() && self.ensure_in_use(self.root()).is_err() {
             return Err(Error::Invalid(format!("the root, page {}, is not in use", self.root())));
         }
-        self.store_spare_pages()?;
+        self.store_reusable_pages()?;
         self.changes.commit(&mut self.writer, &self.base, self.meta)?;
         // The commit stands whatever happens here. A failed write is reported by the next
         // transaction, and anything else by the checkpoint on closing.
@@ -185,7 +186,7 @@ impl WriteTxn {
         Ok(())
     }
 
-    /// Moves the list's first page, if it has one, and the pages that it names into `spare`.
+    /// Moves the list's first page, if it has one, and the pages that it names into `reusable`.
     fn open_list_page(&mut self) -> Result<()> {
         let head = self.meta.free_head;
         if head.is_none() {
@@ -194,31 +195,32 @@ impl WriteTxn {
         let (mut entries, rest) = free_list::pop(self, &self.meta)?;
         entries.push(head);
         let known = |id: &&PageId| {
-            self.spare.contains(id) || self.unwritten.contains(id) || self.changes.contains(**id)
+            self.reusable.contains(id) || self.unwritten.contains(id) || self.changes.contains(**id)
         };
         if let Some(&id) = entries.iter().find(known) {
             return Err(free_list::listed_twice(head, id));
         }
-        self.spare.extend(entries);
+        self.reusable.extend(entries);
         (self.meta, self.list_opened) = (rest, true);
         Ok(())
     }
 
-    /// Puts the spare pages on the list, the lowest at its front.
-    fn store_spare_pages(&mut self) -> Result<()> {
-        if !self.spare.is_empty() && !self.list_opened {
+    /// Puts the reusable pages on the list, the lowest at its front.
+    fn store_reusable_pages(&mut self) -> Result<()> {
+        if !self.reusable.is_empty() && !self.list_opened {
             self.open_list_page()?;
         }
-        let spare: Vec<u32> = mem::take(&mut self.spare).into_iter().map(PageId::get).collect();
+        let reusable: Vec<u32> =
+            mem::take(&mut self.reusable).into_iter().map(PageId::get).collect();
         let capacity = free_list::capacity(self.payload_size());
-        for group in spare.rchunks(capacity + 1) {
+        for group in reusable.rchunks(capacity + 1) {
             let Some((&holder, entries)) = group.split_last() else { continue };
             let payload = free_list::encode(self.meta.free_head, entries);
             self.meta.free_head = PageId::new(holder);
             self.meta.free_count = self.meta.free_count.saturating_add(group.len() as u32);
             self.write(self.meta.free_head, PageKind::FREE_LIST, &payload)?;
         }
-        if !self.meta.is_possible() {
+        if !self.meta.is_valid() {
             return Err(Error::corrupt(PageId::HEADER, "it counts more free pages than there are"));
         }
         Ok(())
@@ -227,7 +229,7 @@ impl WriteTxn {
     fn ensure_in_use(&self, id: PageId) -> Result<()> {
         if id.get() >= self.meta.page_count {
             Err(page::past_the_end(id))
-        } else if id.is_none() || self.spare.contains(&id) {
+        } else if id.is_none() || self.reusable.contains(&id) {
             Err(Error::corrupt(id, "something links to it, though it is not in use"))
         } else {
             Ok(())

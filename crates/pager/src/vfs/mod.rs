@@ -1,4 +1,4 @@
-//! The one way to the disk, so that tests can put a faulty one underneath.
+//! The virtual file system. All I/O goes through it, so that tests can substitute a faulty disk.
 
 mod locks;
 mod map;

@@ -31,7 +31,7 @@ impl Opened {
 
     /// The same file with locks of its own, if its name still leads to it.
     #[cfg_attr(windows, allow(dead_code))]
-    pub fn again(&self) -> Option<Opened> {
+    pub fn open_again(&self) -> Option<Opened> {
         Opened::open(&self.path, self.access).ok().filter(|again| again.id == self.id)
     }
 }

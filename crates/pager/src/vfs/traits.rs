@@ -11,16 +11,16 @@ use super::map::Map;
 pub enum Access {
     /// Reading and shared locks.
     Read,
-    /// Everything.
+    /// Reading, writing and all locks.
     Write,
 }
 
 /// How a byte is locked.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Lock {
-    /// With any number of other shared locks.
+    /// Compatible with other shared locks.
     Shared,
-    /// Alone.
+    /// Incompatible with any other lock.
     Exclusive,
 }
 
@@ -32,41 +32,41 @@ pub trait Vfs: Send + Sync {
     /// Makes a file that does not exist, with the permissions of `like`.
     fn create(&self, path: &Path, like: Option<&Path>) -> io::Result<Box<dyn File>>;
 
-    /// Whether the file at `path` lets in just those whom [`create`](Self::create) would now.
+    /// Whether `path` has the permissions that [`create`](Self::create) would give it for `like`.
     fn has_permissions_of(&self, _path: &Path, _like: &Path) -> io::Result<bool> {
         Ok(true)
     }
 
-    /// Makes a nameless file in the directory of `beside`, which is gone once it is dropped.
+    /// Makes an anonymous file in the directory of `beside`, which is gone once it is dropped.
     fn scratch(&self, beside: &Path) -> io::Result<Box<dyn File>>;
 
-    /// Removes a file's name. Whoever has it open can go on reading.
+    /// Unlinks a file. Handles that have it open can still read it.
     fn remove(&self, path: &Path) -> io::Result<()>;
 
     /// Makes the names in the directory of `path` durable.
     fn sync_directory(&self, path: &Path) -> io::Result<()>;
 
-    /// The one name that every path to this file resolves to.
+    /// The canonical path of a file.
     fn resolve(&self, path: &Path) -> io::Result<PathBuf>;
 
-    /// A number that is unlikely ever to come again.
+    /// A random number, for ids, salts and nonces.
     fn random(&self) -> u64;
 }
 
-/// An open file. Its locks are its own, not its process's, and end when it is dropped.
+/// An open file. Its locks belong to it, not to the process, and are released when it is dropped.
 ///
-/// The pager never locks a byte that it holds, or asks who else holds one.
+/// The pager never locks a byte that this file already holds, nor searches for other locks on one.
 pub trait File: Send + Sync {
-    /// Reads some bytes, and none only at the end of the file.
+    /// Reads up to `buf.len()` bytes. Returns how many, which is 0 only at the end of the file.
     fn read_at(&self, buf: &mut [u8], offset: u64) -> io::Result<usize>;
 
-    /// Writes some bytes.
+    /// Writes up to `buf.len()` bytes, and returns how many.
     fn write_at(&self, buf: &[u8], offset: u64) -> io::Result<usize>;
 
     /// The length in bytes.
     fn size(&self) -> io::Result<u64>;
 
-    /// Cuts the file short, or extends it with zeros.
+    /// Truncates the file, or extends it with zeros.
     fn set_size(&self, size: u64) -> io::Result<()>;
 
     /// Makes the contents and the length durable.
@@ -75,7 +75,8 @@ pub trait File: Send + Sync {
     /// Whether `path` still names this file.
     fn is_at(&self, path: &Path) -> io::Result<bool>;
 
-    /// Locks one byte, which need not exist. Returns false if another open file is in the way.
+    /// Locks one byte, which need not exist. Returns false if another open file has a conflicting
+    /// lock.
     fn try_lock(&self, byte: u64, lock: Lock) -> io::Result<bool>;
 
     /// Releases one byte.

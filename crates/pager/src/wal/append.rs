@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::file::Wal;
 use super::frame::Frame;
-use super::log::{Commit, Location, Log, Runs};
+use super::log::{Commit, Location, Log, SlotRanges};
 use super::slots::FreeSlots;
 use crate::disk::Batch;
 use crate::error::{Error, Result};
 use crate::format::PageId;
-use crate::header::{Link, Meta};
+use crate::header::{FrameLink, Meta};
 use crate::options::Durability;
 use crate::page;
 
@@ -24,22 +24,22 @@ pub(crate) struct Appender {
     commit: u64,
     durable: u64,
     nonce: u32,
-    next: Link,
+    next: FrameLink,
     free: FreeSlots,
-    runs: Runs,
+    ranges: SlotRanges,
     batch: Batch,
     size_before: u64,
 }
 
 impl Appender {
-    pub fn new(wal: Arc<Wal>, log: &Log, commit: u64, next: Link) -> Result<Appender> {
+    pub fn new(wal: Arc<Wal>, log: &Log, commit: u64, next: FrameLink) -> Result<Appender> {
         Ok(Appender {
             commit,
             durable: log.durable,
             nonce: wal.file.disk.vfs.random() as u32,
             next,
             free: log.free.clone(),
-            runs: Runs::default(),
+            ranges: SlotRanges::default(),
             batch: Batch::new(),
             size_before: wal.file.size()?,
             wal,
@@ -72,7 +72,7 @@ impl Appender {
         };
         let bytes = frame.encode(self.wal.salt, slot);
         self.next = Frame::link(&bytes);
-        self.runs.push(slot);
+        self.ranges.push(slot);
         let buffer = self.batch.at(&self.wal.file, self.wal.offset(slot))?;
         buffer.extend_from_slice(&bytes);
         buffer.extend_from_slice(image);
@@ -100,8 +100,15 @@ impl Appender {
         if durability == Durability::Full {
             self.wal.file.sync()?;
         }
-        let runs = mem::take(&mut self.runs);
-        Ok(Commit { meta, pages, runs, next: self.next, durable: self.durable, nonce: self.nonce })
+        let ranges = mem::take(&mut self.ranges);
+        Ok(Commit {
+            meta,
+            pages,
+            ranges,
+            next: self.next,
+            durable: self.durable,
+            nonce: self.nonce,
+        })
     }
 }
 
@@ -109,7 +116,7 @@ impl Drop for Appender {
     /// Unlinks the frames, so that a commit whose sync failed is not seen, and gives back their
     /// space. A failure here is remembered by the disk.
     fn drop(&mut self) {
-        if let Some(first) = self.runs.slots().next() {
+        if let Some(first) = self.ranges.slots().next() {
             let _ = self.wal.file.write(&[0; Frame::SIZE], self.wal.offset(first));
             let _ = self.wal.file.shrink_to(self.size_before);
         }

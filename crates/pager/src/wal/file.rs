@@ -31,26 +31,26 @@ pub(crate) fn encode_header(header: &Header) -> [u8; HEADER_SIZE] {
     out
 }
 
-/// What a file's first bytes say that it is.
-pub(crate) enum Label {
+/// What a file is, according to its first bytes.
+pub(crate) enum WalIdentity {
     /// The WAL of the database with this id.
-    Of {
+    Database {
         id: u64,
     },
     /// What a crash left of a new WAL.
-    Unborn,
-    Missing,
+    Uninitialized,
+    NotAWal,
 }
 
-impl Label {
-    pub fn read(file: &DiskFile) -> Result<Label> {
+impl WalIdentity {
+    pub fn read(file: &DiskFile) -> Result<WalIdentity> {
         let start: [u8; HEADER_SIZE] = file.read_array(0)?;
         Ok(if start.starts_with(&MAGIC) {
-            Label::Of { id: LE::read_u64(&start[16..]) }
+            WalIdentity::Database { id: LE::read_u64(&start[16..]) }
         } else if start == [0; HEADER_SIZE] && file.size()? <= HEADER_SIZE as u64 {
-            Label::Unborn
+            WalIdentity::Uninitialized
         } else {
-            Label::Missing
+            WalIdentity::NotAWal
         })
     }
 }
@@ -62,16 +62,16 @@ pub(crate) struct Wal {
 }
 
 impl Wal {
-    /// Takes `file` for the log that `header` names, without looking.
+    /// Treats `file` as the WAL that `header` names, without checking.
     pub fn assume(file: DiskFile, header: &Header) -> Wal {
         Wal { file, page_size: header.page_size as usize, salt: header.salt }
     }
 
-    /// Takes `file` for the log that it says it is.
-    pub fn as_labelled(file: DiskFile) -> Result<Option<Wal>> {
-        let label: [u8; HEADER_SIZE] = file.read_array(0)?;
-        let (page_size, salt) = (LE::read_u32(&label[12..]), LE::read_u64(&label[24..]));
-        let plausible = label.starts_with(&MAGIC) && is_page_size(page_size);
+    /// Opens `file` with the page size and salt of its own header, if that is valid.
+    pub fn from_own_header(file: DiskFile) -> Result<Option<Wal>> {
+        let bytes: [u8; HEADER_SIZE] = file.read_array(0)?;
+        let (page_size, salt) = (LE::read_u32(&bytes[12..]), LE::read_u64(&bytes[24..]));
+        let plausible = bytes.starts_with(&MAGIC) && is_page_size(page_size);
         Ok(plausible.then_some(Wal { file, page_size: page_size as usize, salt }))
     }
 
@@ -92,13 +92,13 @@ impl Wal {
             return Err(Error::bad_wal(&path, reason));
         };
         let wal = Wal::assume(file, header);
-        if !wal.is_labelled_for(header)? {
+        if !wal.belongs_to(header)? {
             return Err(Error::bad_wal(&path, "is not the one that this database was last using"));
         }
         Ok(wal)
     }
 
-    pub fn is_labelled_for(&self, header: &Header) -> Result<bool> {
+    pub fn belongs_to(&self, header: &Header) -> Result<bool> {
         Ok(self.file.read_array(0)? == encode_header(header))
     }
 

@@ -11,7 +11,7 @@
 use byteorder::{ByteOrder, LE};
 
 use crate::format::PageId;
-use crate::header::{Link, Meta};
+use crate::header::{FrameLink, Meta};
 
 pub(crate) type FrameBytes = [u8; Frame::SIZE];
 const CHECKSUM: usize = 52;
@@ -76,7 +76,7 @@ impl Frame {
     }
 
     /// The link from the frame with these bytes to the next.
-    pub fn link(bytes: &FrameBytes) -> Link {
-        Link { slot: LE::read_u32(&bytes[32..]), checksum: LE::read_u32(&bytes[CHECKSUM..]) }
+    pub fn link(bytes: &FrameBytes) -> FrameLink {
+        FrameLink { slot: LE::read_u32(&bytes[32..]), checksum: LE::read_u32(&bytes[CHECKSUM..]) }
     }
 }

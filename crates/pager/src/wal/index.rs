@@ -36,7 +36,7 @@ impl Node {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Index {
+pub(crate) struct WalIndex {
     root: Option<Node>,
     /// Levels of branches above the leaves.
     height: u32,
@@ -47,7 +47,7 @@ fn digit(id: PageId, height: u32) -> usize {
     (id.get() >> (BITS * height)) as usize % FAN
 }
 
-impl Index {
+impl WalIndex {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -108,7 +108,7 @@ mod tests {
     #[test]
     fn copies_keep_their_own_contents() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut index, mut model) = (Index::default(), HashMap::new());
+        let (mut index, mut model) = (WalIndex::default(), HashMap::new());
         let mut copies = Vec::new();
         for commit in 1..2000 {
             let id = PageId::new(rng.u32(..) >> rng.u32(31 - (commit as u32 / 50).min(31)..32));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::slots::FreeSlots;
 use crate::format::PageId;
-use crate::header::{Link, Meta};
+use crate::header::{FrameLink, Meta};
 
 /// Where a commit put a page, and how to know it there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -15,11 +15,11 @@ pub(crate) struct Location {
     pub checksum: u32,
 }
 
-/// The slots of one transaction, in runs.
+/// The slots of one transaction, in ranges.
 #[derive(Debug, Default)]
-pub(crate) struct Runs(pub Vec<Range<u32>>);
+pub(crate) struct SlotRanges(pub Vec<Range<u32>>);
 
-impl Runs {
+impl SlotRanges {
     pub fn push(&mut self, slot: u32) {
         match self.0.last_mut() {
             Some(run) if run.end == slot => run.end += 1,
@@ -37,9 +37,9 @@ pub(crate) struct Commit {
     pub meta: Meta,
     /// The last version of each page that it wrote, in no order.
     pub pages: Vec<(PageId, Location)>,
-    pub runs: Runs,
+    pub ranges: SlotRanges,
     /// Where the following commit starts.
-    pub next: Link,
+    pub next: FrameLink,
     /// The last commit that was durable when this one was written.
     pub durable: u64,
     pub nonce: u32,
@@ -47,7 +47,7 @@ pub(crate) struct Commit {
 
 impl Commit {
     pub fn frames(&self) -> u64 {
-        self.runs.0.iter().map(|run| run.len() as u64).sum()
+        self.ranges.0.iter().map(|run| run.len() as u64).sum()
     }
 }
 
@@ -66,7 +66,7 @@ impl Log {
     }
 
     pub fn push(&mut self, commit: Arc<Commit>) {
-        for slot in commit.runs.slots() {
+        for slot in commit.ranges.slots() {
             self.free.take(slot);
         }
         self.frames += commit.frames();

@@ -28,8 +28,8 @@ pub(crate) use append::Appender;
 #[cfg(feature = "sim")]
 pub(crate) use file::encode_header;
 pub use file::path_for;
-pub(crate) use file::{HEADER_SIZE, Label, Wal};
+pub(crate) use file::{HEADER_SIZE, Wal, WalIdentity};
 pub(crate) use frame::{Frame, FrameBytes};
-pub(crate) use index::Index;
+pub(crate) use index::WalIndex;
 pub(crate) use log::{Commit, Location, Log};
-pub(crate) use scan::{Found, Images};
+pub(crate) use scan::{ImageCheck, NextCommit};

@@ -4,15 +4,15 @@ use std::collections::HashMap;
 
 use super::file::Wal;
 use super::frame::{Frame, FrameBytes};
-use super::log::{Commit, Location, Log, Runs};
+use super::log::{Commit, Location, Log, SlotRanges};
 use crate::error::{Error, Result};
 use crate::format::PageId;
-use crate::hash::Cheap;
-use crate::header::{Link, Meta};
+use crate::hash::FastHash;
+use crate::header::{FrameLink, Meta};
 use crate::page;
 
 /// What lies where the next commit would start.
-pub(crate) enum Found {
+pub(crate) enum NextCommit {
     Commit(Commit),
     /// An empty slot, or an intact frame from an earlier use of it.
     Nothing,
@@ -22,7 +22,7 @@ pub(crate) enum Found {
 
 /// Whether a frame with a bad image breaks the log.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Images {
+pub(crate) enum ImageCheck {
     Verify,
     /// For salvage, in a commit known to have been whole: only that page is lost.
     Skip,
@@ -34,28 +34,28 @@ impl Wal {
         &self,
         log: &Log,
         last: &Meta,
-        mut link: Link,
+        mut link: FrameLink,
         first: &FrameBytes,
-        images: Images,
-    ) -> Result<Found> {
-        let follows = |frame: &Frame, link: Link| {
+        images: ImageCheck,
+    ) -> Result<NextCommit> {
+        let follows = |frame: &Frame, link: FrameLink| {
             frame.commit == last.commit + 1 && frame.previous == link.checksum
         };
         let stale = Frame::decode(first, self.salt, link.slot).is_some_and(|f| !follows(&f, link));
         if stale || *first == [0; Frame::SIZE] {
-            return Ok(Found::Nothing);
+            return Ok(NextCommit::Nothing);
         }
-        let mut pages = HashMap::<_, _, Cheap>::default();
-        let (mut bytes, mut free, mut runs) = (*first, log.free.clone(), Runs::default());
+        let mut pages = HashMap::<_, _, FastHash>::default();
+        let (mut bytes, mut free, mut ranges) = (*first, log.free.clone(), SlotRanges::default());
         let mut image = vec![0; self.page_size];
         // Each turn takes another slot of the file, so this ends.
         while let Some(frame) = Frame::decode(&bytes, self.salt, link.slot)
             && follows(&frame, link)
             && free.take(link.slot)
-            && (images == Images::Skip
+            && (images == ImageCheck::Skip
                 || self.read_image(link.slot, &mut image)? && frame.describes(&image))
         {
-            runs.push(link.slot);
+            ranges.push(link.slot);
             if !frame.page.is_none() {
                 pages.insert(
                     frame.page,
@@ -70,12 +70,12 @@ impl Wal {
                 }
                 let pages = pages.into_iter().collect();
                 let Frame { durable, nonce, .. } = frame;
-                let commit = Commit { meta, pages, runs, next: link, durable, nonce };
-                return self.validate(commit, last).map(Found::Commit);
+                let commit = Commit { meta, pages, ranges, next: link, durable, nonce };
+                return self.validate(commit, last).map(NextCommit::Commit);
             }
             bytes = self.read_frame(link.slot)?;
         }
-        Ok(Found::Break(link.slot))
+        Ok(NextCommit::Break(link.slot))
     }
 
     /// A commit writes every page that it adds, so a page count never exceeds what the files hold.
@@ -83,7 +83,7 @@ impl Wal {
         let count = commit.meta.page_count;
         let numbers = || commit.pages.iter().map(|(id, _)| id.get());
         let added = numbers().filter(|&number| number >= last.page_count).count();
-        if commit.meta.is_possible()
+        if commit.meta.is_valid()
             && numbers().all(|number| number < count)
             && added == count.saturating_sub(last.page_count) as usize
         {

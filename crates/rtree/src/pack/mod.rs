@@ -4,7 +4,7 @@
 //! many entries lie under every node. The entries are then halved again and again, on those boundaries, across
 //! whichever axis [`Scale`] finds longest.
 
-mod giants;
+mod oversized;
 mod scale;
 
 use std::ops::Range;
@@ -12,7 +12,7 @@ use std::ops::Range;
 use sest_pager::{ReadPages, WriteTxn};
 
 use self::scale::Scale;
-use crate::page::{Layout, Slot};
+use crate::page::{Layout, NodeSlot};
 use crate::{Coord, Entry, Node, Payload, RTree, Result};
 
 impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
@@ -30,10 +30,12 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
             return Ok(Self::empty());
         }
         let mut items: Vec<_> =
-            entries.into_iter().map(|entry| Item { entry, giant: false }).collect();
-        let packer =
-            Packer { plan: Plan::new::<C, V, D>(txn, items.len()), scale: Scale::new(&items) };
-        giants::mark(&mut items, &packer.scale, &packer.plan);
+            entries.into_iter().map(|entry| Item { entry, is_oversized: false }).collect();
+        let packer = Packer {
+            plan: LevelSizes::new::<C, V, D>(txn, items.len()),
+            scale: Scale::new(&items),
+        };
+        oversized::mark(&mut items, &packer.scale, &packer.plan);
         let mut root = Vec::new();
         packer.pack(txn, &mut items, packer.plan.root_level(), 0..1, &mut root)?;
         Ok(Self::at(root[0].child()))
@@ -43,13 +45,13 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
 struct Item<C, V, const D: usize> {
     entry: Entry<C, V, D>,
     /// Goes to the low side of every cut, whatever its place.
-    giant: bool,
+    is_oversized: bool,
 }
 
 /// How many entries there are, then how many leaves, and so on up to the one root.
-struct Plan(Vec<usize>);
+struct LevelSizes(Vec<usize>);
 
-impl Plan {
+impl LevelSizes {
     fn new<C: Coord, V: Payload, const D: usize>(pages: &dyn ReadPages, entries: usize) -> Self {
         let mut counts = vec![entries];
         for level in 0.. {
@@ -85,7 +87,7 @@ impl Plan {
 }
 
 struct Packer<const D: usize> {
-    plan: Plan,
+    plan: LevelSizes,
     scale: Scale<D>,
 }
 
@@ -97,7 +99,7 @@ impl<const D: usize> Packer<D> {
         items: &mut [Item<C, V, D>],
         level: u8,
         nodes: Range<usize>,
-        parent: &mut Vec<Slot<C, D>>,
+        parent: &mut Vec<NodeSlot<C, D>>,
     ) -> Result<()> {
         if nodes.len() > 1 {
             let middle = nodes.start + nodes.len() / 2;
@@ -109,7 +111,7 @@ impl<const D: usize> Packer<D> {
         }
         let mut slots = Vec::new();
         match level {
-            0 => slots.extend(items.iter().map(|item| Slot::of(item.entry))),
+            0 => slots.extend(items.iter().map(|item| NodeSlot::of(item.entry))),
             _ => self.pack(txn, items, level - 1, self.plan.children(level, nodes), &mut slots)?,
         }
         parent.push(Node::<C, V, D>::create(txn, level, slots)?);
@@ -119,7 +121,7 @@ impl<const D: usize> Packer<D> {
     /// Moves the `count` lowest items on the longest axis to the front.
     fn partition<C: Coord, V>(&self, items: &mut [Item<C, V, D>], count: usize) {
         let axis = self.scale.longest_axis(items);
-        let key = |item: &Item<C, V, D>| match item.giant {
+        let key = |item: &Item<C, V, D>| match item.is_oversized {
             true => f64::NEG_INFINITY,
             false => self.scale.centre(&item.entry.rect, axis),
         };

@@ -64,7 +64,7 @@ impl<const D: usize> Scale<D> {
     }
 
     fn profiles<C: Coord, V>(&self, items: &[Item<C, V, D>]) -> [Profile; D] {
-        // Steps of the golden ratio cover the items evenly, and fall in with no period that their order may have.
+        // Steps of the golden ratio cover the items evenly, and do not alias with any period in their order.
         let sample: [_; SAMPLE] = array::from_fn(|step| {
             let fraction = (step as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             &items[((u128::from(fraction) * items.len() as u128) >> 64) as usize].entry.rect
@@ -80,7 +80,7 @@ impl<const D: usize> Scale<D> {
     }
 }
 
-/// A quotient in which nothing, over anything, is nothing.
+/// A quotient that is zero whenever its numerator is.
 pub(super) fn ratio(length: f64, unit: f64) -> f64 {
     if length == 0.0 { 0.0 } else { length / unit }
 }

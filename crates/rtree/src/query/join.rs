@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use sest_pager::{PageId, ReadPages};
 
 use super::answers;
-use crate::page::Link;
+use crate::page::NodeLink;
 use crate::visited::Visited;
 use crate::{Coord, Entry, Node, Payload, RTree, Rect, Result};
 
@@ -19,7 +19,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     /// Each pair of an entry of this tree and one of `other` whose rectangles match, in no particular order.
     ///
     /// The trees may be in different files. A tree joined with itself gives each pair both ways round. `matches` is
-    /// asked about nodes and entries alike: if it holds for two rectangles, it must hold for any that contain them.
+    /// called for both nodes and entries: if it holds for two rectangles, it must hold for any that contain them.
     ///
     /// ```
     /// # use sest_rtree::{Entry, RTree, Rect};
@@ -48,15 +48,17 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     ) -> impl Iterator<Item = Result<Match<C, V, W, D>>> + use<'a, C, V, W, D, F> {
         let mut roots = (!self.is_empty() && !other.is_empty()).then_some((self.root, other.root));
         let mut join = Join {
-            left: Source::new(pages),
-            right: Source::new(other_pages),
+            left: TreePages::new(pages),
+            right: TreePages::new(other_pages),
             matches,
             path: Vec::new(),
         };
         answers(move || {
             if let Some((left, right)) = roots.take() {
-                let (left, right) =
-                    (join.left.read(Link::root(left))?, join.right.read(Link::root(right))?);
+                let (left, right) = (
+                    join.left.read(NodeLink::root(left))?,
+                    join.right.read(NodeLink::root(right))?,
+                );
                 join.enter(left, right);
             }
             join.advance()
@@ -64,19 +66,22 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     }
 }
 
-/// One tree's pages. A join reads a node many times, so it is the links that must be met only once.
-struct Source<'a> {
+/// One tree's pages. A join reads a node many times, so it checks for repeated links, not repeated reads.
+struct TreePages<'a> {
     pages: &'a dyn ReadPages,
     branches: BTreeSet<PageId>,
     children: Visited,
 }
 
-impl<'a> Source<'a> {
+impl<'a> TreePages<'a> {
     fn new(pages: &'a dyn ReadPages) -> Self {
         Self { pages, branches: BTreeSet::new(), children: Visited::default() }
     }
 
-    fn read<C: Coord, V: Payload, const D: usize>(&mut self, link: Link) -> Result<Node<C, V, D>> {
+    fn read<C: Coord, V: Payload, const D: usize>(
+        &mut self,
+        link: NodeLink,
+    ) -> Result<Node<C, V, D>> {
         let node = Node::read(self.pages, link)?;
         if node.level > 0 && self.branches.insert(node.page) {
             node.slots.iter().try_for_each(|slot| self.children.visit(slot.child()))?;
@@ -86,14 +91,14 @@ impl<'a> Source<'a> {
 }
 
 /// Two nodes, each with one slot or more that may match the other.
-struct Pair<C, V, W, const D: usize> {
+struct NodePair<C, V, W, const D: usize> {
     left: Node<C, V, D>,
     right: Node<C, W, D>,
     /// How many of the right leaf's slots the left leaf's last slot has been tried with.
     tried: usize,
 }
 
-impl<C: Coord, V: Payload, W: Payload, const D: usize> Pair<C, V, W, D> {
+impl<C: Coord, V: Payload, W: Payload, const D: usize> NodePair<C, V, W, D> {
     fn next_in_leaves(
         &mut self,
         matches: &mut impl FnMut(&Rect<C, D>, &Rect<C, D>) -> bool,
@@ -113,11 +118,11 @@ impl<C: Coord, V: Payload, W: Payload, const D: usize> Pair<C, V, W, D> {
 }
 
 struct Join<'a, C, V, W, const D: usize, F> {
-    left: Source<'a>,
-    right: Source<'a>,
+    left: TreePages<'a>,
+    right: TreePages<'a>,
     matches: F,
     /// From the roots down. A pair's higher node gives up its slots one by one, and the pair ends with the last.
-    path: Vec<Pair<C, V, W, D>>,
+    path: Vec<NodePair<C, V, W, D>>,
 }
 
 impl<C: Coord, V: Payload, W: Payload, const D: usize, F> Join<'_, C, V, W, D, F>
@@ -162,7 +167,7 @@ where
         let bounds = left.bounds();
         right.slots.retain(|slot| (self.matches)(&bounds, &slot.rect));
         if !right.slots.is_empty() {
-            self.path.push(Pair { left, right, tried: 0 });
+            self.path.push(NodePair { left, right, tried: 0 });
         }
     }
 }

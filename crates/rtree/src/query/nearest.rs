@@ -8,14 +8,14 @@ use std::collections::BinaryHeap;
 use sest_pager::ReadPages;
 
 use super::answers;
-use crate::page::{Layout, Link};
+use crate::page::{Layout, NodeLink};
 use crate::visited::Visited;
 use crate::{Coord, Entry, Error, Payload, RTree, Rect, Result};
 
 impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     /// The entries with their distances, nearest first. Ties come in no particular order.
     ///
-    /// `distance` is asked about nodes and entries alike. It must give no more for a rectangle than for any
+    /// `distance` is called for both nodes and entries. A rectangle's distance must be a lower bound for every
     /// rectangle inside it. `None` leaves out that rectangle and all that is inside it.
     ///
     /// ```
@@ -40,15 +40,17 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         pages: &'a dyn ReadPages,
         mut distance: F,
     ) -> impl Iterator<Item = Result<(f64, Entry<C, V, D>)>> + use<'a, C, V, D, F> {
-        let root =
-            Candidate { distance: f64::NEG_INFINITY, item: Item::Node(Link::root(self.root)) };
+        let root = Candidate {
+            distance: f64::NEG_INFINITY,
+            item: Queued::Node(NodeLink::root(self.root)),
+        };
         let mut queue = BinaryHeap::from_iter((!self.is_empty()).then_some(root));
         let mut visited = Visited::default();
         answers(move || {
             while let Some(nearest) = queue.pop() {
                 match nearest.item {
-                    Item::Entry(entry) => return Ok(Some((nearest.distance, entry))),
-                    Item::Node(link) => {
+                    Queued::Entry(entry) => return Ok(Some((nearest.distance, entry))),
+                    Queued::Node(link) => {
                         visited.visit(link.page)?;
                         Self::enqueue(pages, link, &mut distance, &mut queue)?;
                     }
@@ -60,7 +62,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
 
     fn enqueue(
         pages: &dyn ReadPages,
-        link: Link,
+        link: NodeLink,
         distance: &mut impl FnMut(&Rect<C, D>) -> Option<f64>,
         queue: &mut BinaryHeap<Candidate<Entry<C, V, D>>>,
     ) -> Result<()> {
@@ -73,9 +75,9 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
                 return Err(Error::InvalidDistance);
             }
             let item = if node.level == 0 {
-                Item::Entry(slot.entry())
+                Queued::Entry(slot.entry())
             } else {
-                Item::Node(slot.link(node.level))
+                Queued::Node(slot.link(node.level))
             };
             queue.push(Candidate { distance, item });
         }
@@ -83,20 +85,20 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     }
 }
 
-enum Item<E> {
-    Node(Link),
+enum Queued<E> {
+    Node(NodeLink),
     Entry(E),
 }
 
-/// The greatest is the nearest. At one distance an entry goes before a node, which may then never be read.
+/// Ordered for a max-heap, so the nearest compares greatest. At one distance an entry goes before a node, which may then never be read.
 struct Candidate<E> {
     distance: f64,
-    item: Item<E>,
+    item: Queued<E>,
 }
 
 impl<E> Ord for Candidate<E> {
     fn cmp(&self, other: &Self) -> Ordering {
-        let is_entry = |candidate: &Self| matches!(candidate.item, Item::Entry(_));
+        let is_entry = |candidate: &Self| matches!(candidate.item, Queued::Entry(_));
         other.distance.total_cmp(&self.distance).then_with(|| is_entry(self).cmp(&is_entry(other)))
     }
 }

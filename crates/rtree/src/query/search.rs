@@ -3,7 +3,7 @@
 use sest_pager::ReadPages;
 
 use super::answers;
-use crate::page::{Layout, Link};
+use crate::page::{Layout, NodeLink};
 use crate::visited::Visited;
 use crate::{Coord, Entry, Payload, RTree, Rect, Result};
 
@@ -23,7 +23,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         window: Rect<C, D>,
     ) -> impl Iterator<Item = Result<Entry<C, V, D>>> + use<'a, C, V, D> {
         let mut pending = Vec::with_capacity(USUAL_HITS);
-        pending.extend((!self.is_empty()).then_some(Link::root(self.root)));
+        pending.extend((!self.is_empty()).then_some(NodeLink::root(self.root)));
         let mut search = Search {
             window,
             pending,
@@ -37,7 +37,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
 struct Search<C, V, const D: usize> {
     window: Rect<C, D>,
     /// Nodes that intersect the window and are yet to be read.
-    pending: Vec<Link>,
+    pending: Vec<NodeLink>,
     /// What is left of the last leaf's answers.
     found: Vec<Entry<C, V, D>>,
     visited: Visited,
@@ -54,7 +54,7 @@ impl<C: Coord, V: Payload, const D: usize> Search<C, V, D> {
         Ok(self.found.pop())
     }
 
-    fn scan(&mut self, pages: &dyn ReadPages, link: Link) -> Result<()> {
+    fn scan(&mut self, pages: &dyn ReadPages, link: NodeLink) -> Result<()> {
         self.visited.visit(link.page)?;
         let node = Layout::<C, V, D>::read(pages, link)?;
         Layout::<C, V, D>::columns(&node).for_each_in(&self.window, |slot| match node.level {

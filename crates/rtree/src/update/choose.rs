@@ -1,7 +1,7 @@
 //! Which child of a branch takes a new rectangle.
 
 use super::cheapest;
-use crate::page::Slot;
+use crate::page::NodeSlot;
 use crate::{Coord, Rect};
 
 /// Overlap costs a pass over the branch for each candidate, so only this many are tried, as the paper advises.
@@ -9,7 +9,7 @@ const OVERLAP_CANDIDATES: usize = 32;
 
 /// The child that grows least: in overlap with its siblings just above the leaves, and in volume higher up.
 pub(super) fn child<C: Coord, const D: usize>(
-    slots: &[Slot<C, D>],
+    slots: &[NodeSlot<C, D>],
     level: u8,
     rect: &Rect<C, D>,
 ) -> usize {
@@ -43,7 +43,7 @@ fn growth<C: Coord, const D: usize>(child: &Rect<C, D>, rect: &Rect<C, D>) -> [f
 }
 
 fn added_overlap<C: Coord, const D: usize>(
-    slots: &[Slot<C, D>],
+    slots: &[NodeSlot<C, D>],
     index: usize,
     rect: &Rect<C, D>,
 ) -> f64 {

@@ -7,7 +7,7 @@ use sest_pager::{ReadPages, WriteTxn};
 
 use super::{Path, choose, split};
 use crate::error::corrupt;
-use crate::page::{Link, MAX_LEVEL, Slot};
+use crate::page::{MAX_LEVEL, NodeLink, NodeSlot};
 use crate::{Coord, Entry, Node, Payload, RTree, Rect, Result};
 
 const REINSERT_PERCENT: usize = 30;
@@ -15,7 +15,7 @@ const REINSERT_PERCENT: usize = 30;
 /// The state of one insertion.
 struct Insertion<C, const D: usize> {
     /// Slots without a place, each with the level of the node that it belongs in.
-    homeless: Vec<(Slot<C, D>, u8)>,
+    homeless: Vec<(NodeSlot<C, D>, u8)>,
     reinserted: [bool; MAX_LEVEL as usize + 1],
 }
 
@@ -30,17 +30,17 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     pub fn insert(&mut self, txn: &mut WriteTxn, entry: Entry<C, V, D>) -> Result<()> {
         entry.rect.validate()?;
         if self.is_empty() {
-            self.root = Node::<C, V, D>::create(txn, 0, vec![Slot::of(entry)])?.child();
+            self.root = Node::<C, V, D>::create(txn, 0, vec![NodeSlot::of(entry)])?.child();
             return Ok(());
         }
-        self.insert_slot(txn, Slot::of(entry), 0)
+        self.insert_slot(txn, NodeSlot::of(entry), 0)
     }
 
     /// Puts a slot into some node at that level of a tree that is not empty.
     pub(super) fn insert_slot(
         &mut self,
         txn: &mut WriteTxn,
-        slot: Slot<C, D>,
+        slot: NodeSlot<C, D>,
         level: u8,
     ) -> Result<()> {
         let mut insertion =
@@ -61,7 +61,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         level: u8,
     ) -> Result<(Path<C, V, D>, Node<C, V, D>)> {
         let mut path = Path::new();
-        let mut node = Node::read(pages, Link::root(self.root))?;
+        let mut node = Node::read(pages, NodeLink::root(self.root))?;
         if node.level < level {
             return Err(corrupt(node.page, "its R-tree node is lower than its siblings"));
         }
@@ -73,7 +73,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         Ok((path, node))
     }
 
-    /// Writes a changed node, relieving it if it is overfull, and then each ancestor that this changes.
+    /// Writes a changed node, treating any overflow, and then each ancestor that this changes.
     fn ascend(
         &mut self,
         txn: &mut WriteTxn,
@@ -82,7 +82,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         insertion: &mut Insertion<C, D>,
     ) -> Result<()> {
         loop {
-            let sibling = insertion.relieve(txn, &mut node, path.is_empty())?;
+            let sibling = insertion.treat_overflow(txn, &mut node, path.is_empty())?;
             let written = node.write(txn)?;
             let Some((mut parent, index)) = path.pop() else {
                 if let Some(sibling) = sibling {
@@ -103,13 +103,13 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
 }
 
 impl<C: Coord, const D: usize> Insertion<C, D> {
-    /// Makes a node fit its page. If that takes a split, gives the slot of its new sibling.
-    fn relieve<V: Payload>(
+    /// Makes a node fit its page. If that takes a split, returns the slot of its new sibling.
+    fn treat_overflow<V: Payload>(
         &mut self,
         txn: &mut WriteTxn,
         node: &mut Node<C, V, D>,
         is_root: bool,
-    ) -> Result<Option<Slot<C, D>>> {
+    ) -> Result<Option<NodeSlot<C, D>>> {
         if node.slots.len() <= node.capacity(txn) {
             return Ok(None);
         }
@@ -124,7 +124,7 @@ impl<C: Coord, const D: usize> Insertion<C, D> {
     /// Of those evicted, the one nearest the centre is placed first: the paper's "close reinsert".
     fn evict_outermost<V: Payload>(&mut self, node: &mut Node<C, V, D>) {
         let bounds = node.bounds();
-        let remoteness = |slot: &Slot<C, D>| -> f64 {
+        let remoteness = |slot: &NodeSlot<C, D>| -> f64 {
             (0..D)
                 .map(|axis| slot.rect.centre(axis) - bounds.centre(axis))
                 .map(|offset| offset * offset)

@@ -3,12 +3,12 @@
 use sest_pager::{ReadPages, WriteTxn};
 
 use super::Path;
-use crate::page::{Link, Slot};
+use crate::page::{NodeLink, NodeSlot};
 use crate::visited::Visited;
 use crate::{Coord, Entry, Node, Payload, RTree, Result};
 
 impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
-    /// Removes one entry with that rectangle and value, and says whether there was one.
+    /// Removes one entry with that rectangle and value, and returns whether there was one.
     ///
     /// ```
     /// # use sest_rtree::{Entry, RTree, Rect};
@@ -26,7 +26,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     /// If the rectangle is invalid, or a page is damaged or cannot be read or written.
     pub fn remove(&mut self, txn: &mut WriteTxn, entry: &Entry<C, V, D>) -> Result<bool> {
         entry.rect.validate()?;
-        let mut path = self.find(txn, &Slot::of(*entry))?;
+        let mut path = self.find(txn, &NodeSlot::of(*entry))?;
         let Some((mut leaf, index)) = path.pop() else { return Ok(false) };
         leaf.slots.swap_remove(index);
         for orphan in self.condense(txn, path, leaf)?.into_iter().rev() {
@@ -39,13 +39,13 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
     }
 
     /// The path to the slot, its leaf included, or an empty one.
-    fn find(&self, pages: &dyn ReadPages, wanted: &Slot<C, D>) -> Result<Path<C, V, D>> {
+    fn find(&self, pages: &dyn ReadPages, wanted: &NodeSlot<C, D>) -> Result<Path<C, V, D>> {
         let (mut path, mut visited) = (Path::<C, V, D>::new(), Visited::default());
         if !self.is_empty() {
-            path.push((Node::read(pages, Link::root(self.root))?, 0));
+            path.push((Node::read(pages, NodeLink::root(self.root))?, 0));
         }
         while let Some((node, index)) = path.last_mut() {
-            let leads_on = |slot: &Slot<C, D>| match node.level {
+            let leads_on = |slot: &NodeSlot<C, D>| match node.level {
                 0 => slot == wanted,
                 _ => slot.rect.contains(&wanted.rect),
             };
@@ -67,7 +67,7 @@ impl<C: Coord, V: Payload, const D: usize> RTree<C, V, D> {
         Ok(path)
     }
 
-    /// Writes a node that lost a slot, and each ancestor that this changes. Gives the nodes dissolved, lowest first.
+    /// Writes a node that lost a slot, and each ancestor that this changes. Returns the nodes dissolved, lowest first.
     fn condense(
         &mut self,
         txn: &mut WriteTxn,

@@ -1,17 +1,18 @@
 //! The R* split: on the axis whose cuts leave the least margin, at the cut that leaves the least overlap.
 
 use super::cheapest;
-use crate::page::Slot;
+use crate::page::NodeSlot;
 use crate::{Coord, Rect};
 
 /// Divides an overfull node's slots, leaving at least `min_fill` on each side, and returns one side.
 pub(super) fn split<C: Coord, const D: usize>(
-    slots: &mut Vec<Slot<C, D>>,
+    slots: &mut Vec<NodeSlot<C, D>>,
     min_fill: usize,
-) -> Vec<Slot<C, D>> {
+) -> Vec<NodeSlot<C, D>> {
     let axes = (0..D).map(|axis| {
-        let cuts =
-            [End::Min, End::Max].map(|end| cuts(slots, Order { axis, end }, min_fill)).concat();
+        let cuts = [SortBound::Min, SortBound::Max]
+            .map(|end| cuts(slots, Order { axis, end }, min_fill))
+            .concat();
         ([cuts.iter().map(Cut::margin).sum()], cuts)
     });
     let cuts = cheapest(axes).into_iter().flatten();
@@ -26,13 +27,14 @@ pub(super) fn split<C: Coord, const D: usize>(
         ];
         (costs, (cut.order, cut.at))
     });
-    let (order, at) = cheapest(costed).unwrap_or((Order { axis: 0, end: End::Min }, min_fill));
+    let (order, at) =
+        cheapest(costed).unwrap_or((Order { axis: 0, end: SortBound::Min }, min_fill));
     order.sort(slots);
     slots.split_off(at)
 }
 
 #[derive(Clone, Copy)]
-enum End {
+enum SortBound {
     Min,
     Max,
 }
@@ -40,15 +42,15 @@ enum End {
 #[derive(Clone, Copy)]
 struct Order {
     axis: usize,
-    end: End,
+    end: SortBound,
 }
 
 impl Order {
     /// Stable, so that it gives the same sequence when the chosen order is applied again.
-    fn sort<C: Coord, const D: usize>(self, slots: &mut [Slot<C, D>]) {
-        let key = |slot: &Slot<C, D>| match (self.end, slot.rect.side(self.axis)) {
-            (End::Min, (min, max)) => (min, max),
-            (End::Max, (min, max)) => (max, min),
+    fn sort<C: Coord, const D: usize>(self, slots: &mut [NodeSlot<C, D>]) {
+        let key = |slot: &NodeSlot<C, D>| match (self.end, slot.rect.side(self.axis)) {
+            (SortBound::Min, (min, max)) => (min, max),
+            (SortBound::Max, (min, max)) => (max, min),
         };
         slots.sort_by(|a, b| {
             key(a).0.total_cmp(&key(b).0).then_with(|| key(a).1.total_cmp(&key(b).1))
@@ -72,7 +74,7 @@ impl<C: Coord, const D: usize> Cut<C, D> {
 }
 
 fn cuts<C: Coord, const D: usize>(
-    slots: &[Slot<C, D>],
+    slots: &[NodeSlot<C, D>],
     order: Order,
     min_fill: usize,
 ) -> Vec<Cut<C, D>> {
@@ -85,7 +87,7 @@ fn cuts<C: Coord, const D: usize>(
 
 /// The bounds of the first slot, of the first two, and so on.
 fn running_bounds<'a, C: Coord, const D: usize>(
-    slots: impl Iterator<Item = &'a Slot<C, D>>,
+    slots: impl Iterator<Item = &'a NodeSlot<C, D>>,
 ) -> Vec<Rect<C, D>> {
     let mut bounds: Vec<Rect<C, D>> = Vec::new();
     for slot in slots {

@@ -36,24 +36,27 @@ pub(super) trait Description: Send + Sync + Sized {
 }
 
 pub(super) struct DescriptionLocks<D> {
-    lasting: D,
-    held: Mutex<Held<D>>,
+    primary: D,
+    held: Mutex<LockState<D>>,
 }
 
-struct Held<D> {
+struct LockState<D> {
     /// Whether anything has been locked, so that whole-file locks are excluded.
-    has_entered: bool,
+    excludes_whole_file_locks: bool,
     /// The second description, and the bytes that it holds.
     exclusive: Option<(D, BTreeSet<u64>)>,
 }
 
 impl<D: Description> DescriptionLocks<D> {
-    pub fn new(lasting: D) -> Self {
-        Self { lasting, held: Mutex::new(Held { has_entered: false, exclusive: None }) }
+    pub fn new(primary: D) -> Self {
+        Self {
+            primary,
+            held: Mutex::new(LockState { excludes_whole_file_locks: false, exclusive: None }),
+        }
     }
 }
 
-impl<D> Held<D> {
+impl<D> LockState<D> {
     fn close_if_idle(&mut self) {
         self.exclusive.take_if(|(_, bytes)| bytes.is_empty());
     }
@@ -62,15 +65,16 @@ impl<D> Held<D> {
 impl<D: Description> Locks for DescriptionLocks<D> {
     fn try_lock(&self, byte: u64, lock: Lock) -> io::Result<bool> {
         let mut held = self.held.lock();
-        held.has_entered = held.has_entered || self.lasting.exclude_whole_file_locks();
-        if !held.has_entered {
+        held.excludes_whole_file_locks =
+            held.excludes_whole_file_locks || self.primary.exclude_whole_file_locks();
+        if !held.excludes_whole_file_locks {
             return Ok(false);
         }
         if lock == Lock::Exclusive && held.exclusive.is_none() {
-            held.exclusive = self.lasting.reopen().map(|second| (second, BTreeSet::new()));
+            held.exclusive = self.primary.reopen().map(|second| (second, BTreeSet::new()));
         }
         let (Lock::Exclusive, Some((second, bytes))) = (lock, &mut held.exclusive) else {
-            return self.lasting.set(byte..byte + 1, Some(lock));
+            return self.primary.set(byte..byte + 1, Some(lock));
         };
         let outcome = second.set(byte..byte + 1, Some(lock));
         bytes.extend(matches!(outcome, Ok(true)).then_some(byte));
@@ -82,7 +86,7 @@ impl<D: Description> Locks for DescriptionLocks<D> {
         let mut held = self.held.lock();
         let second = held.exclusive.as_mut();
         let second = second.and_then(|(second, bytes)| bytes.remove(&byte).then_some(&*second));
-        let outcome = second.unwrap_or(&self.lasting).set(byte..byte + 1, None);
+        let outcome = second.unwrap_or(&self.primary).set(byte..byte + 1, None);
         held.close_if_idle();
         outcome.map(drop)
     }
@@ -91,18 +95,18 @@ impl<D: Description> Locks for DescriptionLocks<D> {
         let held = self.held.lock();
         let own = held.exclusive.iter().flat_map(|(_, own)| own.iter().copied());
         find_around(bytes, own, |bytes| {
-            Ok(self.lasting.conflict(bytes.clone())?.map(|start| start.max(bytes.start)))
+            Ok(self.primary.conflict(bytes.clone())?.map(|start| start.max(bytes.start)))
         })
     }
 
     fn release_all(&self) {
         let mut held = self.held.lock();
-        if std::mem::take(&mut held.has_entered) {
+        if std::mem::take(&mut held.excludes_whole_file_locks) {
             let second = held.exclusive.take().map(|(second, _)| second);
-            for description in second.iter().chain([&self.lasting]) {
+            for description in second.iter().chain([&self.primary]) {
                 let _ = description.set(EVERY_BYTE, None);
             }
-            self.lasting.admit_whole_file_locks();
+            self.primary.admit_whole_file_locks();
         }
     }
 }

@@ -37,7 +37,7 @@ impl Description for Opened {
     }
 
     fn reopen(&self) -> Option<Self> {
-        self.again()
+        self.open_again()
     }
 
     fn exclude_whole_file_locks(&self) -> bool {

@@ -1,19 +1,19 @@
-//! Keeps a few huge entries from spoiling many leaves.
+//! Keeps a few oversized entries from spoiling many leaves.
 //!
-//! A huge entry stretches its leaf, and the branches above, over space where queries then read them in vain. In one
+//! An oversized entry stretches its leaf, and the branches above, over space where queries then read them needlessly. In one
 //! leaf together, such entries cost a query at most one page at each level.
 
 use std::array;
 
 use super::scale::{Scale, ratio, root};
-use super::{Item, Plan};
+use super::{Item, LevelSizes};
 use crate::{Coord, Rect};
 
 /// Marks up to a leaf's worth of the largest entries, if apart they would cost more reads than together.
 pub(super) fn mark<C: Coord, V, const D: usize>(
     items: &mut [Item<C, V, D>],
     scale: &Scale<D>,
-    plan: &Plan,
+    plan: &LevelSizes,
 ) {
     // Lengths are shares of the whole, so a volume is the chance that a query reads that leaf.
     let share = |length: f64, axis: usize| ratio(length, scale.whole[axis].spread).min(1.0);
@@ -27,10 +27,10 @@ pub(super) fn mark<C: Coord, V, const D: usize>(
     };
 
     let costs = items.iter().map(|item| added_reads(&item.entry.rect)).zip(0..);
-    let mut giants: Vec<(f64, usize)> = costs.filter(|(added, _)| *added > usual).collect();
-    giants.sort_by(|a, b| b.0.total_cmp(&a.0));
-    giants.truncate(plan.entries_under(0, 0..1));
-    if giants.iter().map(|(added, _)| added).sum::<f64>() > f64::from(plan.root_level()) {
-        giants.into_iter().for_each(|(_, index)| items[index].giant = true);
+    let mut oversized: Vec<(f64, usize)> = costs.filter(|(added, _)| *added > usual).collect();
+    oversized.sort_by(|a, b| b.0.total_cmp(&a.0));
+    oversized.truncate(plan.entries_under(0, 0..1));
+    if oversized.iter().map(|(added, _)| added).sum::<f64>() > f64::from(plan.root_level()) {
+        oversized.into_iter().for_each(|(_, index)| items[index].is_oversized = true);
     }
 }
