@@ -97,11 +97,12 @@ fn a_wal_is_not_replayed_over_another_file() {
     model.commit(&pager, 3, 2).unwrap();
     let wal = disk.get("db-wal").unwrap();
 
-    // A backup is another database, so that WAL is not its own to remove.
-    for (copy, is_own) in [(copied_at_rest, true), (disk.get("backup").unwrap(), false)] {
+    // That WAL has the only copy of a commit, so neither may remove it.
+    for copy in [copied_at_rest, disk.get("backup").unwrap()] {
         let (disk, mut restored) = (disk_with(&copy, &wal), restored.clone());
         restored.verify_on(&disk);
-        assert_eq!(restored.commit(&on(&disk).open("db").unwrap(), 1, 3).is_ok(), is_own);
+        let outcome = restored.commit(&on(&disk).open("db").unwrap(), 1, 3);
+        assert!(matches!(outcome, Err(Error::BadWal { .. })), "{outcome:?}");
         restored.verify_on(&disk);
     }
     for wal in [&wal[..], &[]] {
