@@ -1,5 +1,6 @@
 //! Measures SEST beside its peers. `docs/benchmarks.md` has the method.
 
+mod checkout;
 mod dataset;
 mod engine;
 mod experiment;
@@ -11,10 +12,13 @@ mod report;
 mod roads;
 mod scratch;
 mod section;
+mod stopwatch;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -50,10 +54,6 @@ enum Command {
     /// Run a program, and print its seconds and its peak memory
     #[command(hide = true)]
     Watch { program: PathBuf, arguments: Vec<OsString> },
-}
-
-fn repository() -> &'static Path {
-    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))
 }
 
 fn main() -> ExitCode {

@@ -1,24 +1,23 @@
 //! Asks several engines the same queries, checks that they agree, and times them.
 
-use std::time::Instant;
-
 use anyhow::{Result, bail};
 
 use crate::dataset::Query;
 use crate::engine::{Answer, Engine, Kind, Reader, Row};
+use crate::stopwatch::timed;
 
 /// A contender that has taken this many seconds gets no further turn.
-const PATIENCE: f64 = 10.0;
+const TIME_BUDGET: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Spread {
+pub struct Distribution {
     pub median: f64,
     pub p99: f64,
     pub worst: f64,
     pub mean: f64,
 }
 
-impl Spread {
+impl Distribution {
     /// There must be a sample.
     pub fn of(samples: impl IntoIterator<Item = f64>) -> Self {
         let mut samples: Vec<_> = samples.into_iter().collect();
@@ -29,16 +28,9 @@ impl Spread {
     }
 }
 
-/// Runs `work`, and gives its result and the seconds that it took.
-pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
-    let start = Instant::now();
-    let result = work()?;
-    Ok((result, start.elapsed().as_secs_f64()))
-}
-
-/// Lets contenders take turns at a job that times itself, so that a busy moment hurts them alike.
-/// Gives each one's last result and median seconds. A result is dropped before the next is made.
-pub fn in_turns<C, T>(
+/// Runs a self-timing job for each contender in rotation, so that noise affects them equally.
+/// Returns each one's last result and median seconds. A result is dropped before the next is made.
+pub fn interleaved<C, T>(
     contenders: &[C],
     turns: usize,
     mut job: impl FnMut(&C) -> Result<(T, f64)>,
@@ -46,7 +38,7 @@ pub fn in_turns<C, T>(
     let mut records: Vec<_> = contenders.iter().map(|_| (None, Vec::new())).collect();
     for _ in 0..turns {
         for (contender, (last, times)) in contenders.iter().zip(&mut records) {
-            if times.iter().sum::<f64>() < PATIENCE {
+            if times.iter().sum::<f64>() < TIME_BUDGET {
                 *last = None;
                 let (result, seconds) = job(contender)?;
                 *last = Some(result);
@@ -54,23 +46,23 @@ pub fn in_turns<C, T>(
             }
         }
     }
-    let summed_up = |(last, times): (Option<T>, _)| Some((last?, Spread::of(times).median));
+    let summed_up = |(last, times): (Option<T>, _)| Some((last?, Distribution::of(times).median));
     Ok(records.into_iter().filter_map(summed_up).collect())
 }
 
 /// A reader, under the name that tables and errors give it.
-pub struct Entrant<'a> {
+pub struct Contender<'a> {
     pub engine: Engine,
     pub name: String,
     pub reader: Box<dyn Reader + 'a>,
 }
 
-impl<'a> Entrant<'a> {
+impl<'a> Contender<'a> {
     pub fn new(engine: Engine, reader: Box<dyn Reader + 'a>) -> Self {
         Self { engine, name: engine.name().into(), reader }
     }
 
-    /// Says what sets it apart from others of its engine.
+    /// Adds a variant to its name, to distinguish it from others of its engine.
     pub fn with(self, variant: &str) -> Self {
         Self { name: format!("{}, {variant}", self.name), ..self }
     }
@@ -85,40 +77,41 @@ impl<'a> Entrant<'a> {
     }
 }
 
-pub struct Race {
-    /// Each entrant's microseconds, or none if it lacks this kind of query.
-    pub times: Vec<Option<Spread>>,
+pub struct QueryTimes {
+    /// Each contender's microseconds, or none if it lacks this kind of query.
+    pub times: Vec<Option<Distribution>>,
     /// The mean rows of an answer.
     pub rows: f64,
 }
 
-/// A first pass compares the answers and warms the caches. Then the entrants take turns at timed
-/// passes, so that a busy moment hurts them alike. A query's time is its median over the passes.
-pub fn race(
-    entrants: &mut [Entrant<'_>],
+/// A first pass compares the answers and warms the caches. Then the contenders take turns at timed
+/// passes, so that noise affects them equally. A query's time is its median over the passes.
+pub fn time_queries(
+    contenders: &mut [Contender<'_>],
     kind: Kind,
     queries: &[Query],
     passes: usize,
-) -> Result<Race> {
-    let rows = agree(entrants, kind, queries)? as f64 / queries.len() as f64;
-    let mut times: Vec<_> = entrants
+) -> Result<QueryTimes> {
+    let rows = agree(contenders, kind, queries)? as f64 / queries.len() as f64;
+    let mut times: Vec<_> = contenders
         .iter()
         .map(|one| one.reader.answers(kind).then(|| vec![Vec::new(); queries.len()]))
         .collect();
     for _ in 0..passes {
-        for (Entrant { reader, .. }, times) in entrants.iter_mut().zip(&mut times) {
+        for (Contender { reader, .. }, times) in contenders.iter_mut().zip(&mut times) {
             for (query, times) in queries.iter().zip(times.iter_mut().flatten()) {
                 times.push(timed(|| reader.ask(kind, query, &mut Answer::Dropped))?.1 * 1e6);
             }
         }
     }
-    let spread = |times: Vec<_>| Spread::of(times.into_iter().map(|one| Spread::of(one).median));
-    Ok(Race { times: times.into_iter().map(|times| times.map(spread)).collect(), rows })
+    let spread =
+        |times: Vec<_>| Distribution::of(times.into_iter().map(|one| Distribution::of(one).median));
+    Ok(QueryTimes { times: times.into_iter().map(|times| times.map(spread)).collect(), rows })
 }
 
-/// Fails unless all that have this kind of query give the same answers. Gives their number of rows.
-pub fn agree(entrants: &mut [Entrant<'_>], kind: Kind, queries: &[Query]) -> Result<usize> {
-    let mut able: Vec<_> = entrants.iter_mut().filter(|one| one.reader.answers(kind)).collect();
+/// Fails unless all that have this kind of query give the same answers. Returns their number of rows.
+pub fn agree(contenders: &mut [Contender<'_>], kind: Kind, queries: &[Query]) -> Result<usize> {
+    let mut able: Vec<_> = contenders.iter_mut().filter(|one| one.reader.answers(kind)).collect();
     let Some((first, others)) = able.split_first_mut() else { return Ok(0) };
     let mut rows = 0;
     for query in queries {
@@ -132,7 +125,7 @@ pub fn agree(entrants: &mut [Entrant<'_>], kind: Kind, queries: &[Query]) -> Res
     Ok(rows)
 }
 
-/// Fails unless two answers, each under its giver's name, are the same.
+/// Fails unless two answers, each with its contender's name, are the same.
 pub fn compare(
     kind: Kind,
     query: &Query,

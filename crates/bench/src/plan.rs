@@ -117,7 +117,7 @@ impl Plan {
         if is_default { Workload::value_variants() } else { &self.workloads }
     }
 
-    /// What is left of a full-size count.
+    /// A full-size count, scaled for this run.
     pub fn scaled(&self, count: u32) -> u32 {
         (f64::from(count) * self.scale).ceil() as u32
     }

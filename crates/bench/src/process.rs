@@ -7,10 +7,11 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::measure::timed;
-use crate::{repository, system};
+use crate::checkout::repository;
+use crate::stopwatch::timed;
+use crate::system;
 
-/// Builds the `sest` command as a user would, and gives its path.
+/// Builds the `sest` command as a user would, and returns its path.
 pub fn build_sest() -> Result<PathBuf> {
     eprintln!("Building the sest command");
     let target = repository().join("target");
@@ -20,7 +21,7 @@ pub fn build_sest() -> Result<PathBuf> {
     Ok(target.join("release").join("sest").with_extension(env::consts::EXE_EXTENSION))
 }
 
-/// Runs a command to its end, and gives what it printed.
+/// Runs a command to its end, and returns what it printed.
 pub fn output(command: &mut Command) -> Result<String> {
     let name = Path::new(command.get_program()).display().to_string();
     let output = command.output().with_context(|| format!("cannot run {name}"))?;
@@ -39,9 +40,9 @@ pub fn two_numbers(text: &str) -> Result<(f64, u64)> {
     numbers().with_context(|| format!("{text:?} is no measurement"))
 }
 
-/// Runs a command, and gives its peak memory in bytes, if the system tells, and its seconds.
+/// Runs a command, and returns its peak memory in bytes, if the system tells, and its seconds.
 ///
-/// A process starts with the peak of the one that started it, so a small one stands between.
+/// A child inherits its parent's peak, so a small intermediate process starts it.
 pub fn watched(command: &Command) -> Result<(Option<u64>, f64)> {
     let mut watcher = Command::new(env::current_exe()?);
     watcher.args(["watch", "--"]).arg(command.get_program()).args(command.get_args());
@@ -49,7 +50,7 @@ pub fn watched(command: &Command) -> Result<(Option<u64>, f64)> {
     Ok(((peak > 0).then_some(peak), seconds))
 }
 
-/// The small process's side of [`watched`].
+/// The intermediate process's side of [`watched`].
 pub fn watch(program: &Path, arguments: &[OsString]) -> Result<()> {
     let (_, seconds) = timed(|| output(Command::new(program).args(arguments)))?;
     println!("{seconds} {}", system::peak_of_children().unwrap_or(0));

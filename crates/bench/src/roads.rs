@@ -9,8 +9,9 @@ use geojson::{FeatureCollection, GeometryValue};
 use sest::{Clock, Collection, Database, Motion, Point, Region, Rows, Settings, Space, Tick};
 use sest_workload::{Network, Traffic};
 
-use crate::measure::{Spread, timed};
+use crate::measure::Distribution;
 use crate::report::table::{Table, count, number};
+use crate::stopwatch::timed;
 
 const COLLECTION: &str = "main";
 const QUERIES: usize = 1000;
@@ -41,7 +42,7 @@ impl Fix {
     }
 }
 
-/// Asks about the surroundings of a report, and gives the rows and the page reads.
+/// Asks about the surroundings of a report, and returns the rows and the page reads.
 type Question = fn(&Collection, &Fix) -> sest::Result<(usize, u64)>;
 
 const QUESTIONS: [(&str, Question); 4] = [
@@ -157,9 +158,9 @@ fn measure(
             asked.iter().map(|fix| timed(|| Ok(question(&cars, fix)?))).collect()
         };
         let runs = pass().and_then(|_| pass())?;
-        let time = Spread::of(runs.iter().map(|(_, seconds)| seconds * 1e6)).median;
-        let pages = Spread::of(runs.iter().map(|((_, pages), _)| *pages as f64)).mean;
-        let rows = Spread::of(runs.iter().map(|((rows, _), _)| *rows as f64)).mean;
+        let time = Distribution::of(runs.iter().map(|(_, seconds)| seconds * 1e6)).median;
+        let pages = Distribution::of(runs.iter().map(|((_, pages), _)| *pages as f64)).mean;
+        let rows = Distribution::of(runs.iter().map(|((rows, _), _)| *rows as f64)).mean;
         row.push(format!("{} ({}, {})", number(time), number(pages), number(rows)));
     }
     Ok(row)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use tempfile::TempDir;
 
-/// A folder that goes with the run, inside one that stays.
+/// A temporary folder for this run, inside a permanent one.
 pub struct Scratch {
     run: TempDir,
     kept: Option<PathBuf>,
@@ -20,7 +20,7 @@ impl Scratch {
         Ok(Self { run, kept: keep.then(|| folder.into()) })
     }
 
-    /// A path with nothing at it. What had that name before must be closed.
+    /// An unused path. Any earlier file of that name must be closed.
     pub fn fresh(&self, name: &str) -> Result<PathBuf> {
         let path = self.run.path().join(name);
         if path.exists() {

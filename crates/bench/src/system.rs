@@ -1,4 +1,4 @@
-//! What only Linux tells or does. Elsewhere the figures that need it are left out.
+//! Measurements and controls that only Linux offers. Elsewhere the figures that need it are left out.
 
 use std::fs::{self, File};
 use std::io::Read;

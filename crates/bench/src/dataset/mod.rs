@@ -1,4 +1,4 @@
-//! The reports that every engine is given, and the questions that every engine is asked.
+//! The reports that every engine is given, and the queries that every engine is asked.
 
 mod file;
 
@@ -31,7 +31,7 @@ pub struct Dataset {
     pub settings: Settings,
     /// Each object's id, in the order of [`sest::compare_ids`].
     pub ids: Vec<String>,
-    /// By time, and never none.
+    /// Sorted by time, and never empty.
     pub reports: Vec<Report>,
     pub queries: Vec<Query>,
 }

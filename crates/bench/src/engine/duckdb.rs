@@ -49,7 +49,7 @@ impl Form {
         }
     }
 
-    /// Loads the dataset's CSV file. Gives the bytes, and the seconds less Python's start.
+    /// Loads the dataset's CSV file. Returns the bytes, and the seconds less Python's start.
     pub fn load(self, dataset: &Dataset, csv: &Path, scratch: &Scratch) -> Result<(u64, f64)> {
         let target = scratch.fresh(&format!("loaded.{}", self.engine().name().to_lowercase()))?;
         let is_number =

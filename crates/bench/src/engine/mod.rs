@@ -5,8 +5,6 @@ pub mod duckdb;
 mod rstar;
 pub mod sest;
 pub mod sqlite;
-#[cfg(test)]
-mod tests;
 mod timeline;
 
 use std::fmt;
@@ -43,7 +41,7 @@ impl Engine {
         }
     }
 
-    /// Also gives the seconds from reports in memory to a durable, closed file.
+    /// Also returns the seconds from reports in memory to a durable, closed file.
     pub fn load<'a>(self, dataset: &'a Dataset, scratch: &Scratch) -> Result<(AnyStore<'a>, f64)> {
         match self {
             Self::Sest => sest::load(dataset, &::sest::Options::new(), scratch.fresh("all.sest")?),
@@ -107,7 +105,7 @@ pub trait Reader {
         true
     }
 
-    /// Gives each row of the answer once, in any order for a slice or an interval.
+    /// Returns each row of the answer once, in any order for a slice or an interval.
     fn ask(&mut self, kind: Kind, query: &Query, answer: &mut Answer) -> Result<()>;
 
     /// The pages that a query reads, cached or not.

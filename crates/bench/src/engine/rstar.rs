@@ -11,8 +11,8 @@ use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObj
 use super::timeline::Timeline;
 use super::{Answer, AnyStore, Cache, Kind, Reader, Seen, Store};
 use crate::dataset::{Dataset, Query};
-use crate::geometry::{Closest, Piece, Remoteness, Ruler, contains};
-use crate::measure::timed;
+use crate::geometry::{Closest, DistanceFrom, DistanceKey, Piece, contains};
+use crate::stopwatch::timed;
 
 /// Of nodes from 6 (the default) to 48 entries, these do best over both workloads.
 struct Nodes;
@@ -102,7 +102,7 @@ struct TreeReader<'a> {
     tree: &'a Tree<'a>,
     seen: Seen,
     /// The nodes that a nearest query has yet to open, as places in `queued`.
-    queue: BinaryHeap<Reverse<(Remoteness, usize)>>,
+    queue: BinaryHeap<Reverse<(DistanceKey, usize)>>,
     queued: Vec<&'a ParentNode<Stay>>,
 }
 
@@ -126,7 +126,8 @@ impl TreeReader<'_> {
     /// Best first. `rstar`'s own search would count time as distance.
     fn nearest(&mut self, query: &Query, answer: &mut Answer) {
         let Tree { dataset, timeline, stays } = self.tree;
-        let (ruler, time) = (Ruler::new(dataset, query.point), timeline.coordinate(query.at));
+        let (ruler, time) =
+            (DistanceFrom::new(dataset, query.point), timeline.coordinate(query.at));
         let mut closest = Closest::new();
         let mut open = Some(stays.root());
         while let Some(parent) = open {

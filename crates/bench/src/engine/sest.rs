@@ -10,7 +10,7 @@ use sest_workload::Report;
 use super::{Answer, AnyStore, Cache, Feed, Kind, Reader, Store};
 use crate::dataset::{Dataset, Query};
 use crate::geometry::NEIGHBOURS;
-use crate::measure::timed;
+use crate::stopwatch::timed;
 
 /// The name that `sest import` gives a file's first collection.
 pub const COLLECTION: &str = "main";

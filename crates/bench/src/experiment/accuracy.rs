@@ -5,17 +5,9 @@ use sest::estimate::Question;
 use sest::{Method, Tuning};
 
 use super::chart::Chart;
-use super::trial::Figure;
-use super::{Lab, percent};
+use super::forecast::Forecast;
+use super::{Suite, percent};
 use crate::report::table::{NOTHING, Table};
-
-pub struct Forecast {
-    pub method: Method,
-    pub tuning: Tuning,
-    /// None for the file's size.
-    pub question: Option<Question>,
-    pub figure: Figure,
-}
 
 impl Forecast {
     /// The model behind it, and the thesis's mean errors for its storage and its reads.
@@ -34,8 +26,8 @@ impl Forecast {
     }
 }
 
-pub fn report(lab: &mut Lab) -> Result<()> {
-    let mut forecasts = std::mem::take(&mut lab.forecasts);
+pub fn report(suite: &mut Suite) -> Result<()> {
+    let mut forecasts = std::mem::take(&mut suite.forecasts);
     forecasts.sort_by_cached_key(|forecast| forecast.model());
     let mut table = Table::new("The models' errors", ["Model", "Figures", "Worst"]);
     for same in forecasts.chunk_by(|a, b| a.model() == b.model()) {
@@ -49,7 +41,7 @@ pub fn report(lab: &mut Lab) -> Result<()> {
             count => percent(errors.iter().sum::<f64>() / count as f64),
         });
         let what = format!("Mean error for size and reads: {name}");
-        lab.compare(&what, published.unwrap_or(NOTHING), &means.join(", "));
+        suite.compare(&what, published.unwrap_or(NOTHING), &means.join(", "));
         let worst = errors.concat().into_iter().fold(0.0, f64::max);
         table.row([name, same.len().to_string(), percent(worst)]);
     }
@@ -59,6 +51,6 @@ pub fn report(lab: &mut Lab) -> Result<()> {
         let reads = forecasts.iter().filter(|it| it.method == method && it.question.is_some());
         chart.add(method, reads.map(|it| (it.figure.measured, it.figure.predicted)));
     }
-    lab.show(&table);
-    lab.plot("accuracy", &chart)
+    suite.show(&table);
+    suite.plot("accuracy", &chart)
 }

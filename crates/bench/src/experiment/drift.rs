@@ -7,7 +7,7 @@ use sest_workload::Spread;
 
 use super::chart::Chart;
 use super::trial::{Trial, generator, pages, window};
-use super::{Lab, percent};
+use super::{Suite, percent};
 use crate::report::table::{Table, number};
 
 const TICKS: [i64; 10] = [10, 30, 50, 70, 90, 110, 130, 150, 170, 190];
@@ -16,8 +16,8 @@ fn with_ls(ls: f64) -> Tuning {
     Tuning::new().with_density_limits(ls, 1.0)
 }
 
-pub fn run(lab: &mut Lab) -> Result<()> {
-    let workload = lab.workload(23_268);
+pub fn run(suite: &mut Suite) -> Result<()> {
+    let workload = suite.workload(23_268);
     let even = generator(&workload);
     let drifting = even.spread(Spread::Gaussian).drift_to(Spread::Skewed);
     let layouts = [
@@ -48,38 +48,38 @@ pub fn run(lab: &mut Lab) -> Result<()> {
         found.push((trial.megabytes, mean));
     }
     let sizes = [1, 2, 3].map(|at| percent(found[at].0 / found[0].0)).join(", ");
-    lab.compare(
+    suite.compare(
         "Drift: size at ls = 1.3, 1.6 and 1.8 over that without (5.4.3.4)",
         "138%, 121%, 117%",
         &sizes,
     );
     let reads = [1, 0].map(|at| percent(found[at].1 / found[4].1));
     let ours = format!("{}; without, {}", reads[0], reads[1]);
-    lab.compare(
+    suite.compare(
         "Drift: reads at ls = 1.3 over those on uniform data (5.4.3.4)",
         "very similar",
         &ours,
     );
-    lab.show(&table);
-    lab.plot("drift", &chart)?;
-    on_uniform_data(lab)
+    suite.show(&table);
+    suite.plot("drift", &chart)?;
+    on_uniform_data(suite)
 }
 
 /// As in the thesis, only a strict `ls` takes any here.
-fn on_uniform_data(lab: &mut Lab) -> Result<()> {
+fn on_uniform_data(suite: &mut Suite) -> Result<()> {
     let header = ["ls", "MB", "Slice", "Interval of 40"];
     let mut table = Table::new("Global snapshots on uniform data (5.5.4)", header);
-    let mut workload = lab.workload(23_268);
+    let mut workload = suite.workload(23_268);
     workload.interval = 40;
     for ls in [1.005, 1.01, 1.1] {
         let trial = Trial::new(&workload, Method::SestLOnline, with_ls(ls))?;
         let figures = [
-            trial.size(lab)?,
-            trial.reads(lab, Question::Slice)?,
-            trial.reads(lab, Question::Interval)?,
+            trial.size(suite)?,
+            trial.reads(suite, Question::Slice)?,
+            trial.reads(suite, Question::Interval)?,
         ];
         table.row([ls.to_string()].into_iter().chain(figures.map(|figure| figure.to_string())));
     }
-    lab.show(&table);
+    suite.show(&table);
     Ok(())
 }

@@ -11,18 +11,19 @@ use sest_rtree::{Entry, RTree, Rect};
 use sest_workload::Thesis;
 
 use super::chart::Chart;
-use super::trial::{Figure, Trial, generator, pages};
-use super::{Lab, percent};
+use super::forecast::Figure;
+use super::trial::{Trial, generator, pages};
+use super::{Suite, percent};
 use crate::report::table::{Table, number};
 
 const MOBILITIES: [f64; 3] = [0.02, 0.06, 0.1];
 const METHODS: [Method; 3] = [Method::SestLOnline, Method::SestL, Method::I3Rtree];
 
-pub fn run(lab: &mut Lab) -> Result<()> {
+pub fn run(suite: &mut Suite) -> Result<()> {
     let title = "Page reads for the join of two sets of 20,000 points (7.4)";
     let names = ["3D R-trees".into()].into_iter().chain(METHODS.map(|method| method.to_string()));
     let mut table = Table::new(title, ["Mobility".into()].into_iter().chain(names.clone()));
-    let (mut workload, mut series) = (lab.workload(20_000), [const { Vec::new() }; 4]);
+    let (mut workload, mut series) = (suite.workload(20_000), [const { Vec::new() }; 4]);
     for mobility in MOBILITIES {
         workload.mobility = mobility;
         let sets = [1, 2].map(|seed| generator(&workload).seed(seed));
@@ -34,7 +35,7 @@ pub fn run(lab: &mut Lab) -> Result<()> {
             let (a, b) = (trial(sets[0])?, trial(sets[1])?);
             let measured =
                 pages(a.collection.join_with(&b.collection, 0.0, &Region::everywhere(), ..))?;
-            let half = a.beside_model(lab, Some(Question::Join), measured / 2.0)?;
+            let half = a.beside_model(suite, Some(Question::Join), measured / 2.0)?;
             row.push(Figure { measured, predicted: 2.0 * half.predicted }.to_string());
             series.push(measured);
         }
@@ -44,13 +45,13 @@ pub fn run(lab: &mut Lab) -> Result<()> {
     names.zip(&series).for_each(|(name, reads)| chart.add_over(name, &MOBILITIES, reads));
     let [online, default] =
         [1, 2].map(|at| percent(series[at].iter().sum::<f64>() / series[0].iter().sum::<f64>()));
-    lab.compare(
+    suite.compare(
         "The join's reads over those of 3D R-trees (7.4)",
         "20%",
         &format!("{online}; sest-l, {default}"),
     );
-    lab.show(&table);
-    lab.plot("join", &chart)
+    suite.show(&table);
+    suite.plot("join", &chart)
 }
 
 fn join_of_trees(sets: [Thesis; 2], instants: f32) -> Result<f64> {

@@ -3,6 +3,7 @@
 mod accuracy;
 mod chart;
 mod drift;
+mod forecast;
 mod join;
 mod methods;
 mod rivals;
@@ -17,9 +18,9 @@ use clap::{Args, ValueEnum};
 use sest::estimate::Workload;
 
 use self::chart::Chart;
+use crate::checkout::repository;
 use crate::report::page::spliced;
 use crate::report::table::Table;
-use crate::repository;
 
 const COMMAND: &str = "cargo sest-bench experiments --write-docs";
 
@@ -65,25 +66,25 @@ impl Experiments {
         let docs = repository().join("docs");
         let folder = if self.write_docs { docs.join("experiments") } else { self.output };
         fs::create_dir_all(&folder).with_context(|| format!("cannot make {}", folder.display()))?;
-        let mut lab = Lab::new(folder, if self.quick { 10 } else { 1 });
+        let mut suite = Suite::new(folder, if self.quick { 10 } else { 1 });
         let wanted =
             |experiment: &&Experiment| self.only.is_empty() || self.only.contains(experiment);
         for experiment in Experiment::value_variants().iter().filter(wanted) {
             match experiment {
-                Experiment::Methods => methods::run(&mut lab),
-                Experiment::Rivals => rivals::run(&mut lab),
-                Experiment::Mobility => scaling::mobility(&mut lab),
-                Experiment::Levels => scaling::levels(&mut lab),
-                Experiment::Drift => drift::run(&mut lab),
-                Experiment::Join => join::run(&mut lab),
+                Experiment::Methods => methods::run(&mut suite),
+                Experiment::Rivals => rivals::run(&mut suite),
+                Experiment::Mobility => scaling::mobility(&mut suite),
+                Experiment::Levels => scaling::levels(&mut suite),
+                Experiment::Drift => drift::run(&mut suite),
+                Experiment::Join => join::run(&mut suite),
             }?;
         }
-        accuracy::report(&mut lab)?;
-        println!("{}", lab.comparison);
-        fs::write(lab.folder.join("README.md"), lab.page)?;
+        accuracy::report(&mut suite)?;
+        println!("{}", suite.comparison);
+        fs::write(suite.folder.join("README.md"), suite.page)?;
         if self.write_docs {
             let path = docs.join("methods.md");
-            let page = spliced(&fs::read_to_string(&path)?, COMMAND, &lab.comparison.to_string());
+            let page = spliced(&fs::read_to_string(&path)?, COMMAND, &suite.comparison.to_string());
             fs::write(&path, page.context("cannot rewrite docs/methods.md")?)?;
         }
         Ok(())
@@ -91,16 +92,16 @@ impl Experiments {
 }
 
 /// What the experiments share, and what they have found so far.
-struct Lab {
+struct Suite {
     folder: PathBuf,
     /// By how much the thesis's numbers of objects are divided.
     shrink: u64,
     page: String,
     comparison: Table,
-    forecasts: Vec<accuracy::Forecast>,
+    forecasts: Vec<forecast::Forecast>,
 }
 
-impl Lab {
+impl Suite {
     fn new(folder: PathBuf, shrink: u64) -> Self {
         let page = format!(
             "# Experiments\n\nWritten by `{COMMAND}`. [Access methods](../methods.md) has the \

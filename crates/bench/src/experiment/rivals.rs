@@ -6,23 +6,23 @@ use sest::{Method, Tuning};
 
 use super::chart::Chart;
 use super::trial::{Trial, measured};
-use super::{Lab, crossing, percent};
+use super::{Suite, crossing, percent};
 use crate::report::table::{Table, number};
 
 const WINDOWS: [f64; 11] = [0.02, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0];
 
-pub fn run(lab: &mut Lab) -> Result<()> {
-    let workload = lab.workload(23_268);
-    trade_off(lab, &workload)?;
+pub fn run(suite: &mut Suite) -> Result<()> {
+    let workload = suite.workload(23_268);
+    trade_off(suite, &workload)?;
     let online = Trial::new(&workload, Method::SestLOnline, with_d(4))?;
     let d = d_for_size(&workload, online.megabytes)?;
     let index = Trial::new(&workload, Method::SestIndex, with_d(d))?;
     let mut trials = [online, index, Trial::new(&workload, Method::SestL, Tuning::new())?];
     let sizes = trials.each_ref().map(|trial| number(trial.megabytes));
     let intervals =
-        [trials[0].reads(lab, Question::Interval)?, trials[1].reads(lab, Question::Interval)?];
+        [trials[0].reads(suite, Question::Interval)?, trials[1].reads(suite, Question::Interval)?];
     let ratio = format!("{:.0} times", intervals[1].measured / intervals[0].measured);
-    lab.compare(
+    suite.compare(
         "SEST-Index's reads for an interval over SEST_L's, at equal storage (5.4.1)",
         "over 10 times",
         &ratio,
@@ -34,7 +34,7 @@ pub fn run(lab: &mut Lab) -> Result<()> {
         let mut table =
             Table::new(&title, ["Window"].into_iter().chain(names.iter().map(String::as_str)));
         let mut chart = Chart::new(&title, "Window, % of each axis", "Page reads");
-        let sweeps = trials.iter_mut().map(|trial| trial.sweep(lab, question, &WINDOWS));
+        let sweeps = trials.iter_mut().map(|trial| trial.sweep(suite, question, &WINDOWS));
         let sweeps = sweeps.collect::<Result<Vec<_>>>()?;
         for (at, &side) in WINDOWS.iter().enumerate() {
             table.row(
@@ -46,9 +46,9 @@ pub fn run(lab: &mut Lab) -> Result<()> {
         names.iter().zip(&reads).for_each(|(name, reads)| chart.add_over(name, &WINDOWS, reads));
         let [online, default] = [0, 2].map(|rival| crossing(&WINDOWS, &reads[rival], &reads[1]));
         let what = format!("Window from which SEST-Index wins {question} queries (5.4.1)");
-        lab.compare(&what, published, &format!("{online}; against sest-l, {default}"));
-        lab.show(&table);
-        lab.plot(&format!("windows-{question}"), &chart)?;
+        suite.compare(&what, published, &format!("{online}; against sest-l, {default}"));
+        suite.show(&table);
+        suite.plot(&format!("windows-{question}"), &chart)?;
     }
     Ok(())
 }
@@ -68,7 +68,7 @@ fn d_for_size(workload: &Workload, megabytes: f64) -> Result<u32> {
     Ok(d)
 }
 
-fn trade_off(lab: &mut Lab, workload: &Workload) -> Result<()> {
+fn trade_off(suite: &mut Suite, workload: &Workload) -> Result<()> {
     let title = "Storage against the reads for an interval, as d varies (5.4.1)";
     let mut table = Table::new(title, ["Method", "d", "MB", "Interval"]);
     let mut chart = Chart::new(title, "File, MB", "Page reads");
@@ -81,12 +81,12 @@ fn trade_off(lab: &mut Lab, workload: &Workload) -> Result<()> {
         let mut points = Vec::new();
         for &d in ds {
             let trial = Trial::new(workload, method, with_d(d))?;
-            let (size, reads) = (trial.size(lab)?, trial.reads(lab, Question::Interval)?);
+            let (size, reads) = (trial.size(suite)?, trial.reads(suite, Question::Interval)?);
             table.row([method.to_string(), d.to_string(), size.to_string(), reads.to_string()]);
             points.push((size.measured, reads.measured));
         }
         chart.add(method, points);
     }
-    lab.show(&table);
-    lab.plot("trade-off", &chart)
+    suite.show(&table);
+    suite.plot("trade-off", &chart)
 }

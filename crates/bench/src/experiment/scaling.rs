@@ -6,26 +6,26 @@ use sest::{Method, Tuning};
 
 use super::chart::Chart;
 use super::trial::{Trial, measured};
-use super::{Lab, crossing, percent};
+use super::{Suite, crossing, percent};
 use crate::report::table::Table;
 
 const MOBILITIES: [f64; 4] = [0.01, 0.05, 0.15, 0.25];
 const WINDOWS: [f64; 8] = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8];
 
-pub fn mobility(lab: &mut Lab) -> Result<()> {
+pub fn mobility(suite: &mut Suite) -> Result<()> {
     let online = [2, 4, 8].map(|d| (Method::SestLOnline, Some(d)));
-    vary(lab, "sest-l", "5.5.3", 23_268, &[&online[..], &[(Method::SestL, None)]].concat())?;
-    vary(lab, "sest-index", "4.5.3", 3000, &[4, 8, 12].map(|d| (Method::SestIndex, Some(d))))
+    vary(suite, "sest-l", "5.5.3", 23_268, &[&online[..], &[(Method::SestL, None)]].concat())?;
+    vary(suite, "sest-index", "4.5.3", 3000, &[4, 8, 12].map(|d| (Method::SestIndex, Some(d))))
 }
 
 fn vary(
-    lab: &mut Lab,
+    suite: &mut Suite,
     file: &str,
     section: &str,
     objects: u64,
     layouts: &[(Method, Option<u32>)],
 ) -> Result<()> {
-    let mut workload = lab.workload(objects);
+    let mut workload = suite.workload(objects);
     let title = |what: &str| format!("{what} by mobility and d, for {objects} objects ({section})");
     let header = ["Method", "Mobility", "MB", "Slice", "Interval"];
     let mut table = Table::new(&title("Size and page reads"), header);
@@ -39,9 +39,9 @@ fn vary(
             workload.mobility = mobility;
             let trial = Trial::new(&workload, method, tuning)?;
             let figures = [
-                trial.size(lab)?,
-                trial.reads(lab, Question::Slice)?,
-                trial.reads(lab, Question::Interval)?,
+                trial.size(suite)?,
+                trial.reads(suite, Question::Slice)?,
+                trial.reads(suite, Question::Interval)?,
             ];
             table.row(
                 [name.clone(), percent(mobility)]
@@ -54,13 +54,13 @@ fn vary(
         sizes.add_over(&name, &MOBILITIES, &series[0]);
         reads.add_over(&name, &MOBILITIES, &series[1]);
     }
-    lab.show(&table);
-    lab.plot(&format!("mobility-{file}-size"), &sizes)?;
-    lab.plot(&format!("mobility-{file}-reads"), &reads)
+    suite.show(&table);
+    suite.plot(&format!("mobility-{file}-size"), &sizes)?;
+    suite.plot(&format!("mobility-{file}-reads"), &reads)
 }
 
 /// The third scenario of 6.3. The default `d` grows with the snapshot, so storage is about equal.
-pub fn levels(lab: &mut Lab) -> Result<()> {
+pub fn levels(suite: &mut Suite) -> Result<()> {
     let header = ["Level", "MB", "Query"].map(String::from).into_iter().chain(WINDOWS.map(percent));
     let mut table = Table::new("Page reads by window, with logs at each level (6.3)", header);
     let mut chart =
@@ -68,10 +68,10 @@ pub fn levels(lab: &mut Lab) -> Result<()> {
     let mut slices = Vec::new();
     for level in 1..=3 {
         let tuning = Tuning::new().with_level(level);
-        let mut trial = Trial::new(&lab.workload(20_000), Method::SestIndex, tuning)?;
-        let size = trial.size(lab)?;
+        let mut trial = Trial::new(&suite.workload(20_000), Method::SestIndex, tuning)?;
+        let size = trial.size(suite)?;
         for question in [Question::Slice, Question::Interval] {
-            let reads = trial.sweep(lab, question, &WINDOWS)?;
+            let reads = trial.sweep(suite, question, &WINDOWS)?;
             let names = [level.to_string(), size.to_string(), question.to_string()];
             table.row(names.into_iter().chain(reads.iter().map(ToString::to_string)));
             slices.extend((question == Question::Slice).then(|| measured(&reads)));
@@ -83,7 +83,7 @@ pub fn levels(lab: &mut Lab) -> Result<()> {
     let ours =
         [(0, 1), (0, 2), (1, 2)].map(|(low, high)| crossing(&WINDOWS, &slices[low], &slices[high]));
     let what = "Window from which level 2 beats 1, 3 beats 1, and 3 beats 2 for slices (6.3)";
-    lab.compare(what, "20%, 40%, 60% (modelled)", &ours.join(", "));
-    lab.show(&table);
-    lab.plot("levels", &chart)
+    suite.compare(what, "20%, 40%, 60% (modelled)", &ours.join(", "));
+    suite.show(&table);
+    suite.plot("levels", &chart)
 }

@@ -1,7 +1,5 @@
 //! One workload stored by one method: its measured costs, each beside the model's.
 
-use std::fmt;
-
 use anyhow::Result;
 use sest::estimate::{Question, Workload};
 use sest::{
@@ -11,9 +9,8 @@ use sest::{
 use sest_workload::{Query, Thesis};
 use tempfile::TempDir;
 
-use super::Lab;
-use super::accuracy::Forecast;
-use crate::report::table::number;
+use super::Suite;
+use super::forecast::{Figure, Forecast};
 
 /// As in the thesis, a figure is the mean of this many questions.
 const QUERIES: usize = 100;
@@ -23,18 +20,6 @@ pub struct Trial {
     pub collection: Collection,
     pub megabytes: f64,
     _folder: TempDir,
-}
-
-#[derive(Clone, Copy)]
-pub struct Figure {
-    pub measured: f64,
-    pub predicted: f64,
-}
-
-impl fmt::Display for Figure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", number(self.measured), number(self.predicted))
-    }
 }
 
 pub fn generator(workload: &Workload) -> Thesis {
@@ -81,28 +66,28 @@ impl Trial {
         })
     }
 
-    pub fn size(&self, lab: &mut Lab) -> Result<Figure> {
-        self.beside_model(lab, None, self.megabytes)
+    pub fn size(&self, suite: &mut Suite) -> Result<Figure> {
+        self.beside_model(suite, None, self.megabytes)
     }
 
-    pub fn reads(&self, lab: &mut Lab, question: Question) -> Result<Figure> {
+    pub fn reads(&self, suite: &mut Suite, question: Question) -> Result<Figure> {
         let steps = if question == Question::Pattern { self.workload.steps as usize } else { 1 };
         let ticks = if question == Question::Interval { self.workload.interval as u32 } else { 1 };
         let queries = generator(&self.workload).interval(ticks).queries(QUERIES * steps);
         let reads = queries.chunks(steps).map(|route| self.ask(question, route));
-        self.beside_model(lab, Some(question), reads.sum::<Result<f64>>()? / QUERIES as f64)
+        self.beside_model(suite, Some(question), reads.sum::<Result<f64>>()? / QUERIES as f64)
     }
 
     /// The reads for windows of each side.
     pub fn sweep(
         &mut self,
-        lab: &mut Lab,
+        suite: &mut Suite,
         question: Question,
         sides: &[f64],
     ) -> Result<Vec<Figure>> {
         let with_side = |&side: &f64| {
             self.workload.window = side;
-            self.reads(lab, question)
+            self.reads(suite, question)
         };
         sides.iter().map(with_side).collect()
     }
@@ -125,10 +110,10 @@ impl Trial {
         }
     }
 
-    /// Notes how well the model foretold some reads, or with no question the size.
+    /// Records how well the model predicted some reads, or with no question the size.
     pub fn beside_model(
         &self,
-        lab: &mut Lab,
+        suite: &mut Suite,
         question: Option<Question>,
         measured: f64,
     ) -> Result<Figure> {
@@ -136,7 +121,7 @@ impl Trial {
         let estimate = self.workload.estimate(method, tuning)?;
         let predicted = question.map_or(estimate.file_bytes as f64 / 1e6, |q| estimate.reads(q));
         let figure = Figure { measured, predicted };
-        lab.forecasts.push(Forecast { method, tuning, question, figure });
+        suite.forecasts.push(Forecast { method, tuning, question, figure });
         Ok(figure)
     }
 }

@@ -4,5 +4,5 @@
 mod nearest;
 mod piece;
 
-pub use nearest::{Closest, NEIGHBOURS, Remoteness, Ruler};
+pub use nearest::{Closest, DistanceFrom, DistanceKey, NEIGHBOURS};
 pub use piece::{Piece, contains};

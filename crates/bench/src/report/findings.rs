@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::table::{escaped, number};
 use crate::engine::{Engine, Kind};
 
-/// The circumstances of a query.
+/// The cache and data that a query runs on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reading {
+pub enum Conditions {
     Warm,
     Unsealed,
     SmallPool,
@@ -25,7 +25,7 @@ pub enum Measure {
     /// Bytes per report.
     Size,
     /// Median microseconds.
-    Time(Reading, Kind),
+    Time(Conditions, Kind),
     Pages(Kind),
     /// Mean milliseconds.
     Commit,
@@ -46,17 +46,17 @@ pub enum Measure {
 }
 
 impl Measure {
-    /// What engines compete in, if they do.
-    fn contest(self) -> Option<String> {
+    /// The name of the comparison, if peers have this figure.
+    fn comparison(self) -> Option<String> {
         Some(match self {
             Self::Load => "loading".into(),
             Self::Import => "importing".into(),
             Self::Size => "size".into(),
-            Self::Time(Reading::Warm, kind) => kind.to_string(),
-            Self::Time(Reading::Unsealed, kind) => format!("{kind} against the head log"),
-            Self::Time(Reading::SmallPool, kind) => format!("{kind} with a small pool"),
-            Self::Time(Reading::Mapped, kind) => format!("mapped {kind}"),
-            Self::Time(Reading::Cold, kind) => format!("cold {kind}"),
+            Self::Time(Conditions::Warm, kind) => kind.to_string(),
+            Self::Time(Conditions::Unsealed, kind) => format!("{kind} against the head log"),
+            Self::Time(Conditions::SmallPool, kind) => format!("{kind} with a small pool"),
+            Self::Time(Conditions::Mapped, kind) => format!("mapped {kind}"),
+            Self::Time(Conditions::Cold, kind) => format!("cold {kind}"),
             Self::Pages(kind) => format!("page reads per {kind}"),
             Self::Commit => "commits".into(),
             Self::WorstCommit => "the worst commit".into(),
@@ -70,7 +70,7 @@ impl Measure {
 pub struct Findings(BTreeMap<String, BTreeMap<(Engine, Measure), f64>>);
 
 impl Findings {
-    /// Of an engine's several tries, the least counts.
+    /// Keeps the lowest of an engine's figures.
     pub fn record(&mut self, dataset: &str, measure: Measure, engine: Engine, value: f64) {
         let figures = self.0.entry(dataset.into()).or_default();
         figures
@@ -87,7 +87,7 @@ impl Findings {
         self.0.keys().map(String::as_str)
     }
 
-    /// How many times SEST's figure goes into a peer's.
+    /// A peer's figure divided by SEST's.
     pub fn lead(&self, dataset: &str, measure: Measure, peer: Engine) -> Option<f64> {
         Some(self.get(dataset, measure, peer)? / self.get(dataset, measure, Engine::Sest)?)
     }
@@ -100,7 +100,7 @@ impl Findings {
             for keys in keys.chunk_by(|a, b| a.0 == b.0) {
                 let defeats = keys.iter().filter_map(|&&(peer, measure)| {
                     let lead = self.lead(dataset, measure, peer).filter(|&lead| lead < 1.0)?;
-                    Some(format!("{} {}x", measure.contest()?, number(1.0 / lead)))
+                    Some(format!("{} {}x", measure.comparison()?, number(1.0 / lead)))
                 });
                 let defeats = defeats.collect::<Vec<_>>().join(", ");
                 if !defeats.is_empty() {

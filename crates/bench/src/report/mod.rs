@@ -6,7 +6,7 @@ pub mod plot;
 pub mod table;
 mod targets;
 
-pub use self::findings::{Findings, Measure, Reading};
+pub use self::findings::{Conditions, Findings, Measure};
 use self::table::Table;
 use crate::plan::Section;
 

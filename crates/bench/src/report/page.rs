@@ -5,7 +5,7 @@ use std::fs;
 use anyhow::{Context, Result};
 
 use super::{Report, plot};
-use crate::repository;
+use crate::checkout::repository;
 
 const COMMAND: &str = "cargo sest-bench --write-docs";
 const END: &str = "<!-- End of what it writes -->\n";

@@ -8,14 +8,14 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::table::number;
-use super::{Findings, Measure, Reading};
+use super::{Conditions, Findings, Measure};
 use crate::engine::{Engine, Kind};
 
 const PANELS: [(&str, Measure); 6] = [
-    ("Slice, µs", Measure::Time(Reading::Warm, Kind::Slice)),
-    ("Interval, µs", Measure::Time(Reading::Warm, Kind::Interval)),
-    ("Trajectory, µs", Measure::Time(Reading::Warm, Kind::Trajectory)),
-    ("Nearest, µs", Measure::Time(Reading::Warm, Kind::Nearest)),
+    ("Slice, µs", Measure::Time(Conditions::Warm, Kind::Slice)),
+    ("Interval, µs", Measure::Time(Conditions::Warm, Kind::Interval)),
+    ("Trajectory, µs", Measure::Time(Conditions::Warm, Kind::Trajectory)),
+    ("Nearest, µs", Measure::Time(Conditions::Warm, Kind::Nearest)),
     ("Load, seconds", Measure::Load),
     ("Bytes per report", Measure::Size),
 ];

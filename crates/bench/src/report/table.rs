@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// What stands where nothing was measured.
+/// The placeholder for a missing figure.
 pub const NOTHING: &str = "-";
 
 /// A table under a heading. The first column is aligned left, the others right.

@@ -1,7 +1,7 @@
 //! What SEST must reach and what it aims at, against what was measured.
 
 use super::table::{NOTHING, Table, number};
-use super::{Findings, Measure, Reading};
+use super::{Conditions, Findings, Measure};
 use crate::engine::Engine::{Duckdb, Rstar, Sest, Sqlite};
 use crate::engine::Kind::{Interval, Nearest, Slice, Trajectory};
 
@@ -55,7 +55,7 @@ fn targets(findings: &Findings) -> Vec<Target> {
     add("fleet", "bytes per report", fleet(Measure::Size), AtMost, Some(9.0), 6.0);
     for (data, trajectory) in [("thesis", (Trajectory, 1.0, 2.0)), ("fleet", (Trajectory, 3.0, 10.0))] {
         let own = |measure| findings.get(data, measure, Sest);
-        let speed = |kind, peer| findings.lead(data, Measure::Time(Reading::Warm, kind), peer);
+        let speed = |kind, peer| findings.lead(data, Measure::Time(Conditions::Warm, kind), peer);
         for (kind, must, aim) in [(Slice, 4.0, 10.0), (Interval, 4.0, 10.0), (Nearest, 3.0, 10.0), trajectory] {
             add(data, &format!("{kind}, times SQLite's speed"), speed(kind, Sqlite), AtLeast, Some(must), aim);
         }
@@ -110,7 +110,7 @@ mod tests {
     fn verdicts_follow_the_direction_of_each_target() {
         let mut findings = Findings::default();
         assert!(table(&findings, true).is_none());
-        let slice = Measure::Time(Reading::Warm, Slice);
+        let slice = Measure::Time(Conditions::Warm, Slice);
         for (measure, engine, value) in [
             (Measure::Size, Sest, 9.0),
             (Measure::Pages(Slice), Sest, 10.1),

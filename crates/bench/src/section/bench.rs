@@ -8,13 +8,14 @@ use std::process::Command;
 use anyhow::{Context, Result, anyhow, ensure};
 use sest_workload::{Fleet, Thesis};
 
+use crate::checkout::repository;
 use crate::dataset::Dataset;
 use crate::engine::{Engine, duckdb, sqlite};
 use crate::plan::{Plan, Section, Workload};
 use crate::process::{build_sest, output};
 use crate::report::table::{count, escaped};
 use crate::scratch::Scratch;
-use crate::{repository, system};
+use crate::system;
 
 pub struct Bench {
     pub plan: Plan,
@@ -43,7 +44,7 @@ impl Bench {
         Ok(Self { plan, scratch, duckdb, built_sest: OnceCell::new() })
     }
 
-    /// Whether the engine is wanted, and there.
+    /// Whether the engine is selected and installed.
     pub fn has(&self, engine: Engine) -> bool {
         self.plan.wants(engine) && (Engine::INDEXED.contains(&engine) || self.duckdb.is_some())
     }

@@ -5,20 +5,21 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::latency::Cost;
-use super::{Loaded, Stage};
+use super::{Loaded, LoadedDataset};
 use crate::dataset::Query;
 use crate::engine::{Answer, Cache, Kind};
-use crate::measure::{Spread, timed};
+use crate::measure::Distribution;
 use crate::plan::Section;
 use crate::report::table::Table;
-use crate::report::{Measure, Reading, Report};
+use crate::report::{Conditions, Measure, Report};
+use crate::stopwatch::timed;
 use crate::system;
 
 /// Of each kind, since each needs the file opened anew.
 const QUERIES: usize = 200;
 
 /// One engine's times, in microseconds.
-struct Trial<'a> {
+struct ColdTimes<'a> {
     loaded: &'a Loaded<'a>,
     file: &'a Path,
     openings: Vec<f64>,
@@ -26,7 +27,7 @@ struct Trial<'a> {
     queries: Vec<Vec<f64>>,
 }
 
-impl Trial<'_> {
+impl ColdTimes<'_> {
     fn ask(&mut self, column: usize, kind: Kind, query: &Query) -> Result<()> {
         system::evict(self.file)?;
         let (mut reader, seconds) = timed(|| self.loaded.store.reader(Cache::Bytes(64 << 20)))?;
@@ -39,7 +40,10 @@ impl Trial<'_> {
     }
 }
 
-pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> Result<()> {
+pub fn run(
+    LoadedDataset { bench, dataset, loaded }: LoadedDataset<'_>,
+    report: &mut Report,
+) -> Result<()> {
     if !system::CAN_EVICT {
         eprintln!("Leaving out the cold cache, which needs Linux");
         return Ok(());
@@ -47,7 +51,7 @@ pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> 
     let (title, kinds) = (dataset.title(), &bench.plan.kinds);
     let trials = loaded.iter().filter_map(|loaded| {
         let queries = vec![Vec::new(); kinds.len()];
-        Some(Trial { loaded, file: loaded.store.file()?, openings: Vec::new(), queries })
+        Some(ColdTimes { loaded, file: loaded.store.file()?, openings: Vec::new(), queries })
     });
     let mut trials: Vec<_> = trials.collect();
     for (column, &kind) in kinds.iter().enumerate() {
@@ -59,11 +63,11 @@ pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> 
     let header = header.chain(kinds.iter().map(|kind| format!("{kind:?}")));
     let mut table = Table::new(&format!("A cold cache: {title}"), header);
     let cell = |time| Cost::cell(Some(Cost { time, pages: None }));
-    for Trial { loaded: Loaded { engine, .. }, openings, queries, .. } in trials {
-        let mut row = vec![engine.name().into(), cell(Spread::of(openings))];
-        for (&kind, time) in kinds.iter().zip(queries.into_iter().map(Spread::of)) {
+    for ColdTimes { loaded: Loaded { engine, .. }, openings, queries, .. } in trials {
+        let mut row = vec![engine.name().into(), cell(Distribution::of(openings))];
+        for (&kind, time) in kinds.iter().zip(queries.into_iter().map(Distribution::of)) {
             row.push(cell(time));
-            let measure = Measure::Time(Reading::Cold, kind);
+            let measure = Measure::Time(Conditions::Cold, kind);
             report.findings.record(&title, measure, *engine, time.median);
         }
         table.row(row);

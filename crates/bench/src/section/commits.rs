@@ -10,10 +10,11 @@ use sest::Options;
 use super::Bench;
 use crate::dataset::Dataset;
 use crate::engine::{AnyStore, Cache, Engine, Feed, sest as ours, sqlite};
-use crate::measure::{Entrant, Spread, agree, timed};
+use crate::measure::{Contender, Distribution, agree};
 use crate::plan::Section;
 use crate::report::table::{Table, count, number, or_nothing};
 use crate::report::{Measure, Report};
+use crate::stopwatch::timed;
 
 /// In a commit.
 pub const REPORTS: usize = 100;
@@ -45,16 +46,17 @@ impl<'a> Feed<'a> for BareSync {
     }
 }
 
-struct Trial<'a> {
+struct CommitTimes<'a> {
     /// None for the bare sync.
     engine: Option<Engine>,
     feed: Box<dyn Feed<'a> + 'a>,
     milliseconds: Vec<f64>,
 }
 
-fn trials<'a>(bench: &Bench, dataset: &'a Dataset) -> Result<Vec<Trial<'a>>> {
+fn trials<'a>(bench: &Bench, dataset: &'a Dataset) -> Result<Vec<CommitTimes<'a>>> {
     let mut trials = Vec::new();
-    let mut add = |engine, feed| trials.push(Trial { engine, feed, milliseconds: Vec::new() });
+    let mut add =
+        |engine, feed| trials.push(CommitTimes { engine, feed, milliseconds: Vec::new() });
     if bench.has(Engine::Sest) {
         let path = bench.scratch.fresh("commits.sest")?;
         add(Some(Engine::Sest), Box::new(ours::Writer::create(dataset, &Options::new(), path)?));
@@ -73,7 +75,7 @@ pub fn run(bench: &Bench, dataset: &Dataset, report: &mut Report) -> Result<()> 
     let dataset = dataset.beginning(bench.plan.scaled(COMMITS) as usize * REPORTS);
     let mut trials = trials(bench, &dataset)?;
     for turn in dataset.reports.chunks(TURN * REPORTS) {
-        for Trial { feed, milliseconds, .. } in &mut trials {
+        for CommitTimes { feed, milliseconds, .. } in &mut trials {
             for reports in turn.chunks(REPORTS) {
                 milliseconds.push(timed(|| feed.commit(reports))?.1 * 1e3);
             }
@@ -82,8 +84,8 @@ pub fn run(bench: &Bench, dataset: &Dataset, report: &mut Report) -> Result<()> 
     let header = ["Engine", "Mean ms", "Median ms", "p99 ms", "Worst ms", "Bytes/report"];
     let mut table = Table::new(&format!("Durable commits of {REPORTS} reports: {title}"), header);
     let mut stores = Vec::new();
-    for Trial { engine, feed, milliseconds } in trials {
-        let Spread { mean, median, p99, worst } = Spread::of(milliseconds);
+    for CommitTimes { engine, feed, milliseconds } in trials {
+        let Distribution { mean, median, p99, worst } = Distribution::of(milliseconds);
         let store = feed.finish()?;
         let bytes = store.as_ref().map(|store| store.bytes()).transpose()?;
         let size = or_nothing(bytes.map(|bytes| bytes as f64 / dataset.reports.len() as f64));
@@ -105,10 +107,10 @@ pub fn run(bench: &Bench, dataset: &Dataset, report: &mut Report) -> Result<()> 
 }
 
 fn check(bench: &Bench, dataset: &Dataset, stores: &[(Engine, AnyStore<'_>)]) -> Result<()> {
-    let mut entrants = Vec::new();
+    let mut contenders = Vec::new();
     for (engine, store) in stores {
-        entrants.push(Entrant::new(*engine, store.reader(Cache::Ample)?).with("after commits"));
+        contenders.push(Contender::new(*engine, store.reader(Cache::Ample)?).with("after commits"));
     }
     let queries = &dataset.queries[..CHECKS.min(dataset.queries.len())];
-    bench.plan.kinds.iter().try_for_each(|&kind| agree(&mut entrants, kind, queries).map(drop))
+    bench.plan.kinds.iter().try_for_each(|&kind| agree(&mut contenders, kind, queries).map(drop))
 }

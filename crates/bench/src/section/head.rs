@@ -4,33 +4,37 @@ use anyhow::Result;
 use sest::{Durability, Options};
 
 use super::latency::Latencies;
-use super::{Bench, Stage, commits, queries};
+use super::{Bench, LoadedDataset, commits, queries};
 use crate::dataset::Dataset;
 use crate::engine::sest::{Sest, Writer};
 use crate::engine::{Cache, Engine, Feed, Store};
-use crate::measure::{Entrant, in_turns, timed};
+use crate::measure::{Contender, interleaved};
 use crate::plan::Section;
 use crate::report::table::{count, number};
-use crate::report::{Reading, Report};
+use crate::report::{Conditions, Report};
+use crate::stopwatch::timed;
 
 /// Nearly all that the head log holds before it is sealed.
 const NEWEST: usize = 60_000;
 
-pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> Result<()> {
+pub fn run(
+    LoadedDataset { bench, dataset, loaded }: LoadedDataset<'_>,
+    report: &mut Report,
+) -> Result<()> {
     let Some(sealed) = loaded.iter().find(|one| one.engine == Engine::Sest) else { return Ok(()) };
     let (store, unsealed) = with_head_log(bench, dataset)?;
     let queries = dataset.queries_during(&dataset.reports[dataset.reports.len() - unsealed..]);
-    let mut entrants =
-        vec![Entrant::new(Engine::Sest, store.reader(Cache::Ample)?).with("unsealed")];
-    entrants.extend(queries::entrants(loaded)?);
-    let latencies = Latencies::measure(bench, entrants, &queries, true)?;
-    for (place, entrant) in latencies.entrants.iter().enumerate() {
-        if place == 0 || entrant.engine != Engine::Sest {
-            latencies.record(place, Reading::Unsealed, dataset, &mut report.findings);
+    let mut contenders =
+        vec![Contender::new(Engine::Sest, store.reader(Cache::Ample)?).with("unsealed")];
+    contenders.extend(queries::contenders(loaded)?);
+    let latencies = Latencies::measure(bench, contenders, &queries, true)?;
+    for (place, contender) in latencies.contenders.iter().enumerate() {
+        if place == 0 || contender.engine != Engine::Sest {
+            latencies.record(place, Conditions::Unsealed, dataset, &mut report.findings);
         }
     }
     let stores: [&dyn Store; 2] = [&store, &*sealed.store];
-    let opening = in_turns(&stores, bench.plan.passes.get(), |store| {
+    let opening = interleaved(&stores, bench.plan.passes.get(), |store| {
         timed(|| store.reader(Cache::Bytes(64 << 20)))
     })?;
     let mut table = latencies.table(&format!("An unsealed head log: {}", dataset.title()), [], &[]);

@@ -12,7 +12,7 @@ use crate::dataset::Query;
 use crate::engine::sest::Sest;
 use crate::engine::{Cache, Engine, Kind, Row, Store};
 use crate::geometry::contains;
-use crate::measure::{Entrant, Spread, compare, in_turns, race};
+use crate::measure::{Contender, Distribution, compare, interleaved, time_queries};
 use crate::plan::{Section, Workload};
 use crate::process::watched;
 use crate::report::table::{Table, count, number, or_nothing};
@@ -41,7 +41,7 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         histories
             .push((fleet, bench.generate_csv(Workload::Fleet, &format!("{length}.csv"), &flags)?));
     }
-    let imports = in_turns(&histories, bench.plan.passes.get(), |(fleet, csv)| {
+    let imports = interleaved(&histories, bench.plan.passes.get(), |(fleet, csv)| {
         import(bench, csv, fleet.report_count())
     })?;
     let header = [
@@ -92,16 +92,16 @@ fn figures(
     let queries: Vec<_> = queries.into_iter().map(Query::from).collect();
     let process_milliseconds = whole_process(bench, &imported.path, &queries)? * 1e3;
     let store = Sest::open(&[], imported.path)?;
-    let mut entrant = Entrant::new(Engine::Sest, store.reader(Cache::Ample)?);
-    check_slices(&mut entrant, fleet, bench.plan.objects(Workload::Fleet), &queries)?;
-    let pages = entrant.pages(Kind::Slice, &queries)?;
-    let race = race(&mut [entrant], Kind::Slice, &queries, bench.plan.passes.get())?;
+    let mut contender = Contender::new(Engine::Sest, store.reader(Cache::Ample)?);
+    check_slices(&mut contender, fleet, bench.plan.objects(Workload::Fleet), &queries)?;
+    let pages = contender.pages(Kind::Slice, &queries)?;
+    let timings = time_queries(&mut [contender], Kind::Slice, &queries, bench.plan.passes.get())?;
     Ok(Figures {
         import_seconds,
         peak_mebibytes: imported.peak_memory.map(|bytes| bytes as f64 / f64::from(1 << 20)),
         size: imported.bytes as f64 / fleet.report_count() as f64,
         pages,
-        slice_microseconds: race.times[0].map(|time| time.median),
+        slice_microseconds: timings.times[0].map(|time| time.median),
         process_milliseconds,
     })
 }
@@ -115,12 +115,12 @@ fn whole_process(bench: &Bench, database: &Path, queries: &[Query]) -> Result<f6
         let mut slice = bench.sest("slice")?;
         times.push(watched(slice.arg(database).args(["--bbox", &bbox, "--at", &unix_seconds]))?.1);
     }
-    Ok(Spread::of(times).median)
+    Ok(Distribution::of(times).median)
 }
 
 /// No peer holds this much, so the answers are compared with a replay of the reports.
 fn check_slices(
-    entrant: &mut Entrant<'_>,
+    contender: &mut Contender<'_>,
     fleet: Fleet,
     objects: u32,
     queries: &[Query],
@@ -138,8 +138,8 @@ fn check_slices(
         let mut expected: Vec<_> =
             inside.map(|(object, _)| Row::Object(u32::to_string(&object))).collect();
         expected.sort_by(|a, b| a.id().cmp(b.id()));
-        let given = entrant.reader.rows(Kind::Slice, query)?;
-        compare(Kind::Slice, query, [("a replay", &expected), (&entrant.name, &given)])?;
+        let given = contender.reader.rows(Kind::Slice, query)?;
+        compare(Kind::Slice, query, [("a replay", &expected), (&contender.name, &given)])?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use super::Bench;
 use crate::engine::Engine;
 use crate::engine::duckdb::Form;
 use crate::engine::sest::COLLECTION;
-use crate::measure::in_turns;
+use crate::measure::interleaved;
 use crate::plan::{Section, Workload};
 use crate::process::watched;
 use crate::report::table::{Table, number};
@@ -21,7 +21,7 @@ pub struct Imported {
     pub peak_memory: Option<u64>,
 }
 
-/// Runs `sest import`, and checks that it stored that many reports. Also gives its seconds.
+/// Runs `sest import`, and checks that it stored that many reports. Also returns its seconds.
 pub fn import(bench: &Bench, csv: &Path, reports: u64) -> Result<(Imported, f64)> {
     let path = bench.scratch.fresh(&format!("imported-{reports}.sest"))?;
     let (peak_memory, seconds) = watched(bench.sest("import")?.args([&path, csv]))?;
@@ -42,7 +42,7 @@ pub fn run(bench: &Bench, workload: Workload, report: &mut Report) -> Result<()>
     let (title, reports) = (dataset.title(), dataset.reports.len() as f64);
     eprintln!("Importing {title:?}");
     let csv = bench.generate_csv(workload, "import.csv", &[])?;
-    let loads = in_turns(&forms, bench.plan.passes.get(), |form| match form {
+    let loads = interleaved(&forms, bench.plan.passes.get(), |form| match form {
         Some(form) => form.load(&dataset, &csv, &bench.scratch),
         None => import(bench, &csv, reports as u64).map(|(file, seconds)| (file.bytes, seconds)),
     })?;

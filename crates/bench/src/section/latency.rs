@@ -1,18 +1,18 @@
-//! The table that several sections print: a row for each entrant, a column for each kind of query.
+//! The table that several sections print: a row for each contender, a column for each kind of query.
 
 use anyhow::Result;
 
 use super::Bench;
 use crate::dataset::{Dataset, Query};
 use crate::engine::Kind;
-use crate::measure::{Entrant, Spread, race};
+use crate::measure::{Contender, Distribution, time_queries};
 use crate::report::table::{NOTHING, Table, number};
-use crate::report::{Findings, Measure, Reading};
+use crate::report::{Conditions, Findings, Measure};
 
-/// What one kind of query costs one entrant.
+/// What one kind of query costs one contender.
 #[derive(Clone, Copy)]
 pub struct Cost {
-    pub time: Spread,
+    pub time: Distribution,
     pub pages: Option<f64>,
 }
 
@@ -25,8 +25,8 @@ impl Cost {
 }
 
 pub struct Latencies<'a> {
-    pub entrants: Vec<Entrant<'a>>,
-    /// For each kind: the mean rows of an answer, and each entrant's cost.
+    pub contenders: Vec<Contender<'a>>,
+    /// For each kind: the mean rows of an answer, and each contender's cost.
     pub columns: Vec<(Kind, f64, Vec<Option<Cost>>)>,
 }
 
@@ -34,43 +34,43 @@ impl<'a> Latencies<'a> {
     /// Pages are counted only `with_pages`: they do not depend on the cache.
     pub fn measure(
         bench: &Bench,
-        mut entrants: Vec<Entrant<'a>>,
+        mut contenders: Vec<Contender<'a>>,
         queries: &[Query],
         with_pages: bool,
     ) -> Result<Self> {
         let mut columns = Vec::new();
         for &kind in &bench.plan.kinds {
-            let mut pages = vec![None; entrants.len()];
-            for (entrant, pages) in entrants.iter_mut().zip(&mut pages).filter(|_| with_pages) {
-                *pages = entrant.pages(kind, queries)?;
+            let mut pages = vec![None; contenders.len()];
+            for (contender, pages) in contenders.iter_mut().zip(&mut pages).filter(|_| with_pages) {
+                *pages = contender.pages(kind, queries)?;
             }
-            let race = race(&mut entrants, kind, queries, bench.plan.passes.get())?;
-            let costs = race.times.into_iter().zip(pages);
+            let timings = time_queries(&mut contenders, kind, queries, bench.plan.passes.get())?;
+            let costs = timings.times.into_iter().zip(pages);
             let costs = costs.map(|(time, pages)| Some(Cost { time: time?, pages }));
-            columns.push((kind, race.rows, costs.collect()));
+            columns.push((kind, timings.rows, costs.collect()));
         }
-        Ok(Self { entrants, columns })
+        Ok(Self { contenders, columns })
     }
 
-    /// The costs of one entrant.
-    pub fn costs(&self, entrant: usize) -> impl Iterator<Item = (Kind, Cost)> {
-        self.columns.iter().filter_map(move |(kind, _, costs)| Some((*kind, costs[entrant]?)))
+    /// The costs of one contender.
+    pub fn costs(&self, contender: usize) -> impl Iterator<Item = (Kind, Cost)> {
+        self.columns.iter().filter_map(move |(kind, _, costs)| Some((*kind, costs[contender]?)))
     }
 
     pub fn record(
         &self,
-        entrant: usize,
-        reading: Reading,
+        contender: usize,
+        reading: Conditions,
         dataset: &Dataset,
         findings: &mut Findings,
     ) {
-        for (kind, Cost { time, .. }) in self.costs(entrant) {
-            let engine = self.entrants[entrant].engine;
+        for (kind, Cost { time, .. }) in self.costs(contender) {
+            let engine = self.contenders[contender].engine;
             findings.record(&dataset.title(), Measure::Time(reading, kind), engine, time.median);
         }
     }
 
-    /// The table, with some columns before those of the queries, and each entrant's cells of them.
+    /// The table, with some columns before those of the queries, and each contender's cells of them.
     pub fn table<const N: usize>(
         &self,
         title: &str,
@@ -80,8 +80,8 @@ impl<'a> Latencies<'a> {
         let kinds = self.columns.iter().map(|(kind, ..)| format!("{kind:?}"));
         let header = ["Engine"].into_iter().chain(header).map(String::from);
         let mut table = Table::new(title, header.chain(kinds));
-        for (place, entrant) in self.entrants.iter().enumerate() {
-            let first = [&entrant.name].into_iter().chain(cells.get(place).into_iter().flatten());
+        for (place, contender) in self.contenders.iter().enumerate() {
+            let first = [&contender.name].into_iter().chain(cells.get(place).into_iter().flatten());
             let costs = self.columns.iter().map(|(.., costs)| Cost::cell(costs[place]));
             table.row(first.cloned().chain(costs));
         }

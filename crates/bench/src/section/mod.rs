@@ -30,13 +30,13 @@ struct Loaded<'a> {
 }
 
 /// What the sections that query a loaded dataset share, so that it is loaded once.
-struct Stage<'a> {
+struct LoadedDataset<'a> {
     bench: &'a Bench,
     dataset: &'a Dataset,
     loaded: &'a [Loaded<'a>],
 }
 
-type OnLoaded = fn(Stage<'_>, &mut Report) -> Result<()>;
+type OnLoaded = fn(LoadedDataset<'_>, &mut Report) -> Result<()>;
 
 const ON_LOADED: [(Section, OnLoaded); 5] = [
     (Section::Queries, queries::run),
@@ -91,7 +91,7 @@ fn measure(bench: &Bench, mut dataset: Dataset, report: &mut Report) -> Result<(
         let due: Vec<_> = ON_LOADED.iter().filter(|(section, _)| is_due(*section)).collect();
         let loaded = if due.is_empty() { Vec::new() } else { queries::load(bench, &dataset)? };
         for (_, run) in due.iter().filter(|_| !loaded.is_empty()) {
-            run(Stage { bench, dataset: &dataset, loaded: &loaded }, report)?;
+            run(LoadedDataset { bench, dataset: &dataset, loaded: &loaded }, report)?;
         }
         drop(loaded);
         if is_due(Section::Pages) && bench.plan.wants(Engine::Sest) {

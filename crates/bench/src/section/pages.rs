@@ -7,7 +7,7 @@ use super::Bench;
 use super::latency::Latencies;
 use crate::dataset::Dataset;
 use crate::engine::{Cache, Engine, Kind, sest::load};
-use crate::measure::Entrant;
+use crate::measure::Contender;
 use crate::plan::Section;
 use crate::report::table::number;
 use crate::report::{Measure, Report};
@@ -21,14 +21,14 @@ pub fn run(bench: &Bench, dataset: &Dataset, report: &mut Report) -> Result<()> 
         let path = bench.scratch.fresh(&format!("{size}-kib.sest"))?;
         stores.push(load(dataset, &Options::new().page_size(size << 10), path)?.0);
     }
-    let (mut entrants, mut cells) = (Vec::new(), Vec::new());
+    let (mut contenders, mut cells) = (Vec::new(), Vec::new());
     for (size, store) in SIZES.iter().zip(&stores) {
-        let entrant = Entrant::new(Engine::Sest, store.reader(Cache::Ample)?);
-        entrants.push(entrant.with(&format!("{size} KiB")));
+        let contender = Contender::new(Engine::Sest, store.reader(Cache::Ample)?);
+        contenders.push(contender.with(&format!("{size} KiB")));
         let bytes = store.bytes()? as f64;
         cells.push([bytes / 1e6, bytes / dataset.reports.len() as f64].map(number));
     }
-    let latencies = Latencies::measure(bench, entrants, &dataset.queries, true)?;
+    let latencies = Latencies::measure(bench, contenders, &dataset.queries, true)?;
     let title = dataset.title();
     let mut record = |measure, value| report.findings.record(&title, measure, Engine::Sest, value);
     record(Measure::MegabytesOfSmallPages, stores[0].bytes()? as f64 / 1e6);

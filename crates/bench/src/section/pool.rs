@@ -3,26 +3,29 @@
 use anyhow::Result;
 
 use super::latency::Latencies;
-use super::{Loaded, Stage};
+use super::{Loaded, LoadedDataset};
 use crate::engine::Cache;
-use crate::measure::Entrant;
+use crate::measure::Contender;
 use crate::plan::Section;
-use crate::report::{Reading, Report};
+use crate::report::{Conditions, Report};
 
-const WAYS: [(Reading, Cache, &str); 2] = [
-    (Reading::SmallPool, Cache::Bytes(256 << 10), "256 KiB pool"),
-    (Reading::Mapped, Cache::Mapped, "memory map"),
+const WAYS: [(Conditions, Cache, &str); 2] = [
+    (Conditions::SmallPool, Cache::Bytes(256 << 10), "256 KiB pool"),
+    (Conditions::Mapped, Cache::Mapped, "memory map"),
 ];
 
-pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> Result<()> {
-    let (mut entrants, mut readings) = (Vec::new(), Vec::new());
+pub fn run(
+    LoadedDataset { bench, dataset, loaded }: LoadedDataset<'_>,
+    report: &mut Report,
+) -> Result<()> {
+    let (mut contenders, mut readings) = (Vec::new(), Vec::new());
     for (reading, cache, name) in WAYS {
         for Loaded { engine, store, .. } in loaded.iter().filter(|one| one.store.file().is_some()) {
-            entrants.push(Entrant::new(*engine, store.reader(cache)?).with(name));
+            contenders.push(Contender::new(*engine, store.reader(cache)?).with(name));
             readings.push(reading);
         }
     }
-    let latencies = Latencies::measure(bench, entrants, &dataset.queries, false)?;
+    let latencies = Latencies::measure(bench, contenders, &dataset.queries, false)?;
     for (place, reading) in readings.into_iter().enumerate() {
         latencies.record(place, reading, dataset, &mut report.findings);
     }

@@ -6,19 +6,22 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, anyhow};
 
-use super::{Loaded, Stage};
+use super::{Loaded, LoadedDataset};
 use crate::dataset::Query;
 use crate::engine::{Answer, Cache, Engine, Kind, Reader, Store};
-use crate::measure::in_turns;
+use crate::measure::interleaved;
 use crate::plan::Section;
 use crate::report::table::{Table, number};
 use crate::report::{Measure, Report};
 
 const TURN: Duration = Duration::from_millis(300);
 
-pub fn run(Stage { bench, dataset, loaded }: Stage<'_>, report: &mut Report) -> Result<()> {
+pub fn run(
+    LoadedDataset { bench, dataset, loaded }: LoadedDataset<'_>,
+    report: &mut Report,
+) -> Result<()> {
     let contenders: Vec<_> = loaded.iter().flat_map(|one| [(one, 1), (one, 2)]).collect();
-    let times = in_turns(&contenders, bench.plan.passes.get(), |&(one, threads)| {
+    let times = interleaved(&contenders, bench.plan.passes.get(), |&(one, threads)| {
         Ok(((), 1.0 / rate(&*one.store, &dataset.queries, threads)?))
     })?;
     let title = dataset.title();

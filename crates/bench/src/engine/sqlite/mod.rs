@@ -54,7 +54,8 @@ fn connect(path: &Path, cache: Cache) -> Result<Connection> {
 struct Layout {
     timeline: Timeline,
     object_bits: u32,
-    /// Where a nearest query starts: a circle that would hold twice its answer, were all spread evenly.
+    /// Where a nearest query starts: a circle that would hold twice its answer, were all spread
+    /// evenly.
     first_radius: f64,
 }
 

@@ -8,7 +8,7 @@ use sest_workload::Report;
 use super::{Layout, Sqlite, UNMAPPED, connect};
 use crate::dataset::{Dataset, Query};
 use crate::engine::{Answer, Cache, Kind, Reader, Seen};
-use crate::geometry::{Closest, NEIGHBOURS, Piece, Remoteness, Ruler};
+use crate::geometry::{Closest, DistanceFrom, DistanceKey, NEIGHBOURS, Piece};
 use crate::system;
 
 const MEETS_WINDOW: &str = "FROM boxes WHERE
@@ -95,13 +95,13 @@ impl Reader for SqliteReader<'_> {
     }
 }
 
-/// What turns the rows of the statements into exact answers, with its room to work.
+/// Refines the statements' rows into exact answers, and holds the buffers for that.
 struct Search<'a> {
     dataset: &'a Dataset,
     layout: Layout,
     seen: Seen,
     doubtful: Vec<i64>,
-    candidates: Vec<(Remoteness, i64)>,
+    candidates: Vec<(DistanceKey, i64)>,
 }
 
 impl Search<'_> {
@@ -144,7 +144,7 @@ impl Search<'_> {
         query: &Query,
         answer: &mut Answer,
     ) -> Result<()> {
-        let ruler = Ruler::new(self.dataset, query.point);
+        let ruler = DistanceFrom::new(self.dataset, query.point);
         let mut radius = self.layout.first_radius;
         loop {
             // Few objects may be present at all: then the last window is the whole world.
@@ -160,11 +160,11 @@ impl Search<'_> {
                 }
             }
             drop(rows);
-            if self.candidates.len() < NEIGHBOURS && rim < Remoteness::INFINITE {
+            if self.candidates.len() < NEIGHBOURS && rim < DistanceKey::INFINITE {
                 continue;
             }
             let closest = self.closest_candidates(sql, &ruler, query.at)?;
-            if closest.rules_out(rim) || rim == Remoteness::INFINITE {
+            if closest.rules_out(rim) || rim == DistanceKey::INFINITE {
                 let ids = &self.dataset.ids;
                 closest.each(&ruler, |object, distance| answer.neighbour(&ids[object], distance));
                 return Ok(());
@@ -175,7 +175,7 @@ impl Search<'_> {
     fn closest_candidates(
         &mut self,
         sql: &mut Statements<'_>,
-        ruler: &Ruler,
+        ruler: &DistanceFrom,
         at: i64,
     ) -> Result<Closest> {
         self.candidates.sort_unstable();

@@ -11,8 +11,8 @@ use super::{Layout, SCHEMA, Sqlite, UNMAPPED, connect};
 use crate::dataset::Dataset;
 use crate::engine::{AnyStore, Feed};
 use crate::geometry::Piece;
-use crate::measure::timed;
 use crate::scratch::Scratch;
+use crate::stopwatch::timed;
 
 /// Part of a kept file's name. Raise it when a load would give another file or take another time.
 const RECIPE: u32 = 1;

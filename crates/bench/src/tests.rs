@@ -1,11 +1,16 @@
 //! The engines against brute force, on data that the workloads lack: the whole globe, ties, few
 //! objects, and more times than 32 bits tell apart.
 
-use ::sest::{Clock, Motion, Settings, Space};
+use anyhow::Result;
+use clap::ValueEnum;
+use sest::{Clock, Motion, Settings, Space};
+use sest_workload::Report;
 
-use super::*;
+use crate::dataset::{Dataset, Query};
+use crate::engine::{Answer, Cache, Engine, Feed, Kind, Reader, sqlite};
 use crate::geometry::NEIGHBOURS;
-use crate::measure::{Entrant, agree};
+use crate::measure::{Contender, agree};
+use crate::scratch::Scratch;
 
 fn scattered(seed: u64, settings: Settings, longest_gap: i64) -> Dataset {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -104,8 +109,8 @@ impl Reader for BruteForce<'_> {
     }
 }
 
-fn brute_force(dataset: &Dataset) -> Entrant<'_> {
-    Entrant {
+fn brute_force(dataset: &Dataset) -> Contender<'_> {
+    Contender {
         engine: Engine::Sest,
         name: "brute force".into(),
         reader: Box::new(BruteForce(dataset)),
@@ -128,12 +133,12 @@ fn every_engine_answers_as_brute_force_does() {
         dataset.reports.chunks(100).for_each(|reports| fed.commit(reports).unwrap());
         stores.push((Engine::Sqlite, fed.finish().unwrap().unwrap()));
 
-        let mut entrants = vec![brute_force(&dataset)];
+        let mut contenders = vec![brute_force(&dataset)];
         for (engine, store) in &stores {
-            entrants.push(Entrant::new(*engine, store.reader(Cache::Ample).unwrap()));
+            contenders.push(Contender::new(*engine, store.reader(Cache::Ample).unwrap()));
         }
         for &kind in Kind::value_variants() {
-            let rows = agree(&mut entrants, kind, &dataset.queries);
+            let rows = agree(&mut contenders, kind, &dataset.queries);
             assert!(rows.unwrap_or_else(|error| panic!("seed {seed}: {error}")) >= 30);
         }
     }
