@@ -4,8 +4,13 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::store::{Pin, Store, Writer};
-use crate::{Counts, Error, File, Options, Result, Snapshot, WriteTxn};
+use crate::counts::Counts;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::snapshot::Snapshot;
+use crate::store::{Closer, Pin, Store, Writer};
+use crate::txn::WriteTxn;
+use crate::vfs::File;
 
 /// An open database, made by [`Options::open`]. Threads can share it.
 ///
@@ -19,23 +24,19 @@ pub struct Pager {
     closer: Arc<Closer>,
 }
 
-/// Closes the store when the handle and its transactions, which all hold this, are gone.
-pub(crate) struct Closer(Option<Arc<Store>>);
-
-impl Drop for Closer {
-    fn drop(&mut self) {
-        if let Some(store) = &self.0 {
-            let _ = store.close();
-        }
+impl Options {
+    /// Opens the database at `path`, including any commits in its WAL.
+    ///
+    /// # Errors
+    /// `NotADatabase`, `NewerFormat`, `Corrupt` or `BadWal` for what the files hold, `Invalid` for
+    /// a bad page size, and `Io`. See [`Error`].
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Pager> {
+        let store = Store::open(path.as_ref(), self.clone())?;
+        Ok(Pager { closer: Arc::new(Closer::new(store.clone())), store })
     }
 }
 
 impl Pager {
-    pub(crate) fn open(path: &Path, options: Options) -> Result<Pager> {
-        let store = Store::open(path, options)?;
-        Ok(Pager { closer: Arc::new(Closer(Some(store.clone()))), store })
-    }
-
     /// Starts reading the latest commit, whichever handle or process made it. Never waits for a
     /// writer. While the snapshot lives, later commits stay in the WAL.
     ///
@@ -49,9 +50,9 @@ impl Pager {
     /// Starts the one write transaction.
     ///
     /// # Errors
-    /// [`Error::Locked`] if another is still going after the lock timeout, [`Error::ReadOnly`],
-    /// [`Error::Poisoned`], [`Error::Replaced`] if the file has lost its name, [`Error::BadWal`] if
-    /// another's WAL is in the way of its own, and as [`begin_read`](Self::begin_read).
+    /// [`Error::Locked`] if another is still open after the lock timeout, [`Error::ReadOnly`],
+    /// [`Error::Poisoned`], [`Error::Replaced`] if the file was moved or removed, [`Error::BadWal`]
+    /// if another database's WAL has its WAL's name, and as [`begin_read`](Self::begin_read).
     pub fn begin_write(&self) -> Result<WriteTxn> {
         Ok(WriteTxn::new(Writer::acquire(&self.store)?, self.closer.clone()))
     }
@@ -82,7 +83,7 @@ impl Pager {
         self.store.sync_own_commits()
     }
 
-    /// Moves every commit into the database file, cuts that to its page count and removes the WAL.
+    /// Moves every commit into the database file, truncates it to its page count and removes the WAL.
     ///
     /// # Errors
     /// [`Error::Locked`] if a snapshot of an earlier commit outlasts the lock timeout, and as
@@ -99,7 +100,7 @@ impl Pager {
         self.begin_read()?.backup_while(to, &|| true)
     }
 
-    /// Makes a nameless file beside the database, which vanishes when dropped or in a crash.
+    /// Makes an anonymous file beside the database, which vanishes when dropped or in a crash.
     ///
     /// # Errors
     /// [`Error::Io`].
@@ -111,13 +112,15 @@ impl Pager {
     /// Makes this handle's commits durable, and checkpoints so that the database is one file.
     ///
     /// It waits for nobody: while another read-write handle is open, or a transaction is in the
-    /// way, the WAL stays for a later close.
+    /// way, the WAL stays for a later close. The exception is a WAL that has been removed or
+    /// renamed: saving its commits may wait up to the lock timeout.
     ///
     /// # Errors
-    /// [`Error::Poisoned`], or a failure of the sync or the checkpoint.
+    /// [`Error::Poisoned`], or a failure of the sync or the checkpoint. [`Error::Locked`] if that
+    /// wait ran out, and [`Error::Replaced`] if the database file was moved or overwritten.
     pub fn close(self) -> Result<()> {
-        if let Some(mut last) = Arc::into_inner(self.closer) {
-            last.0 = None;
+        if let Some(last) = Arc::into_inner(self.closer) {
+            last.disarm();
         }
         self.store.close()
     }

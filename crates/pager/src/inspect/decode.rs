@@ -1,8 +1,11 @@
 //! The pager's own page kinds, decoded. Pages of chains have [`Chain::decode_page`].
 
 use crate::btree::node::{Node, Stored};
-use crate::txn::free_list;
-use crate::{Chain, PageId, PageKind, ReadPages, Result};
+use crate::chain::Chain;
+use crate::error::Result;
+use crate::format::{PageId, PageKind};
+use crate::free_list;
+use crate::page::ReadPages;
 
 /// A page of the free list.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -32,17 +35,17 @@ pub struct BTreeNode {
     pub cells: Vec<BTreeCell>,
 }
 
-/// A key and what it leads to.
+/// A key with its value or child.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BTreeCell {
-    /// The key. That of a branch's first cell means nothing.
+    /// The key. It is ignored in a branch's first cell.
     pub key: Vec<u8>,
-    /// What it leads to.
+    /// The value or the child.
     pub body: CellBody,
 }
 
-/// What a key leads to.
+/// The value or the child in a cell.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CellBody {

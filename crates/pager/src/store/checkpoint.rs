@@ -6,13 +6,15 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::Writer;
 use super::leftover::Leftover;
 use super::locks::{self, Deadline};
+use super::writer::Writer;
 use crate::disk::Batch;
-use crate::header::Header;
-use crate::wal::{Commit, Frame, Link, Location, Wal};
-use crate::{PageId, Result, page};
+use crate::error::Result;
+use crate::format::PageId;
+use crate::header::{FrameLink, Header};
+use crate::page;
+use crate::wal::{Commit, Frame, Location, Wal};
 
 impl Writer {
     /// Checkpoints as far as readers allow, if the log is long and that would shorten it enough.
@@ -30,7 +32,7 @@ impl Writer {
         }
         self.copy_to_file(wal, &commits)?;
         let emptied = last.meta.commit == view.meta.commit;
-        let start = if emptied { Link { slot: 0, ..last.next } } else { last.next };
+        let start = if emptied { FrameLink { slot: 0, ..last.next } } else { last.next };
         self.install_header(Header { meta: last.meta, start, ..view.header }, Some(wal.clone()))?;
         if emptied {
             // Keep the room that ordinary use needs, and give back what a large transaction took.

@@ -4,10 +4,12 @@
 //! A writer looks when it begins and again just before it commits. A file that is moved after that
 //! might as well have been moved after the commit.
 
-use super::{Store, View};
+use super::shared::Store;
+use super::state::View;
+use crate::error::{Error, Result};
 use crate::header::Header;
+use crate::vfs::Access;
 use crate::wal::Wal;
-use crate::{Access, Error, Result};
 
 impl Store {
     /// Comes before taking any mutex, which in a forked child may be held by a thread that is gone.
@@ -47,7 +49,7 @@ impl Store {
         self.ensure_named()?;
         self.ensure_header_is(&view.header)?;
         match &view.wal {
-            Some(wal) if !(is_named(wal)? && wal.is_labelled_for(&view.header)?) => {
+            Some(wal) if !(is_named(wal)? && wal.belongs_to(&view.header)?) => {
                 Err(Error::bad_wal(&wal.file.path, "was moved or replaced while it was in use"))
             }
             _ => Ok(()),

@@ -13,11 +13,12 @@ use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Writer;
+use super::header_io::is_uninitialized;
 use crate::disk::{Disk, DiskFile};
-use crate::header::Header;
-use crate::wal::{self, Label, Wal};
-use crate::{Access, Error, OsVfs, Result};
+use crate::error::{Error, Result};
+use crate::header::{FrameLink, Header, Meta};
+use crate::vfs::{Access, OsVfs};
+use crate::wal::{self, ImageCheck, Log, NextCommit, Wal, WalIdentity};
 
 pub(super) enum Leftover {
     Nothing,
@@ -28,18 +29,21 @@ pub(super) enum Leftover {
 
 const WAY_OUT: &str = "move it back beside the file that it belongs to, or remove it";
 
-impl Writer {
-    pub(super) fn find_leftover(&self) -> Result<Leftover> {
-        let (path, header) = (wal::path_for(&self.store.path), self.view().header);
-        let Some(file) = self.store.disk.open_if_present(&path, Access::Read)? else {
+impl Leftover {
+    /// Classifies the file at the WAL's name, for the database at `database`.
+    pub fn find(disk: &Arc<Disk>, database: &Path, header: &Header) -> Result<Leftover> {
+        let path = wal::path_for(database);
+        let Some(file) = disk.open_if_present(&path, Access::Read)? else {
             return Ok(Leftover::Nothing);
         };
-        let reason = match Label::read(&file)? {
-            Label::Unborn => return Ok(Leftover::Disposable),
-            Label::Missing => "cannot be made, as another file has its name".to_owned(),
-            Label::Of { id } if id != header.id => format!("is another database's: {WAY_OUT}"),
-            Label::Of { .. } => match Wal::as_labelled(file)? {
-                Some(wal) if wal.last_durable()? > header.meta.commit => {
+        let reason = match WalIdentity::read(&file)? {
+            WalIdentity::Uninitialized => return Ok(Leftover::Disposable),
+            WalIdentity::NotAWal => "cannot be made, as another file has its name".to_owned(),
+            WalIdentity::Database { id } if id != header.id => {
+                format!("is another database's: {WAY_OUT}")
+            }
+            WalIdentity::Database { .. } => match Wal::from_own_header(file)? {
+                Some(wal) if wal.salt != header.salt && has_commits_after(&wal, &header.meta)? => {
                     format!("has commits of a later copy of this database: {WAY_OUT}")
                 }
                 _ => return Ok(Leftover::Disposable),
@@ -47,45 +51,48 @@ impl Writer {
         };
         Ok(Leftover::Foreign(Error::bad_wal(&path, reason)))
     }
+}
 
-    /// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
-    pub(super) fn discard_leftover(&self) -> Result<Option<DiskFile>> {
-        let (disk, path) = (&self.store.disk, wal::path_for(&self.store.path));
-        self.take_over()?;
-        match disk.remove(&path) {
-            Ok(()) => disk.sync_directory(&path).map(|()| None),
-            Err(refusal) if refusal.io_kind() == Some(ErrorKind::PermissionDenied) => {
-                let file = disk.open(&path, Access::Write).map_err(|_| refusal)?;
-                file.shrink_to(wal::HEADER_SIZE as u64)?;
-                file.sync().map(|()| Some(file))
-            }
-            Err(error) => Err(error),
-        }
+/// No frame calls a commit durable until one is written after a sync. Until then the log has had no
+/// checkpoint, so its first commit is still at its start.
+fn has_commits_after(wal: &Wal, last: &Meta) -> Result<bool> {
+    if wal.last_durable()? > last.commit {
+        return Ok(true);
     }
+    let (log, start) = (Log::after(last.commit), FrameLink::default());
+    let first =
+        wal.read_commit(&log, last, start, &wal.read_frame(start.slot)?, ImageCheck::Verify)?;
+    Ok(matches!(first, NextCommit::Commit(_)))
+}
 
-    /// An empty file at the WAL's name, which is open to just those who can use the database.
-    pub(super) fn file_for_wal(&self) -> Result<DiskFile> {
-        let (disk, database) = (&self.store.disk, &self.store.path);
-        let emptied = match self.find_leftover()? {
-            Leftover::Nothing => None,
-            Leftover::Disposable => self.discard_leftover()?,
-            Leftover::Foreign(error) => return Err(error),
-        };
-        let Some(file) = emptied else {
-            return disk.create(&wal::path_for(database), Some(database));
-        };
-        // Anyone can put an empty file there, but only the database's readers know its id.
-        let is_labelled = matches!(Label::read(&file)?, Label::Of { .. });
-        if is_labelled && disk.has_permissions_of(&file.path, database)? {
-            return Ok(file);
+/// Removes a disposable leftover. If that is not permitted, it empties it and returns it.
+pub(super) fn discard(disk: &Arc<Disk>, database: &Path) -> Result<Option<DiskFile>> {
+    let path = wal::path_for(database);
+    match disk.remove(&path) {
+        Ok(()) => disk.sync_directory(&path).map(|()| None),
+        Err(refusal) if refusal.io_kind() == Some(ErrorKind::PermissionDenied) => {
+            let file = disk.open(&path, Access::Write).map_err(|_| refusal)?;
+            file.shrink_to(wal::HEADER_SIZE as u64)?;
+            file.sync().map(|()| Some(file))
         }
-        let reason = "is another user's, and may be open to more users than the database: \
-                      its owner must remove it";
-        Err(Error::bad_wal(&file.path, reason))
+        Err(error) => Err(error),
     }
 }
 
-/// Removes the database at `path`, and its WAL if it has one. Another database's WAL stays.
+/// Fails unless an emptied leftover is open to just those who can use the database.
+pub(super) fn ensure_reusable(file: &DiskFile, database: &Path) -> Result<()> {
+    // Anyone can put an empty file there, but only the database's readers know its id.
+    let has_header = matches!(WalIdentity::read(file)?, WalIdentity::Database { .. });
+    if has_header && file.disk.has_permissions_of(&file.path, database)? {
+        return Ok(());
+    }
+    let reason = "is another user's, and may be open to more users than the database: \
+                  its owner must remove it";
+    Err(Error::bad_wal(&file.path, reason))
+}
+
+/// Removes the database at `path`, and its WAL if it has one. The WAL of another database, or of a
+/// later copy of this one, stays.
 ///
 /// # Errors
 /// [`Error::NotADatabase`] for a file that is neither a database nor empty, which stays too;
@@ -95,16 +102,12 @@ pub fn destroy(path: impl AsRef<Path>) -> Result<()> {
     let path = disk.resolve(path.as_ref())?;
     let file = disk.open(&path, Access::Read)?;
     let bytes = file.read_array(0)?;
-    if !Header::is_marked(&bytes) && !super::open::is_unborn(&file)? {
+    if !Header::has_magic(&bytes) && !is_uninitialized(&file)? {
         return Err(Error::NotADatabase { path });
     }
     disk.remove(&path)?;
-    let Some(log) = disk.open_if_present(&wal::path_for(&path), Access::Read)? else {
-        return Ok(());
-    };
-    match Label::read(&log)? {
-        Label::Of { id } if id != Header::fields(&bytes).id => Ok(()),
-        Label::Missing => Ok(()),
-        Label::Of { .. } | Label::Unborn => disk.remove(&log.path),
+    match Leftover::find(&disk, &path, &Header::fields(&bytes))? {
+        Leftover::Disposable => disk.remove(&wal::path_for(&path)),
+        Leftover::Nothing | Leftover::Foreign(_) => Ok(()),
     }
 }

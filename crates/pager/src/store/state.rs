@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Store;
-use crate::header::{Header, Meta};
+use crate::header::{FrameLink, Header, Meta};
 use crate::vfs::MappedPages;
-use crate::wal::{Commit, FrameBytes, Index, Link, Log, Wal};
+use crate::wal::{Commit, FrameBytes, Log, Wal, WalIndex};
 
 /// Past this many entries, a checkpoint starts a new epoch to free the index.
 const MAX_INDEX_PAGES: usize = 1 << 16;
@@ -19,15 +18,15 @@ pub(crate) struct View {
     /// The random number that the commit drew, or zero if that is unknown.
     pub nonce: u32,
     /// The pages changed since commit `epoch`. Entries outlive checkpoints, so that a page keeps
-    /// its name in the pool when it moves from the WAL to the file.
-    pub index: Index,
+    /// its key in the pool when it moves from the WAL to the file.
+    pub index: WalIndex,
     pub epoch: u64,
     /// See [`Snapshot::lineage`](crate::Snapshot::lineage).
     pub lineage: u64,
     pub wal: Option<Arc<Wal>>,
     pub map: Option<Arc<MappedPages>>,
     /// Where the next commit starts.
-    pub tail: Link,
+    pub tail: FrameLink,
     /// What lay at `tail` when it was last found to start no commit.
     pub tail_bytes: Option<FrameBytes>,
 }
@@ -42,7 +41,7 @@ pub(super) struct State {
     /// The last commit that this handle made.
     pub last_own_commit: u64,
     /// The WAL was opened and has not yet been searched for damage.
-    pub unsearched: bool,
+    pub needs_damage_scan: bool,
     /// Another handle wrote the header, and may have died or failed before it was durable.
     pub foreign_header: bool,
     /// The same for the commits after `log.durable`.
@@ -57,7 +56,7 @@ impl State {
             header,
             meta: header.meta,
             nonce: 0,
-            index: Index::default(),
+            index: WalIndex::default(),
             epoch: 0,
             lineage: 0,
             wal: None,
@@ -71,7 +70,7 @@ impl State {
             pins: BTreeMap::new(),
             writing: false,
             last_own_commit: 0,
-            unsearched: false,
+            needs_damage_scan: false,
             foreign_header: true,
             foreign_commits: false,
         }
@@ -89,11 +88,15 @@ impl State {
         self.log.push(Arc::new(commit));
     }
 
-    /// Moves on to a later header, and the WAL that it names.
-    pub fn apply_header(&mut self, store: &Store, header: Header, wal: Option<Arc<Wal>>) {
+    /// Moves on to a later header, the WAL that it names, and a map of the file as of then.
+    pub fn apply_header(
+        &mut self,
+        header: Header,
+        wal: Option<Arc<Wal>>,
+        mut map: Option<MappedPages>,
+    ) {
         let checkpoint = header.meta.commit;
         let missed_commits = checkpoint > self.view.meta.commit;
-        let mut map = store.map_file(&header);
         if let (Some(map), Some(earlier), false) = (&mut map, &self.view.map, missed_commits) {
             let moved = self.log.through(checkpoint).flat_map(|commit| &commit.pages);
             map.inherit(earlier, moved.map(|&(id, _)| id));
@@ -113,19 +116,8 @@ impl State {
         }
         view.tail_bytes = None;
         if missed_commits || view.index.len() > MAX_INDEX_PAGES {
-            (view.index, view.epoch) = (Index::default(), checkpoint);
+            (view.index, view.epoch) = (WalIndex::default(), checkpoint);
             self.log.commits.iter().for_each(|commit| view.index.apply(commit));
         }
-    }
-}
-
-impl Store {
-    fn map_file(&self, header: &Header) -> Option<MappedPages> {
-        if !self.options.memory_map {
-            return None;
-        }
-        let len = u64::from(header.meta.page_count) * u64::from(header.page_size);
-        let map = self.file.map(len.min(self.file.size().ok()?))?;
-        Some(MappedPages::new(map, self.page_size))
     }
 }

@@ -1,15 +1,20 @@
-//! Being the one writer.
+//! The writer's lock, and what only its holder may do.
 
 use std::sync::Arc;
 
 use parking_lot::{ArcMutexGuard, RawMutex};
 
-use super::leftover::Leftover;
+use super::header_io;
+use super::leftover::{self, Leftover};
 use super::locks::{self, Deadline};
-use super::{Store, View, identity, open};
-use crate::header::{Header, MAX_COMMIT};
-use crate::wal::{Appender, Commit, Link, Wal};
-use crate::{Access, Durability, Error, Lock, Result};
+use super::shared::Store;
+use super::state::View;
+use crate::disk::DiskFile;
+use crate::error::{Error, Result};
+use crate::header::{FrameLink, Header, MAX_COMMIT};
+use crate::options::Durability;
+use crate::vfs::{Access, Lock};
+use crate::wal::{self, Appender, Commit, Wal};
 
 /// The writer's lock, against this handle's threads and against other handles.
 pub(crate) struct Writer {
@@ -20,36 +25,20 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    /// Takes the lock, and makes sure that a commit would have somewhere to go.
-    pub fn acquire(store: &Arc<Store>) -> Result<Writer> {
-        let deadline = Deadline::after(store.options.lock_timeout);
-        let writer = Writer::begin(store, deadline)?;
-        store.ensure_named()?;
-        if writer.view().wal.as_deref().map(identity::is_named).transpose()? == Some(false) {
-            // Only those who have it open can still save its commits.
-            writer.checkpoint_fully(deadline)?;
-        }
-        if writer.view().wal.is_none()
-            && let Leftover::Foreign(error) = writer.find_leftover()?
-        {
-            return Err(error);
-        }
-        Ok(writer)
-    }
-
     pub(super) fn begin(store: &Arc<Store>, deadline: Deadline) -> Result<Writer> {
         store.ensure_own_process()?;
         if store.access == Access::Read {
             return Err(Error::ReadOnly);
         }
-        let Some(spills) = store.turn.try_lock_arc_for(deadline.remaining()) else {
+        let Some(spills) = store.writer_lock.try_lock_arc_for(deadline.remaining()) else {
             return Err(locks::locked(&store.file, locks::ANOTHER_WRITER));
         };
         store.disk.ensure_healthy()?;
         locks::lock_writer(&store.file, deadline)?;
         let writer = Writer { store: store.clone(), spills, in_flight: None };
         let mut state = store.state.lock();
-        // A writer is about to overwrite the tail, so it does not go by its looking as it did.
+        // The writer is about to overwrite the tail, so it must read it again even if it looks
+        // unchanged.
         state.view_mut().tail_bytes = None;
         store.refresh(&mut state)?;
         state.writing = true;
@@ -103,10 +92,10 @@ impl Writer {
             state.log.durable = number;
         }
         drop(state);
-        self.land();
+        self.release_in_flight();
     }
 
-    fn land(&mut self) {
+    fn release_in_flight(&mut self) {
         if let Some(byte) = self.in_flight.take() {
             self.store.file.unlock(byte);
         }
@@ -120,14 +109,14 @@ impl Writer {
         let foreign = state.log.commits.iter().rev();
         let foreign =
             foreign.take_while(|c| state.foreign_commits && c.meta.commit > state.log.durable);
-        let runs: Vec<_> = foreign.flat_map(|commit| commit.runs.0.clone()).collect();
+        let ranges: Vec<_> = foreign.flat_map(|commit| commit.ranges.0.clone()).collect();
         drop(state);
 
         if foreign_header {
             self.write_header(&view.header)?;
         }
-        if let Some(wal) = view.wal.as_ref().filter(|_| !runs.is_empty()) {
-            runs.into_iter().try_for_each(|run| wal.rewrite(run))?;
+        if let Some(wal) = view.wal.as_ref().filter(|_| !ranges.is_empty()) {
+            ranges.into_iter().try_for_each(|run| wal.rewrite(run))?;
             self.sync_wal(wal)?;
         }
         let mut state = self.store.state.lock();
@@ -145,22 +134,46 @@ impl Writer {
     fn write_header(&self, header: &Header) -> Result<()> {
         self.store.ensure_header_is(&self.view().header)?;
         self.store.disk.totals.checkpointed(1);
-        open::write_header(&self.store.file, header)
+        header_io::write_header(&self.store.file, header)
     }
 
     pub(super) fn install_header(&self, header: Header, wal: Option<Arc<Wal>>) -> Result<()> {
         self.write_header(&header)?;
         let mut state = self.store.state.lock();
-        state.apply_header(&self.store, header, wal);
+        state.apply_header(header, wal, self.store.map_file(&header));
         state.foreign_header = false;
         Ok(())
+    }
+
+    pub(super) fn find_leftover(&self) -> Result<Leftover> {
+        Leftover::find(&self.store.disk, &self.store.path, &self.view().header)
+    }
+
+    /// As [`leftover::discard`], once the header that makes it disposable is durable.
+    pub(super) fn discard_leftover(&self) -> Result<Option<DiskFile>> {
+        self.take_over()?;
+        leftover::discard(&self.store.disk, &self.store.path)
+    }
+
+    /// An empty file at the WAL's name, with the database's permissions.
+    fn file_for_wal(&self) -> Result<DiskFile> {
+        let (disk, database) = (&self.store.disk, &self.store.path);
+        let emptied = match self.find_leftover()? {
+            Leftover::Nothing => None,
+            Leftover::Disposable => self.discard_leftover()?,
+            Leftover::Foreign(error) => return Err(error),
+        };
+        match emptied {
+            Some(file) => leftover::ensure_reusable(&file, database).map(|()| file),
+            None => disk.create(&wal::path_for(database), Some(database)),
+        }
     }
 
     /// Starts a WAL under a new salt, which no copy of the file made before now will accept.
     fn start_wal(&self, header: Header) -> Result<Arc<Wal>> {
         let file = self.file_for_wal()?;
         let salt = self.store.disk.vfs.random().max(1);
-        let header = Header { salt, start: Link::default(), ..header };
+        let header = Header { salt, start: FrameLink::default(), ..header };
         let wal = Arc::new(Wal::create(file, &header)?);
         self.install_header(header, Some(wal.clone()))?;
         Ok(wal)
@@ -172,7 +185,7 @@ impl Drop for Writer {
         if !self.store.process.is_current() {
             return;
         }
-        self.land();
+        self.release_in_flight();
         self.store.state.lock().writing = false;
         self.store.file.unlock(locks::WRITER);
     }

@@ -10,18 +10,11 @@
 
 use byteorder::{ByteOrder, LE};
 
-use crate::PageId;
-use crate::header::Meta;
+use crate::format::PageId;
+use crate::header::{FrameLink, Meta};
 
 pub(crate) type FrameBytes = [u8; Frame::SIZE];
 const CHECKSUM: usize = 52;
-
-/// Where the next frame lies, and the checksum that it must name as its predecessor's.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Link {
-    pub slot: u32,
-    pub checksum: u32,
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Frame {
@@ -83,7 +76,7 @@ impl Frame {
     }
 
     /// The link from the frame with these bytes to the next.
-    pub fn link(bytes: &FrameBytes) -> Link {
-        Link { slot: LE::read_u32(&bytes[32..]), checksum: LE::read_u32(&bytes[CHECKSUM..]) }
+    pub fn link(bytes: &FrameBytes) -> FrameLink {
+        FrameLink { slot: LE::read_u32(&bytes[32..]), checksum: LE::read_u32(&bytes[CHECKSUM..]) }
     }
 }
