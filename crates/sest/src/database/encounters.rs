@@ -149,7 +149,8 @@ impl Collection {
     ///
     /// ```
     #[doc = example!(read boats buoys)]
-    /// let rows = boats.join_with(&buoys, 1.5, &Region::everywhere(), ..)?.collect::<Result<Vec<_>>>()?;
+    /// let rows = boats.join_with(&buoys, 1.5, &Region::everywhere(), ..)?;
+    /// let rows = rows.collect::<Result<Vec<_>>>()?;
     /// let found: Vec<_> = rows.iter().map(|row| (row.a, row.b, row.from, row.until)).collect();
     /// assert_eq!(found, [("ferry", "red", 7, Some(10))]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())

@@ -224,8 +224,10 @@ impl Collection {
     ///
     /// ```
     #[doc = example!(read cars)]
-    /// let rows = cars.movements(&Region::bbox(1.5, -1.0, 5.5, 1.0), ..)?.collect::<Result<Vec<_>>>()?;
-    /// let found: Vec<_> = rows.iter().map(|row| (row.id, row.road, row.from, row.until)).collect();
+    /// let rows = cars.movements(&Region::bbox(1.5, -1.0, 5.5, 1.0), ..)?;
+    /// let rows = rows.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> =
+    ///     rows.iter().map(|row| (row.id, row.road, row.from, row.until)).collect();
     /// assert_eq!(found, [("taxi", "high", 2, Some(6))]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```

@@ -47,7 +47,8 @@ impl Collection {
     /// ```
     #[doc = example!(read boats)]
     /// let rows = boats.legs("ferry", 2..=6)?.collect::<Result<Vec<_>>>()?;
-    /// let found: Vec<_> = rows.iter().map(|row| (row.first, row.start, row.last, row.end)).collect();
+    /// let found: Vec<_> =
+    ///     rows.iter().map(|row| (row.first, row.start, row.last, row.end)).collect();
     /// assert_eq!(found, [(2, (2.0, 0.0).into(), 6, (6.0, 0.0).into())]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
@@ -81,7 +82,8 @@ impl Collection {
     ///
     /// ```
     #[doc = example!(read boats)]
-    /// let rows = boats.reports(&Region::bbox(4.0, -1.0, 12.0, 4.0), ..)?.collect::<Result<Vec<_>>>()?;
+    /// let rows = boats.reports(&Region::bbox(4.0, -1.0, 12.0, 4.0), ..)?;
+    /// let rows = rows.collect::<Result<Vec<_>>>()?;
     /// let found: Vec<_> = rows.iter().map(|row| (row.id, row.time)).collect();
     /// assert_eq!(found, [("ferry", 10), ("tug", 0)]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
