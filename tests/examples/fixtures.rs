@@ -15,7 +15,7 @@ fn main() -> io::Result<()> {
         let Sample { file, wal, .. } = Sample::fixture(method);
         println!("{method}: {} bytes, and {} in the WAL", file.len(), wal.len());
         fs::write(folder.join(format!("{method}.sest")), file)?;
-        fs::write(folder.join(format!("{method}.sest-wal")), wal)?;
+        fs::write(sest::wal_path(&folder.join(format!("{method}.sest"))), wal)?;
     }
     Ok(())
 }

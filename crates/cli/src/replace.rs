@@ -1,10 +1,12 @@
 //! Writing a file so that it is either whole or as it was, however the command ends.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, Seek, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use atomic_write_file::AtomicWriteFile;
+
+use crate::interrupt::Interrupt;
 
 /// Takes the place of a file once it is [finished](Self::finish), and is gone if it is dropped.
 pub enum Replacement {
@@ -29,7 +31,7 @@ impl Replacement {
         let is_descriptor = ["/dev/std", "/dev/fd/", "/proc/"]
             .iter()
             .any(|start| path.as_os_str().as_encoded_bytes().starts_with(start.as_bytes()));
-        let target = path.canonicalize().ok().filter(|_| !is_descriptor);
+        let target = path.canonicalize().ok().filter(|_| !is_descriptor && !has_access_list(path));
         match target.map(AtomicWriteFile::open) {
             Some(Ok(draft)) if can_stand_in(&draft.metadata()?, &old) => Ok(Self::Draft(draft)),
             _ => Self::spool(path),
@@ -50,13 +52,39 @@ impl Replacement {
     pub fn finish(self) -> io::Result<()> {
         match self {
             Self::Draft(draft) => draft.commit(),
-            Self::Spool(mut spool, path) => {
-                spool.rewind()?;
-                io::copy(&mut spool, &mut File::create(path)?).map(drop)
+            Self::Spool(spool, path) => {
+                // From here on the command finishes, whatever signal comes.
+                let _ = Interrupt::catch();
+                overwrite(
+                    File::options().write(true).create(true).truncate(false).open(path)?,
+                    spool,
+                )
             }
             Self::Stream(_) => Ok(()),
         }
     }
+}
+
+/// What lies past the old end goes first, so that a full disk leaves the old contents.
+fn overwrite(mut file: File, mut spool: File) -> io::Result<()> {
+    let (old_len, new_len) = (file.metadata()?.len(), spool.metadata()?.len());
+    let mut copy = |start, len| {
+        file.seek(SeekFrom::Start(spool.seek(SeekFrom::Start(start))?))?;
+        io::copy(&mut (&spool).take(len), &mut file)
+    };
+    let copied = copy(old_len, u64::MAX).and_then(|_| copy(0, old_len));
+    let cut = file.set_len(if copied.is_ok() { new_len } else { old_len });
+    copied.and(cut)
+}
+
+#[cfg(target_os = "linux")]
+fn has_access_list(path: &Path) -> bool {
+    rustix::fs::getxattr(path, "system.posix_acl_access", &mut [0_u8; 0]).is_ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn has_access_list(_: &Path) -> bool {
+    false
 }
 
 /// Not if the old file has other names, is mounted by itself, or would change hands.

@@ -8,8 +8,9 @@
 //! 24  u64  salt of the WAL; 0: none
 //! ```
 //!
-//! Without a WAL, the link's checksum is replaced by the last commit's nonce, or zero if that is
-//! unknown. It tells apart two copies of a file that have each had as many commits since.
+//! Until a frame precedes the link, its checksum is free to hold the nonce of the header's commit,
+//! or zero if that is unknown. That tells apart two copies of a file that have each had as many
+//! commits since. A WAL's salt ends in the same 32 bits, to show that the link still holds it.
 //!
 //! It lies within one sector, so a crash leaves the old header or the new. A spare copy in the
 //! second sector is only for salvage.
@@ -114,9 +115,16 @@ impl Header {
         Header { salt: 0, meta, start: FrameLink { slot: 0, checksum: nonce }, ..*self }
     }
 
+    /// This database, with a new and empty WAL.
+    pub fn with_new_wal(&self, random: u64) -> Header {
+        let salt = (random >> 32).max(1) << 32 | u64::from(self.nonce());
+        Header { salt, start: FrameLink { slot: 0, checksum: self.nonce() }, ..*self }
+    }
+
     /// The nonce of its commit, or zero if it does not say.
     pub fn nonce(&self) -> u32 {
-        if self.has_wal() { 0 } else { self.start.checksum }
+        let is_nonce = !self.has_wal() || self.salt as u32 == self.start.checksum;
+        if is_nonce { self.start.checksum } else { 0 }
     }
 
     pub fn has_wal(&self) -> bool {

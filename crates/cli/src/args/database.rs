@@ -58,7 +58,7 @@ impl DatabaseArgs {
         let (opening, start) = (database.stats(), Instant::now());
         work(&database)?;
         let (stats, elapsed) = (database.stats(), start.elapsed());
-        close(database);
+        close(database)?;
         if self.stats {
             Cost { stats, elapsed, open_pages_read: opening.pages_read() }.print();
         }
@@ -66,18 +66,18 @@ impl DatabaseArgs {
     }
 }
 
-/// Every commit is durable by now, so a failure is no reason to do the work again.
-pub fn close(database: Database) {
-    if let Err(error) = database.close() {
-        let reason = match error {
-            sest::Error::Storage(StorageError::Poisoned { first, .. }) => first,
-            other => other.to_string(),
-        };
-        console::say(format_args!(
-            "warning: all is committed, but some of it is still in the write-ahead log, which must \
-             stay beside the database: {reason}"
-        ));
-    }
+/// Every commit is durable by now, so a failing disk is no reason to do the work again.
+pub fn close(database: Database) -> Result<()> {
+    let reason = match database.close() {
+        Err(sest::Error::Storage(StorageError::Poisoned { first, .. })) => first,
+        Err(sest::Error::Storage(error @ StorageError::Io { .. })) => error.to_string(),
+        other => return Ok(other?),
+    };
+    console::say(format_args!(
+        "warning: all is committed, but some of it is still in the write-ahead log, which must stay \
+         beside the database: {reason}"
+    ));
+    Ok(())
 }
 
 fn timeout(text: &str) -> sest_formats::Result<Duration> {

@@ -65,6 +65,9 @@ fn an_output_keeps_its_mode_and_its_other_names() {
         folder.ok(&format!("export db.sest --output {name}.csv"));
         assert_eq!(folder.read(&format!("{changed}.csv")), rows);
     }
+    folder.write("link.csv", "longer than the rows ".repeat(100));
+    folder.ok("export db.sest --output link.csv");
+    assert_eq!(folder.read("linked.csv"), rows);
     assert_eq!(folder.path("private.csv").metadata().unwrap().mode() & 0o777, 0o600);
     assert_eq!(folder.ok("export db.sest --output /dev/stdout").into_bytes(), rows);
 }

@@ -18,7 +18,7 @@ use crate::disk::{Disk, DiskFile};
 use crate::error::{Error, Result};
 use crate::header::{FrameLink, Header, Meta};
 use crate::vfs::{Access, OsVfs};
-use crate::wal::{self, ImageCheck, Log, NextCommit, Wal, WalIdentity};
+use crate::wal::{self, Frame, ImageCheck, Log, NextCommit, Wal, WalIdentity};
 
 pub(super) enum Leftover {
     Nothing,
@@ -59,9 +59,10 @@ fn has_commits_after(wal: &Wal, last: &Meta) -> Result<bool> {
     if wal.last_durable()? > last.commit {
         return Ok(true);
     }
-    let (log, start) = (Log::after(last.commit), FrameLink::default());
+    let frame = wal.read_frame(0)?;
+    let start = FrameLink { slot: 0, checksum: Frame::fields(&frame).previous };
     let first =
-        wal.read_commit(&log, last, start, &wal.read_frame(start.slot)?, ImageCheck::Verify)?;
+        wal.read_commit(&Log::after(last.commit), last, start, &frame, ImageCheck::Verify)?;
     Ok(matches!(first, NextCommit::Commit(_)))
 }
 

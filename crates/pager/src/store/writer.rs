@@ -11,7 +11,7 @@ use super::shared::Store;
 use super::state::View;
 use crate::disk::DiskFile;
 use crate::error::{Error, Result};
-use crate::header::{FrameLink, Header, MAX_COMMIT};
+use crate::header::{Header, MAX_COMMIT};
 use crate::options::Durability;
 use crate::vfs::{Access, Lock};
 use crate::wal::{self, Appender, Commit, Wal};
@@ -172,8 +172,7 @@ impl Writer {
     /// Starts a WAL under a new salt, which no copy of the file made before now will accept.
     fn start_wal(&self, header: Header) -> Result<Arc<Wal>> {
         let file = self.file_for_wal()?;
-        let salt = self.store.disk.vfs.random().max(1);
-        let header = Header { salt, start: FrameLink::default(), ..header };
+        let header = header.with_new_wal(self.store.disk.vfs.random());
         let wal = Arc::new(Wal::create(file, &header)?);
         self.install_header(header, Some(wal.clone()))?;
         Ok(wal)

@@ -24,7 +24,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     """Keeps an old file's mode, and follows links. What renaming cannot replace is written in place."""
     target = path.resolve()
-    is_replaceable = not path.exists() or (target.is_file() and os.access(target, os.W_OK))
+    is_replaceable = not path.exists() or _is_plain_and_ours(target)
     if not (is_replaceable and os.access(target.parent, os.R_OK | os.W_OK)):
         path.write_text(text, encoding="utf-8")
         return
@@ -32,6 +32,13 @@ def write_text(path: Path, text: str) -> None:
         if target.exists():
             shutil.copymode(target, draft)
         file.write(text)
+
+
+def _is_plain_and_ours(path: Path) -> bool:
+    if not (path.is_file() and os.access(path, os.W_OK)):
+        return False
+    status = path.stat()
+    return status.st_nlink == 1 and (not hasattr(os, "geteuid") or status.st_uid == os.geteuid())
 
 
 def _sync(path: Path) -> None:

@@ -212,7 +212,8 @@ impl Database {
     ///
     /// # Errors
     /// [`Error::Storage`] if the disk fails or is full. Commits that were durable stay so, in the
-    /// log.
+    /// log. Also if the file has lost its name; or the log has, and another handle is in the way of
+    /// saving its commits.
     pub fn close(self) -> Result<()> {
         match Arc::try_unwrap(self.shared) {
             Ok(shared) => Ok(shared.pager.close()?),

@@ -102,7 +102,7 @@ impl Demo {
         }
         fleet.seal()?;
         transaction.commit()?;
-        crate::args::close(database);
+        crate::args::close(database)?;
         let seconds = start.elapsed().as_secs_f64();
         Ok(format!(
             "We drove a fleet around Copenhagen for an hour, and stored it in {path} in {seconds:.2} s."
