@@ -34,6 +34,8 @@ pub enum Section {
     Cold,
     /// Two reader threads
     Threads,
+    /// Joins, a long interval and a check on two threads
+    Cores,
     /// Other page sizes
     Pages,
     /// Ten times the fleet's history

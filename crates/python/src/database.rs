@@ -24,6 +24,7 @@ struct Opening {
     durable: bool,
     page_size: Option<u32>,
     cache_bytes: Option<usize>,
+    threads: Option<usize>,
 }
 
 impl Opening {
@@ -33,6 +34,7 @@ impl Opening {
         let options = Options::new().cancel_on(interruption()).lock_timeout(timeout);
         let options = self.page_size.into_iter().fold(options, Options::page_size);
         let options = self.cache_bytes.into_iter().fold(options, Options::cache_bytes);
+        let options = self.threads.into_iter().fold(options, Options::threads);
         let relaxed = (!self.durable).then_some(Durability::Relaxed);
         let options = relaxed.into_iter().fold(options, Options::durability);
         Ok(match self.create && !self.read_only {

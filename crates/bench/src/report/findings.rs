@@ -36,6 +36,7 @@ pub enum Measure {
     SmallPagesPerSlice,
     MegabytesOfSmallPages,
     ThreadGain,
+    JoinGain,
     /// Of ten times the history, as a multiple of the fleet's own.
     LongImport,
     /// MiB.

@@ -38,11 +38,11 @@ impl Report {
         self.tables.push((section, table.to_string()));
     }
 
-    /// Targets are judged only `at_full_size`.
+    /// Targets are judged only `at_full_size`. They are printed, and stay off the page.
     pub fn conclude(&mut self, at_full_size: bool) {
-        let targets = targets::table(&self.findings, at_full_size).map(|table| table.to_string());
-        self.conclusion = self.findings.defeats().into_iter().chain(targets).collect();
+        self.conclusion = self.findings.defeats().into_iter().collect();
         self.conclusion.iter().for_each(|part| println!("{part}"));
+        targets::table(&self.findings, at_full_size).inspect(|table| println!("{table}"));
     }
 
     /// All of it, section by section.

@@ -69,6 +69,7 @@ fn targets(findings: &Findings) -> Vec<Target> {
         add(data, "commits, times a bare sync's time", syncs, AtMost, None, 2.0);
         add(data, "two reader threads, times one's speed", own(Measure::ThreadGain), AtLeast, Some(1.6), 2.0);
     }
+    add("fleet", "50 m self-join, two threads over one", fleet(Measure::JoinGain), AtLeast, Some(1.6), 1.9);
     let import = findings.lead("fleet", Measure::Import, Duckdb).map(f64::recip);
     add("fleet", "import, times DuckDB's time", import, AtMost, Some(2.0), 1.0);
     add("10x history", "import, times the fleet's time", fleet(Measure::LongImport), AtMost, Some(12.0), 10.0);

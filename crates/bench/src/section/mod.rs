@@ -3,6 +3,7 @@
 mod bench;
 mod cold;
 mod commits;
+mod cores;
 mod head;
 mod history;
 mod import;
@@ -38,12 +39,13 @@ struct LoadedDataset<'a> {
 
 type OnLoaded = fn(LoadedDataset<'_>, &mut Report) -> Result<()>;
 
-const ON_LOADED: [(Section, OnLoaded); 5] = [
+const ON_LOADED: [(Section, OnLoaded); 6] = [
     (Section::Queries, queries::run),
     (Section::Head, head::run),
     (Section::Pool, pool::run),
     (Section::Cold, cold::run),
     (Section::Threads, threads::run),
+    (Section::Cores, cores::run),
 ];
 
 pub fn run(plan: Plan) -> Result<()> {

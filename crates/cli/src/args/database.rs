@@ -1,3 +1,4 @@
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -26,6 +27,9 @@ pub struct DatabaseArgs {
     /// The size of the buffer pool, in MiB
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..), help_heading = STORAGE)]
     cache: Option<u32>,
+    /// How many threads a load, a join, a long interval or a check may use [default: one for each core]
+    #[arg(long, value_name = "N", help_heading = STORAGE)]
+    threads: Option<NonZeroUsize>,
     /// Read through a memory map instead of the buffer pool. If another program then overwrites or shortens
     /// the file, or the disk fails, the command crashes instead of giving an error
     #[arg(long, help_heading = STORAGE)]
@@ -35,6 +39,7 @@ pub struct DatabaseArgs {
 impl DatabaseArgs {
     pub fn options(&self) -> Options {
         let options = Database::options().lock_timeout(self.lock_timeout).memory_map(self.mmap);
+        let options = options.threads(self.threads.map_or(0, usize::from));
         match self.cache {
             Some(mebibytes) => options.cache_bytes((mebibytes as usize).saturating_mul(1 << 20)),
             None => options,

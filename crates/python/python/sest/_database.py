@@ -103,12 +103,14 @@ def open(
     durable: bool = True,
     page_size: int | None = None,
     cache_bytes: int | None = None,
+    threads: int | None = None,
 ) -> Database:
     """Opens a database, and makes it first if there is none.
 
     With `read_only` it never makes or changes a file. `lock_timeout` is how many seconds to wait for another writer.
     Unless `durable`, a commit does not wait for the disk, and a power cut may lose the last ones. `page_size` is for
-    a new file, by default 4,096; `cache_bytes` is by default 64 MiB.
+    a new file, by default 4,096; `cache_bytes` is by default 64 MiB. A load, a join, a long interval or a check uses
+    up to `threads`, by default one for each core.
     """
     opening: dict[str, object] = {
         "create": create,
@@ -117,5 +119,6 @@ def open(
         "durable": durable,
         "page_size": page_size,
         "cache_bytes": cache_bytes,
+        "threads": threads,
     }
     return Database(connect(path, opening), os.fspath(path))

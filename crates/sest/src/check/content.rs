@@ -12,41 +12,97 @@ use crate::store::catalog::EntryCounts;
 use crate::store::segment::Segment;
 use crate::store::segment::track_page::RowCache;
 use crate::store::{History, TrackReader};
+use crate::threads::Threads;
 use crate::{Cancel, Result, model::row};
 
-/// Returns how many reports were read.
-pub fn check(
-    history: &History,
-    name: &str,
-    pages: &dyn ReadPages,
-    cancel: &Cancel,
-    problems: &mut Problems,
-) -> Result<u64> {
-    for segment in history.segments.iter() {
-        cancel.check()?;
-        check_segment(history, segment, name, pages, problems);
+/// A thread takes the tracks of this many objects at a time.
+const OBJECTS_AT_A_TIME: usize = 512;
+
+/// What one thread checks at a time.
+enum Share<'a> {
+    Segment(&'a Segment),
+    Tracks(&'a [(Object, &'a str)]),
+}
+
+#[derive(Default)]
+struct Findings {
+    problems: Problems,
+    tally: EntryCounts,
+    /// Some track could not be read, so the tally is short.
+    is_partial: bool,
+}
+
+/// One collection under check.
+#[derive(Clone, Copy)]
+pub struct Checker<'a> {
+    pub history: &'a History,
+    pub name: &'a str,
+    pub pages: &'a (dyn ReadPages + Sync),
+    pub cancel: &'a Cancel,
+}
+
+impl Checker<'_> {
+    fn share(&self, share: Share<'_>, latest: Option<&[Entry]>) -> Result<Findings> {
+        let mut findings = Findings::default();
+        self.cancel.check()?;
+        match share {
+            Share::Segment(segment) => {
+                check_segment(self.history, segment, self.name, self.pages, &mut findings.problems)
+            }
+            Share::Tracks(objects) => {
+                let mut cache = RowCache::default();
+                for &object in objects {
+                    self.cancel.check()?;
+                    self.object(object, latest, &mut cache, &mut findings);
+                }
+            }
+        }
+        Ok(findings)
     }
-    let latest = problems.note(history.all_latest(pages));
-    let (mut tally, mut complete, mut cache) = (EntryCounts::default(), true, RowCache::default());
-    for (object, id) in history.dictionary.objects() {
-        cancel.check()?;
+
+    fn object(
+        &self,
+        (object, id): (Object, &str),
+        latest: Option<&[Entry]>,
+        cache: &mut RowCache,
+        Findings { problems, tally, is_partial }: &mut Findings,
+    ) {
+        let Self { history, name, pages, .. } = *self;
         let mut complain = |fault: &str| problems.add(format!("{name}: the object {id:?} {fault}"));
         if history.dictionary.find(id) != Some(object) {
             complain("has two numbers");
         }
-        match check_track(history, object, pages, &mut cache, &mut tally, &mut complain) {
+        match check_track(history, object, pages, cache, tally, &mut complain) {
             Ok(None) => complain("has no reports"),
             Ok(Some(last)) => {
-                let indexed = |all: &Vec<Entry>| {
+                let indexed = |all: &[Entry]| {
                     all.binary_search_by_key(&object, |e| e.object)
                         .is_ok_and(|at| same(&all[at], &last))
                 };
-                if !latest.as_ref().is_none_or(indexed) {
+                if !latest.is_none_or(indexed) {
                     complain("has the wrong latest report");
                 }
             }
-            Err(error) => (complete, ()) = (false, problems.add(error)),
+            Err(error) => {
+                *is_partial = true;
+                problems.add(error);
+            }
         }
+    }
+}
+
+/// Returns how many reports were read.
+pub fn check(checker: Checker<'_>, threads: Threads, problems: &mut Problems) -> Result<u64> {
+    let Checker { history, name, pages, .. } = checker;
+    let latest = problems.note(history.all_latest(pages));
+    let objects: Vec<_> = history.dictionary.objects().collect();
+    let segments = history.segments.iter().map(|segment| Share::Segment(segment));
+    let shares = segments.chain(objects.chunks(OBJECTS_AT_A_TIME).map(Share::Tracks)).collect();
+    let (mut tally, mut complete) = (EntryCounts::default(), true);
+    for findings in threads.map(shares, |share| checker.share(share, latest.as_deref()))? {
+        problems.absorb(findings.problems);
+        tally.change(findings.tally, EntryCounts::default());
+        complete &= !findings.is_partial;
     }
     if latest.is_some_and(|latest| latest.len() > history.dictionary.len()) {
         problems.add(format!("{name}: there are latest reports of objects that have no id"));

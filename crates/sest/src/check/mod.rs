@@ -7,8 +7,12 @@ mod problems;
 use sest_pager::{PageId, ReadPages, Snapshot};
 
 use crate::store::{History, catalog};
+use crate::threads::Threads;
 use crate::{Cancel, Error, Result};
 pub(crate) use problems::Problems;
+
+/// A file of fewer pages is checked on one thread.
+const PARALLEL_PAGES: u32 = 512;
 
 /// What [`Database::check`](crate::Database::check) found.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -22,7 +26,8 @@ pub struct CheckReport {
     pub problems: Vec<String>,
 }
 
-pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
+pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel, threads: Threads) -> Result<CheckReport> {
+    let threads = threads.unless(snapshot.page_count() < PARALLEL_PAGES);
     let mut problems = Problems::default();
     check_pages(snapshot, cancel, &mut problems)?;
     let mut reports = 0;
@@ -35,7 +40,9 @@ pub(crate) fn run(snapshot: &Snapshot, cancel: &Cancel) -> Result<CheckReport> {
             problems.add(format!("{name}: it names a commit that came after its last"));
         }
         if let Some(history) = problems.note(History::load(snapshot, record, None)) {
-            reports += content::check(&history, &name, snapshot, cancel, &mut problems)?;
+            let checker =
+                content::Checker { history: &history, name: &name, pages: snapshot, cancel };
+            reports += content::check(checker, threads, &mut problems)?;
         }
     }
     Ok(CheckReport { pages: snapshot.page_count().into(), reports, problems: problems.into_list() })

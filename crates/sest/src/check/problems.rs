@@ -25,6 +25,11 @@ impl Problems {
         }
     }
 
+    pub fn absorb(&mut self, later: Self) {
+        later.list.into_iter().for_each(|problem| self.add(problem));
+        self.omitted += later.omitted;
+    }
+
     /// Returns the value, or records the error.
     pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
         result.map_err(|error| self.add(error.into())).ok()

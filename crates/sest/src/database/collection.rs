@@ -87,12 +87,13 @@ impl Collection {
 
     pub(crate) fn scope(&self) -> Result<Scope<'_>> {
         self.view.snapshot.ensure_own_process()?;
-        let budget = self.view.shared.sizes.segment as usize / 2;
+        let sizes = self.view.shared.sizes;
+        let (budget, threads) = (sizes.segment as usize / 2, sizes.threads);
         let snapshot: &(dyn ReadPages + Sync) = match &self.trace {
             Some(trace) => &**trace,
             None => &self.view.snapshot,
         };
-        Ok(Scope { history: &self.history, snapshot, control: &self.control, budget })
+        Ok(Scope { history: &self.history, snapshot, control: &self.control, budget, threads })
     }
 
     /// Lets `cancel` stop this handle's queries, which then fail with

@@ -105,6 +105,7 @@ impl Database {
     /// As [`begin_read`](Self::begin_read), or [`Error::Cancelled`]. Damage is not an error: it is
     /// listed in the report.
     pub fn check(&self) -> Result<CheckReport> {
-        crate::check::run(&self.shared.pager.begin_read()?, &self.shared.cancel())
+        let (snapshot, threads) = (self.shared.pager.begin_read()?, self.shared.sizes.threads);
+        crate::check::run(&snapshot, &self.shared.cancel(), threads)
     }
 }

@@ -1,5 +1,6 @@
 //! Ways to open a database.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
@@ -8,6 +9,7 @@ use sest_pager::{Durability, Vfs};
 
 use super::{Database, Shared};
 use crate::store::Sizes;
+use crate::threads::Threads;
 use crate::{Cancel, Result};
 
 /// How to open a database.
@@ -89,6 +91,13 @@ impl Options {
     /// Does all I/O through `vfs`, such as a simulated disk.
     pub fn vfs(self, vfs: Arc<dyn Vfs>) -> Self {
         Self { pager: self.pager.vfs(vfs), ..self }
+    }
+
+    /// How many threads one load, join, long interval or check may use. The default, 0, is one for
+    /// each core. Answers and files do not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.sizes.threads = Threads(NonZeroUsize::new(threads));
+        self
     }
 
     /// The approximate number of reports at which the head log is sealed; 48 bytes of attributes

@@ -6,6 +6,7 @@ use super::tree::Node;
 use crate::Cancel;
 use crate::codec::block::Scales;
 use crate::model::{Rules, Run, Span, Tick, Tracks, Tuning};
+use crate::threads::Threads;
 
 /// What an index is built from.
 #[derive(Clone, Copy)]
@@ -20,6 +21,7 @@ pub struct BuildJob<'a> {
     pub scales: Scales,
     pub payload: usize,
     pub cancel: &'a Cancel,
+    pub threads: Threads,
 }
 
 impl<'a> BuildJob<'a> {

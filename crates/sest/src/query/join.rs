@@ -13,7 +13,7 @@ use crate::model::{Approach, Area, Region, Span, check_distance};
 /// How many rows are made at a time.
 const BATCH: usize = 4096;
 
-impl<O: Fn(PairKey, PairKey) -> Ordering> PairSink for TopK<PairKey, O> {
+impl<O: Fn(PairKey, PairKey) -> Ordering + Copy + Send + Sync> PairSink for TopK<PairKey, O> {
     fn bound(&self) -> f64 {
         self.bound
     }
@@ -23,6 +23,14 @@ impl<O: Fn(PairKey, PairKey) -> Ordering> PairSink for TopK<PairKey, O> {
             .closest(span, self.bound)
             .into_iter()
             .for_each(|closest| self.offer(pair, closest));
+    }
+
+    fn share(&self) -> Self {
+        self.empty_with_bound()
+    }
+
+    fn absorb(&mut self, share: Self) {
+        self.merge(share);
     }
 }
 
@@ -45,11 +53,35 @@ impl PairSink for JoinPass {
         if self.pairs.contains(&pair) {
             approach.spans_within(span, self.distance, &mut |span| self.spans.push(pair, span));
         }
+        self.keep_within_budget();
+    }
+
+    fn share(&self) -> Self {
+        Self { pairs: self.pairs.clone(), spans: Spans::new(), limit: self.budget, ..*self }
+    }
+
+    fn absorb(&mut self, mut share: Self) {
+        self.spans.0.append(&mut share.spans.0);
+        if share.pairs.end() != self.pairs.end() {
+            self.stop_at(*share.pairs.end().min(self.pairs.end()));
+        }
+        self.keep_within_budget();
+    }
+}
+
+impl JoinPass {
+    /// Leaves the pairs after `last` to another pass.
+    fn stop_at(&mut self, last: PairKey) {
+        self.pairs = *self.pairs.start()..=last;
+        self.spans.0.retain(|&(pair, _)| pair <= last);
+    }
+
+    #[inline]
+    fn keep_within_budget(&mut self) {
         if self.spans.0.len() > self.limit {
             self.spans.join();
             if let Some(&(last, _)) = self.spans.0.get(self.budget * 3 / 4) {
-                self.pairs = *self.pairs.start()..=last;
-                self.spans.0.retain(|&(pair, _)| pair <= last);
+                self.stop_at(last);
             }
             // One pair's spans may be more than the budget, and cannot be split.
             self.limit = self.budget.max(self.spans.0.len() * 5 / 4);

@@ -30,8 +30,9 @@ use sest_pager::{Meter, ReadPages};
 
 use crate::codec::block::{Need, RunSink};
 use crate::error::refuse;
-use crate::model::{Area, Object, Region, Space, Span};
-use crate::store::{History, Source};
+use crate::model::{Area, Entry, Object, Region, Space, Span};
+use crate::store::{History, Source, SourceNode};
+use crate::threads::Threads;
 use crate::{Cancel, Progress, Result};
 
 /// The cancellation token and the progress counter of a handle's queries.
@@ -63,6 +64,7 @@ pub(crate) struct Scope<'a> {
     pub control: &'a QueryControl,
     /// How many partial results a query may hold before it answers in several passes.
     pub budget: usize,
+    pub threads: Threads,
 }
 
 impl<'a> Scope<'a> {
@@ -94,21 +96,10 @@ impl<'a> Scope<'a> {
         span: Span,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
-        self.search_for(Need::Runs, pages, area, span, found)
-    }
-
-    fn search_for(
-        &self,
-        need: Need,
-        pages: &dyn ReadPages,
-        area: &Area,
-        span: Span,
-        found: &mut RunSink<'_>,
-    ) -> Result<()> {
         let count =
             if self.control.progress.is_some() { self.history.sources(span).count() } else { 0 };
         for (done, source) in self.history.sources(span).enumerate() {
-            self.search_in(source, pages, (area, need), found)?;
+            self.search_in(source, pages, (area, Need::Runs), found)?;
             self.control.reach(done + 1, count)?;
         }
         Ok(())
@@ -123,10 +114,23 @@ impl<'a> Scope<'a> {
     ) -> Result<()> {
         let mut entries = Vec::new();
         self.history.parts(source, pages, area, &mut |part| {
-            self.control.check()?;
-            let window = Cell::new(area.window(&part.node.bounds));
-            self.history.read(pages, &part, (&window, need), &mut entries, found)
+            self.search_part(&part, pages, (area, need), &mut entries, found)
         })
+    }
+
+    /// `entries` is a scratch buffer.
+    #[inline]
+    fn search_part(
+        &self,
+        part: &SourceNode<'_>,
+        pages: &dyn ReadPages,
+        (area, need): (&Area, Need),
+        entries: &mut Vec<Entry>,
+        found: &mut RunSink<'_>,
+    ) -> Result<()> {
+        self.control.check()?;
+        let window = Cell::new(area.window(&part.node.bounds));
+        self.history.read(pages, part, (&window, need), entries, found)
     }
 
     fn by_id<T: Copy>(

@@ -266,16 +266,22 @@ impl<'a> Scope<'a> {
         let (mut bound, around) =
             (best.bound.min(reach), |bound| target.space.around(bounds, bound).unwrapped());
         let window = Cell::new(around(bound));
-        self.history.read(pages, part, (&window, Need::Runs), entries, &mut |run| {
-            if target.object != Some(run.object()) {
-                run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
-            }
-            if best.bound < bound {
-                bound = best.bound;
-                window.set(around(bound));
-            }
-            Ok(())
-        })?;
+        self.history.read(
+            pages,
+            part,
+            (&window, Need::Nearest(bounds.centre())),
+            entries,
+            &mut |run| {
+                if target.object != Some(run.object()) {
+                    run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
+                }
+                if best.bound < bound {
+                    bound = best.bound;
+                    window.set(around(bound));
+                }
+                Ok(())
+            },
+        )?;
         best.tighten();
         Ok(())
     }

@@ -55,6 +55,10 @@ pub struct Pieces {
 }
 
 impl Pieces {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     /// `span` lies within the handle's own.
     #[inline]
     pub fn get(&self, handle: PieceRef, span: Span) -> Piece<'_> {

@@ -1,14 +1,46 @@
 //! Who was there: slice, interval and position. Their answers have a row for an object at most.
 
-use sest_pager::ReadPages;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use sest_pager::{Meter, ReadPages};
 
 use super::{Position, Rows, Scope};
 use crate::Result;
 use crate::codec::block::Need;
 use crate::model::{Area, Entry, Object, Rect, Region, Run, Span, Stage, Tick};
+use crate::store::SourceNode;
 
 /// Room for what a small window finds, so that it is allocated once.
 const USUAL_HITS: usize = 256;
+
+/// An interval searches this many parts before it starts other threads, which takes about as long.
+const PARTS_ON_ONE_THREAD: usize = 96;
+
+/// The objects that a search has found so far.
+#[derive(Clone)]
+struct Inside {
+    /// A bit for each object that has a number.
+    seen: Vec<u64>,
+    objects: Vec<Object>,
+    /// A scratch buffer for the search.
+    entries: Vec<Entry>,
+}
+
+impl Inside {
+    /// None if the object has no number.
+    #[inline]
+    fn has(&self, object: Object) -> Option<bool> {
+        self.seen.get(object as usize / 64).map(|word| word >> (object % 64) & 1 == 1)
+    }
+
+    #[inline]
+    fn add(&mut self, object: Object) {
+        if self.has(object) == Some(false) {
+            self.seen[object as usize / 64] |= 1 << (object % 64);
+            self.objects.push(object);
+        }
+    }
+}
 
 impl<'a> Scope<'a> {
     pub fn slice(self, region: &Region, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
@@ -90,26 +122,76 @@ impl<'a> Scope<'a> {
     /// The objects that are inside at some tick of `span`, in no order.
     pub(super) fn objects_inside(
         &self,
-        pages: &dyn ReadPages,
+        pages: &Meter<'_>,
         area: &Area,
         span: Span,
     ) -> Result<Vec<Object>> {
-        let mut seen = vec![0u64; self.history.dictionary.numbers().div_ceil(64)];
-        let mut objects = Vec::with_capacity(USUAL_HITS);
+        let (mut inside, mut rest, mut searched) = (self.none_inside(), Vec::new(), 0);
+        for source in self.history.sources(span) {
+            self.history.parts(source, pages, area, &mut |part| {
+                searched += 1;
+                if searched <= PARTS_ON_ONE_THREAD {
+                    return self.add_inside(&mut inside, pages, &part, area);
+                }
+                rest.push(part);
+                Ok(())
+            })?;
+        }
+        if !rest.is_empty() {
+            self.add_inside_in_parallel(&mut inside, pages, &rest, area)?;
+        }
+        self.control.reach(1, 1).map(|()| inside.objects)
+    }
+
+    fn add_inside_in_parallel(
+        &self,
+        inside: &mut Inside,
+        pages: &Meter<'_>,
+        parts: &[SourceNode<'_>],
+        area: &Area,
+    ) -> Result<()> {
+        let (known, begun) = (&*inside, AtomicUsize::new(0));
+        let start = || (known.clone(), self.meter());
+        let shares =
+            self.threads.fold(parts.iter().collect(), start, |(inside, meter), part| {
+                self.control.reach(begun.fetch_add(1, Ordering::Relaxed), parts.len())?;
+                self.add_inside(inside, meter, part, area)
+            })?;
+        for (share, meter) in shares {
+            pages.absorb(&meter);
+            share.objects.into_iter().for_each(|object| inside.add(object));
+        }
+        Ok(())
+    }
+
+    fn none_inside(&self) -> Inside {
+        let seen = vec![0; self.history.dictionary.numbers().div_ceil(64)];
+        Inside { seen, objects: Vec::with_capacity(USUAL_HITS), entries: Vec::new() }
+    }
+
+    #[inline]
+    fn add_inside(
+        &self,
+        inside: &mut Inside,
+        pages: &dyn ReadPages,
+        part: &SourceNode<'_>,
+        area: &Area,
+    ) -> Result<()> {
         let need = if area.is_one_box() { Need::Presence } else { Need::Runs };
-        self.search_for(need, pages, area, span, &mut |run| {
-            let object = run.object();
-            let Some(word) = seen.get_mut(object as usize / 64) else {
-                return self.history.id(object).map(drop);
-            };
-            if *word >> (object % 64) & 1 == 0 && self.enters(run, area) {
-                *word |= 1 << (object % 64);
-                self.history.dictionary.prefetch(object);
-                objects.push(object);
+        let mut entries = std::mem::take(&mut inside.entries);
+        self.search_part(part, pages, (area, need), &mut entries, &mut |run| {
+            match inside.has(run.object()) {
+                None => return self.history.id(run.object()).map(drop),
+                Some(false) if self.enters(run, area) => {
+                    self.history.dictionary.prefetch(run.object());
+                    inside.add(run.object());
+                }
+                Some(_) => {}
             }
             Ok(())
         })?;
-        Ok(objects)
+        inside.entries = entries;
+        Ok(())
     }
 
     /// Whether a run that has been cut to a span is inside at any of its ticks.

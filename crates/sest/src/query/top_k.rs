@@ -48,6 +48,24 @@ impl<K: Copy + Eq + Hash, O: Fn(K, K) -> Ordering> TopK<K, O> {
         }
     }
 
+    /// Another with no candidates, that takes only those which could still matter to this one.
+    pub fn empty_with_bound(&self) -> Self
+    where
+        O: Copy,
+    {
+        Self { bound: self.bound, ..Self::new(self.k, self.order) }
+    }
+
+    /// Takes the candidates of another. That one must have been made by
+    /// [`empty_with_bound`](Self::empty_with_bound), and this one must get no offers itself.
+    pub fn merge(&mut self, other: Self) {
+        self.candidates.extend(other.candidates);
+        let count = self.candidates.len();
+        if count > self.settled && count >= self.k.min(FIRST_PILE.max(self.settled * 3 / 2)) {
+            self.settle();
+        }
+    }
+
     #[inline]
     pub fn offer(&mut self, key: K, (distance, time): (f64, Tick)) {
         let candidate = Candidate { key, distance, time };

@@ -33,13 +33,16 @@ pub use reader::TrackReader;
 pub use roads::Roads;
 pub use search::{Source, SourceNode};
 
-/// The thresholds for sealing and for segment size, as weights (see `Tracks::weight`).
+use crate::threads::Threads;
+
+/// How large a piece of work may get: in weights (see `Tracks::weight`), and in threads.
 #[derive(Clone, Copy, Debug)]
 pub struct Sizes {
     /// A head that grows past this is sealed.
     pub head: u64,
     /// A segment is built in memory, so none is much larger than this.
     pub segment: u64,
+    pub threads: Threads,
 }
 
 impl Sizes {
@@ -52,6 +55,6 @@ impl Sizes {
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { head: 1 << 16, segment: 1 << 21 }
+        Self { head: 1 << 16, segment: 1 << 21, threads: Threads::default() }
     }
 }

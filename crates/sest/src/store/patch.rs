@@ -13,7 +13,9 @@ pub struct Patch {
 
 impl Patch {
     /// Each claim with the runs in it.
-    pub fn by_claim(&self) -> impl Iterator<Item = (Object, Span, impl Iterator<Item = Run<'_>>)> {
+    pub fn by_claim(
+        &self,
+    ) -> impl Iterator<Item = (Object, Span, impl Iterator<Item = Run<'_>> + Clone)> {
         let mut next = 0;
         self.claims.iter().map(move |(object, claim)| {
             let start = next;

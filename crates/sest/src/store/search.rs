@@ -160,7 +160,7 @@ impl History {
         }
         let wanted = RunFilter::runs(window, part.node.span, self.rules);
         match part.source {
-            Source::Head => self.head.search(wanted, found),
+            Source::Head => self.head.search(RunFilter { need, ..wanted }, found),
             Source::Segment(segment) if self.head.overlaps(wanted.span) => {
                 segment.read_part(pages, &part.node, wanted, entries, &mut |run| {
                     run.each_outside(self.head.claims(run.object()), self.rules, &mut *found)

@@ -32,7 +32,9 @@ class Version:
     @contextmanager
     def shard(self, number: int) -> Iterator[sest.Collection]:
         """The manifest changes before any shard does, so a snapshot that is older than this look at it is right."""
-        with sest.open(shard_path(self.folder, number), read_only=True) as database, database.snapshot() as snapshot:
+        # Dask spreads the work over the cores already.
+        database = sest.open(shard_path(self.folder, number), read_only=True, threads=1)
+        with database, database.snapshot() as snapshot:
             if not self.manifest.is_current(self.folder):
                 raise sest.Error(f"{self.folder} has been written since this was asked: ask again")
             yield snapshot.collection(COLLECTION)

@@ -37,9 +37,11 @@ impl<'a> RunFilter<'a> {
 }
 
 /// How much of a run the caller needs.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     Runs,
+    /// The same, but those near this point had best come first, as they shrink the window most.
+    Nearest([f64; 2]),
     /// Any one tick at which the run is certainly within the window.
     Presence,
 }

@@ -22,7 +22,7 @@ use super::tree::Node;
 use crate::codec::block::{Block, MAX_BYTES, RunFilter, RunSink, Search};
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Rules, Span, Tick, Tuning};
-use crate::{Result, kind, threads};
+use crate::{Result, kind};
 pub use log::{LogPage, LogWriter};
 use regions::Regions;
 pub use regions::even_regions;
@@ -63,8 +63,8 @@ impl AccessMethod for SestL {
                 .for_each(|stays| writer.write_region(std::mem::take(stays), &mut logs));
             job.cancel.check().map(|()| logs)
         };
-        let shares = threads::map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write);
-        Ok(shares.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        let shares = job.threads.map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write)?;
+        Ok(shares.into_iter().flatten().collect())
     }
 
     fn write(txn: &mut WriteTxn, _: &BuildJob<'_>, logs: Logs) -> Result<Layout> {

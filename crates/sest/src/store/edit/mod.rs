@@ -70,7 +70,8 @@ impl Editor {
         self.journal.append_to(&mut record.dictionary, txn)?;
         let owner = Owner { collection: record.number, segment: record.next_segment };
         record.next_segment = record.next_segment.saturating_add(1);
-        match Segment::build(txn, owner, layer, tracks, &record.settings, &self.cancel)? {
+        let (settings, threads) = (&record.settings, self.sizes.threads);
+        match Segment::build(txn, owner, layer, tracks, settings, &self.cancel, threads)? {
             Some(segment) => self.put_segment(txn, segment),
             None => Ok(()),
         }

@@ -17,6 +17,7 @@ use crate::method::lower_trees::RoadRanges;
 use crate::method::trails::Trails;
 use crate::method::{BuildJob, Draft, Node, SpaceIndex};
 use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
+use crate::threads::Threads;
 use crate::{Cancel, Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
 pub use hidden::{Hidden, decode as decode_hidden};
@@ -53,6 +54,7 @@ impl Segment {
         tracks: &Tracks,
         settings: &Settings,
         cancel: &Cancel,
+        threads: Threads,
     ) -> Result<Option<Self>> {
         let (Some(window), Some(last)) = (tracks.hull(), tracks.last()) else { return Ok(None) };
         let times = profile::sample_times(tracks, window);
@@ -68,15 +70,13 @@ impl Segment {
             scales,
             payload,
             cancel,
+            threads,
         };
         let draft = || Draft::new(method, job);
-        let mut write_tracks =
+        let write_tracks =
             || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
-        let (draft, fences) = if tracks.entries().len() < PARALLEL_ENTRIES {
-            (draft(), write_tracks())
-        } else {
-            crate::threads::both(draft, write_tracks)
-        };
+        let (draft, fences) =
+            threads.unless(tracks.entries().len() < PARALLEL_ENTRIES).both(draft, write_tracks);
         let directory = Directory::write(txn, fences?)?;
         let (space, bounds) = draft?.write(txn)?;
         Ok(Some(Self {
