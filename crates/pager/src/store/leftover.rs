@@ -61,6 +61,10 @@ fn has_commits_after(wal: &Wal, last: &Meta) -> Result<bool> {
     }
     let frame = wal.read_frame(0)?;
     let start = FrameLink { slot: 0, checksum: Frame::fields(&frame).previous };
+    // Any other link is to an earlier frame, so what starts here is only the end of a commit.
+    if ![0, wal.salt as u32].contains(&start.checksum) {
+        return Ok(false);
+    }
     let first =
         wal.read_commit(&Log::after(last.commit), last, start, &frame, ImageCheck::Verify)?;
     Ok(matches!(first, NextCommit::Commit(_)))
