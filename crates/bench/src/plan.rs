@@ -22,7 +22,7 @@ pub enum Section {
     Queries,
     /// `sest import` of a CSV file, beside DuckDB and Parquet
     Import,
-    /// The files given with --sizes, beside Parquet
+    /// The files given with --sizes: their size beside Parquet's, and warm queries
     Sizes,
     /// Small durable commits
     Commits,
@@ -40,6 +40,8 @@ pub enum Section {
     Pages,
     /// Ten times the fleet's history
     History,
+    /// A million short trips, each with an id of its own
+    Trips,
 }
 
 #[derive(Args)]
@@ -61,7 +63,7 @@ pub struct Plan {
     /// Your own points as a workload: a file that `sest import` reads without flags, or a .sest file
     #[arg(long)]
     pub file: Option<PathBuf>,
-    /// Such files, to be measured only for their size
+    /// Such files, to be measured only for their size and warm queries
     #[arg(long, value_name = "FILE", num_args = 1..)]
     pub sizes: Vec<PathBuf>,
 

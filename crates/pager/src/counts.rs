@@ -1,8 +1,10 @@
 //! Counting page reads and writes: for a handle as a whole, and for one query.
 
+use std::any::Any;
 use std::array;
 use std::cell::Cell;
 use std::ops::{Add, AddAssign, Sub};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::error::Result;
@@ -135,6 +137,10 @@ impl ReadPages for Meter<'_> {
         self.reads[of_kind(0, page.kind())].update(|n| n + 1);
         self.disk_reads.update(|n| n + u64::from(page.loaded));
         Ok(page)
+    }
+
+    fn keep_decoded(&self, id: PageId, decoded: Arc<dyn Any + Send + Sync>, bytes: usize) {
+        self.pages.keep_decoded(id, decoded, bytes);
     }
 }
 

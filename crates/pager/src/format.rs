@@ -4,8 +4,9 @@ use std::fmt;
 
 use byteorder::{ByteOrder, LE};
 
-/// The version of the whole file format, the engine's pages included.
-pub const FORMAT_VERSION: u32 = 1;
+/// The version of the whole file format, the engine's pages included. A file of an earlier version
+/// is read as it is, and gets this one just before its first write.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// The number of a page: its position in the file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

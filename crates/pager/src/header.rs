@@ -95,6 +95,7 @@ pub(crate) struct FrameLink {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Header {
+    pub version: u32,
     pub page_size: u32,
     pub id: u64,
     pub salt: u64,
@@ -107,7 +108,14 @@ impl Header {
 
     /// The header of a database that is whole without a WAL.
     pub fn standalone(page_size: u32, id: u64, meta: Meta) -> Header {
-        Header { page_size, id, salt: 0, meta, start: FrameLink::default() }
+        Header {
+            version: FORMAT_VERSION,
+            page_size,
+            id,
+            salt: 0,
+            meta,
+            start: FrameLink::default(),
+        }
     }
 
     /// This database, whole without a WAL after the commit of `meta`, which drew `nonce`.
@@ -134,7 +142,7 @@ impl Header {
     pub fn encode(&self) -> HeaderBytes {
         let mut out = [0; Self::SIZE];
         out[..8].copy_from_slice(&MAGIC);
-        LE::write_u32_into(&[FORMAT_VERSION, self.page_size], &mut out[8..16]);
+        LE::write_u32_into(&[self.version, self.page_size], &mut out[8..16]);
         LE::write_u64_into(&[self.id, self.salt, self.meta.commit], &mut out[16..40]);
         self.meta.encode(&mut out[40..]);
         LE::write_u32_into(&[self.start.slot, self.start.checksum], &mut out[56..64]);
@@ -159,6 +167,7 @@ impl Header {
     /// The fields as they stand, right or wrong.
     pub fn fields(bytes: &HeaderBytes) -> Header {
         Header {
+            version: LE::read_u32(&bytes[8..]),
             page_size: LE::read_u32(&bytes[12..]),
             id: LE::read_u64(&bytes[16..]),
             salt: LE::read_u64(&bytes[24..]),
@@ -174,19 +183,15 @@ impl Header {
         bytes.starts_with(&MAGIC)
     }
 
-    pub fn version(bytes: &HeaderBytes) -> u32 {
-        LE::read_u32(&bytes[8..])
-    }
-
     pub fn decode(bytes: &HeaderBytes, path: &Path) -> Result<Header> {
-        let (version, header) = (Self::version(bytes), Self::fields(bytes));
+        let header @ Header { version, .. } = Self::fields(bytes);
         if !Self::has_magic(bytes) {
             Err(Error::NotADatabase { path: path.to_owned() })
         } else if version > FORMAT_VERSION {
             Err(Error::NewerFormat { path: path.to_owned(), version })
         } else if header.encode() != *bytes {
             Err(Error::corrupt(PageId::HEADER, "its checksum is wrong"))
-        } else if !is_page_size(header.page_size) || !header.meta.is_valid() {
+        } else if version == 0 || !is_page_size(header.page_size) || !header.meta.is_valid() {
             Err(Error::corrupt(PageId::HEADER, "its fields are out of range"))
         } else {
             Ok(header)

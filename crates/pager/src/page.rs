@@ -9,6 +9,7 @@
 //!
 //! Page 0, the header, has a layout of its own. Integers are little-endian throughout.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
@@ -28,6 +29,15 @@ pub struct Page<'a> {
     id: PageId,
     /// Whether this read went to the disk.
     pub(crate) loaded: bool,
+    pub(crate) decoding: Decoding,
+}
+
+/// What the buffer pool has, or would keep, besides a page's image.
+#[derive(Clone)]
+pub(crate) enum Decoding {
+    Unwanted,
+    Wanted,
+    Kept(Arc<dyn Any + Send + Sync>),
 }
 
 #[derive(Clone)]
@@ -38,11 +48,11 @@ enum Image<'a> {
 
 impl<'a> Page<'a> {
     pub(crate) fn borrowed(id: PageId, image: &'a [u8], loaded: bool) -> Self {
-        Page { image: Image::Borrowed(image), id, loaded }
+        Page { image: Image::Borrowed(image), id, loaded, decoding: Decoding::Unwanted }
     }
 
     pub(crate) fn shared(id: PageId, image: Arc<[u8]>, loaded: bool) -> Self {
-        Page { image: Image::Shared(image), id, loaded }
+        Page { image: Image::Shared(image), id, loaded, decoding: Decoding::Unwanted }
     }
 
     /// The page's number.
@@ -57,7 +67,24 @@ impl<'a> Page<'a> {
         kind_of(self.image())
     }
 
-    pub(crate) fn into_owned(self) -> Page<'static> {
+    /// What was given to [`ReadPages::keep_decoded`] for this version of the page, if the buffer
+    /// pool still has it.
+    #[inline]
+    pub fn decoded<T: Any>(&self) -> Option<&T> {
+        match &self.decoding {
+            Decoding::Kept(decoded) => decoded.downcast_ref(),
+            Decoding::Unwanted | Decoding::Wanted => None,
+        }
+    }
+
+    /// Whether the page is read so often that the buffer pool would keep a decoded form of it.
+    #[inline]
+    pub fn is_worth_decoding(&self) -> bool {
+        matches!(self.decoding, Decoding::Wanted)
+    }
+
+    /// The same page, no longer tied to its transaction.
+    pub fn into_owned(self) -> Page<'static> {
         match self.image {
             Image::Borrowed(image) => Page::shared(self.id, image.into(), self.loaded),
             Image::Shared(image) => Page::shared(self.id, image, self.loaded),
@@ -110,6 +137,12 @@ pub trait ReadPages {
     fn read(&self, id: PageId, kind: PageKind) -> Result<Page<'_>> {
         let page = self.read_any(id)?;
         if page.kind() == kind { Ok(page) } else { Err(wrong_kind(&page, kind)) }
+    }
+
+    /// Offers the buffer pool a decoded form of a page, which takes `bytes` of its budget and
+    /// leaves it with the page. By default the offer is declined.
+    fn keep_decoded(&self, id: PageId, decoded: Arc<dyn Any + Send + Sync>, bytes: usize) {
+        let _ = (id, decoded, bytes);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Read transactions.
 
+use std::any::Any;
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -86,6 +87,12 @@ impl ReadPages for Snapshot {
 
     fn read_any(&self, id: PageId) -> Result<Page<'_>> {
         self.pin.store.read(&self.pin.view, id)
+    }
+
+    fn keep_decoded(&self, id: PageId, decoded: Arc<dyn Any + Send + Sync>, bytes: usize) {
+        if self.ensure_own_process().is_ok() {
+            self.pin.store.pool.keep_decoded(self.pin.view.key(id), decoded, bytes);
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 pub struct Threads(pub Option<NonZeroUsize>);
 
 impl Threads {
-    fn count(self) -> usize {
+    pub fn count(self) -> usize {
         static CORES: OnceLock<usize> = OnceLock::new();
         let cores =
             || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));

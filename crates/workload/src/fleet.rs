@@ -10,7 +10,7 @@ use crate::{Query, Report};
 
 const LONGITUDE: Axis = Axis { min: 12_300_000, max: 12_800_000 };
 const LATITUDE: Axis = Axis { min: 55_500_000, max: 56_000_000 };
-const AREA: [Axis; 2] = [LONGITUDE, LATITUDE];
+pub(crate) const AREA: [Axis; 2] = [LONGITUDE, LATITUDE];
 const MILLIONTHS_PER_METRE: f64 = MILLION * 360.0 / (TAU * 6_371_008.8);
 
 const HOT_SPOTS: usize = 5;
@@ -21,9 +21,9 @@ const TURN_SIGMA: f64 = 0.2;
 const SPEED_SIGMA: f64 = 1.0;
 const TOP_SPEED: f64 = 15.0;
 
-const SECOND: i64 = 1_000_000;
+pub(crate) const SECOND: i64 = 1_000_000;
 /// 2024-05-01T00:00:00Z.
-const START: i64 = 1_714_521_600 * SECOND;
+pub(crate) const START: i64 = 1_714_521_600 * SECOND;
 const GAP_SECONDS: RangeInclusive<i64> = 8..=12;
 const MEAN_GAP_SECONDS: i64 = 10;
 const INTERVAL_SECONDS: i64 = 600;
@@ -101,7 +101,12 @@ impl Fleet {
     }
 }
 
-struct Vehicle {
+pub(crate) fn hot_spots(seed: u64) -> [[i64; 2]; HOT_SPOTS] {
+    let mut world = Random::new(seed, Stream::World);
+    std::array::from_fn(|_| AREA.map(|axis| axis.inset(3 * HOT_SIGMA).uniform(&mut world)))
+}
+
+pub(crate) struct Vehicle {
     random: Random,
     position: [i64; 2],
     /// Radians anticlockwise from east.
@@ -112,8 +117,13 @@ struct Vehicle {
 }
 
 impl Vehicle {
-    fn new(fleet: Fleet, object: u32, hot_spots: &[[i64; 2]; HOT_SPOTS]) -> Self {
-        let mut random = Random::new(fleet.seed, Stream::Object(object));
+    pub(crate) fn new(
+        seed: u64,
+        object: u32,
+        reports: u32,
+        hot_spots: &[[i64; 2]; HOT_SPOTS],
+    ) -> Self {
+        let mut random = Random::new(seed, Stream::Object(object));
         let position = if random.below(100) < HOT_PERCENT {
             let centre = hot_spots[random.below(HOT_SPOTS as u64) as usize];
             let offset = random.normals().map(|sigmas| (sigmas * HOT_SIGMA as f64) as i64);
@@ -122,12 +132,21 @@ impl Vehicle {
             AREA.map(|axis| axis.uniform(&mut random))
         };
         let (heading, speed) = (random.unit() * TAU, random.unit() * TOP_SPEED);
-        Self { random, position, heading, speed, reports_left: fleet.reports_each }
+        Self { random, position, heading, speed, reports_left: reports }
     }
 
-    /// Drives to the next report, and says how many seconds that takes.
-    fn drive(&mut self) -> i64 {
-        let seconds = self.random.within(GAP_SECONDS);
+    /// Its next report, from where it is.
+    pub(crate) fn report(&mut self, object: u32, time: i64) -> Report {
+        let [x, y] = self.position.map(coordinate);
+        self.reports_left -= 1;
+        Report { object, time, x, y }
+    }
+
+    pub(crate) fn has_reports_left(&self) -> bool {
+        self.reports_left > 0
+    }
+
+    pub(crate) fn drive(&mut self, seconds: i64) {
         let [turn, surge] = self.random.normals();
         self.heading += turn * TURN_SIGMA;
         self.speed = (self.speed + surge * SPEED_SIGMA).clamp(0.0, TOP_SPEED);
@@ -144,7 +163,6 @@ impl Vehicle {
         if self.position[1] != y {
             self.heading = -self.heading;
         }
-        seconds
     }
 }
 
@@ -162,11 +180,10 @@ struct MergedReports {
 
 impl MergedReports {
     fn new(fleet: Fleet) -> Self {
-        let mut world = Random::new(fleet.seed, Stream::World);
-        let hot_spots =
-            std::array::from_fn(|_| AREA.map(|axis| axis.inset(3 * HOT_SIGMA).uniform(&mut world)));
-        let vehicles =
-            (0..fleet.objects).map(|object| Vehicle::new(fleet, object, &hot_spots)).collect();
+        let hot_spots = hot_spots(fleet.seed);
+        let vehicles = (0..fleet.objects)
+            .map(|object| Vehicle::new(fleet.seed, object, fleet.reports_each, &hot_spots))
+            .collect();
         let mut traffic = Self {
             vehicles,
             due: Default::default(),
@@ -196,12 +213,12 @@ impl Iterator for MergedReports {
         }
         let object = self.slot(0).pop()?;
         let vehicle = &mut self.vehicles[object as usize];
-        let [x, y] = vehicle.position.map(coordinate);
-        vehicle.reports_left -= 1;
-        if vehicle.reports_left > 0 {
-            let seconds = vehicle.drive();
+        let report = vehicle.report(object, START + self.second * SECOND);
+        if vehicle.has_reports_left() {
+            let seconds = vehicle.random.within(GAP_SECONDS);
+            vehicle.drive(seconds);
             self.slot(seconds).push(object);
         }
-        Some(Report { object, time: START + self.second * SECOND, x, y })
+        Some(report)
     }
 }

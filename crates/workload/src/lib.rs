@@ -3,7 +3,7 @@
 //! [`Thesis`] is uniform, with synchronous ticks; [`Fleet`] is clustered, with asynchronous reports. Both stream
 //! their reports by time and then object, in memory that depends only on the number of objects. A seed gives the same
 //! bits on every platform, and every coordinate survives printing with six decimals and parsing again.
-//! [`Traffic`] drives vehicles on a road [`Network`].
+//! [`Trips`] has a million short-lived ids, and [`Traffic`] drives vehicles on a road [`Network`].
 //!
 //! ```
 //! use sest_workload::Fleet;
@@ -24,6 +24,7 @@ mod routing;
 mod spread;
 mod thesis;
 mod traffic;
+mod trips;
 
 pub use fleet::Fleet;
 pub use network::Network;
@@ -32,6 +33,7 @@ pub use routing::Routing;
 pub use spread::Spread;
 pub use thesis::Thesis;
 pub use traffic::{RoadReport, Traffic};
+pub use trips::Trips;
 
 /// Where an object is from one tick on.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -12,6 +12,10 @@ pub(crate) enum Stream {
     Queries,
     Object(u32),
     Size(u32),
+    /// A trip's id.
+    Label(u32),
+    /// When trips start.
+    Starts,
 }
 
 #[derive(Debug, Clone)]
@@ -24,11 +28,13 @@ impl Random {
             Stream::Queries => 1,
             Stream::Object(object) => 2 + u64::from(object),
             Stream::Size(object) => u64::MAX - u64::from(object),
+            Stream::Label(object) => (1 << 40) + u64::from(object),
+            Stream::Starts => 1 << 41,
         };
         Self(Self(Self(seed).bits() ^ stream).bits())
     }
 
-    fn bits(&mut self) -> u64 {
+    pub(crate) fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mut bits = self.0;
         bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

@@ -3,7 +3,7 @@
 mod file;
 
 use sest::{Clock, Motion, Settings, Space};
-use sest_workload::{Fleet, Report, Thesis};
+use sest_workload::{Fleet, Report, Thesis, Trips};
 
 /// The arguments of one query of each kind. Unlike the workloads' own, it can be made for any data.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +45,13 @@ impl Dataset {
     pub fn fleet(fleet: Fleet, queries: usize) -> Self {
         let settings = Settings::new(Space::Geographic, Clock::Utc);
         Self::generated("fleet", settings, fleet.reports().collect(), fleet.queries(queries))
+    }
+
+    /// Its ids are in no order, which matters only to ties in distance.
+    pub fn trips(trips: Trips, queries: usize) -> Self {
+        let settings = Settings::new(Space::Geographic, Clock::Utc);
+        let numbered = Self::generated("trips", settings, trips.reports().collect(), trips.queries(queries));
+        Self { ids: (0..numbered.ids.len() as u32).map(|object| trips.id(object)).collect(), ..numbered }
     }
 
     fn generated(

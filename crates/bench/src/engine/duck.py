@@ -1,4 +1,4 @@
-"""Loads a CSV file of id, time, x and y with DuckDB, and prints the seconds and the rows."""
+"""Loads a CSV file of id, time, x, y and perhaps more, and prints the seconds and the rows."""
 
 import itertools
 import os
@@ -54,12 +54,15 @@ def smallest_parquet(query: str, target: str) -> Callable[[], int]:
 def main(form: str, source: str, target: str, id_type: str, time_type: str) -> None:
     columns = {"id": id_type, "time": time_type, "x": "DOUBLE", "y": "DOUBLE"}
     query = f"FROM read_csv({literal(source)}, header=true, auto_detect=false, columns={columns})"
+    if form == "SmallestWholeParquet":
+        types = {"id": id_type, "time": time_type}
+        query = f"FROM read_csv({literal(source)}, header=true, sample_size=-1, types={types})"
     jobs: dict[str, Callable[[], int]] = {
         "Table": lambda: table(query, target),
         "SortedTable": lambda: table(f"{query} ORDER BY id, time", target),
         "Parquet": lambda: parquet(query, target),
     }
-    job = smallest_parquet(query, target) if form == "SmallestParquet" else jobs[form]
+    job = smallest_parquet(query, target) if form.startswith("Smallest") else jobs[form]
     start = time.perf_counter()
     rows = job()
     print(time.perf_counter() - start, rows)

@@ -27,6 +27,8 @@ pub enum Form {
     SortedTable,
     Parquet,
     SmallestParquet,
+    /// The same with all further columns, as the types that DuckDB finds.
+    SmallestWholeParquet,
 }
 
 impl Form {
@@ -36,7 +38,7 @@ impl Form {
     pub fn engine(self) -> Engine {
         match self {
             Self::Table | Self::SortedTable => Engine::Duckdb,
-            Self::Parquet | Self::SmallestParquet => Engine::Parquet,
+            Self::Parquet | Self::SmallestParquet | Self::SmallestWholeParquet => Engine::Parquet,
         }
     }
 
@@ -45,7 +47,7 @@ impl Form {
             Self::Table => "DuckDB",
             Self::SortedTable => "DuckDB, sorted by id",
             Self::Parquet => "Parquet",
-            Self::SmallestParquet => "Parquet, smallest",
+            Self::SmallestParquet | Self::SmallestWholeParquet => "Parquet, smallest",
         }
     }
 

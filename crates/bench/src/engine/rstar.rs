@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeObject, RTreeParams};
 
 use super::timeline::Timeline;
@@ -48,17 +48,64 @@ struct Tree<'a> {
     stays: RTree<Stay, Nodes>,
 }
 
+/// The seconds are those of the best of the [`longest_boxes`], by a sample of the queries.
 pub fn load(dataset: &Dataset) -> Result<(AnyStore<'_>, f64)> {
-    let timeline = Timeline::of(dataset);
-    let (stays, seconds) = timed(|| {
-        let stays = (0..).zip(dataset.successors()).map(|(from, to)| {
-            let piece = piece(dataset, from, to);
-            let envelope = envelope(piece.bounds(), timeline.span(&piece));
-            Stay { envelope, object: piece.from.object, from, to }
-        });
-        Ok(RTree::bulk_load_with_params(stays.collect()))
-    })?;
-    Ok((Box::new(Tree { dataset, timeline, stays }), seconds))
+    let (timeline, mut best) = (Timeline::of(dataset), None);
+    let choices = longest_boxes(dataset, timeline);
+    for &longest in &choices {
+        let (stays, seconds) = timed(|| Ok(bulk_load(dataset, timeline, longest)))?;
+        let tree = Tree { dataset, timeline, stays };
+        let cost = if choices.len() > 1 { sample_cost(&tree)? } else { 0.0 };
+        if best.as_ref().is_none_or(|&(least, _, _)| cost < least) {
+            best = Some((cost, tree, seconds));
+        }
+    }
+    let (_, tree, seconds) = best.context("there is no way to load rstar")?;
+    Ok((Box::new(tree), seconds))
+}
+
+fn bulk_load(dataset: &Dataset, timeline: Timeline, longest: i64) -> RTree<Stay, Nodes> {
+    let mut stays = Vec::with_capacity(dataset.reports.len());
+    for (from, to) in (0..).zip(dataset.successors()) {
+        let piece = piece(dataset, from, to);
+        let [first, last] = timeline.steps_of(&piece);
+        stays.extend((first..=last).step_by(longest as usize).map(|start| {
+            let span = [start, last.min(start + (longest - 1))].map(|step| timeline.scaled(step));
+            Stay { envelope: envelope(piece.bounds(), span), object: piece.from.object, from, to }
+        }));
+    }
+    RTree::bulk_load_with_params(stays)
+}
+
+/// The lengths, in steps, at which to try cutting stays. A few long ones make their nodes span all
+/// time, so where there are such, they are also cut into 1.25, 2 and 4 times as many boxes.
+fn longest_boxes(dataset: &Dataset, timeline: Timeline) -> Vec<i64> {
+    let length = |(from, to)| {
+        let [first, last] = timeline.steps_of(&piece(dataset, from, to));
+        last - first + 1
+    };
+    let mut lengths: Vec<_> = (0..).zip(dataset.successors()).map(length).collect();
+    let (middle, uncut) = (lengths.len() / 2, timeline.last + 1);
+    let usual = *lengths.select_nth_unstable(middle).1;
+    if lengths.iter().all(|&length| length / 32 <= usual) {
+        return vec![uncut];
+    }
+    let boxes = |longest: i64| lengths.iter().map(|length| ((length - 1) / longest + 1) as f64).sum::<f64>();
+    let halvings = || std::iter::successors(Some(uncut), |&longest| (longest > 1).then_some(longest / 2));
+    let shortest = |growth: f64| halvings().take_while(|&it| boxes(it) <= growth * lengths.len() as f64).last();
+    let mut choices: Vec<_> = [uncut].into_iter().chain([1.25, 2.0, 4.0].into_iter().filter_map(shortest)).collect();
+    choices.dedup();
+    choices
+}
+
+/// The product of the seconds that some queries of each kind take.
+fn sample_cost(tree: &Tree<'_>) -> Result<f64> {
+    let mut reader = tree.reader(Cache::Ample)?;
+    let seconds = |kind| {
+        let mut queries = tree.dataset.queries.iter().take(200);
+        Ok(timed(|| queries.try_for_each(|query| reader.ask(kind, query, &mut Answer::Dropped)))?.1)
+    };
+    [Kind::Slice, Kind::Interval, Kind::Nearest].map(seconds).into_iter().product()
 }
 
 fn piece(dataset: &Dataset, from: u32, to: Option<u32>) -> Piece {

@@ -39,14 +39,22 @@ impl Timeline {
         self.origin + steps * self.step
     }
 
-    pub fn coordinate(&self, tick: i64) -> f64 {
-        self.steps(tick).min(self.last) as f64 * self.scale
+    pub fn scaled(&self, steps: i64) -> f64 {
+        steps as f64 * self.scale
     }
 
-    /// The coordinates of a piece's first and last step.
+    pub fn coordinate(&self, tick: i64) -> f64 {
+        self.scaled(self.steps(tick).min(self.last))
+    }
+
+    /// A piece's first and last step.
+    pub fn steps_of(&self, piece: &Piece) -> [i64; 2] {
+        [self.steps(piece.from.time), piece.to.map_or(self.last, |to| self.steps(to.time) - 1)]
+    }
+
+    /// The coordinates of those.
     pub fn span(&self, piece: &Piece) -> [f64; 2] {
-        let last = piece.to.map_or(self.last, |to| self.steps(to.time) - 1);
-        [self.coordinate(piece.from.time), last as f64 * self.scale]
+        self.steps_of(piece).map(|steps| self.scaled(steps))
     }
 
     /// How far a coordinate may be off once SQLite has rounded it outwards to 32 bits.

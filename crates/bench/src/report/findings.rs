@@ -24,6 +24,8 @@ pub enum Measure {
     Import,
     /// Bytes per report.
     Size,
+    /// The same, with attributes.
+    WholeSize,
     /// Median microseconds.
     Time(Conditions, Kind),
     Pages(Kind),
@@ -37,6 +39,13 @@ pub enum Measure {
     MegabytesOfSmallPages,
     ThreadGain,
     JoinGain,
+    /// With a full head log, as a multiple of opening without.
+    HeadOpening,
+    /// Of opening the trips and asking one slice: pages, and MiB.
+    OpeningPages,
+    OpeningMemory,
+    /// The bytes per report of all trips with no max gap, as a multiple of a tenth's.
+    SizeGrowth,
     /// Of ten times the history, as a multiple of the fleet's own.
     LongImport,
     /// MiB.
@@ -53,6 +62,7 @@ impl Measure {
             Self::Load => "loading".into(),
             Self::Import => "importing".into(),
             Self::Size => "size".into(),
+            Self::WholeSize => "size with attributes".into(),
             Self::Time(Conditions::Warm, kind) => kind.to_string(),
             Self::Time(Conditions::Unsealed, kind) => format!("{kind} against the head log"),
             Self::Time(Conditions::SmallPool, kind) => format!("{kind} with a small pool"),

@@ -1,8 +1,9 @@
 //! What SEST must reach and what it aims at, against what was measured.
 
 use super::table::{NOTHING, Table, number};
-use super::{Conditions, Findings, Measure};
-use crate::engine::Engine::{Duckdb, Rstar, Sest, Sqlite};
+use super::Conditions::{Unsealed, Warm};
+use super::{Findings, Measure};
+use crate::engine::Engine::{Duckdb, Parquet, Rstar, Sest, Sqlite};
 use crate::engine::Kind::{Interval, Nearest, Slice, Trajectory};
 
 #[derive(Clone, Copy)]
@@ -47,31 +48,45 @@ fn targets(findings: &Findings) -> Vec<Target> {
     };
     let thesis = |measure| findings.get("thesis", measure, Sest);
     let fleet = |measure| findings.get("fleet", measure, Sest);
-    add("thesis", "page reads per slice, 1 KiB pages", thesis(Measure::SmallPagesPerSlice), AtMost, Some(13.0), 8.0);
-    add("thesis", "MB, 1 KiB pages", thesis(Measure::MegabytesOfSmallPages), AtMost, Some(9.0), 6.0);
+    add("thesis", "page reads per slice, 1 KiB pages", thesis(Measure::SmallPagesPerSlice), AtMost, Some(9.61), 8.0);
+    add("thesis", "MB, 1 KiB pages", thesis(Measure::MegabytesOfSmallPages), AtMost, Some(8.07), 6.0);
     for (kind, must, aim) in [(Slice, 10.0, 5.0), (Interval, 25.0, 14.0), (Trajectory, 10.0, 4.0)] {
         add("fleet", &format!("page reads per {kind}"), fleet(Measure::Pages(kind)), AtMost, Some(must), aim);
     }
-    add("fleet", "bytes per report", fleet(Measure::Size), AtMost, Some(9.0), 6.0);
-    for (data, trajectory) in [("thesis", (Trajectory, 1.0, 2.0)), ("fleet", (Trajectory, 3.0, 10.0))] {
-        let own = |measure| findings.get(data, measure, Sest);
-        let speed = |kind, peer| findings.lead(data, Measure::Time(Conditions::Warm, kind), peer);
-        for (kind, must, aim) in [(Slice, 4.0, 10.0), (Interval, 4.0, 10.0), (Nearest, 3.0, 10.0), trajectory] {
-            add(data, &format!("{kind}, times SQLite's speed"), speed(kind, Sqlite), AtLeast, Some(must), aim);
+    add("fleet", "bytes per report", fleet(Measure::Size), AtMost, Some(7.3), 5.0);
+    for (data, measure, must, aim) in [
+        ("ais-virginia.csv", Measure::Size, 0.9, 0.6),
+        ("ais-new-york.csv", Measure::WholeSize, 1.15, 0.9),
+        ("flights-switzerland.json.gz", Measure::WholeSize, 1.5, 0.9),
+    ] {
+        add(data, "size over Parquet's", findings.lead(data, measure, Parquet).map(f64::recip), AtMost, Some(must), aim);
+    }
+    for (data, indexed, trajectory, load) in [("thesis", (6.0, 10.0), (1.6, 3.0), 20.0), ("fleet", (10.0, 20.0), (4.0, 10.0), 35.0)] {
+        let (own, linear) = (|measure| findings.get(data, measure, Sest), &format!("{data}, linear"));
+        let speed = |data, conditions, kind, peer| findings.lead(data, Measure::Time(conditions, kind), peer);
+        for (kind, must, aim) in [(Slice, 1.1, 2.0), (Interval, 1.1, 2.0), (Nearest, 0.9, 1.5)] {
+            let name = format!("{kind}, times rstar's speed");
+            add(data, &name, speed(data, Warm, kind, Rstar), AtLeast, Some(must), aim);
+            add(linear, &name, speed(linear, Warm, kind, Rstar), AtLeast, Some(f64::min(must, 1.0)), aim);
+            let name = format!("{kind}, times SQLite's speed");
+            add(data, &name, speed(data, Warm, kind, Sqlite), AtLeast, Some(indexed.0), indexed.1);
+            add(data, &format!("unsealed {name}"), speed(data, Unsealed, kind, Sqlite), AtLeast, Some(3.0), indexed.0);
         }
-        for kind in [Slice, Interval] {
-            add(data, &format!("{kind}, times rstar's speed"), speed(kind, Rstar), AtLeast, None, 1.0);
-        }
-        add(data, "bulk load, times SQLite's speed", findings.lead(data, Measure::Load, Sqlite), AtLeast, Some(15.0), 50.0);
-        add(data, "commits, times SQLite's speed", findings.lead(data, Measure::Commit, Sqlite), AtLeast, Some(3.0), f64::INFINITY);
-        // A commit is bound by the sync when that is at least half of its time.
+        add(data, "trajectory, times SQLite's speed", speed(data, Warm, Trajectory, Sqlite), AtLeast, Some(trajectory.0), trajectory.1);
+        add(data, "opening with a full head, over without", own(Measure::HeadOpening), AtMost, Some(10.0), 3.0);
+        add(data, "bulk load, times SQLite's speed", findings.lead(data, Measure::Load, Sqlite), AtLeast, Some(load), 50.0);
         let syncs = own(Measure::Commit).zip(own(Measure::BareSync)).map(|(commit, sync)| commit / sync);
-        add(data, "commits, times a bare sync's time", syncs, AtMost, None, 2.0);
+        add(data, "commits, times a bare sync's time", syncs, AtMost, Some(4.0), 2.0);
+        add(data, "the worst commit, over SQLite's", findings.lead(data, Measure::WorstCommit, Sqlite).map(f64::recip), AtMost, Some(0.4), 0.1);
         add(data, "two reader threads, times one's speed", own(Measure::ThreadGain), AtLeast, Some(1.6), 2.0);
     }
     add("fleet", "50 m self-join, two threads over one", fleet(Measure::JoinGain), AtLeast, Some(1.6), 1.9);
     let import = findings.lead("fleet", Measure::Import, Duckdb).map(f64::recip);
-    add("fleet", "import, times DuckDB's time", import, AtMost, Some(2.0), 1.0);
+    add("fleet", "import, times DuckDB's time", import, AtMost, Some(1.3), 0.8);
+    let trips = |measure| findings.get("trips", measure, Sest);
+    add("trips", "bytes per report with no max gap, over a tenth's", trips(Measure::SizeGrowth), AtMost, Some(1.15), 1.0);
+    add("trips", "pages to open and slice", trips(Measure::OpeningPages), AtMost, Some(40.0), 20.0);
+    add("trips", "peak MiB to open and slice", trips(Measure::OpeningMemory), AtMost, Some(25.0), 12.0);
     add("10x history", "import, times the fleet's time", fleet(Measure::LongImport), AtMost, Some(12.0), 10.0);
     add("10x history", "peak MiB", fleet(Measure::LongImportMemory), AtMost, Some(512.0), 256.0);
     add("10x history", "more page reads per slice", fleet(Measure::LongExtraPages), AtMost, Some(3.0), 1.0);

@@ -78,6 +78,13 @@ impl Bench {
         Ok(command)
     }
 
+    /// `sest slice`, at a tick that is a whole second.
+    pub fn slice(&self, database: &Path, bbox: [f64; 4], at: i64) -> Result<Command> {
+        let (mut slice, bbox) = (self.sest("slice")?, bbox.map(|edge| edge.to_string()).join(","));
+        slice.arg(database).args(["--bbox", &bbox, "--at", &(at / 1_000_000).to_string()]);
+        Ok(slice)
+    }
+
     pub fn generate(&self, workload: Workload) -> Dataset {
         let (objects, queries) = (self.plan.objects(workload), self.plan.queries.get());
         match workload {
@@ -97,21 +104,23 @@ impl Bench {
         Ok(path)
     }
 
+    /// A user's file as a database: itself, or what `sest import` makes of it with these flags.
+    pub fn imported(&self, file: &Path, flags: &[&str]) -> Result<PathBuf> {
+        if file.extension().is_some_and(|extension| extension == "sest") {
+            return Ok(file.into());
+        }
+        let (database, mut import) = (self.scratch.fresh("given.sest")?, self.sest("import")?);
+        import.args(flags).arg("--").args([&database, file]);
+        let way_out = "If it needs flags, run `sest import` with them and give the .sest file.";
+        output(&mut import).map_err(|error| anyhow!("{error:#}\n{way_out}"))?;
+        Ok(database)
+    }
+
     /// A user's file: a database, or what `sest import` reads.
     pub fn read(&self, file: &Path) -> Result<Dataset> {
         let name = file.file_name().unwrap_or(file.as_os_str()).to_string_lossy();
-        let read = || {
-            let mut database = file.to_owned();
-            if file.extension().is_none_or(|extension| extension != "sest") {
-                database = self.scratch.fresh("given.sest")?;
-                let mut import = self.sest("import")?;
-                import.args(["--keep", "none", "--"]).args([&database, file]);
-                let way_out =
-                    "If it needs flags, run `sest import` with them and give the .sest file.";
-                output(&mut import).map_err(|error| anyhow!("{error:#}\n{way_out}"))?;
-            }
-            Dataset::read(name.to_string(), &database, self.plan.queries.get())
-        };
-        read().with_context(|| format!("cannot measure {file:?}"))
+        let database = self.imported(file, &["--keep", "none"]);
+        let read = database.and_then(|it| Dataset::read(name.to_string(), &it, self.plan.queries.get()));
+        read.with_context(|| format!("cannot measure {file:?}"))
     }
 }

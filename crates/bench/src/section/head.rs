@@ -7,11 +7,11 @@ use super::latency::Latencies;
 use super::{Bench, LoadedDataset, commits, queries};
 use crate::dataset::Dataset;
 use crate::engine::sest::{Sest, Writer};
-use crate::engine::{Cache, Engine, Feed, Store};
+use crate::engine::{Answer, Cache, Engine, Feed, Kind, Store};
 use crate::measure::{Contender, interleaved};
 use crate::plan::Section;
 use crate::report::table::{count, number};
-use crate::report::{Conditions, Report};
+use crate::report::{Conditions, Measure, Report};
 use crate::stopwatch::timed;
 
 /// Nearly all that the head log holds before it is sealed.
@@ -37,12 +37,17 @@ pub fn run(
     let opening = interleaved(&stores, bench.plan.passes.get(), |store| {
         timed(|| store.reader(Cache::Bytes(64 << 20)))
     })?;
+    let first_slice = interleaved(&stores[..1], bench.plan.passes.get(), |store| {
+        timed(|| store.reader(Cache::Bytes(64 << 20))?.ask(Kind::Slice, &queries[0], &mut Answer::Dropped))
+    })?;
+    report.findings.record(&dataset.title(), Measure::HeadOpening, Engine::Sest, opening[0].1 / opening[1].1);
     let mut table = latencies.table(&format!("An unsealed head log: {}", dataset.title()), [], &[]);
     table.note(format!(
-        "The head log has {} reports. Opening takes {} ms with it, and {} ms without.",
+        "The head log has {} reports. Opening takes {} ms with it, and {} ms without. With a first slice of the head's time, which decodes it, that is {} ms.",
         count(unsealed as u64),
         number(opening[0].1 * 1e3),
-        number(opening[1].1 * 1e3)
+        number(opening[1].1 * 1e3),
+number(first_slice[0].1 * 1e3)
     ));
     report.add(Section::Head, &table);
     Ok(())

@@ -110,10 +110,7 @@ fn figures(
 fn whole_process(bench: &Bench, database: &Path, queries: &[Query]) -> Result<f64> {
     let mut times = Vec::new();
     for query in queries.iter().take(PROCESSES) {
-        let bbox = query.bbox.map(|edge| edge.to_string()).join(",");
-        let unix_seconds = (query.at / 1_000_000).to_string();
-        let mut slice = bench.sest("slice")?;
-        times.push(watched(slice.arg(database).args(["--bbox", &bbox, "--at", &unix_seconds]))?.1);
+        times.push(watched(&bench.slice(database, query.bbox, query.at)?)?.1);
     }
     Ok(Distribution::of(times).median)
 }

@@ -13,6 +13,7 @@ mod pool;
 mod queries;
 mod sizes;
 mod threads;
+mod trips;
 
 use anyhow::Result;
 use sest::Motion;
@@ -70,6 +71,9 @@ pub fn run(plan: Plan) -> Result<()> {
         && plan.workloads().contains(&Workload::Fleet)
     {
         history::run(&bench, &mut report)?;
+    }
+    if plan.has(Section::Trips) && plan.wants(Engine::Sest) && plan.file.is_none() {
+        trips::run(&bench, &mut report)?;
     }
     report.conclude(plan.scale == 1.0);
     if let Some(path) = &plan.plot {

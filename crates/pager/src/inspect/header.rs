@@ -37,7 +37,7 @@ pub struct HeaderInfo {
 
 impl HeaderInfo {
     fn new(version: u32, header: &Header) -> HeaderInfo {
-        let Header { page_size, id, salt, meta, start } = *header;
+        let Header { page_size, id, salt, meta, start, .. } = *header;
         let Meta { commit, page_count, root, free_head: free_list, free_count } = meta;
         let wal_start = start.slot;
         HeaderInfo {
@@ -61,7 +61,7 @@ pub(super) fn recover(
     problems: &mut Vec<Error>,
 ) -> Result<(Header, HeaderInfo, bool)> {
     let described = |bytes: &HeaderBytes, header, lost| {
-        (header, HeaderInfo::new(Header::version(bytes), &header), lost)
+        (header, HeaderInfo::new(Header::fields(bytes).version, &header), lost)
     };
     let (main, spare) = (file.read_array(0)?, file.read_array(SPARE_OFFSET as u64)?);
     let problem = match Header::decode(&main, &file.path) {

@@ -53,7 +53,9 @@ impl Pin {
         }
         batch.flush(copy)?;
         copy.sync()?;
-        let header = Header::standalone(self.view.header.page_size, copy.disk.vfs.random(), meta);
+        let Header { version, page_size, .. } = self.view.header;
+        let header =
+            Header { version, ..Header::standalone(page_size, copy.disk.vfs.random(), meta) };
         copy.write(&header.image(), 0)?;
         copy.sync()?;
         copy.disk.sync_directory(&copy.path)

@@ -38,7 +38,7 @@ impl Store {
         let header = read_header(&file)?;
         let page_size = header.page_size as usize;
         let store = Arc::new(Store {
-            pool: Pool::new(options.cache_bytes / page_size),
+            pool: Pool::new(options.cache_bytes / page_size, page_size),
             state: Mutex::new(State::new(header.page_size, header.id)),
             writer_lock: Arc::default(),
             disk,

@@ -116,8 +116,8 @@ impl Store {
         key: PageKey,
         load: impl FnOnce(&mut [u8]) -> Result<()>,
     ) -> Result<Page<'static>> {
-        if let Some(image) = self.pool.get(key) {
-            return Ok(Page::shared(key.id, image, false));
+        if let Some(page) = self.pool.get(key) {
+            return Ok(page);
         }
         let mut image = page::zeroed(self.page_size);
         load(Arc::make_mut(&mut image))?;

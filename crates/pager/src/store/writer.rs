@@ -11,6 +11,7 @@ use super::shared::Store;
 use super::state::View;
 use crate::disk::DiskFile;
 use crate::error::{Error, Result};
+use crate::format::FORMAT_VERSION;
 use crate::header::{Header, MAX_COMMIT};
 use crate::options::Durability;
 use crate::vfs::{Access, Lock};
@@ -65,6 +66,7 @@ impl Writer {
         self.store.ensure_own_process()?;
         self.store.disk.ensure_healthy()?;
         self.ensure_reachable()?;
+        self.upgrade()?;
         let view = self.view();
         let commit = view.meta.commit + 1;
         if commit >= MAX_COMMIT {
@@ -80,6 +82,16 @@ impl Writer {
         self.in_flight = Some(locks::IN_FLIGHT + commit);
         let state = self.store.state.lock();
         Appender::new(wal, &state.log, commit, state.view.tail)
+    }
+
+    /// Raises the header's version, before anything is written that an earlier release would
+    /// misread. Nothing else changes, so a crash leaves a whole file of either version.
+    fn upgrade(&self) -> Result<()> {
+        let view = self.view();
+        if view.header.version == FORMAT_VERSION {
+            return Ok(());
+        }
+        self.install_header(Header { version: FORMAT_VERSION, ..view.header }, view.wal.clone())
     }
 
     /// Shows a finished commit to readers.

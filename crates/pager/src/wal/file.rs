@@ -9,11 +9,12 @@ use byteorder::{ByteOrder, LE};
 use super::frame::{Frame, FrameBytes};
 use crate::disk::{BATCH_BYTES, Disk, DiskFile};
 use crate::error::{Error, Result};
-use crate::format::FORMAT_VERSION;
 use crate::header::{Header, is_page_size};
 use crate::vfs::Access;
 
 const MAGIC: [u8; 8] = *b"SEST\0wal";
+/// Of the log's own layout, which is the same in every format so far.
+const VERSION: u32 = 1;
 pub(crate) const HEADER_SIZE: usize = 32;
 
 /// Where the database at this path, if that is no symbolic link, keeps its write-ahead log.
@@ -26,7 +27,7 @@ pub fn path_for(database: &Path) -> PathBuf {
 pub(crate) fn encode_header(header: &Header) -> [u8; HEADER_SIZE] {
     let mut out = [0; HEADER_SIZE];
     out[..8].copy_from_slice(&MAGIC);
-    LE::write_u32_into(&[FORMAT_VERSION, header.page_size], &mut out[8..16]);
+    LE::write_u32_into(&[VERSION, header.page_size], &mut out[8..16]);
     LE::write_u64_into(&[header.id, header.salt], &mut out[16..]);
     out
 }

@@ -74,9 +74,9 @@ fn does_without_the_wal_the_header_or_the_end() {
 #[test]
 fn shows_the_bytes_of_a_newer_format_but_does_not_interpret_them() {
     let (mut db, _, _) = unclosed();
-    (db[8], db[512 + 8]) = (2, 2);
+    (db[8], db[512 + 8]) = (7, 7);
     let raw = inspect(&db, &[]);
-    assert_eq!(raw.header().version, 2);
+    assert_eq!(raw.header().version, 7);
     assert_eq!(raw.raw_page(PageId::new(1)).unwrap().bytes, db[1024..2048]);
     assert!(matches!(raw.read_any(PageId::new(1)), Err(Error::NewerFormat { .. })));
 }

@@ -69,8 +69,9 @@ impl Checker<'_> {
     ) {
         let Self { history, name, pages, .. } = *self;
         let mut complain = |fault: &str| problems.add(format!("{name}: the object {id:?} {fault}"));
-        if history.dictionary.find(id) != Some(object) {
-            complain("has two numbers");
+        let found = history.dictionary.find(pages, id);
+        if found.as_ref().is_ok_and(|&found| found != Some(object)) {
+            complain("has two numbers, or is not found by its id");
         }
         match check_track(history, object, pages, cache, tally, &mut complain) {
             Ok(None) => complain("has no reports"),
@@ -88,6 +89,7 @@ impl Checker<'_> {
                 problems.add(error);
             }
         }
+        problems.note(found);
     }
 }
 
@@ -95,7 +97,11 @@ impl Checker<'_> {
 pub fn check(checker: Checker<'_>, threads: Threads, problems: &mut Problems) -> Result<u64> {
     let Checker { history, name, pages, .. } = checker;
     let latest = problems.note(history.all_latest(pages));
-    let objects: Vec<_> = history.dictionary.objects().collect();
+    let Some(objects) = problems.note(history.dictionary.objects(pages)) else { return Ok(0) };
+    let objects: Vec<_> = objects.collect();
+    if objects.len() != history.dictionary.len() {
+        problems.add(format!("{name}: its ids are not as many as are counted"));
+    }
     let segments = history.segments.iter().map(|segment| Share::Segment(segment));
     let shares = segments.chain(objects.chunks(OBJECTS_AT_A_TIME).map(Share::Tracks)).collect();
     let (mut tally, mut complete) = (EntryCounts::default(), true);
@@ -216,7 +222,7 @@ fn check_segment(
                         segment.pages_of(pages, object, Span::at(span.first))?.contains(&id)
                             && segment.pages_of(pages, object, Span::at(span.last))?.contains(&id);
                     ensure(found, "its directory does not lead to all of its runs").on_page(id)?;
-                    history.id(run.object()).map(drop)
+                    history.id(pages, run.object()).map(drop)
                 })
                 .err(),
         );

@@ -46,15 +46,16 @@ fn of_collection(
 ) {
     let parts = [
         ("dictionary", record.dictionary.pages(pages, kind::DICTIONARY)),
+        ("ids", record.ids.tree.check(pages)),
         ("head log", record.head.pages(pages, kind::HEAD_LOG)),
-        ("list of segments", record.segments.check(pages)),
-        ("latest reports", record.latest.check(pages)),
+        ("list of segments", record.segments.tree.check(pages)),
+        ("latest reports", record.latest.tree.check(pages)),
     ];
     for (part, ids) in parts {
         add(format!("{name}: {part}"), ids.map_err(Into::into));
     }
     add(format!("{name}: roads"), record.network.pages(pages));
-    let mut history = History::empty(*record);
+    let mut history = History::empty(record.clone());
     if let Err(error) = history.load_segments(pages) {
         add(format!("{name}: segments"), Err(error));
     }

@@ -16,6 +16,17 @@ pub fn width_of(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
+/// A bit for each of up to 64 bytes, in whole eights, that are each 0 or 1.
+#[inline(always)]
+pub fn gather_ones(bytes: &[u8]) -> u64 {
+    let mut bits = 0;
+    for (group, eight) in bytes.as_chunks().0.iter().enumerate() {
+        // The product gathers the low bit of each byte in its top byte.
+        bits |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * group);
+    }
+    bits
+}
+
 /// Appends values to a buffer. The last byte is padded with zeros when it is dropped.
 pub struct BitWriter<'a> {
     out: &'a mut Vec<u8>,

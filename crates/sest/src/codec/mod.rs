@@ -3,12 +3,18 @@
 pub mod attributes;
 mod bits;
 pub mod block;
+pub mod box_filter;
 mod bytes;
 mod fit;
+mod format1;
+mod gamma;
+pub mod ids;
 mod integers;
+mod packed_rows;
 pub mod road;
 pub mod runs;
 mod scale;
+pub mod unpacked;
 
 pub use bytes::{Put, Reader};
 pub use fit::PageFitter;

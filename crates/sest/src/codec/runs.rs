@@ -2,7 +2,7 @@
 //!
 //! The encoding is a varint of blocks, then each block and its attributes, both counted.
 
-use super::attributes::{self, MAX_ROW_BYTES, MAX_ROWS};
+use super::attributes::{self, Effort, MAX_ROW_BYTES, MAX_ROWS};
 use super::block::{Block, BlockWriter, RUN_REPORTS, Scales};
 use super::{Decoded, Put, Reader, ensure};
 use crate::model::{Rules, Span, Tracks};
@@ -29,7 +29,7 @@ pub fn encode(out: &mut Vec<u8>, tracks: &Tracks, rules: Rules) {
         out.put_varint(size as u64);
         writer.write(out);
         let mut columns = Vec::new();
-        attributes::encode(&mut columns, runs);
+        attributes::encode(&mut columns, runs, Effort::Quick);
         out.put_counted(&columns);
     }
 }
@@ -40,7 +40,7 @@ pub fn decode(reader: &mut Reader<'_>, rules: Rules) -> Decoded<Tracks> {
         let block = Block::parse(reader.counted()?)?;
         let rows = match reader.counted()? {
             [] => None,
-            bytes => Some(attributes::decode(bytes, block.entry_count())?),
+            bytes => Some(attributes::decode(bytes, &block)?),
         };
         for slot in block.slots() {
             if let Some(run) = block.run(slot, Span::ALL, rules, rows.as_ref(), &mut entries)? {

@@ -196,7 +196,8 @@ impl Collection {
         self.history.dictionary.columns()
     }
 
-    /// Whether it has a report or a removal of this object.
+    /// Whether it has a report or a removal of this object. Many ids are read only on demand; if
+    /// that fails the answer is true, and a query about the object gives the error.
     ///
     /// ```
     #[doc = example!(read boats)]
@@ -204,7 +205,7 @@ impl Collection {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn contains(&self, id: &str) -> bool {
-        self.history.dictionary.find(id).is_some()
+        !matches!(self.history.dictionary.find(&self.view.snapshot, id), Ok(None))
     }
 
     /// Whether any removal is stored.
@@ -230,10 +231,11 @@ impl Collection {
     /// # Errors
     /// Only a [read error](Self#read-errors).
     pub fn summary(&self) -> Result<Summary> {
-        let History { record, dictionary, segments, head, .. } = &*self.history;
+        let History { record, dictionary, segments, head, rules, .. } = &*self.history;
         let last =
             self.history.all_latest(&self.view.snapshot)?.iter().map(|entry| entry.time).max();
-        let extent = segments.iter().fold(head.bounds(), |all, segment| all.union(&segment.bounds));
+        let extent =
+            segments.iter().fold(head.bounds(*rules)?, |all, segment| all.union(&segment.bounds));
         let extent = if self.history.is_on_roads() { record.network.extent } else { extent };
         let windows = segments.iter().map(|segment| segment.window).chain(head.hull());
         Ok(Summary {
@@ -241,7 +243,12 @@ impl Collection {
             reports: record.tally.reports,
             removals: record.tally.removals,
             segments: segments.len() as u64,
-            unsealed: head.to_patch().tracks.runs().map(|run| run.owned().len() as u64).sum(),
+            unsealed: head
+                .to_patch(*rules)?
+                .tracks
+                .runs()
+                .map(|run| run.owned().len() as u64)
+                .sum(),
             roads: dictionary.roads().len() as u64,
             extent: (record.tally.reports > 0 && extent != Rect::NOWHERE).then_some(extent),
             first: last.and(windows.reduce(Span::hull)).map(|span| span.first),

@@ -165,19 +165,19 @@ impl<'t> CollectionMut<'t> {
     #[inline]
     fn object(&mut self, id: &str) -> Result<Object> {
         let editor = &mut self.open.editor;
-        if let Some(object) = editor.history.dictionary.find(id) {
+        if let Some(object) = editor.history.dictionary.find(&self.pages.txn, id)? {
             return Ok(object);
         }
-        let (object, change) = editor.history.dictionary.plan_id(id)?;
+        let (object, change) = editor.history.dictionary.plan_id(&self.pages.txn, id)?;
         self.pages.change(|_, _| editor.change_dictionary(change)).map(|()| object)
     }
 
     #[inline]
     fn push(&mut self, entry: Entry) -> Result<()> {
-        let OpenCollection { pending, row, .. } = self.open;
-        pending.push(entry, row);
-        if pending.is_full() {
-            self.pages.change(|_, pager| pending.spill(pager))?;
+        let open = &mut *self.open;
+        open.pending.push(entry, &open.row);
+        if open.pending.is_full() {
+            self.pages.change(|txn, pager| open.make_room(txn, pager))?;
         }
         Ok(())
     }
@@ -206,7 +206,9 @@ impl<'t> CollectionMut<'t> {
     /// error](Self#write-errors) ends the transaction.
     pub fn delete(&mut self, id: &str, period: impl Into<Period>) -> Result<u64> {
         let (span, open) = (period.into().span()?, &mut *self.open);
-        let Some(object) = open.editor.history.dictionary.find(id) else { return Ok(0) };
+        let Some(object) = open.editor.history.dictionary.find(&self.pages.txn, id)? else {
+            return Ok(0);
+        };
         self.pages
             .change(|txn, _| open.flush(txn).and_then(|()| open.editor.delete(txn, object, span)))
     }

@@ -57,6 +57,15 @@ impl OpenCollection {
         self.editor.change_roads(txn, std::mem::take(&mut self.roads))
     }
 
+    /// Empties the memory of pending entries.
+    pub fn make_room(&mut self, txn: &mut WriteTxn, pager: &Pager) -> Result<()> {
+        let segments = self.editor.history.segments.iter();
+        match self.pending.continues(segments.filter_map(|it| it.profile.middle()).max()) {
+            true => self.flush(txn),
+            false => self.pending.spill(pager),
+        }
+    }
+
     /// Places the pending entries in history.
     pub fn flush(&mut self, txn: &mut WriteTxn) -> Result<()> {
         if self.editor.history.is_on_roads() {

@@ -171,7 +171,7 @@ impl CollectionMut<'_> {
 
     fn road_number(&self, road: &str) -> Result<road::RoadNumber> {
         self.require_roads()?;
-        match self.open.editor.history.dictionary.roads().find(road) {
+        match self.open.editor.history.dictionary.roads().find_journalled(road) {
             Some(number) => Ok(number),
             None => refuse!(no_road(road)),
         }

@@ -1,5 +1,6 @@
 //! Recording which pages a handle's queries read.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -35,5 +36,9 @@ impl ReadPages for Trace {
     fn read_any(&self, id: PageId) -> sest_pager::Result<Page<'_>> {
         self.read.lock().insert(id);
         self.view.snapshot.read_any(id)
+    }
+
+    fn keep_decoded(&self, id: PageId, decoded: Arc<dyn Any + Send + Sync>, bytes: usize) {
+        self.view.snapshot.keep_decoded(id, decoded, bytes);
     }
 }

@@ -38,7 +38,7 @@ impl Collection {
     /// [`Error::Invalid`] if the period ends before it starts. Otherwise only a [read
     /// error](Self#read-errors).
     pub fn trajectory(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Report<'_>>> {
-        Ok(self.scope()?.trajectory(id, period.into().span()?))
+        self.scope()?.trajectory(id, period.into().span()?)
     }
 
     /// An object's movement during `period` as straight legs in time order, ready to draw. The
@@ -57,7 +57,7 @@ impl Collection {
     /// [`Error::Invalid`] if the period ends before it starts. Otherwise only a [read
     /// error](Self#read-errors).
     pub fn legs(&self, id: &str, period: impl Into<Period>) -> Result<Rows<'_, Leg>> {
-        Ok(self.scope()?.legs(id, period.into().span()?))
+        self.scope()?.legs(id, period.into().span()?)
     }
 
     /// Each object's last report, however old, if it lies in `region` and no removal follows it.

@@ -44,9 +44,9 @@ impl Workload {
         workload.motion = collection.settings().motion;
         workload.page_size = scope.snapshot.payload_size().next_power_of_two() as u32;
         workload.take_geometry(&entries, unit, scope.history.rules.rectangles);
-        let History { dictionary, segments, .. } = scope.history;
+        let History { segments, .. } = scope.history;
         workload.observed.absent = (all / objects - 1.0).max(0.0);
-        workload.observed.id_bytes = Some(dictionary.journal_bytes() as f64 / all);
+        workload.observed.id_bytes = Some(id_bytes(scope.history, scope.snapshot)? / all);
         workload.observed.attribute_bytes =
             segments.iter().map(|s| s.attributes.len() as f64).sum::<f64>() / reports;
         Ok(workload)
@@ -77,11 +77,17 @@ impl Workload {
     }
 }
 
+/// About the room that all ids take.
+fn id_bytes(history: &History, pages: &dyn ReadPages) -> Result<f64> {
+    let tree = history.record.ids.tree.check(pages)?;
+    Ok((history.dictionary.journal_bytes() + tree.len() * pages.payload_size()) as f64)
+}
+
 /// The first reports of some objects, and the share of `span` for which those are present.
 fn sample(history: &History, pages: &dyn ReadPages, span: Span) -> Result<(Vec<Entry>, f64)> {
     let (mut entries, mut presences) = (Vec::new(), Vec::new());
     let stride = history.dictionary.len().div_ceil(OBJECTS).max(1);
-    for (object, _) in history.dictionary.objects().step_by(stride) {
+    for (object, _) in history.dictionary.objects(pages)?.step_by(stride) {
         let (mut reader, most) =
             (TrackReader::new(history, object, span), entries.len() + REPORTS_EACH);
         let mut ticks = 0.0;

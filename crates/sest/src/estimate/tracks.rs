@@ -23,6 +23,8 @@ impl TrackModel {
             let (entries, last) = (walks(sampler, count), tick(sampler.instants));
             let run = |entries| Run { span: Span { first: 0, last }, entries, rows: &[] };
             let tracks = entries.chunk_by(|a, b| a.object == b.object).map(run);
+            let mut writer = BlockWriter::new(rules, sampler.scales);
+            writer.start_page();
             writer.plan(&tracks.flat_map(|run| run.split(RUN_REPORTS, rules)).collect::<Vec<_>>())
         });
         let all = sampler.objects * (1.0 + workload.observed.absent);

@@ -19,11 +19,11 @@ use crate::store::{Patch, head_log};
 
 impl Context {
     pub(super) fn id(&self, object: Object) -> String {
-        self.dictionary.id(object).map_or_else(|| format!("#{object}"), String::from)
+        self.dictionary.loaded_id(object).map_or_else(|| format!("#{object}"), String::from)
     }
 
     fn rules(&self, block: &Block<'_>) -> Rules {
-        self.record.map_or(block.widest_rules(), |record| record.settings.rules())
+        self.record.as_ref().map_or(block.widest_rules(), |record| record.settings.rules())
     }
 
     /// A row for each entry of a run, saying what it is to the run.
@@ -239,7 +239,9 @@ pub fn head_log(
     about: &mut Description,
 ) -> Result<()> {
     let own = link(payload, about).len();
-    let Some(rules) = context.record.map(|record| record.settings.rules()) else { return Ok(()) };
+    let Some(rules) = context.record.as_ref().map(|record| record.settings.rules()) else {
+        return Ok(());
+    };
     let (stretch, _) = follow(file, payload, crate::kind::HEAD_LOG);
     for (offset, _, patch) in
         head_log::find_records(&stretch).take_while(|&(offset, ..)| offset < own)

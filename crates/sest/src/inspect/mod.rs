@@ -232,7 +232,9 @@ impl Inspector {
         let record = record.map(|(_, record)| record);
         let mut dictionary = Dictionary::default();
         if let Some(record) = &record {
+            dictionary = dictionary.with_ids(record.ids);
             // Objects past any damage are shown by number.
+            let _ = dictionary.objects(file);
             let _ = dictionary.catch_up(file, &record.dictionary, &sest_pager::Chain::EMPTY);
         }
         Context { record, dictionary }

@@ -1,7 +1,7 @@
 //! Describing what holds a file together: the header, the log, lists and trees.
 
 use sest_pager::inspect::{BTreeNode, CellBody, FreeListPage, RawFile};
-use sest_pager::{Chain, PageId, PageKind};
+use sest_pager::{BTree, Chain, PageId, PageKind};
 
 use super::{Context, Description, cells, history};
 use crate::codec::{Decoded, OnPage, road};
@@ -13,6 +13,7 @@ use crate::method::{describe_cell, keys};
 use crate::model::Tick;
 use crate::model::road::Road;
 use crate::store::catalog::{self, Record};
+use crate::store::dictionary::tree;
 use crate::store::latest;
 use crate::store::network::Network;
 use crate::store::segment::Segment;
@@ -47,13 +48,18 @@ pub fn header(file: &RawFile) -> Description {
 
 fn collection(name: &str, record: &Record, about: &mut Description) {
     let chain = |chain: Chain| format!("{} bytes from page {}", chain.len(), chain.head());
+    let place = |tree: BTree| match tree.root() {
+        PageId::HEADER => "in this record".to_owned(),
+        root => format!("page {root}"),
+    };
     let parts = [
         ("reports", record.tally.reports.to_string()),
         ("removals", record.tally.removals.to_string()),
         ("dictionary", chain(record.dictionary)),
         ("head log", chain(record.head)),
-        ("segments", format!("page {}", record.segments.root())),
-        ("latest reports", format!("page {}", record.latest.root())),
+        ("segments", place(record.segments.tree)),
+        ("latest reports", place(record.latest.tree)),
+        ("ids", format!("{} from page {}", record.ids.numbers, record.ids.tree.root())),
     ];
     let rows = record
         .settings
@@ -62,6 +68,12 @@ fn collection(name: &str, record: &Record, about: &mut Description) {
         .chain(parts)
         .map(|(field, value)| cells![field, value]);
     about.table(&format!("Collection {name}"), &["field", "value"], rows);
+    for (_, value) in record.segments.inline() {
+        match Segment::decode(value, record.settings.rules()) {
+            Ok(own) => segment(&own, about),
+            Err(fault) => _ = about.field("problem", fault.0),
+        }
+    }
 }
 
 pub fn wal(file: &RawFile) -> Description {
@@ -145,8 +157,15 @@ pub fn btree(file: &RawFile, id: PageId, context: &Context, about: &mut Descript
             continue;
         }
         rows.push(cells![key, place]);
-        match (value, context.record.map(|record| record.settings.rules())) {
+        match (value, context.record.as_ref().map(|record| record.settings.rules())) {
             (None, _) => {}
+            (Some(value), Some(_)) if tree::describe_key(&cell.key).is_some() => {
+                if let Some((_, first, ids)) = tree::decode_cell(&cell.key, &value).on_page(id)? {
+                    let rows =
+                        (u64::from(first)..).zip(ids.ids()).map(|(number, id)| cells![number, id]);
+                    about.table("Ids (an empty one is vacant)", &["number", "id"], rows);
+                }
+            }
             (Some(value), None) => collection(&key, &Record::decode(&value).on_page(id)?, about),
             // Segments have keys of eight bytes, and groups of latest reports of four.
             (Some(value), Some(rules)) if cell.key.len() == 8 => {
@@ -164,26 +183,26 @@ pub fn btree(file: &RawFile, id: PageId, context: &Context, about: &mut Descript
 fn key_text(key: &[u8], context: &Context) -> String {
     let number =
         |bytes: &[u8]| bytes.iter().fold(0u64, |number, &byte| number << 8 | u64::from(byte));
-    match (context.record, key) {
+    match (&context.record, key) {
         (None, _) => String::from_utf8_lossy(key).into_owned(),
         (_, [Trails::TREE, object @ ..]) if object.len() == 4 => context.id(number(object) as u32),
         (_, [Network::TREE | LowerEntry::TREE, road @ ..]) if road.len() == 4 => {
             format!(
                 "road {} {}",
                 number(road),
-                context.dictionary.roads().id(number(road) as u32).unwrap_or_default()
+                context.dictionary.roads().loaded_id(number(road) as u32).unwrap_or_default()
             )
         }
         (_, [_, tick @ ..]) if tick.len() == 8 => {
             format!("up to tick {}", keys::tick_of(number(tick)))
         }
-        _ => number(key).to_string(),
+        _ => tree::describe_key(key).unwrap_or_else(|| number(key).to_string()),
     }
 }
 
 /// A value of the network's tree or of a method's, whose keys start with a letter.
 fn method_value(key: &[u8], value: &[u8], context: &Context) -> Decoded<Option<String>> {
-    let Some(record) = context.record else { return Ok(None) };
+    let Some(record) = &context.record else { return Ok(None) };
     match Network::number_of(key) {
         Some(_) => Ok(Some(describe_road(&road::decode(value, record.settings.space)?))),
         None => describe_cell(key, value),

@@ -69,25 +69,34 @@ impl MoveWriter {
 
     /// Cuts move-ins into groups that lie close together and fit a page each, sorted by time.
     pub fn pack<'s, 'a>(&mut self, stays: &'s mut [Run<'a>]) -> Vec<&'s mut [Run<'a>]> {
-        const SAMPLE: usize = 2048;
-        let (mut open, mut packed, rules) = (vec![stays], Vec::new(), self.rules);
-        while let Some(stays) = open.pop().filter(|stays| !stays.is_empty()) {
-            let sample: Vec<_> =
-                stays.iter().copied().step_by(stays.len().div_ceil(SAMPLE)).collect();
-            let bytes = self.plan(&[], &sample) * stays.len() / sample.len();
-            if bytes <= self.payload * 5 / 4 && self.plan(&[], stays) <= self.payload {
-                stays.sort_unstable_by_key(|stay| (stay.span.first, stay.object()));
-                packed.push(stays);
-                continue;
-            }
-            let pages = bytes.div_ceil(self.payload - self.payload / 16).max(2);
-            let low = (stays.len() * (pages / 2) / pages).max(1);
-            partition(stays, low, &|stay| extent(stay, rules));
-            let (low, high) = stays.split_at_mut(low);
-            open.extend([high, low]);
-        }
-        packed
+        pack(stays, self.payload, self.rules, |stays| self.plan(&[], stays))
     }
+}
+
+/// Cuts stays into groups that lie close together and whose `size` fits, each sorted by time.
+pub fn pack<'s, 'a>(
+    stays: &'s mut [Run<'a>],
+    capacity: usize,
+    rules: Rules,
+    mut size: impl FnMut(&[Run<'a>]) -> usize,
+) -> Vec<&'s mut [Run<'a>]> {
+    const SAMPLE: usize = 2048;
+    let (mut open, mut packed) = (vec![stays], Vec::new());
+    while let Some(stays) = open.pop().filter(|stays| !stays.is_empty()) {
+        let sample: Vec<_> = stays.iter().copied().step_by(stays.len().div_ceil(SAMPLE)).collect();
+        let bytes = size(&sample) * stays.len() / sample.len();
+        if bytes <= capacity * 5 / 4 && size(stays) <= capacity {
+            stays.sort_unstable_by_key(|stay| (stay.span.first, stay.object()));
+            packed.push(stays);
+            continue;
+        }
+        let pages = bytes.div_ceil(capacity - capacity / 16).max(2);
+        let low = (stays.len() * (pages / 2) / pages).max(1);
+        partition(stays, low, &|stay| extent(stay, rules));
+        let (low, high) = stays.split_at_mut(low);
+        open.extend([high, low]);
+    }
+    packed
 }
 
 /// The extent of a run's first piece.

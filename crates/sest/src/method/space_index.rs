@@ -20,29 +20,29 @@ use crate::{Error, Result};
 
 /// The [`PartFormat`] of the method `M`.
 type Parts<M> = <M as AccessMethod>::Parts;
-type WriteLayout<'a> = Box<dyn FnOnce(&mut WriteTxn) -> Result<Layout> + Send + 'a>;
+type WriteLayout = Box<dyn FnOnce(&mut WriteTxn, &BuildJob<'_>) -> Result<Layout> + Send>;
 
 /// An index that is prepared as far as it can be without pages.
-pub struct Draft<'a> {
+pub struct Draft {
     method: Method,
     frame: Frame,
-    write: WriteLayout<'a>,
+    write: WriteLayout,
 }
 
-impl<'a> Draft<'a> {
-    pub fn new(method: Method, job: BuildJob<'a>) -> Result<Self> {
+impl Draft {
+    pub fn new(method: Method, job: &BuildJob<'_>) -> Result<Self> {
         let write = with_method!(method, M => Self::prepare::<M>(job))?;
         Ok(Self { method, frame: Frame::of(job.times), write })
     }
 
-    fn prepare<M: AccessMethod>(job: BuildJob<'a>) -> Result<WriteLayout<'a>> {
-        let draft = M::draft(&job)?;
-        Ok(Box::new(move |txn| M::write(txn, &job, draft)))
+    fn prepare<M: AccessMethod + 'static>(job: &BuildJob<'_>) -> Result<WriteLayout> {
+        let draft = M::draft(job)?;
+        Ok(Box::new(move |txn, job| M::write(txn, job, draft)))
     }
 
     /// Returns the index, and a rectangle around every piece.
-    pub fn write(self, txn: &mut WriteTxn) -> Result<(SpaceIndex, Rect)> {
-        let Layout { parts, unindexed, side } = (self.write)(txn)?;
+    pub fn write(self, txn: &mut WriteTxn, job: &BuildJob<'_>) -> Result<(SpaceIndex, Rect)> {
+        let Layout { parts, unindexed, side } = (self.write)(txn, job)?;
         let bounds = match shapes(self.method) {
             // Positions on roads depend on the network, which can change after sealing.
             Shapes::Roads => Rect::EVERYWHERE,

@@ -11,6 +11,9 @@ use crate::Result;
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Area, Rect, Rules, Span};
 
+/// So few parts need no tree: the record lists them, which saves a page and a read.
+const MAX_PARTS_IN_RECORD: usize = 12;
+
 pub type PageTree = RTree<f32, u32, 3>;
 
 /// A part, or a page of the tree, with a box around all that it leads to.
@@ -66,7 +69,7 @@ impl PartTree {
             height: 0,
         };
         let mut root_entries: Vec<_> = unindexed.iter().map(root_entry).collect();
-        if parts.len() <= 1 {
+        if parts.len() <= MAX_PARTS_IN_RECORD {
             root_entries.extend(parts.iter().map(root_entry));
             return Ok(Self { frame, root_entries });
         }

@@ -93,7 +93,14 @@ impl<'a> Run<'a> {
         if rules.max_gap.is_none() { Some(self) } else { self.clip(self.span, rules) }
     }
 
-    /// Yields what is left of it outside `holes`, which are sorted and disjoint.
+    /// What is left of it outside `holes`, which are sorted and disjoint.
+    #[inline]
+    pub fn outside(self, holes: &[Span], rules: Rules) -> impl Iterator<Item = Self> {
+        let clip = move |part| if part == self.span { Some(self) } else { self.clip(part, rules) };
+        self.span.without(holes).filter_map(clip)
+    }
+
+    /// Yields the same, and is quicker where there are seldom any holes.
     #[inline]
     pub fn each_outside<E>(
         self,
@@ -104,7 +111,7 @@ impl<'a> Run<'a> {
         if holes.is_empty() {
             return found(self);
         }
-        self.span.without(holes).filter_map(|part| self.clip(part, rules)).try_for_each(found)
+        self.outside(holes, rules).try_for_each(found)
     }
 
     /// The piece that starts from one of its entries, unless that has no tick in the span.

@@ -81,6 +81,16 @@ pub struct Span {
 }
 
 impl Span {
+    /// Sorts spans, and joins those that meet.
+    pub fn coalesce(spans: &mut Vec<Self>) {
+        spans.sort();
+        spans.dedup_by(|next, last| {
+            let meet = last.reaches(*next);
+            *last = if meet { last.hull(*next) } else { *last };
+            meet
+        });
+    }
+
     pub const ALL: Self = Self { first: Tick::MIN, last: Tick::MAX };
 
     pub fn new(first: Tick, last: Tick) -> Option<Self> {
@@ -212,6 +222,11 @@ impl SpanSet {
                 self.spans.push(span);
             }
         }
+    }
+
+    /// The spans of all objects, in order.
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
     }
 
     pub fn of(&self, object: Object) -> &[Span] {

@@ -1,6 +1,8 @@
 //! Runs held in memory.
 
-use super::{Entry, Object, Rules, Run, Span, Tick};
+use std::ops::Range;
+
+use super::{Entry, Object, Run, Span, Tick};
 
 /// Runs in the order of their objects and then their times, in three flat buffers.
 #[derive(Clone, Debug, Default)]
@@ -26,16 +28,13 @@ impl Tracks {
         Some(merged)
     }
 
-    /// Copies runs, giving each the object number paired with it. They must be sorted by that
-    /// number.
-    pub fn renumbered(runs: &[(Object, Run<'_>)]) -> Self {
-        let mut tracks = Self::with_capacity(runs.iter().map(|(_, run)| run.entries.len()).sum());
-        for &(object, run) in runs {
-            tracks.runs.push((run.span, tracks.entries.len()));
-            let moved = |entry: &Entry| Entry { object, ..entry.moved(run.rows, &mut tracks.rows) };
-            tracks.entries.extend(run.entries.iter().map(moved));
+    /// Gives each object a new number. Their order must stay as it is.
+    pub fn renumber<E>(&mut self, number: impl Fn(Object) -> Result<Object, E>) -> Result<(), E> {
+        for own in self.entries.chunk_by_mut(|a, b| a.object == b.object) {
+            let new = number(own[0].object)?;
+            own.iter_mut().for_each(|entry| entry.object = new);
         }
-        tracks
+        Ok(())
     }
 
     pub fn run_count(&self) -> usize {
@@ -117,10 +116,27 @@ impl Tracks {
         }
     }
 
-    /// Cuts the last run short. It must keep a tick of `span`.
-    pub fn clip_last(&mut self, span: Span, rules: Rules) {
-        if let Some(run) = self.last().and_then(|run| run.clip(span, rules)) {
-            self.end_last_run(run.entries[run.entries.len() - 1].time, run.span.last);
+    /// The first of some runs of one object that has not ended before `tick`.
+    pub fn first_lasting(&self, runs: Range<usize>, tick: Tick) -> Option<Run<'_>> {
+        let ended = self.runs[runs.clone()].partition_point(|(span, _)| span.last < tick);
+        self.get(runs.clone().nth(ended)?)
+    }
+
+    /// Ends each run before the tick that `end_of` gives, if any, and drops it if nothing is left.
+    /// The tick must be after its last entry.
+    pub fn end_runs(&mut self, mut end_of: impl FnMut(Run<'_>) -> Option<Tick>) {
+        let (mut runs, mut entries) = (Vec::with_capacity(self.runs.len()), 0);
+        for index in 0..self.runs.len() {
+            let Some(run) = self.get(index) else { break };
+            let (start, len) = (self.runs[index].1, run.entries.len());
+            let kept = end_of(run).map_or(Some(Span::ALL), Span::before);
+            if let Some(span) = kept.and_then(|kept| kept.intersect(run.span)) {
+                runs.push((span, entries));
+                self.entries.copy_within(start..start + len, entries);
+                entries += len;
+            }
         }
+        self.entries.truncate(entries);
+        self.runs = runs;
     }
 }

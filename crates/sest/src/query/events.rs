@@ -90,10 +90,12 @@ impl<'a> Scope<'a> {
             self.control.reach(1, 1)?;
             rest = Span::after(last).and_then(|after| after.intersect(span));
             let dictionary = &self.history.dictionary;
+            events.iter().try_for_each(|&(_, object, _)| dictionary.load(pages, object))?;
             events
                 .sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| dictionary.compare(a.1, b.1)));
-            let event =
-                |(time, object, kind)| Ok(Event { id: self.history.id(object)?, time, kind });
+            let event = |(time, object, kind)| {
+                Ok(Event { id: self.history.loaded_id(object)?, time, kind })
+            };
             events.into_iter().map(event).collect::<Result<_>>().map(Some)
         }))
     }

@@ -91,7 +91,8 @@ impl JoinPass {
 
 impl<'a> Scope<'a> {
     pub fn pairs(self, other: Option<Self>, k: usize, span: Span) -> Result<Rows<'a, Pair<'a>>> {
-        let (meter, sweep) = (self.meter(), Sweep::new(self, other, Area::EVERYWHERE, span)?);
+        let meter = self.meter();
+        let sweep = Sweep::new(self, other, Area::EVERYWHERE, span, &meter)?;
         let mut best = TopK::new(k, |a: PairKey, b| a.cmp(&b));
         if k > 0 {
             sweep.run(&meter, &mut best)?;
@@ -110,9 +111,10 @@ impl<'a> Scope<'a> {
         span: Span,
     ) -> Result<Rows<'a, Meeting<'a>>> {
         let (distance, budget) = (check_distance(distance)?, 4 * self.budget);
-        let sweep = Sweep::new(self, other, self.area(region)?, span)?;
+        let meter = self.meter();
+        let sweep = Sweep::new(self, other, self.area(region)?, span, &meter)?;
         let (mut found, mut next) = (Vec::new().into_iter(), Some(0));
-        Ok(Rows::lazy(self.meter(), move |meter| {
+        Ok(Rows::lazy(meter, move |meter| {
             self.control.check()?;
             if found.len() == 0 {
                 let Some(first) = next else { return Ok(None) };

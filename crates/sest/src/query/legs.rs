@@ -1,14 +1,16 @@
 //! How one object moved, as straight legs.
 
 use super::{Leg, Rows, Scope};
+use crate::Result;
 use crate::model::{Run, Span, Stage};
 use crate::store::TrackReader;
 
 impl<'a> Scope<'a> {
-    pub fn legs(self, id: &str, span: Span) -> Rows<'a, Leg> {
-        let object = self.history.dictionary.find(id);
+    pub fn legs(self, id: &str, span: Span) -> Result<Rows<'a, Leg>> {
+        let meter = self.meter();
+        let object = self.history.dictionary.find(&meter, id)?;
         let mut reader = object.map(|object| TrackReader::new(self.history, object, span));
-        Rows::lazy(self.meter(), move |pages| {
+        Ok(Rows::lazy(meter, move |pages| {
             let (mut legs, roads) = (Vec::new(), self.history.roads(pages));
             self.control.check()?;
             let run = reader.as_mut().map(|reader| reader.next(pages, None)).transpose()?;
@@ -21,7 +23,7 @@ impl<'a> Scope<'a> {
                 })?,
             }
             Ok(Some(legs))
-        })
+        }))
     }
 
     fn legs_of(&self, run: Run<'_>, stage: Option<&Stage>) -> impl Iterator<Item = Leg> {

@@ -133,11 +133,12 @@ impl<'a> Scope<'a> {
         self.history.read(pages, part, (&window, need), entries, found)
     }
 
-    fn by_id<T: Copy>(
+    fn by_id<'i, T: Copy, F: Fn(&T) -> Object>(
         &self,
-        items: &[T],
-        object: impl Fn(&T) -> Object,
-    ) -> impl ExactSizeIterator<Item = T> {
-        self.history.dictionary.by_id(items, object)
+        pages: &dyn ReadPages,
+        items: &'i [T],
+        object: F,
+    ) -> Result<impl ExactSizeIterator<Item = T> + use<'i, T, F>> {
+        self.history.dictionary.by_id(pages, items, object)
     }
 }

@@ -132,7 +132,7 @@ impl<'a> Scope<'a> {
         let among = Self { control: self.control, ..other.unwrap_or(self) };
         self.check_meets(&among)?;
         let (meter, search, mut best) = (self.meter(), among.meter(), among.best(k));
-        let object = self.history.dictionary.find(id);
+        let object = self.history.dictionary.find(&meter, id)?;
         let builder = || PiecesBuilder::new(self.history.placed);
         let (mut pieces, space) = (builder(), self.space());
         let mut measure = |pieces: PiecesBuilder| {
@@ -155,6 +155,7 @@ impl<'a> Scope<'a> {
         Ok(Rows::complete(meter, rows))
     }
 
+    /// The id of an object must be loaded before it is offered.
     pub(super) fn best(
         &self,
         k: usize,
@@ -165,7 +166,7 @@ impl<'a> Scope<'a> {
 
     fn neighbours(&self, best: Vec<Candidate<Object>>) -> Result<Vec<Neighbour<'a>>> {
         let row = |Candidate { key, distance, time }| {
-            Ok(Neighbour { id: self.history.id(key)?, distance, time })
+            Ok(Neighbour { id: self.history.loaded_id(key)?, distance, time })
         };
         best.into_iter().map(row).collect()
     }
@@ -273,6 +274,7 @@ impl<'a> Scope<'a> {
             entries,
             &mut |run| {
                 if target.object != Some(run.object()) {
+                    self.history.dictionary.load(pages, run.object())?;
                     run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
                 }
                 if best.bound < bound {

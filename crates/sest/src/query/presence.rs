@@ -48,13 +48,15 @@ impl<'a> Scope<'a> {
         if self.history.is_on_roads() {
             let mut hits = Vec::new();
             self.search_legs(&meter, &area, Span::at(tick), &mut |stage, leg| {
+                self.history.dictionary.load(&meter, leg.object())?;
                 let row = self
                     .position_in(leg, Some(stage), tick)?
                     .filter(|row| area.holds(&row.shape.bounds()));
                 hits.extend(row.map(|row| (leg.object(), row)));
                 Ok(())
             })?;
-            return Rows::collected(meter, self.by_id(&hits, |hit| hit.0).map(|hit| Ok(hit.1)));
+            let hits = self.by_id(&meter, &hits, |hit| hit.0)?;
+            return Rows::collected(meter, hits.map(|hit| Ok(hit.1)));
         }
         let mut hits = Vec::with_capacity(USUAL_HITS);
         self.search(&meter, &area, Span::at(tick), &mut |run| {
@@ -64,15 +66,13 @@ impl<'a> Scope<'a> {
             }
             Ok(())
         })?;
-        Rows::collected(
-            meter,
-            self.by_id(&hits, |hit| hit.object).map(|hit| self.position_row(hit.object, hit.rect)),
-        )
+        let hits = self.by_id(&meter, &hits, |hit| hit.object)?;
+        Rows::collected(meter, hits.map(|hit| self.position_row(hit.object, hit.rect)))
     }
 
     pub fn position(self, id: &str, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
         let (meter, mut rows) = (self.meter(), Vec::new());
-        if let Some(object) = self.history.dictionary.find(id) {
+        if let Some(object) = self.history.dictionary.find(&meter, id)? {
             self.track(&meter, object, Span::at(tick), &mut |stage, run| {
                 self.position_in(run, stage, tick).map(|row| rows.extend(row))
             })?;
@@ -104,7 +104,7 @@ impl<'a> Scope<'a> {
     #[inline]
     fn position_row(&self, object: Object, shape: Rect) -> Result<Position<'a>> {
         Ok(Position {
-            id: self.history.id(object)?,
+            id: self.history.loaded_id(object)?,
             shape: self.history.record.settings.shape_of(shape),
             on_road: None,
         })
@@ -113,10 +113,8 @@ impl<'a> Scope<'a> {
     pub fn interval(self, region: &Region, span: Span) -> Result<Rows<'a, &'a str>> {
         let meter = self.meter();
         let objects = self.objects_inside(&meter, &self.area(region)?, span)?;
-        Rows::collected(
-            meter,
-            self.by_id(&objects, |&object| object).map(|object| self.history.id(object)),
-        )
+        let objects = self.by_id(&meter, &objects, |&object| object)?;
+        Rows::collected(meter, objects.map(|object| self.history.loaded_id(object)))
     }
 
     /// The objects that are inside at some tick of `span`, in no order.
@@ -181,7 +179,7 @@ impl<'a> Scope<'a> {
         let mut entries = std::mem::take(&mut inside.entries);
         self.search_part(part, pages, (area, need), &mut entries, &mut |run| {
             match inside.has(run.object()) {
-                None => return self.history.id(run.object()).map(drop),
+                None => return self.history.id(pages, run.object()).map(drop),
                 Some(false) if self.enters(run, area) => {
                     self.history.dictionary.prefetch(run.object());
                     inside.add(run.object());

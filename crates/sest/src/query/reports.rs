@@ -13,18 +13,19 @@ use crate::store::segment::track_page::RowCache;
 const BATCH: usize = 256;
 
 impl<'a> Scope<'a> {
-    pub fn trajectory(self, id: &str, span: Span) -> Rows<'a, Report<'a>> {
-        let tracks = self.history.dictionary.find(id).map(|object| (object, span));
-        self.read_tracks(self.meter(), tracks.into_iter(), Area::EVERYWHERE)
+    pub fn trajectory(self, id: &str, span: Span) -> Result<Rows<'a, Report<'a>>> {
+        let meter = self.meter();
+        let tracks = self.history.dictionary.find(&meter, id)?.map(|object| (object, span));
+        Ok(self.read_tracks(meter, tracks.into_iter(), Area::EVERYWHERE))
     }
 
     pub fn reports(self, region: &Region, span: Span) -> Result<Rows<'a, Report<'a>>> {
         let (meter, area) = (self.meter(), self.area(region)?);
         let objects = match area.is_everywhere() {
-            true => self.history.dictionary.ranking().0,
-            false => {
-                self.by_id(&self.objects_inside(&meter, &area, span)?, |&object| object).collect()
-            }
+            true => self.history.dictionary.ranking(&meter)?.0,
+            false => self
+                .by_id(&meter, &self.objects_inside(&meter, &area, span)?, |&object| object)?
+                .collect(),
         };
         Ok(self.read_tracks(meter, objects.into_iter().map(move |object| (object, span)), area))
     }
@@ -35,11 +36,11 @@ impl<'a> Scope<'a> {
         entries.retain(|entry| {
             entry.is_report() && (self.history.is_on_roads() || area.holds(&entry.rect))
         });
-        let entries: Vec<_> = self.by_id(&entries, |entry| entry.object).collect();
+        let entries: Vec<_> = self.by_id(&meter, &entries, |entry| entry.object)?.collect();
         if self.history.dictionary.columns().is_empty() && !self.history.is_on_roads() {
             let rows = entries
                 .iter()
-                .map(|entry| Ok(self.report(self.history.id(entry.object)?, entry, &[])));
+                .map(|entry| Ok(self.report(self.history.loaded_id(entry.object)?, entry, &[])));
             return Rows::collected(meter, rows);
         }
         let tracks = entries.into_iter().map(|entry| (entry.object, Span::at(entry.time)));
@@ -80,7 +81,7 @@ impl<'a> Scope<'a> {
         area: &Area,
         rows: &mut Vec<Report<'a>>,
     ) -> Result<()> {
-        let (id, entries) = (self.history.id(run.object())?, run.owned().iter());
+        let (id, entries) = (self.history.loaded_id(run.object())?, run.owned().iter());
         let report = |entry: &Entry| self.report(id, entry, entry.row(run.rows));
         match roads {
             None if area.is_everywhere() => rows.extend(entries.map(report)),

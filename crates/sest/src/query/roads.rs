@@ -70,7 +70,7 @@ impl<'a> Scope<'a> {
     pub fn route(self, id: &str, period: Span) -> Result<Rows<'a, Passage<'a>>> {
         self.history.require_roads()?;
         let (meter, mut passages) = (self.meter(), super::spans::Spans::new());
-        if let Some(object) = self.history.dictionary.find(id) {
+        if let Some(object) = self.history.dictionary.find(&meter, id)? {
             self.track(&meter, object, period, &mut |stage, leg| {
                 stage.into_iter().for_each(|stage| passages.push(stage.road, leg.span));
                 Ok(())
@@ -95,7 +95,7 @@ impl<'a> Scope<'a> {
         let mut numbers = history
             .dictionary
             .roads()
-            .by_id(&numbers, |&road| road)
+            .by_id(&meter, &numbers, |&road| road)?
             .collect::<Vec<_>>()
             .into_iter();
         Ok(Rows::lazy(meter, move |pages| {
@@ -123,7 +123,7 @@ impl<'a> Scope<'a> {
             let spans = self.movement_spans(pages, &area, period, &mut ids)?;
             next = ids.rest();
             let row = |MovementSpan { object, road, span, fractions: [first, last], .. }| {
-                let (id, road) = (self.history.id(object)?, self.history.road_id(road)?);
+                let (id, road) = (self.history.loaded_id(object)?, self.history.road_id(road)?);
                 Ok(Movement {
                     id,
                     road,
@@ -149,6 +149,7 @@ impl<'a> Scope<'a> {
         let (mut spans, mut limit) = (Vec::new(), self.budget);
         self.search_legs(pages, area, period, &mut |stage, leg| {
             let (object, start, road) = (leg.object(), stage.start.time, stage.road);
+            self.history.dictionary.load(pages, object)?;
             for piece in leg.pieces(self.history.placed).filter(|_| self.is_among(*ids, object)) {
                 area.spans_inside(&piece, &mut |span| {
                     let fractions = [span.first, span.last].map(|tick| stage.fraction(tick));
@@ -156,15 +157,19 @@ impl<'a> Scope<'a> {
                 });
             }
             if spans.len() > limit {
-                spans = self.arranged(std::mem::take(&mut spans));
+                spans = self.arranged(pages, std::mem::take(&mut spans))?;
                 limit = self.keep_within_budget(ids, &mut spans, |own| own.object);
             }
             Ok(())
         })?;
-        Ok(self.arranged(spans))
+        self.arranged(pages, spans)
     }
 
-    fn arranged(&self, mut spans: Vec<MovementSpan>) -> Vec<MovementSpan> {
+    fn arranged(
+        &self,
+        pages: &dyn ReadPages,
+        mut spans: Vec<MovementSpan>,
+    ) -> Result<Vec<MovementSpan>> {
         spans.sort_unstable_by_key(|own| (own.object, own.span));
         spans.dedup_by(|next, kept| {
             let goes_on = (next.object, next.start, next.road)
@@ -175,6 +180,6 @@ impl<'a> Scope<'a> {
             }
             goes_on
         });
-        self.by_id(&spans, |own| own.object).collect()
+        Ok(self.by_id(pages, &spans, |own| own.object)?.collect())
     }
 }

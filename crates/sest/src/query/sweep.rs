@@ -49,9 +49,11 @@ struct Side<'a> {
 }
 
 impl<'a> Side<'a> {
-    fn new(scope: Scope<'a>) -> Self {
-        let (by_id, ranks) = scope.history.dictionary.ranking();
-        Self { scope, by_id, ranks }
+    fn new(scope: Scope<'a>, meter: &Meter<'_>) -> Result<Self> {
+        let pages = scope.meter();
+        let (by_id, ranks) = scope.history.dictionary.ranking(&pages)?;
+        meter.absorb(&pages);
+        Ok(Self { scope, by_id, ranks })
     }
 }
 
@@ -88,13 +90,16 @@ impl<'a> Sweep<'a> {
         second: Option<Scope<'a>>,
         area: Area,
         span: Span,
+        meter: &Meter<'_>,
     ) -> Result<Self> {
         first.check_meets(&second.unwrap_or(first))?;
-        Ok(Self { sides: [first].into_iter().chain(second).map(Side::new).collect(), area, span })
+        let sides = [first].into_iter().chain(second).map(|scope| Side::new(scope, meter));
+        Ok(Self { sides: sides.collect::<Result<_>>()?, area, span })
     }
 
     pub fn ids(&self, pair: PairKey) -> Result<[&'a str; 2]> {
-        let id = |side: &Side<'a>, rank: u32| side.scope.history.id(side.by_id[rank as usize]);
+        let id =
+            |side: &Side<'a>, rank: u32| side.scope.history.loaded_id(side.by_id[rank as usize]);
         Ok([
             id(&self.sides[0], (pair >> 32) as u32)?,
             id(&self.sides[self.sides.len() - 1], pair as u32)?,
@@ -217,7 +222,7 @@ impl<'a> Sweep<'a> {
         self.sides[0].scope.control.check()?;
         let window = Cell::new(self.area.window(&part.node.bounds));
         history.read(&pages, part, (&window, Need::Runs), &mut Vec::new(), &mut |run| {
-            history.id(run.object()).map(|_| builder.add(run, &self.area))
+            history.loaded_id(run.object()).map(|_| builder.add(run, &self.area))
         })?;
         Ok((builder.finish(), pages))
     }

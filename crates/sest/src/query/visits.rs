@@ -39,7 +39,7 @@ impl<'a> Scope<'a> {
             let long = stays.into_iter().filter(|(_, stay)| stay.ticks() >= min_dwell);
             let visit = |(object, stay): (Object, Span)| {
                 Ok(Visit {
-                    id: self.history.id(object)?,
+                    id: self.history.loaded_id(object)?,
                     from: stay.first,
                     until: until(stay, span),
                 })
@@ -64,6 +64,7 @@ impl<'a> Scope<'a> {
         self.budget.max(items.len() * 3 / 2)
     }
 
+    /// The object's id must have been loaded.
     pub(super) fn is_among(&self, ids: IdRange, object: Object) -> bool {
         let after = |bound| self.history.dictionary.compare(object, bound).is_gt();
         ids.after.is_none_or(after) && !ids.until.is_some_and(after)
@@ -79,22 +80,24 @@ impl<'a> Scope<'a> {
     ) -> Result<Stays> {
         let (mut stays, mut limit) = (Stays::new(), self.budget);
         self.search(pages, area, span, &mut |run| {
+            self.history.dictionary.load(pages, run.object())?;
             if self.is_among(*ids, run.object()) {
                 stays.add(run, area, self.history.placed);
             }
             if stays.0.len() > limit {
-                self.arrange(&mut stays);
+                self.arrange(pages, &mut stays)?;
                 limit = self.keep_within_budget(ids, &mut stays.0, |stay| stay.0);
             }
             Ok(())
         })?;
-        self.arrange(&mut stays);
+        self.arrange(pages, &mut stays)?;
         Ok(stays)
     }
 
-    fn arrange(&self, stays: &mut Stays) {
+    fn arrange(&self, pages: &dyn ReadPages, stays: &mut Stays) -> Result<()> {
         stays.join();
-        let sorted = self.by_id(&stays.0, |stay| stay.0).collect();
+        let sorted = self.by_id(pages, &stays.0, |stay| stay.0)?.collect();
         stays.0 = sorted;
+        Ok(())
     }
 }

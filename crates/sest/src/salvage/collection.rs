@@ -73,7 +73,7 @@ impl Rescue<'_, '_> {
         if self.names.ids_uncertain {
             self.lose("an object may have the id of one that was deleted or expired before it");
         }
-        match self.found.record.map(|record| record.tally.total()) {
+        match self.found.record.as_ref().map(|record| record.tally.total()) {
             Some(stored) if saved < stored => {
                 self.lose(format!("{} of {stored} reports and removals are lost", stored - saved));
             }
@@ -91,7 +91,8 @@ impl Rescue<'_, '_> {
 
     fn network(&mut self) {
         let FoundCollection { record, settings, .. } = self.found;
-        let (cells, complete) = self.survey.cells(record.map(|record| record.network.roads));
+        let (cells, complete) =
+            self.survey.cells(record.as_ref().map(|record| record.network.roads));
         if !complete {
             self.lose("some roads may be missing, out of date, or those of another collection");
         }
@@ -133,7 +134,10 @@ impl Rescue<'_, '_> {
 
     fn segments(&mut self) {
         let (survey, FoundCollection { number, settings, record, .. }) = (self.survey, self.found);
-        let (cells, complete) = survey.cells(record.map(|record| record.segments));
+        let (mut cells, complete) =
+            survey.cells(record.as_ref().map(|record| record.segments.tree));
+        let inline = record.iter().flat_map(|record| record.segments.inline());
+        cells.extend(inline.map(|(key, value)| (key.to_vec(), value.to_vec())));
         let decoded = cells.iter().filter_map(|(key, value)| {
             Segment::decode(value, settings.rules()).ok().filter(|segment| *key == segment.key())
         });
@@ -198,7 +202,7 @@ impl Rescue<'_, '_> {
     /// Reads the log from its start, or if the chain is broken, each fragment that is left.
     fn head_log(&mut self) {
         let (file, found) = (self.survey.file, self.found);
-        let chain = found.record.map(|record| record.head);
+        let chain = found.record.as_ref().map(|record| record.head);
         if let Some(chain) = chain
             && let Ok(log) = chain.read_all(file, kind::HEAD_LOG)
         {

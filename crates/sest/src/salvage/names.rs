@@ -9,6 +9,7 @@ use crate::kind;
 use crate::model::Object;
 use crate::model::road::RoadNumber;
 use crate::store::dictionary::journal::{self, Change, Line};
+use crate::store::dictionary::tree;
 
 const LOST: &str = "lost";
 
@@ -31,10 +32,12 @@ impl Names {
     pub fn recover(survey: &Survey<'_>, found: &FoundCollection) -> Self {
         let chain = found
             .record
+            .as_ref()
             .and_then(|record| record.dictionary.pages(survey.file, kind::DICTIONARY).ok());
         let labelled =
             survey.dictionaries.iter().filter(|(.., label)| label.collection == found.number);
         let (mut names, mut next, mut linked) = (Self::default(), None, true);
+        linked &= names.read_tree(survey, found);
         for id in chain.unwrap_or_else(|| labelled.map(|&(_, id, _)| id).collect()) {
             if let Ok(page) = survey.file.read(id, kind::DICTIONARY) {
                 let (after, bytes) = Chain::decode_page(&page);
@@ -43,7 +46,7 @@ impl Names {
             }
         }
         let whole = linked && next.is_none_or(PageId::is_none);
-        let reused = found.record.is_none_or(|record| record.numbers_reused);
+        let reused = found.record.as_ref().is_none_or(|record| record.numbers_reused);
         names.ids_uncertain =
             reused && (!whole || found.record.is_none() && survey.has_stale_pages);
         names.ids.retain(|_, id| !id.is_empty());
@@ -76,6 +79,19 @@ impl Names {
             self.roads_renamed += 1;
             placeholder(LOST, number, |name| self.taken.contains(name))
         })
+    }
+
+    /// Returns whether nothing of the tree of ids is known to be missing.
+    fn read_tree(&mut self, survey: &Survey<'_>, found: &FoundCollection) -> bool {
+        let (cells, complete) = survey.cells(found.record.as_ref().map(|record| record.ids.tree));
+        for (key, value) in cells {
+            if let Ok(Some((collection, first, ids))) = tree::decode_cell(&key, &value)
+                && collection == found.number
+            {
+                self.ids.extend((first..=Object::MAX).zip(ids.ids().map(String::from)));
+            }
+        }
+        complete || found.record.is_none() && self.ids.is_empty()
     }
 
     fn read_page(&mut self, bytes: &[u8]) {

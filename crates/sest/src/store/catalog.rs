@@ -2,11 +2,21 @@
 
 use sest_pager::{BTree, Chain, PageId, ReadPages};
 
+use super::dictionary::IdTree;
 use super::network::Network;
+use super::table::Table;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
 use crate::method::check_settings;
 use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
 use crate::{Error, Result};
+
+pub type SegmentTable = Table<4>;
+pub type LatestTable = Table<24>;
+
+/// The tags of the sections that may follow a record's fixed fields. Format 1 has none.
+const SEGMENTS: u8 = 1;
+const LATEST: u8 = 2;
+const IDS: u8 = 3;
 
 /// How many reports and removals there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,7 +44,7 @@ impl EntryCounts {
 ///
 /// The stamps are commit numbers. While a structure's stamp is unchanged it has only been appended
 /// to, so a reader that has it in memory reads only the new bytes.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Record {
     /// Marks the collection's pages, for salvage.
     pub number: u32,
@@ -48,9 +58,11 @@ pub struct Record {
     /// An object's number has gone to a second id, so salvage cannot trust an earlier one.
     pub numbers_reused: bool,
     pub dictionary: Chain,
+    /// The ids that have left the dictionary's journal.
+    pub ids: IdTree,
     pub head: Chain,
-    pub segments: BTree,
-    pub latest: BTree,
+    pub segments: SegmentTable,
+    pub latest: LatestTable,
     /// Empty, and not stored, unless it is on roads.
     pub network: Network,
 }
@@ -68,8 +80,9 @@ impl Record {
             numbers_reused: false,
             dictionary: Chain::EMPTY,
             head: Chain::EMPTY,
-            segments: BTree::EMPTY,
-            latest: BTree::EMPTY,
+            ids: IdTree::default(),
+            segments: Table::default(),
+            latest: Table::default(),
             network: Network::EMPTY,
         }
     }
@@ -86,10 +99,19 @@ impl Record {
         out.push(self.numbers_reused.into());
         out.put_chain(self.dictionary);
         out.put_chain(self.head);
-        out.put_page(self.segments.root());
-        out.put_page(self.latest.root());
+        out.put_page(self.segments.tree.root());
+        out.put_page(self.latest.tree.root());
         if self.settings.shape == ShapeKind::OnRoad {
             self.network.encode(&mut out);
+        }
+        let sections = [
+            (SEGMENTS, self.segments.encode_inline()),
+            (LATEST, self.latest.encode_inline()),
+            (IDS, self.ids.encode()),
+        ];
+        for (tag, section) in sections.iter().filter(|(_, section)| !section.is_empty()) {
+            out.push(*tag);
+            out.put_counted(section);
         }
         out
     }
@@ -97,7 +119,7 @@ impl Record {
     pub fn decode(bytes: &[u8]) -> Decoded<Self> {
         let reader = &mut Reader(bytes);
         let (number, settings) = (reader.number()?, decode_settings(reader)?);
-        Ok(Self {
+        let mut record = Self {
             number,
             settings,
             stamp: reader.varint()?,
@@ -108,14 +130,25 @@ impl Record {
             numbers_reused: reader.byte()? != 0,
             dictionary: reader.chain()?,
             head: reader.chain()?,
-            segments: BTree::at(reader.page()?),
-            latest: BTree::at(reader.page()?),
+            ids: IdTree::default(),
+            segments: Table::at(reader.page()?),
+            latest: Table::at(reader.page()?),
             network: if settings.shape == ShapeKind::OnRoad {
                 Network::decode(reader)?
             } else {
                 Network::EMPTY
             },
-        })
+        };
+        while !reader.is_empty() {
+            let (tag, section) = (reader.byte()?, &mut Reader(reader.counted()?));
+            match tag {
+                SEGMENTS => record.segments.decode_inline(section)?,
+                LATEST => record.latest.decode_inline(section)?,
+                IDS => record.ids = IdTree::decode(section)?,
+                _ => return Err(Malformed("a collection's record has an unknown section")),
+            }
+        }
+        Ok(record)
     }
 }
 

@@ -6,13 +6,14 @@ use sest_pager::{Chain, ReadPages};
 
 use super::catalog::Record;
 use super::dictionary::Dictionary;
+use super::edit::MergeAhead;
 use super::head::Head;
 use super::latest::{self, LatestReader};
 
 use super::Patch;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
-use crate::codec::OnPage;
+use crate::codec::{OnPage, ensure};
 use crate::error::refuse;
 use crate::model::road::RoadNumber;
 use crate::model::{Entry, Object, Rules, ShapeKind, Span, Tracks};
@@ -29,19 +30,21 @@ pub struct History {
     /// By the start of their windows.
     pub segments: Arc<Vec<Arc<Segment>>>,
     pub head: Head,
+    /// The merge that is due next, if it is being prepared. Nothing depends on its being here.
+    pub merge_ahead: Option<Arc<MergeAhead>>,
 }
 
 impl History {
     /// The state of a collection with no data.
     pub fn empty(record: Record) -> Self {
-        let rules = record.settings.rules();
         Self {
-            record,
-            rules,
+            rules: record.settings.rules(),
             placed: record.settings.placed_rules(),
-            dictionary: Arc::default(),
+            dictionary: Arc::new(Dictionary::default().with_ids(record.ids)),
             segments: Arc::default(),
             head: Head::default(),
+            merge_ahead: None,
+            record,
         }
     }
 
@@ -49,16 +52,22 @@ impl History {
     /// state.
     pub fn load(pages: &dyn ReadPages, record: Record, known: Option<&Self>) -> Result<Self> {
         let known = known.filter(|known| known.record.stamp <= record.stamp);
-        let mut history = Self::empty(record);
+        // Each id takes a byte at least, so this bounds what is allocated for them.
+        let room = u64::from(pages.page_count()) * pages.payload_size() as u64;
+        ensure(u64::from(record.ids.numbers) <= room, "its tree lacks some ids")
+            .on_page(record.ids.tree.root())?;
+        let mut history = Self::empty(record.clone());
         let (mut dictionary, mut head) = (Chain::EMPTY, Chain::EMPTY);
-        if let Some(known) =
-            known.filter(|known| known.record.dictionary_stamp == record.dictionary_stamp)
-        {
+        if let Some(known) = known.filter(|known| {
+            (known.record.dictionary_stamp, known.record.ids)
+                == (record.dictionary_stamp, record.ids)
+        }) {
             (history.dictionary, dictionary) = (known.dictionary.clone(), known.record.dictionary);
         }
         match known.filter(|known| known.record.seal_stamp == record.seal_stamp) {
             Some(known) => {
-                history.segments = known.segments.clone();
+                (history.segments, history.merge_ahead) =
+                    (known.segments.clone(), known.merge_ahead.clone());
                 (history.head, head) = (known.head.clone(), known.record.head);
             }
             None => history.load_segments(pages)?,
@@ -71,28 +80,33 @@ impl History {
             )?;
         }
         let log = record.head.read_since(pages, kind::HEAD_LOG, &head)?;
-        history.head.replay(&log, history.rules).on_page(record.head.head())?;
+        history.head.replay(log, record.head.head(), history.rules)?;
         Ok(history)
     }
 
     pub fn load_segments(&mut self, pages: &dyn ReadPages) -> Result<()> {
         let mut segments = Vec::new();
-        for entry in self.record.segments.scan(pages, &[]) {
-            let entry = entry?;
-            let segment = Segment::decode(&entry.value, self.rules).on_page(entry.page)?;
-            if entry.key != segment.key() || segment.owner.segment >= self.record.next_segment {
-                return Err(Error::corrupt(entry.page, "a segment has the wrong number"));
-            }
+        self.record.segments.scan(pages, |key, value, page| {
+            let segment = Segment::decode(value, self.rules).on_page(page)?;
+            let is_right = key == segment.key() && segment.owner.segment < self.record.next_segment;
             segments.push(Arc::new(segment));
-        }
+            ensure(is_right, "a segment has the wrong number").on_page(page)
+        })?;
         segments.sort_by_key(|segment| segment.window);
         self.segments = Arc::new(segments);
         Ok(())
     }
 
     #[inline]
-    pub fn id(&self, object: Object) -> Result<&str> {
-        self.dictionary.id(object).ok_or_else(|| {
+    pub fn id(&self, pages: &dyn ReadPages, object: Object) -> Result<&str> {
+        self.dictionary.load(pages, object)?;
+        self.loaded_id(object)
+    }
+
+    /// The id of an object that has been sorted by it, or loaded in another way.
+    #[inline]
+    pub fn loaded_id(&self, object: Object) -> Result<&str> {
+        self.dictionary.loaded_id(object).ok_or_else(|| {
             Error::corrupt(self.record.dictionary.head(), format!("object {object} has no id"))
         })
     }
@@ -100,7 +114,7 @@ impl History {
     pub fn road_id(&self, road: RoadNumber) -> Result<&str> {
         let missing =
             || Error::corrupt(self.record.dictionary.head(), format!("road {road} has no id"));
-        self.dictionary.roads().id(road).ok_or_else(missing)
+        self.dictionary.roads().loaded_id(road).ok_or_else(missing)
     }
 
     #[inline]
@@ -117,7 +131,7 @@ impl History {
 
     /// The error for overlapping runs, which only a damaged file has.
     pub fn overlap_error(&self) -> Error {
-        Error::corrupt(self.record.segments.root(), "two runs cover one object at one tick")
+        Error::corrupt(self.record.segments.tree.root(), "two runs cover one object at one tick")
     }
 
     /// The visible runs of `segments` within `span`, with attributes and with `patch` applied.
@@ -143,21 +157,19 @@ impl History {
         Tracks::merge(runs).ok_or_else(|| self.overlap_error())
     }
 
-    pub fn latest_reader(&self) -> LatestReader {
-        LatestReader::new(self.record.latest, self.rules)
+    pub fn latest_reader(&self) -> LatestReader<'_> {
+        LatestReader::new(&self.record.latest, self.rules)
     }
 
     /// An object's last entry, without attributes.
     pub fn latest(
         &self,
         pages: &dyn ReadPages,
-        sealed: &mut LatestReader,
+        sealed: &mut LatestReader<'_>,
         object: Object,
     ) -> Result<Option<Entry>> {
-        let unsealed = self.head.timeline(object).and_then(|timeline| timeline.last_entry());
-        // A claim that never ends leaves nothing later in any segment.
-        let last_claim = self.head.claims(object).last();
-        if last_claim.is_some_and(|claim| claim.last == Span::ALL.last) && unsealed.is_some() {
+        let (unsealed, is_last) = self.head.last_entry(object)?;
+        if is_last {
             return Ok(unsealed);
         }
         Ok(sealed.get(pages, object)?.into_iter().chain(unsealed).max_by_key(|entry| entry.time))
@@ -165,8 +177,8 @@ impl History {
 
     /// Every object's last entry, without attributes, by object.
     pub fn all_latest(&self, pages: &dyn ReadPages) -> Result<Vec<Entry>> {
-        let mut entries: Vec<_> = self.head.last_entries().collect();
-        entries.extend(latest::all(self.record.latest, pages, self.rules)?);
+        let mut entries: Vec<_> = self.head.to_patch(self.rules)?.last_entries().collect();
+        entries.extend(latest::all(&self.record.latest, pages, self.rules)?);
         // The sort is stable, so the head wins a tie.
         entries.sort_by_key(|entry| (entry.object, std::cmp::Reverse(entry.time)));
         entries.dedup_by_key(|entry| entry.object);

@@ -1,11 +1,12 @@
 //! The latest-report index: each object's last sealed entry.
 //!
 //! It tells a writer that a report is the newest without reading any track, and answers `latest`.
-//! It is a B+tree from a big-endian `u32` to a block with one entry for each of that group of
+//! It is a table from a big-endian `u32` to a block with one entry for each of that group of
 //! object numbers. A group takes about a page.
 
-use sest_pager::{BTree, PageId, ReadPages, WriteTxn};
+use sest_pager::{PageId, ReadPages, WriteTxn};
 
+use super::catalog::LatestTable;
 use crate::Result;
 use crate::codec::block::{Block, BlockWriter, RunSlot, Scales};
 use crate::codec::{Decoded, Malformed, OnPage};
@@ -21,27 +22,27 @@ fn group_of(object: Object, pages: &dyn ReadPages) -> [u8; 4] {
 }
 
 /// Looks objects up, reading a group once for neighbours.
-pub struct LatestReader {
-    tree: BTree,
+pub struct LatestReader<'a> {
+    table: &'a LatestTable,
     rules: Rules,
     group: Option<[u8; 4]>,
     block: Option<Vec<u8>>,
 }
 
-impl LatestReader {
-    pub fn new(tree: BTree, rules: Rules) -> Self {
-        Self { tree, rules, group: None, block: None }
+impl<'a> LatestReader<'a> {
+    pub fn new(table: &'a LatestTable, rules: Rules) -> Self {
+        Self { table, rules, group: None, block: None }
     }
 
     pub fn get(&mut self, pages: &dyn ReadPages, object: Object) -> Result<Option<Entry>> {
         let group = group_of(object, pages);
         if self.group != Some(group) {
-            (self.block, self.group) = (self.tree.get(pages, &group)?, Some(group));
+            (self.block, self.group) = (self.table.get(pages, &group)?, Some(group));
         }
         let Some(bytes) = &self.block else { return Ok(None) };
-        let block = Block::parse(bytes).on_page(self.tree.root())?;
+        let block = Block::parse(bytes).on_page(self.table.tree.root())?;
         let entry = block.slots_of(object).next().map(|slot| entry_at(&block, slot, self.rules));
-        entry.transpose().on_page(self.tree.root())
+        entry.transpose().on_page(self.table.tree.root())
     }
 }
 
@@ -57,12 +58,12 @@ pub fn decode(bytes: &[u8], rules: Rules) -> Decoded<Vec<Entry>> {
 }
 
 /// Every entry, by object.
-pub fn all(tree: BTree, pages: &dyn ReadPages, rules: Rules) -> Result<Vec<Entry>> {
+pub fn all(table: &LatestTable, pages: &dyn ReadPages, rules: Rules) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
-    for group in tree.scan(pages, &[]) {
-        let group = group?;
-        entries.extend(decode(&group.value, rules).on_page(group.page)?);
-    }
+    table.scan(pages, |_, group, page| {
+        entries.extend(decode(group, rules).on_page(page)?);
+        Ok(())
+    })?;
     Ok(entries)
 }
 
@@ -86,7 +87,7 @@ impl Update {
 
 /// `updates` are sorted by object.
 pub fn update(
-    tree: &mut BTree,
+    table: &mut LatestTable,
     txn: &mut WriteTxn,
     rules: Rules,
     updates: &[Update],
@@ -95,12 +96,13 @@ pub fn update(
         updates.chunk_by(|a, b| group_of(a.object(), txn) == group_of(b.object(), txn)).collect();
     for updates in groups {
         let group = group_of(updates[0].object(), txn);
-        let old = tree.get(txn, &group)?.map(|bytes| decode(&bytes, rules));
-        let entries = apply(old.transpose().on_page(tree.root())?.unwrap_or_default(), updates);
+        let old = table.get(txn, &group)?.map(|bytes| decode(&bytes, rules));
+        let entries =
+            apply(old.transpose().on_page(table.tree.root())?.unwrap_or_default(), updates);
         if entries.is_empty() {
-            tree.remove(txn, &group)?;
+            table.remove(txn, &group)?;
         } else {
-            tree.insert(txn, &group, &encode(&entries, rules, tree.root())?)?;
+            table.insert(txn, &group, &encode(&entries, rules, table.tree.root())?)?;
         }
     }
     Ok(())

@@ -25,6 +25,7 @@ mod reader;
 mod roads;
 mod search;
 pub mod segment;
+pub mod table;
 
 pub use history::History;
 pub use page_cache::PageCache;

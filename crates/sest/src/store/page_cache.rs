@@ -1,6 +1,8 @@
 //! A query's own page cache.
 
+use std::any::Any;
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use sest_pager::{Page, PageId, ReadPages};
@@ -37,5 +39,9 @@ impl ReadPages for PageCache<'_> {
             cached.clear();
         }
         Ok(cached.entry(id).or_insert(self.pages.read_any(id)?).clone())
+    }
+
+    fn keep_decoded(&self, id: PageId, decoded: Arc<dyn Any + Send + Sync>, bytes: usize) {
+        self.pages.keep_decoded(id, decoded, bytes);
     }
 }

@@ -1,7 +1,7 @@
 //! The entries that a transaction has taken and not yet placed in history.
 //!
-//! When they outgrow a segment they are sorted by time and spilled to an unnamed temporary file.
-//! They come back in batches of about a segment each, in time order, so memory is bounded whatever
+//! A segment's worth that has come in time order is placed at once. Any other is sorted by time and
+//! spilled to an unnamed temporary file, as is all that follows it. Those come back in batches of about a segment each, in time order, so memory is bounded whatever
 //! the size and order of the input. Of two entries for one object and tick, the order of arrival is
 //! preserved.
 
@@ -108,6 +108,23 @@ impl Pending {
     #[inline]
     pub fn is_full(&self) -> bool {
         self.batch.weight() >= self.limit
+    }
+
+    /// Whether what it holds has come in time order, by a sample, and goes on from `reached`.
+    pub fn continues(&self, reached: Option<Tick>) -> bool {
+        const PARTS: usize = 32;
+        let median = |part: &[Entry]| {
+            let mut times: Vec<_> =
+                part.iter().step_by(part.len() / 15 + 1).map(|it| it.time).collect();
+            times.sort_unstable();
+            times[times.len() / 2]
+        };
+        let entries = &self.batch.entries;
+        let medians: Vec<_> = entries.chunks(entries.len() / PARTS + 1).map(median).collect();
+        self.spills.is_none()
+            && medians.is_sorted()
+            && medians.first() < medians.last()
+            && reached <= medians.first().copied()
     }
 
     pub fn spill(&mut self, pager: &Pager) -> Result<()> {

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use sest_pager::{PageId, ReadPages};
 
 use super::History;
+use super::head::SlabContent;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
 use crate::Result;
+use crate::codec::block::RUN_REPORTS;
 use crate::method::trails::Trails;
 use crate::model::{Object, Run, Span, Tick, Tracks};
 
@@ -21,10 +23,12 @@ pub struct TrackReader<'a> {
     /// The last tick of the run given last.
     reached: Option<Tick>,
     follows_trails: bool,
+    has_opened_head: bool,
 }
 
 enum CursorSource<'a> {
-    Head(std::slice::Iter<'a, Arc<Tracks>>),
+    /// A slab with its place in the head, and the ticks that are still to be read.
+    Head(usize, &'a SlabContent, Option<Span>),
     Segment(&'a Segment, std::vec::IntoIter<PageId>),
     Trail(Option<(&'a Segment, Trails)>),
 }
@@ -44,7 +48,7 @@ impl Cursor<'_> {
 
 impl<'a> TrackReader<'a> {
     pub fn new(history: &'a History, object: Object, span: Span) -> Self {
-        let mut reader = Self {
+        Self {
             history,
             object,
             span,
@@ -52,11 +56,8 @@ impl<'a> TrackReader<'a> {
             open: Vec::new(),
             reached: None,
             follows_trails: false,
-        };
-        if let Some(timeline) = history.head.timeline(object) {
-            reader.start(CursorSource::Head(timeline.chunks_within(span).iter()));
+            has_opened_head: false,
         }
-        reader
     }
 
     /// For a reader that needs only owned entries. It then follows the method's trails if there are
@@ -79,6 +80,9 @@ impl<'a> TrackReader<'a> {
         pages: &dyn ReadPages,
         mut cache: Option<&mut RowCache>,
     ) -> Result<Option<Run<'_>>> {
+        if !std::mem::replace(&mut self.has_opened_head, true) {
+            self.open_head()?;
+        }
         let earliest = loop {
             let earliest = (0..self.open.len()).min_by_key(|&at| self.open[at].front());
             let front = earliest.map(|at| self.open[at].front());
@@ -96,6 +100,17 @@ impl<'a> TrackReader<'a> {
             None => return Err(self.history.overlap_error()),
         }
         Ok(run)
+    }
+
+    fn open_head(&mut self) -> Result<()> {
+        let history = self.history;
+        for (at, slab) in history.head.slabs_within(self.span) {
+            let slab = slab?;
+            if slab.run_from(self.object, self.span.first).is_some() {
+                self.start(CursorSource::Head(at, slab, Some(self.span)));
+            }
+        }
+        Ok(())
     }
 
     /// Opens the next segment, if its window starts by `tick`.
@@ -117,7 +132,7 @@ impl<'a> TrackReader<'a> {
         Ok(true)
     }
 
-    /// Reads a cursor's next page or chunk, or drops it if it has none.
+    /// Reads a cursor's next page or run, or drops it if it has none.
     fn refill(
         &mut self,
         at: usize,
@@ -133,17 +148,23 @@ impl<'a> TrackReader<'a> {
             runs.precedes(&run).then(|| runs.push(run)).ok_or_else(|| history.overlap_error())
         };
         let read = match source {
-            CursorSource::Head(chunks) => chunks.next().map(|chunk| {
-                chunk.runs().filter_map(|run| run.clip(span, rules)).try_for_each(keep)
+            CursorSource::Head(at, slab, unread) => unread.take().and_then(|span| {
+                let run =
+                    slab.run_from(object, span.first).filter(|run| run.span.overlaps(span))?;
+                let front = run.clip(span, rules).map(|run| run.split_front(RUN_REPORTS, rules).0);
+                *unread =
+                    Span::after(front.unwrap_or(run).span.last).and_then(|it| it.intersect(span));
+                let unclaimed = |run| history.head.each_unclaimed(*at + 1, run, rules, &mut keep);
+                Some(front.map_or(Ok(()), unclaimed))
             }),
             CursorSource::Segment(segment, ids) => ids.next().map(|id| {
                 segment.read_page(pages, id, Some(object), span, cache, &mut |run| {
-                    run.each_outside(history.head.claims(object), rules, &mut keep)
+                    history.head.each_unclaimed(0, run, rules, &mut keep)
                 })
             }),
             CursorSource::Trail(unread) => unread.take().map(|(segment, trails)| {
                 segment.read_trail(pages, trails, object, span, &mut |run| {
-                    run.each_outside(history.head.claims(object), rules, &mut keep)
+                    history.head.each_unclaimed(0, run, rules, &mut keep)
                 })
             }),
         };

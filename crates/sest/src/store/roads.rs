@@ -137,7 +137,7 @@ impl History {
     /// The roads that its reports name. It reads every track.
     pub fn reported_roads(&self, pages: &dyn ReadPages) -> Result<BTreeSet<RoadNumber>> {
         let mut roads = BTreeSet::new();
-        for (object, _) in self.dictionary.objects() {
+        for (object, _) in self.dictionary.objects(pages)? {
             let mut reader = TrackReader::new(self, object, Span::ALL);
             while let Some(run) = reader.next(pages, None)? {
                 roads.extend(run.owned().iter().filter(|entry| entry.is_report()).map(Entry::road));

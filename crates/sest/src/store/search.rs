@@ -140,7 +140,7 @@ impl History {
             }
             Source::Segment(segment) => {
                 segment.read_roads(&roads.pages, cuts.as_ref(), span, &mut |run| {
-                    run.each_outside(self.head.claims(run.object()), rules, &mut place)
+                    self.head.each_unclaimed(0, run, rules, &mut place)
                 })
             }
         }
@@ -161,11 +161,13 @@ impl History {
         let wanted = RunFilter::runs(window, part.node.span, self.rules);
         match part.source {
             Source::Head => self.head.search(RunFilter { need, ..wanted }, found),
-            Source::Segment(segment) if self.head.overlaps(wanted.span) => {
-                segment.read_part(pages, &part.node, wanted, entries, &mut |run| {
-                    run.each_outside(self.head.claims(run.object()), self.rules, &mut *found)
-                })
-            }
+            Source::Segment(segment) if self.head.overlaps(wanted.span) => segment.read_part(
+                pages,
+                &part.node,
+                RunFilter { need, ..wanted }.despite_holes(),
+                entries,
+                &mut |run| self.head.each_unclaimed(0, run, self.rules, found),
+            ),
             Source::Segment(segment) => {
                 segment.read_part(pages, &part.node, RunFilter { need, ..wanted }, entries, found)
             }

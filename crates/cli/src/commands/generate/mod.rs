@@ -7,7 +7,7 @@ use std::io;
 use clap::{Args, Subcommand};
 use sest::{Clock, Rect, Settings, Shape, ShapeKind, Space};
 use sest_formats::{Cell, Schema};
-use sest_workload::{Fleet, Report, Spread, Thesis};
+use sest_workload::{Fleet, Report, Spread, Thesis, Trips};
 
 use crate::args::{one_of, share};
 use crate::console;
@@ -36,6 +36,11 @@ pub enum Generate {
         /// How many times each vehicle reports [default: 500]
         #[arg(long, value_name = "N")]
         reports: Option<u32>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Trips of five minutes around Copenhagen, each with a long id of its own
+    Trips {
         #[command(flatten)]
         common: Common,
     },
@@ -90,7 +95,7 @@ impl Knobs {
 
 #[derive(Args)]
 pub struct Common {
-    /// How many objects [default: 23268 for thesis, 10000 for fleet, 5000 for traffic]
+    /// How many objects [default: 23268 for thesis, 10000 for fleet, 1000000 for trips, 5000 for traffic]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=50_000_000))]
     objects: Option<u32>,
     /// The same seed gives the same file everywhere
@@ -115,6 +120,7 @@ impl Generate {
                     Settings::new(Space::Planar, Clock::Ticks).with_shape(kind),
                     thesis.reports(),
                     shape,
+                    |object| object.to_string(),
                 )
             }
             Self::Network { grid, output } => grid.write(output.as_deref()),
@@ -123,7 +129,22 @@ impl Generate {
                 let fleet = Fleet::new().seed(common.seed);
                 let fleet = common.objects.into_iter().fold(fleet, Fleet::objects);
                 let fleet = reports.into_iter().fold(fleet, Fleet::reports_each);
-                common.write(Settings::new(Space::Geographic, Clock::Utc), fleet.reports(), point)
+                common.write(
+                    Settings::new(Space::Geographic, Clock::Utc),
+                    fleet.reports(),
+                    point,
+                    |object| object.to_string(),
+                )
+            }
+            Self::Trips { common } => {
+                let trips =
+                    common.objects.into_iter().fold(Trips::new().seed(common.seed), Trips::objects);
+                common.write(
+                    Settings::new(Space::Geographic, Clock::Utc),
+                    trips.reports(),
+                    point,
+                    |object| trips.id(object),
+                )
             }
         }
     }
@@ -139,10 +160,11 @@ impl Common {
         settings: Settings,
         reports: impl Iterator<Item = Report>,
         shape: impl Fn(&Report) -> Shape,
+        id: impl Fn(u32) -> String,
     ) -> Result<()> {
         let schema = Schema::new(settings.clock).column("id").column("time").shape(settings);
         self.write_each(schema, reports, |writer, report| {
-            let id = report.object.to_string();
+            let id = id(report.object);
             writer.write_cells([
                 id.as_str().into(),
                 Cell::Time(Some(report.time)),

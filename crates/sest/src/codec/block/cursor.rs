@@ -1,10 +1,12 @@
 //! A cursor over one run's steps, as integers. Only the reports that are needed become floats.
 
 use super::column::{self, PER_COORDINATE};
+use super::predict::Velocity;
 use super::read::{BAD_TIME, Block, RunSlot};
 use super::{HAS_RESIDUALS, RUN_REPORTS, bias, coordinates, each};
 use crate::codec::attributes::AttributeRows;
-use crate::codec::bits::{WORD_BITS, value_at, word_at};
+use crate::codec::bits::{WORD_BITS, unzigzag, value_at, word_at};
+use crate::codec::gamma::Gamma;
 use crate::codec::{Decoded, ensure};
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
 
@@ -15,11 +17,18 @@ pub(super) struct RawReport<const N: usize> {
     pub index: u32,
     pub time: Tick,
     pub at: [i64; N],
+    /// In a predicted block: the bit at which the next step starts, and the step that led here.
+    bit: usize,
+    velocity: Velocity<N>,
+}
+
+impl<const N: usize> RawReport<N> {
+    const BLANK: Self = Self { index: 0, time: 0, at: [0; N], bit: 0, velocity: Velocity::AT_REST };
 }
 
 /// A position in a run of reports.
 #[derive(Clone, Copy)]
-pub(super) struct RunCursor<const N: usize> {
+pub(super) struct RunCursor<const N: usize, const PREDICTED: bool = false> {
     /// The run's place in the table, and the bit at which its steps start.
     pub run: u32,
     pub steps: u32,
@@ -28,16 +37,21 @@ pub(super) struct RunCursor<const N: usize> {
     pub time_width: u32,
     pub widths: [u32; N],
     pub here: RawReport<N>,
+    /// In a predicted block: the run's usual time between reports, and whether it extrapolates.
+    pub usual_step: u64,
+    pub extrapolates: bool,
 }
 
-impl<const N: usize> RunCursor<N> {
+impl<const N: usize, const PREDICTED: bool> RunCursor<N, PREDICTED> {
     pub const BLANK: Self = Self {
         run: 0,
         steps: 0,
         last: 0,
         time_width: 0,
         widths: [0; N],
-        here: RawReport { index: 0, time: 0, at: [0; N] },
+        here: RawReport::BLANK,
+        usual_step: 0,
+        extrapolates: false,
     };
 
     /// A cursor at the first report, which was made at `time`.
@@ -50,7 +64,18 @@ impl<const N: usize> RunCursor<N> {
             last: (cell(column::COUNT, 0) as u32).saturating_sub(1),
             time_width: cell(column::TIME_WIDTH, 0) as u32,
             widths: each(|axis| cell(column::WIDTH, axis) as u32),
-            here: RawReport { index: 0, time, at: each(|axis| cell(column::START, axis)) },
+            here: RawReport {
+                time,
+                at: each(|axis| cell(column::START, axis)),
+                bit: slot.steps,
+                ..RawReport::BLANK
+            },
+            usual_step: if PREDICTED {
+                block.shortest_step.wrapping_add(cell(column::USUAL_STEP, 0) as u64)
+            } else {
+                0
+            },
+            extrapolates: PREDICTED && cell(column::EXTRAPOLATES, 0) != 0,
         }
     }
 
@@ -59,10 +84,20 @@ impl<const N: usize> RunCursor<N> {
         (self.time_width + self.widths.iter().sum::<u32>()) as usize
     }
 
+    /// The bit at which its steps end.
+    #[inline(always)]
+    fn end_of_steps(&self, block: &Block<'_>) -> usize {
+        self.steps as usize
+            + match PREDICTED {
+                true => block.small(column::STEP_BITS, self.run as usize),
+                false => self.last as usize * self.step_bits(),
+            }
+    }
+
     /// Whether all its steps are there.
     #[inline(always)]
     fn is_whole(&self, block: &Block<'_>) -> bool {
-        self.steps as usize + self.last as usize * self.step_bits() <= 8 * block.bits.len()
+        self.end_of_steps(block) <= 8 * block.bits.len()
     }
 
     /// The report after this one.
@@ -71,17 +106,48 @@ impl<const N: usize> RunCursor<N> {
         if self.here.index == self.last {
             return Ok(None);
         }
-        let RawReport { index, time, at } = self.here;
-        let (step, changes) =
-            self.fields(block.bits, self.steps as usize + index as usize * self.step_bits());
-        let ticks = step.wrapping_add(block.shortest_step).wrapping_mul(block.step_grid);
-        let change = |axis: usize| (changes[axis] as i64).wrapping_sub(bias(self.widths[axis]));
+        let RawReport { index, time, at, .. } = self.here;
+        let (velocity, bit) =
+            if PREDICTED { self.predicted_step(block)? } else { (self.packed_step(block), 0) };
         let next = RawReport {
             index: index + 1,
-            time: time.wrapping_add_unsigned(ticks),
-            at: each(|axis| at[axis].wrapping_add(change(axis))),
+            time: time.wrapping_add_unsigned(velocity.time.wrapping_mul(block.step_grid)),
+            at: each(|axis| at[axis].wrapping_add(velocity.changes[axis])),
+            bit,
+            velocity,
         };
         if next.time > time { Ok(Some(next)) } else { Err(BAD_TIME) }
+    }
+
+    #[inline(always)]
+    fn packed_step(&self, block: &Block<'_>) -> Velocity<N> {
+        let bit = self.steps as usize + self.here.index as usize * self.step_bits();
+        let (time, changes) = self.fields(block.bits, bit);
+        Velocity {
+            time: time.wrapping_add(block.shortest_step),
+            changes: each(|axis| (changes[axis] as i64).wrapping_sub(bias(self.widths[axis]))),
+        }
+    }
+
+    /// The next step, and the bit after it.
+    #[inline(always)]
+    fn predicted_step(&self, block: &Block<'_>) -> Decoded<(Velocity<N>, usize)> {
+        let (mut word, mut len) = (word_at(block.bits, self.here.bit), 0);
+        let mut peek = |parameter| {
+            let (value, own) = Gamma::from_parameter(parameter).peek(word);
+            (word, len) = (word.wrapping_shr(own), len + own);
+            value
+        };
+        let fields = (peek(self.time_width), each(|axis| peek(self.widths[axis])));
+        let ((time, missed), bit): ((_, [u64; N]), _) = match len <= WORD_BITS {
+            true => (fields, self.here.bit + len as usize),
+            false => long_fields(block.bits, self.here.bit, self.time_width, self.widths)?,
+        };
+        let time = self.usual_step.wrapping_add_signed(unzigzag(time));
+        let expected =
+            if self.extrapolates { self.here.velocity.extrapolate(time) } else { [0; N] };
+        let changes = each(|axis| expected[axis].wrapping_add(unzigzag(missed[axis])));
+        Ok((Velocity { time, changes }, bit))
     }
 
     #[inline(always)]
@@ -169,7 +235,7 @@ impl<const N: usize> RunCursor<N> {
         let width =
             |axis| block.small(column::RESIDUAL_WIDTH + axis * PER_COORDINATE, self.run as usize);
         let widths: [usize; N] = each(width);
-        let residuals = self.steps as usize + self.last as usize * self.step_bits();
+        let residuals = self.end_of_steps(block);
         let mut bit = residuals + self.here.index as usize * widths.iter().sum::<usize>();
         let edges = each(|axis| {
             let residual = value_at(block.bits, bit, widths[axis] as u32);
@@ -197,7 +263,38 @@ fn wide_fields<const N: usize>(
     (take(time_width), each(|axis| take(widths[axis])))
 }
 
+/// The same for a predicted step. Also returns the bit after it.
+#[inline(never)]
+fn long_fields<const N: usize>(
+    bits: &[u8],
+    mut bit: usize,
+    time: u32,
+    changes: [u32; N],
+) -> Decoded<((u64, [u64; N]), usize)> {
+    let (time, mut values) = (Gamma::from_parameter(time).take(bits, &mut bit)?, [0; N]);
+    for (value, parameter) in values.iter_mut().zip(changes) {
+        *value = Gamma::from_parameter(parameter).take(bits, &mut bit)?;
+    }
+    Ok(((time, values), bit))
+}
+
 impl Block<'_> {
+    /// The time of a run's first report.
+    #[inline(always)]
+    pub(super) fn start_of(&self, slot: RunSlot, span: Span) -> Decoded<Tick> {
+        span.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?).ok_or(BAD_TIME)
+    }
+
+    fn decode_span<const N: usize, const PREDICTED: bool>(
+        &self,
+        slot: RunSlot,
+        start: Tick,
+        (span, rules): (Span, Rules),
+        entries: &mut Vec<Entry>,
+    ) -> Decoded<usize> {
+        RunCursor::<N, PREDICTED>::start(self, slot, start).decode_span(self, span, rules, entries)
+    }
+
     /// The part of a run within `span`, decoded into `entries`.
     pub fn run<'r>(
         &self,
@@ -216,18 +313,18 @@ impl Block<'_> {
             entries.push(Entry::removal(object, whole.first));
             return Ok(Some(Run { span, entries, rows: &[] }));
         }
-        let start = whole.first.checked_sub_unsigned(self.ticks(column::LEAD, slot)?);
-        let start = start.ok_or(BAD_TIME)?;
-        let skipped =
-            match coordinates(self.flags) {
-                2 => RunCursor::<2>::start(self, slot, start)
-                    .decode_span(self, span, rules, entries)?,
-                _ => RunCursor::<4>::start(self, slot, start)
-                    .decode_span(self, span, rules, entries)?,
-            };
+        let decode = match (coordinates(self.flags), self.is_predicted()) {
+            (2, false) => Self::decode_span::<2, false>,
+            (2, true) => Self::decode_span::<2, true>,
+            (_, false) => Self::decode_span::<4, false>,
+            (_, true) => Self::decode_span::<4, true>,
+        };
+        let skipped = decode(self, slot, self.start_of(slot, whole)?, (span, rules), entries)?;
         if let Some(rows) = rows {
             let starts = rows.starts.iter().skip(slot.entries_before + skipped);
-            entries.iter_mut().zip(starts).for_each(|(entry, &start)| entry.row = start);
+            let owned =
+                entries.iter_mut().zip(starts).filter(|(entry, _)| whole.contains(entry.time));
+            owned.for_each(|(entry, &start)| entry.row = start);
         }
         Ok(Run { span, entries, rows: rows.map_or(&[], |rows| &rows.store) }.without_gaps(rules))
     }

@@ -12,6 +12,10 @@
 //! this run needs. A step nearly always fits one load. Then, if any coordinate of the block has a
 //! residual (see `scale`), come those of each report.
 //!
+//! A *predicted* block has steps of varying length instead (see `predict`). They take a quarter
+//! less room where objects move smoothly and runs are long. If it is to be searched, its table also
+//! has a coarse box around each run (see `reach`).
+//!
 //! Times are divided by their common factor, the *grid*, and steps leave out the block's shortest.
 //! The ends of spans have a grid of their own, so that a cut at an odd tick does not widen every
 //! step.
@@ -21,6 +25,8 @@ mod batch_filter;
 mod cursor;
 mod grid;
 mod lockstep;
+mod predict;
+mod reach;
 mod read;
 mod search;
 mod unpack;
@@ -42,6 +48,10 @@ pub const MAX_BYTES: usize = 16 * MAX_RUNS;
 
 const HAS_RECTANGLES: u8 = 1;
 const HAS_RESIDUALS: u8 = 2;
+/// Every block has it but those of format 1, whose attributes are coded in another way.
+const FORMAT_2: u8 = 4;
+const IS_PREDICTED: u8 = 8;
+const HAS_REACH: u8 = 16;
 
 /// The columns of the table.
 mod column {
@@ -62,12 +72,22 @@ mod column {
     /// ... and the width of its residuals.
     pub const RESIDUAL_WIDTH: usize = 8;
     pub const PER_COORDINATE: usize = 3;
-    pub const MOST: usize = START + 4 * PER_COORDINATE;
+    /// In a predicted block the widths are the parameters of codes, and a run also has the length
+    /// of its steps in bits, ...
+    pub const STEP_BITS: usize = START + 4 * PER_COORDINATE;
+    /// ... its usual time between reports, less the shortest, ...
+    pub const USUAL_STEP: usize = STEP_BITS + 1;
+    /// ... 1 if its changes are stored less their predictions, ...
+    pub const EXTRAPOLATES: usize = STEP_BITS + 2;
+    /// ... and perhaps a box around it.
+    pub const REACH: usize = STEP_BITS + 3;
+    pub const MOST: usize = STEP_BITS + 4;
 
     /// Whether it holds counts or widths.
     pub fn is_small(column: usize) -> bool {
         matches!(column, COUNT | TIME_WIDTH)
-            || column > START && !(column - START).is_multiple_of(PER_COORDINATE)
+            || (START + 1..STEP_BITS).contains(&column)
+                && !(column - START).is_multiple_of(PER_COORDINATE)
     }
 
     /// The columns that a block with these flags stores.
@@ -75,6 +95,8 @@ mod column {
         let is_residual = |column| column >= START && (column - START) % PER_COORDINATE == 2;
         (0..START + super::coordinates(flags) * PER_COORDINATE)
             .filter(move |&column| flags & super::HAS_RESIDUALS != 0 || !is_residual(column))
+            .chain((STEP_BITS..REACH).filter(move |_| flags & super::IS_PREDICTED != 0))
+            .chain((flags & super::HAS_REACH != 0).then_some(REACH))
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::column::{self, PER_COORDINATE};
 
-use super::{HAS_RESIDUALS, MAX_RUNS, coordinates};
+use super::reach::ReachGrid;
+use super::{FORMAT_2, HAS_REACH, HAS_RESIDUALS, IS_PREDICTED, MAX_RUNS, coordinates};
 use crate::codec::bits::value_at;
 use crate::codec::{Decoded, Malformed, Reader, Scale, ensure};
 use crate::model::{Object, Rules, Span, Tick};
@@ -27,6 +28,7 @@ pub struct Block<'a> {
     pub(super) step_grid: u64,
     /// In units of the step grid.
     pub(super) shortest_step: u64,
+    pub(super) reach: ReachGrid,
     pub(super) columns: [PackedColumn; column::MOST],
     pub(super) stream_start: usize,
 }
@@ -53,11 +55,19 @@ impl<'a> Block<'a> {
             edge_grid: reader.varint()?,
             step_grid: reader.varint()?,
             shortest_step: reader.varint()?,
+            reach: if flags & HAS_REACH == 0 {
+                ReachGrid::default()
+            } else {
+                ReachGrid::decode(&mut reader)?
+            },
             columns: [PackedColumn::default(); column::MOST],
             stream_start: 0,
             bits: &[],
         };
-        ensure(flags < 4 && block.edge_grid > 0 && block.step_grid > 0, "a block's header is bad")?;
+        ensure(
+            flags < 32 && block.edge_grid > 0 && block.step_grid > 0,
+            "a block's header is bad",
+        )?;
         for column in column::stored(flags) {
             let (width, least) = (reader.byte()?.into(), reader.signed()?);
             // Counts and widths are then below 256, and sums of them cannot overflow.
@@ -66,6 +76,8 @@ impl<'a> Block<'a> {
             block.columns[column] = PackedColumn { least, start: block.stream_start as u32, width };
             block.stream_start += block.runs * width as usize;
         }
+        let PackedColumn { least, width, .. } = block.columns[column::STEP_BITS];
+        ensure(width <= 16 && (0..1 << 16).contains(&least), "a column is too wide")?;
         block.bits = reader.0;
         ensure(block.stream_start <= 8 * block.bits.len(), "a block's table is cut short")?;
         Ok(block)
@@ -75,6 +87,25 @@ impl<'a> Block<'a> {
     pub fn widest_rules(&self) -> Rules {
         let rectangles = coordinates(self.flags) == 4;
         Rules { linear: true, geographic: false, rectangles, max_gap: None }
+    }
+
+    pub fn is_of_format_1(&self) -> bool {
+        self.flags & FORMAT_2 == 0
+    }
+
+    #[inline(always)]
+    pub(super) fn is_predicted(&self) -> bool {
+        self.flags & IS_PREDICTED != 0
+    }
+
+    /// What divides the distance of every report and every run's end from its first tick.
+    pub fn grid(&self) -> u64 {
+        self.edge_grid
+    }
+
+    /// Its scales, if each coordinate is an integer that can be had back from the float.
+    pub fn exact_scales(&self) -> Option<[Scale; 2]> {
+        (self.flags & HAS_RESIDUALS == 0).then_some(self.scales)
     }
 
     /// From the first tick of any run to the last.
@@ -127,13 +158,19 @@ impl<'a> Block<'a> {
             let widths = (0..coordinates(self.flags)).map(|at| column + at * PER_COORDINATE);
             widths.map(|column| self.small(column, index)).sum()
         };
-        let step_bits = self.small(column::TIME_WIDTH, index) + total(column::WIDTH);
+        let step_bits = match self.is_predicted() {
+            true => self.small(column::STEP_BITS, index),
+            false => {
+                count.saturating_sub(1)
+                    * (self.small(column::TIME_WIDTH, index) + total(column::WIDTH))
+            }
+        };
         let residual_bits =
             if self.flags & HAS_RESIDUALS == 0 { 0 } else { total(column::RESIDUAL_WIDTH) };
         RunSlot {
             index: index + 1,
             entries_before: entries_before + count.max(1),
-            steps: steps + count.saturating_sub(1) * step_bits + count * residual_bits,
+            steps: steps + step_bits + count * residual_bits,
         }
     }
 
@@ -153,6 +190,17 @@ impl<'a> Block<'a> {
     pub fn slots_of(&self, object: Object) -> impl Iterator<Item = RunSlot> {
         let first = self.count_below(column::OBJECT, |other| other < object.into());
         self.slots_from(first).take_while(move |&slot| self.object(slot) == object)
+    }
+
+    /// The spans of those runs, which are found without a pass over the runs before them.
+    pub fn spans_of(&self, object: Object) -> impl Iterator<Item = Decoded<Span>> {
+        let first = self.count_below(column::OBJECT, |other| other < object.into());
+        let slots = (first..self.runs).map(|index| RunSlot { index, ..RunSlot::default() });
+        slots.take_while(move |&slot| self.object(slot) == object).map(|slot| self.span_of(slot))
+    }
+
+    pub fn run_count(&self) -> usize {
+        self.runs
     }
 
     pub fn entry_count(&self) -> usize {

@@ -14,10 +14,10 @@ use super::lockstep::LockstepDecoder;
 use super::read::{Block, RunSlot};
 use super::unpack::{self, Lanes, Strip};
 use super::window::IntegerWindow;
-use super::{column, coordinates};
+use super::{HAS_REACH, column, coordinates};
 use crate::Result;
 use crate::cache::prefetch;
-use crate::codec::{Decoded, OnPage};
+use crate::codec::{Decoded, OnPage, ensure};
 use crate::model::{Entry, Rect, Rules, Run, Span};
 
 /// Which runs a search is to find.
@@ -33,6 +33,11 @@ pub struct RunFilter<'a> {
 impl<'a> RunFilter<'a> {
     pub fn runs(window: &'a Cell<Rect>, span: Span, rules: Rules) -> Self {
         Self { window, span, rules, need: Need::Runs }
+    }
+
+    /// For runs of which some ticks may be overruled, so that one tick proves no presence.
+    pub fn despite_holes(self) -> Self {
+        if self.need == Need::Presence { Self { need: Need::Runs, ..self } } else { self }
     }
 }
 
@@ -88,10 +93,48 @@ impl Search<'_, '_> {
         block: &Block<'_>,
         unpack: impl Fn(&[u8], Strip, &mut Lanes),
     ) -> Result<()> {
-        match coordinates(block.flags) {
-            2 => self.run_in::<2>(block, unpack),
-            _ => self.run_in::<4>(block, unpack),
+        match (coordinates(block.flags), block.is_predicted()) {
+            (2, false) => self.run_in::<2>(block, unpack),
+            (_, false) => self.run_in::<4>(block, unpack),
+            (2, true) => self.run_in_predicted::<2>(block),
+            (_, true) => self.run_in_predicted::<4>(block),
         }
+    }
+
+    /// Follows each run whose reach touches the window.
+    #[inline(always)]
+    fn run_in_predicted<const N: usize>(self, block: &Block<'_>) -> Result<()> {
+        let Self { page, wanted: RunFilter { window, span, rules, need }, wraps, entries, found } =
+            self;
+        let Some(span) = block.span.intersect(span) else { return Ok(()) };
+        ensure(block.flags & HAS_REACH != 0, "its runs have no boxes").on_page(page)?;
+        let last = span.last.abs_diff(block.span.first) / block.edge_grid;
+        let begun = block.count_below(column::FROM, |from| from as u64 <= last);
+        let mut rect = window.get();
+        let mut int_window = block.int_window(&rect, wraps);
+        let mut may_touch = block.reach.test_for(&int_window);
+        let interior = (need == Need::Presence && !wraps).then(|| int_window.interior());
+        for slot in block.slots().take(begun) {
+            if !may_touch(block.cell(column::REACH, slot.index)) {
+                continue;
+            }
+            let own = block.span_of(slot).on_page(page)?;
+            if own.last < span.first {
+                continue;
+            }
+            let cursor =
+                RunCursor::<N, true>::start(block, slot, block.start_of(slot, own).on_page(page)?);
+            let hit = block.decode_hit(cursor, (&int_window, &interior), span, rules, entries);
+            if let Some(span) = hit.on_page(page)? {
+                found(Run { span, entries, rows: &[] })?;
+                if window.get() != rect {
+                    rect = window.get();
+                    int_window = block.int_window(&rect, wraps);
+                    may_touch = block.reach.test_for(&int_window);
+                }
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -120,25 +163,12 @@ impl Search<'_, '_> {
                 let arrival = batch_filter
                     .arrival(&batch, at, span)
                     .filter(|_| sure.is_some_and(|sure| sure.sides(&cursor.here.at) == 0));
-                let hit = match (arrival, rules.linear) {
+                let hit = match arrival {
                     // One tick is enough, so the rest of the run is not decoded.
-                    (Some(tick), _) => {
-                        cursor.decode_here(block, entries).map(|()| Some(Span::at(tick)))
+                    Some(tick) => cursor.decode_here(block, entries).map(|()| Some(Span::at(tick))),
+                    None => {
+                        block.decode_hit(cursor, (&int_window, &interior), span, rules, entries)
                     }
-                    (_, true) => block.decode_hit::<N, true>(
-                        cursor,
-                        (&int_window, &interior),
-                        span,
-                        rules,
-                        entries,
-                    ),
-                    (_, false) => block.decode_hit::<N, false>(
-                        cursor,
-                        (&int_window, &interior),
-                        span,
-                        rules,
-                        entries,
-                    ),
                 };
                 if let Some(span) = hit.on_page(page)? {
                     found(Run { span, entries, rows: &[] })?;
@@ -157,9 +187,9 @@ impl Block<'_> {
     /// Decodes a run from its first piece within `span` that passes the window, and returns the
     /// remaining ticks. If that piece starts within `interior`, returns only its first tick.
     #[inline(always)]
-    fn decode_hit<const N: usize, const LINEAR: bool>(
+    fn decode_hit<const N: usize, const PREDICTED: bool>(
         &self,
-        mut cursor: RunCursor<N>,
+        mut cursor: RunCursor<N, PREDICTED>,
         (int_window, interior): (&IntegerWindow, &Option<IntegerWindow>),
         span: Span,
         rules: Rules,
@@ -168,7 +198,7 @@ impl Block<'_> {
         let next = loop {
             let next = cursor.next(self)?;
             let passes = || match next {
-                Some(next) if LINEAR => {
+                Some(next) if rules.linear => {
                     int_window.sides(&cursor.here.at) & int_window.sides(&next.at) == 0
                 }
                 _ => int_window.holds(&cursor.here.at),
@@ -189,7 +219,7 @@ impl Block<'_> {
         };
         let is_sure =
             interior.as_ref().is_some_and(|interior| interior.sides(&cursor.here.at) == 0)
-                && (!LINEAR || cursor.here.time == rest.first);
+                && (!rules.linear || cursor.here.time == rest.first);
         let (rest, next) = if is_sure { (Span::at(rest.first), None) } else { (rest, next) };
         entries.clear();
         cursor.decode_until(self, next, rest.last, rules, entries)?;

@@ -1,6 +1,6 @@
 //! Unpacking a batch of one column's cells at once.
 
-use crate::codec::bits::{mask, word_at};
+use crate::codec::bits::{gather_ones, mask, word_at};
 
 pub const BATCH: usize = 64;
 pub type Lanes = [i32; BATCH];
@@ -61,13 +61,9 @@ impl Iterator for LaneMask {
 /// The mask of the lanes that are 1. Every lane must be 0 or 1.
 #[inline(always)]
 pub fn ones(lanes: &Lanes) -> LaneMask {
-    let (mut bytes, mut bits) = ([0; BATCH], 0u64);
+    let mut bytes = [0; BATCH];
     bytes.iter_mut().zip(lanes).for_each(|(byte, &lane)| *byte = lane as u8);
-    for (group, eight) in bytes.as_chunks().0.iter().enumerate() {
-        // The product gathers the low bit of each byte in its top byte.
-        bits |= u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * group);
-    }
-    LaneMask(bits)
+    LaneMask(gather_ones(&bytes))
 }
 
 #[cfg(target_arch = "x86_64")]

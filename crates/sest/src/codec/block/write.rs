@@ -4,8 +4,14 @@ use std::mem::replace;
 
 use super::column::{self, PER_COORDINATE};
 use super::grid::Grid;
-use super::{HAS_RECTANGLES, HAS_RESIDUALS, MAX_BYTES, MAX_RUNS, bias, coordinates, each};
+use super::predict::{RunCoding, code_steps};
+use super::reach::{IntegerBox, ReachGrid};
+use super::{
+    FORMAT_2, HAS_REACH, HAS_RECTANGLES, HAS_RESIDUALS, IS_PREDICTED, MAX_BYTES, MAX_RUNS, bias,
+    coordinates, each,
+};
 use crate::codec::bits::{BitWriter, width_of, zigzag};
+use crate::codec::gamma::Gamma;
 use crate::codec::{Put, Scale};
 use crate::model::{Entry, Rules, Run, Span, Tick};
 
@@ -78,11 +84,21 @@ impl Table {
     }
 }
 
+/// Runs shorter than this on average are searched faster at fixed widths, and hardly larger.
+const SHORTEST_PREDICTED: usize = 4;
+/// Neighbouring pages are alike, so the two codings are compared on one page in this many.
+const PAGES_PER_TRIAL: usize = 12;
+
 /// Encodes in two steps, since filling a page means sizing several blocks for each one written.
 pub struct BlockWriter {
     rules: Rules,
     scales: [Scale; 2],
+    is_searched: bool,
     hides_leads: bool,
+    predicts: bool,
+    /// The next plan is to try both codings.
+    is_undecided: bool,
+    pages: usize,
     flags: u8,
     span: Span,
     edge_grid: Grid,
@@ -95,6 +111,9 @@ pub struct BlockWriter {
     /// The residuals of each report, in the runs that have any.
     residuals: Vec<u64>,
     stream_bits: usize,
+    /// Around each run, if the block has reaches.
+    boxes: Vec<IntegerBox>,
+    reach: ReachGrid,
 }
 
 impl BlockWriter {
@@ -102,7 +121,11 @@ impl BlockWriter {
         Self {
             rules,
             scales: scales.0,
+            is_searched: false,
             hides_leads: false,
+            predicts: false,
+            is_undecided: false,
+            pages: 0,
             flags: 0,
             span: Span::ALL,
             edge_grid: Grid::new(1),
@@ -113,13 +136,22 @@ impl BlockWriter {
             steps: Vec::new(),
             residuals: Vec::new(),
             stream_bits: 0,
+            boxes: Vec::new(),
+            reach: ReachGrid::default(),
         }
     }
 
     /// For runs without gaps, from which only positions are read. Under step motion the time of a
     /// carried report is then never used, so it is stored as just before the span.
     pub fn for_positions(self) -> Self {
-        Self { hides_leads: !self.rules.linear, ..self }
+        Self { is_searched: true, hides_leads: !self.rules.linear, ..self }
+    }
+
+    /// Lets the next plan choose the coding that is smaller. It holds for all plans up to the next
+    /// call, so that a size once planned is planned again. Without a call, no block is predicted.
+    pub fn start_page(&mut self) {
+        self.is_undecided |= self.pages.is_multiple_of(PAGES_PER_TRIAL);
+        self.pages += 1;
     }
 
     /// Plans the block of `runs`, which [`Run::split`] has cut to size, and returns its size in
@@ -128,7 +160,20 @@ impl BlockWriter {
         if runs.len() > MAX_RUNS {
             return runs.len() * (MAX_BYTES / MAX_RUNS);
         }
-        self.flags = if self.rules.rectangles { HAS_RECTANGLES } else { 0 };
+        if std::mem::take(&mut self.is_undecided) {
+            let entries: usize = runs.iter().map(Run::len).sum();
+            let mut size = |predicts| {
+                self.predicts = predicts;
+                self.plan(runs)
+            };
+            self.predicts = entries > SHORTEST_PREDICTED * runs.len() && size(true) < size(false);
+        }
+        let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
+        self.flags = FORMAT_2
+            | flag(self.rules.rectangles, HAS_RECTANGLES)
+            | flag(self.predicts, IS_PREDICTED)
+            | flag(self.predicts && self.is_searched, HAS_REACH);
+        self.boxes.clear();
         self.span = runs.iter().map(|run| run.span).reduce(Span::hull).unwrap_or(Span::ALL);
         self.find_grids(runs);
         self.table.reset(self.flags, runs.len());
@@ -139,6 +184,7 @@ impl BlockWriter {
             2 => runs.iter().enumerate().for_each(|(at, run)| self.plan_run::<2>(at, run)),
             _ => runs.iter().enumerate().for_each(|(at, run)| self.plan_run::<4>(at, run)),
         }
+        self.plan_reaches();
         self.plan_header();
         let row_bits: u32 =
             column::stored(self.flags).map(|column| self.table.frame(column).1).sum();
@@ -169,10 +215,18 @@ impl BlockWriter {
             let widths = |column| each(|axis| cell(column + axis * PER_COORDINATE));
             let (count, changes): (_, [u32; N]) =
                 (cell(column::COUNT) as usize, widths(column::WIDTH));
+            let time = cell(column::TIME_WIDTH);
             for step in steps.by_ref().take(count.saturating_sub(1)) {
-                bits.put(step[0] as u64, cell(column::TIME_WIDTH));
-                for (change, width) in step[1..].iter().zip(changes) {
-                    bits.put((change + bias(width)) as u64, width);
+                let fields = step[1..].iter().zip(changes);
+                if self.predicts {
+                    Gamma::from_parameter(time).put(bits, step[0] as u64);
+                    fields.for_each(|(&value, code)| {
+                        Gamma::from_parameter(code).put(bits, value as u64)
+                    });
+                } else {
+                    bits.put(step[0] as u64, time);
+                    fields
+                        .for_each(|(change, width)| bits.put((change + bias(width)) as u64, width));
                 }
             }
             let widths = widths(column::RESIDUAL_WIDTH);
@@ -225,6 +279,9 @@ impl BlockWriter {
         for (column, ticks) in (column::FROM..).zip(self.edges(run, start)) {
             self.table.set(column, at, self.edge_grid.divide(ticks) as i64);
         }
+        if self.predicts {
+            self.table.set(column::STEP_BITS, at, 0);
+        }
         if count > 0 {
             let exact = self.plan_steps::<N>(at, run.entries, start);
             self.plan_residuals::<N>(at, if exact { &[] } else { run.entries });
@@ -246,7 +303,7 @@ impl BlockWriter {
         let (grid, first) = (self.step_grid, self.split::<N>(&entries[0]));
         let (mut at, mut residuals) =
             (each::<_, N>(|axis| first[axis].0), each::<_, N>(|axis| first[axis].1));
-        let (mut times, mut changes) = (0, [0; N]);
+        let (mut times, mut changes, earlier) = (0, [0; N], self.steps.len());
         for entry in &entries[1..] {
             let step = grid.divide(entry.time.abs_diff(replace(&mut time, entry.time)))
                 - self.shortest_step;
@@ -262,7 +319,13 @@ impl BlockWriter {
         (0..N).for_each(|axis| {
             self.table.set(column::START + axis * PER_COORDINATE, run, first[axis].0)
         });
-        if entries.len() > 1 {
+        if self.flags & HAS_REACH != 0 {
+            self.boxes.push(bounds::<N>(each(|axis| first[axis].0), &self.steps[earlier..]));
+        }
+        if entries.len() > 1 && self.predicts {
+            let coding = code_steps::<N>(&mut self.steps[earlier..], self.shortest_step);
+            self.set_coding(run, coding);
+        } else if entries.len() > 1 {
             let mut set_width = |column: usize, all: u64| {
                 self.stream_bits += (entries.len() - 1) * width_of(all) as usize;
                 self.table.set(column, run, width_of(all).into());
@@ -271,6 +334,25 @@ impl BlockWriter {
             (0..N).for_each(|axis| set_width(column::WIDTH + axis * PER_COORDINATE, changes[axis]));
         }
         residuals == [0; N]
+    }
+
+    fn set_coding<const N: usize>(&mut self, run: usize, coding: RunCoding<N>) {
+        self.stream_bits += coding.bits;
+        self.table.set(column::STEP_BITS, run, coding.bits as i64);
+        self.table.set(column::USUAL_STEP, run, coding.usual_step);
+        self.table.set(column::EXTRAPOLATES, run, coding.extrapolates.into());
+        self.table.set(column::TIME_WIDTH, run, coding.time.parameter().into());
+        for (axis, code) in coding.changes.into_iter().enumerate() {
+            self.table.set(column::WIDTH + axis * PER_COORDINATE, run, code.parameter().into());
+        }
+    }
+
+    /// A searched block has no removals, so each run has a box.
+    fn plan_reaches(&mut self) {
+        self.reach = ReachGrid::around(&self.boxes);
+        for (run, &own) in self.boxes.iter().enumerate() {
+            self.table.set(column::REACH, run, self.reach.reach_of(own));
+        }
     }
 
     fn plan_residuals<const N: usize>(&mut self, run: usize, entries: &[Entry]) {
@@ -297,10 +379,24 @@ impl BlockWriter {
         header.put_varint(self.edge_grid.ticks());
         header.put_varint(self.step_grid.ticks());
         header.put_varint(self.shortest_step);
+        if self.flags & HAS_REACH != 0 {
+            self.reach.encode(header);
+        }
         for column in column::stored(self.flags) {
             let (least, width) = self.table.frame(column);
             header.push(width as u8);
             header.put_signed(least);
         }
     }
+}
+
+/// The box around all edges of a run, from its first report and its steps.
+fn bounds<const N: usize>(mut at: [i64; N], steps: &[i64]) -> IntegerBox {
+    let (mut least, mut most) = (at, at);
+    for step in steps.chunks_exact(1 + N) {
+        at = each(|axis| at[axis] + step[1 + axis]);
+        least = each(|axis| least[axis].min(at[axis]));
+        most = each(|axis| most[axis].max(at[axis]));
+    }
+    [least[0].min(least[N - 2]), least[1], most[0].max(most[N - 2]), most[N - 1]]
 }

@@ -2,6 +2,7 @@
 
 use crate::codec::PageFitter;
 use crate::codec::block::{BlockWriter, RUN_REPORTS, Scales};
+use crate::method::moves::pack;
 use crate::model::{Object, Rect, Rules, Run, Span, Tick};
 
 pub struct LogPage {
@@ -57,9 +58,21 @@ impl<'a> LogWriter<'a> {
         }
     }
 
+    /// Pages for stays that no event follows. They are cut by place, so that none is repeated.
+    pub fn write_snapshots(&mut self, mut stays: Vec<Run<'a>>) -> Vec<Vec<LogPage>> {
+        let groups = pack(&mut stays, self.capacity, self.rules, |runs| self.block.plan(runs));
+        let log = |stays: &mut [Run<'a>]| {
+            self.runs = stays.to_vec();
+            self.block.plan(stays);
+            Vec::from_iter(self.planned_page())
+        };
+        groups.into_iter().map(log).collect()
+    }
+
     /// `None` if the snapshot leaves too little room for events.
     fn next_page(&mut self, backlog: &mut LogBacklog<'a, '_>) -> Option<LogPage> {
         let (rules, capacity, events) = (self.rules, self.capacity, backlog.events);
+        self.block.start_page();
         let taken = self.fitter.fit(0, events.len(), |count| {
             let end = events.get(count).copied();
             backlog.runs_before(end, rules, &mut self.runs);
@@ -77,7 +90,11 @@ impl<'a> LogWriter<'a> {
             return None;
         }
         backlog.events = &events[taken..];
-        let mut block = Vec::new();
+        self.planned_page()
+    }
+
+    fn planned_page(&self) -> Option<LogPage> {
+        let (mut block, rules) = (Vec::with_capacity(self.capacity), self.rules);
         self.block.write(&mut block);
         let bounds = self.runs.iter().fold(Rect::NOWHERE, |all, run| all.union(&run.bounds(rules)));
         let span = self.runs.iter().map(|run| run.span).reduce(Span::hull)?;

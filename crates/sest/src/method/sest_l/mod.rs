@@ -11,7 +11,9 @@
 mod log;
 mod regions;
 
-use sest_pager::{BTree, PageId, PageKind, ReadPages, WriteTxn};
+use std::sync::Arc;
+
+use sest_pager::{BTree, Page, PageId, PageKind, ReadPages, WriteTxn};
 
 use super::access::{AccessMethod, PageFormat, Parameter, Shapes, SideIndex};
 use super::cost::CostModel;
@@ -19,7 +21,8 @@ use super::frame::Frame;
 use super::job::{BuildJob, Layout};
 use super::part::PartFormat;
 use super::tree::Node;
-use crate::codec::block::{Block, MAX_BYTES, RunFilter, RunSink, Search};
+use crate::codec::block::{Block, MAX_BYTES, Need, RunFilter, RunSink, Search};
+use crate::codec::unpacked::Unpacked;
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Rules, Span, Tick, Tuning};
 use crate::{Result, kind};
@@ -53,6 +56,9 @@ impl AccessMethod for SestL {
 
     fn draft(job: &BuildJob<'_>) -> Result<Logs> {
         let capacity = capacity(job.payload, job.tuning);
+        if job.tracks.entries().len() == job.tracks.run_count() {
+            return Ok(LogWriter::new(job.rules, job.scales, capacity).write_snapshots(job.stays()));
+        }
         let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
         let mut stays = regions.stays(job.tracks, job.rules);
         let write = |regions: &mut [Vec<_>]| {
@@ -128,8 +134,17 @@ pub fn with_block<T>(
     id: PageId,
     visit: impl FnOnce(&Block<'_>, &[PageId]) -> Result<T>,
 ) -> Result<T> {
-    let page = pages.read(id, kind::REGION_LOG)?;
-    let Header { mut next, more, bytes } = Header::parse(&page).on_page(id)?;
+    with_block_from(pages, &pages.read(id, kind::REGION_LOG)?, visit)
+}
+
+#[inline]
+fn with_block_from<T>(
+    pages: &dyn ReadPages,
+    page: &Page<'_>,
+    visit: impl FnOnce(&Block<'_>, &[PageId]) -> Result<T>,
+) -> Result<T> {
+    let id = page.id();
+    let Header { mut next, more, bytes } = Header::parse(page).on_page(id)?;
     ensure(more.is_some(), "it should start a block").on_page(id)?;
     let (mut bytes, mut further) = (std::borrow::Cow::Borrowed(bytes), Vec::new());
     for _ in 0..more.unwrap_or(0) {
@@ -154,7 +169,20 @@ impl PartFormat for SestL {
     ) -> Result<()> {
         let search =
             Search { page: part.page, wanted, wraps: part.may_wrap(wanted.rules), entries, found };
-        with_block(pages, part.page, |block, _| search.run(block))
+        let page = pages.read(part.page, kind::REGION_LOG)?;
+        if let Some(unpacked) = page.decoded::<Unpacked>() {
+            return unpacked.search(search);
+        }
+        with_block_from(pages, &page, |block, further| {
+            // A scan gains nothing from boxes, and a longer block's other pages must be counted.
+            let is_scan = wanted.need == Need::Runs && wanted.window.get().contains(&part.bounds);
+            if page.is_worth_decoding() && further.is_empty() && !is_scan {
+                let unpacked = Unpacked::new(block, wanted.rules).on_page(part.page)?;
+                let bytes = unpacked.bytes();
+                pages.keep_decoded(part.page, Arc::new(unpacked), bytes);
+            }
+            search.run(block)
+        })
     }
 
     fn pages(pages: &dyn ReadPages, id: PageId) -> Result<Vec<PageId>> {

@@ -15,7 +15,7 @@ use super::{Match, Rows, Scope};
 use crate::Result;
 use crate::error::refuse;
 use crate::model::{Area, Object, Rect, Span};
-use crate::store::Source;
+use crate::store::{History, Source};
 pub use builder::{Pattern, Step};
 use follow::Track;
 use plan::PlannedStep;
@@ -38,7 +38,7 @@ impl<'a> Scope<'a> {
         let found: Vec<_> = match plan::plan(&pattern.steps, self.space())? {
             None => Vec::new(),
             Some(plan) if landmarks.is_empty() => self
-                .by_id(&self.matches(&meter, &plan)?, |&object| object)
+                .by_id(&meter, &self.matches(&meter, &plan)?, |&object| object)?
                 .map(|object| (object, None))
                 .collect(),
             Some(plan) => {
@@ -49,7 +49,7 @@ impl<'a> Scope<'a> {
                 best.iter().map(|best| (best.key, Some(best.distance))).collect()
             }
         };
-        let row = |(object, distance)| Ok(Match { id: self.history.id(object)?, distance });
+        let row = |(object, distance)| Ok(Match { id: self.history.loaded_id(object)?, distance });
         Rows::collected(meter, found.into_iter().map(row))
     }
 
@@ -66,11 +66,13 @@ impl<'a> Scope<'a> {
 
     /// A superset of the objects that are in each step's region during its period.
     fn candidates(&self, meter: &Meter<'_>, plan: &[PlannedStep]) -> Result<Vec<Object>> {
+        let History { head, rules, .. } = self.history;
+        let head = (head.weight()?, head.bounds(*rules)?);
         let filters = plan.iter().filter_map(|planned| {
             Some((&planned.region.as_ref()?.1, planned.ticks_needed(planned.during)))
         });
         let mut filters: Vec<_> =
-            filters.map(|(area, span)| (self.weight_in(area, span), area, span)).collect();
+            filters.map(|(area, span)| (self.weight_in(area, span, head), area, span)).collect();
         filters.sort_by(|a, b| a.0.total_cmp(&b.0));
         // A track takes a directory page and a track page in each segment.
         let track_pages = 2 * self.history.sources(plan[0].during).count().max(1) as u64;
@@ -94,7 +96,8 @@ impl<'a> Scope<'a> {
     }
 
     /// About how many reports a search would meet, if they are spread evenly; at least a page's.
-    fn weight_in(&self, area: &Area, span: Span) -> f64 {
+    /// `head` is the head's weight and bounds.
+    fn weight_in(&self, area: &Area, span: Span, head: (u64, Rect)) -> f64 {
         let share = |bounds: Rect| {
             let along =
                 |low: f64, high: f64, whole: f64| ((high - low) / whole).clamp(0.0, 1.0).min(1.0);
@@ -112,7 +115,7 @@ impl<'a> Scope<'a> {
             Source::Segment(segment) if self.history.is_on_roads() => {
                 segment.weight_within(span) as f64 * share(self.history.record.network.extent)
             }
-            Source::Head => self.history.head.weight() as f64 * share(self.history.head.bounds()),
+            Source::Head => head.0 as f64 * share(head.1),
             Source::Segment(segment) => segment.weight_within(span) as f64 * share(segment.bounds),
         };
         self.history.sources(span).map(weight).sum::<f64>() + 1000.0
@@ -129,6 +132,7 @@ impl<'a> Scope<'a> {
         let mut best = self.best(k);
         for (done, &object) in objects.iter().enumerate() {
             self.control.reach(done + 1, objects.len())?;
+            self.history.dictionary.load(meter, object)?;
             let track = Track { scope: *self, pages: meter, object };
             let distances = landmarks.iter().map(|&(at, span)| track.closest(at, span));
             distances

@@ -69,6 +69,16 @@ impl Journal {
         Self { bytes: Vec::new(), page_bytes, room, label }
     }
 
+    /// A journal for an empty chain, which goes on from the tree's ids. It has its label even if it
+    /// has no change, since that tells salvage the settings.
+    pub fn restarted(record: &Record, payload: usize) -> Self {
+        let (collection, settings) = (record.number, record.settings);
+        let label = Label { collection, settings, numbers: record.ids.numbers, columns: 0 };
+        let (mut bytes, page_bytes) = (Vec::new(), Chain::bytes_per_page(payload));
+        encode_label(&mut bytes, &label);
+        Self { room: page_bytes - bytes.len(), bytes, page_bytes, label }
+    }
+
     pub fn add(&mut self, change: Change<'_>) {
         let start = self.bytes.len();
         encode_change(&mut self.bytes, change);

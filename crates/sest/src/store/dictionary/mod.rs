@@ -1,84 +1,85 @@
-//! A collection's ids and attribute columns, held in memory and journalled to a page chain.
+//! A collection's ids and attribute columns.
 //!
 //! Runs know an object by a small number. When an object's last entry goes its number is vacated,
 //! and a later id gets it, so a feed of ever new ids under a rolling expiry stays the same size.
 //!
+//! Changes go to a journal, all of which is in memory. When it has many ids, they are folded into a
+//! B+tree, of which only the parts that queries need are ever read.
+//!
 //! Snapshots share a dictionary, and a writer copies only the parts that it changes.
 
+mod chunk;
+mod fold;
 mod index;
 pub mod journal;
+mod order;
+mod paged;
+pub mod tree;
 
-use std::cmp::Ordering;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use crate::cache::prefetch;
-use crate::codec::{Decoded, ensure};
-use crate::error::refuse;
-use crate::model::{Column, Object, check_id, check_name, compare_ids, id_sort_key};
-use crate::{Result, limits};
+use chunk::{IdChunk, Name};
 use index::IdIndex;
 use journal::Change;
+use paged::PagedIds;
+use sest_pager::ReadPages;
+use tree::GROUP_IDS;
+pub use tree::IdTree;
+
+use crate::codec::{Decoded, ensure};
+use crate::error::refuse;
+use crate::model::{Column, Object, check_id, check_name};
+use crate::{Result, limits};
 
 const CHUNK_IDS: usize = 1024;
 
-#[derive(Clone, Copy)]
-struct IdRef {
-    sort_key: u64,
-    start: u32,
-    end: u32,
-}
-
-/// The ids of [`CHUNK_IDS`] numbers. A vacant number has an empty one.
-#[derive(Clone, Default)]
-struct IdChunk {
-    text: String,
-    names: Vec<IdRef>,
-}
-
-impl IdChunk {
-    /// Whether a name is `id`. Ids are short, so a loop is quicker than a call to compare memory.
-    #[inline]
-    fn matches(&self, name: &IdRef, id: &str) -> bool {
-        let own = self.text.as_bytes().get(name.start as usize..name.end as usize).unwrap_or(&[]);
-        let differences = own.iter().zip(id.as_bytes()).fold(0, |all, (a, b)| all | (a ^ b));
-        own.len() == id.len() && differences == 0 && !id.is_empty()
-    }
-
-    fn set(&mut self, index: usize, id: &str) {
-        if index == self.names.len() {
-            let end = self.text.len() as u32;
-            self.names.push(IdRef { sort_key: 0, start: end, end });
-        }
-        let IdRef { start, end, .. } = self.names[index];
-        self.text.replace_range(start as usize..end as usize, id);
-        let new_end = start + id.len() as u32;
-        self.names[index] = IdRef { sort_key: id_sort_key(id), start, end: new_end };
-        for name in &mut self.names[index + 1..] {
-            (name.start, name.end) = (name.start - end + new_end, name.end - end + new_end);
-        }
-    }
-}
-
 #[derive(Clone, Default)]
 pub struct Dictionary {
+    paged: Arc<PagedIds>,
+    /// The journal's ids for numbers of the tree, each as a chunk of one.
+    reassigned: BTreeMap<Object, Arc<IdChunk>>,
+    /// The ids of the numbers after the tree's.
     chunks: Vec<Arc<IdChunk>>,
     /// How many numbers have been given out, vacant ones too.
     numbers: usize,
+    /// The numbers that the journal has left vacant.
     vacant: BTreeSet<Object>,
+    /// How many of the tree's vacant numbers are still so, and a number below which none is.
+    vacant_in_tree: (u32, Object),
+    /// About how many bytes of the journal are about ids.
+    logged_bytes: usize,
     columns: Arc<Vec<String>>,
     /// The public [`Column`] handle of each.
     column_keys: Arc<Vec<Column>>,
-    /// The ids of its roads, which are kept as those of objects are, and never vacated.
+    /// The ids of its roads, which are kept as those of objects are, but never vacated or folded.
     roads: Option<Arc<Dictionary>>,
-    /// Built by the first look-up of an id, which most queries never make.
+    /// Of the journal's ids. Built by the first look-up, which most queries never make.
     index: OnceLock<IdIndex>,
 }
 
 impl Dictionary {
+    /// The dictionary of a tree's ids, and of this one's columns and roads.
+    pub fn with_ids(&self, ids: IdTree) -> Self {
+        Self {
+            paged: Arc::new(PagedIds::new(ids)),
+            numbers: ids.numbers as usize,
+            vacant_in_tree: (ids.vacant, 0),
+            columns: self.columns.clone(),
+            column_keys: self.column_keys.clone(),
+            roads: self.roads.clone(),
+            ..Self::default()
+        }
+    }
+
+    #[inline]
+    pub fn is_paged(&self) -> bool {
+        self.paged.tree.numbers > 0
+    }
+
     /// How many objects there are.
     pub fn len(&self) -> usize {
-        self.numbers - self.vacant.len()
+        self.numbers.saturating_sub(self.vacant.len() + self.vacant_in_tree.0 as usize)
     }
 
     /// Every object's number is below this.
@@ -95,100 +96,89 @@ impl Dictionary {
         &self.columns
     }
 
+    /// What the journal says of a number, if anything.
     #[inline]
-    fn name(&self, object: Object) -> Option<(&IdChunk, &IdRef)> {
-        let chunk = self.chunks.get(object as usize / CHUNK_IDS)?;
-        Some((chunk, chunk.names.get(object as usize % CHUNK_IDS)?))
+    fn journalled(&self, object: Object) -> Option<Name<'_>> {
+        match object.checked_sub(self.paged.tree.numbers) {
+            Some(at) => self.chunks.get(at as usize / CHUNK_IDS)?.get(at as usize % CHUNK_IDS),
+            None => self.reassigned.get(&object)?.get(0),
+        }
     }
 
     #[inline]
-    pub fn id(&self, object: Object) -> Option<&str> {
-        let (chunk, name) = self.name(object)?;
-        chunk.text.get(name.start as usize..name.end as usize).filter(|id| !id.is_empty())
+    fn name(&self, object: Object) -> Option<Name<'_>> {
+        self.journalled(object).or_else(|| self.paged.name(object))
+    }
+
+    /// Brings an object's id into memory, for good.
+    #[inline]
+    pub fn load(&self, pages: &dyn ReadPages, object: Object) -> Result<()> {
+        if object < self.paged.tree.numbers {
+            self.paged.group(pages, object / GROUP_IDS)?;
+        }
+        Ok(())
+    }
+
+    /// An id that is in the journal, or has been [loaded](Self::load).
+    #[inline]
+    pub fn loaded_id(&self, object: Object) -> Option<&str> {
+        self.name(object).map(Name::text).filter(|id| !id.is_empty())
     }
 
     /// Prefetches an object's sort key.
     #[inline]
     pub fn prefetch(&self, object: Object) {
-        self.name(object).into_iter().for_each(|(_, name)| prefetch(name));
+        self.name(object).into_iter().for_each(Name::prefetch_key);
     }
 
     /// Every object with its id, by number.
-    pub fn objects(&self) -> impl Iterator<Item = (Object, &str)> {
-        (0..self.numbers as Object).filter_map(|object| Some((object, self.id(object)?)))
+    pub fn objects<'a>(
+        &'a self,
+        pages: &dyn ReadPages,
+    ) -> Result<impl Iterator<Item = (Object, &'a str)> + use<'a>> {
+        let mut firsts = (0..self.paged.tree.numbers).step_by(GROUP_IDS as usize);
+        firsts.try_for_each(|object| self.load(pages, object))?;
+        Ok((0..self.numbers as Object).filter_map(|object| Some((object, self.loaded_id(object)?))))
+    }
+
+    fn journalled_objects(&self) -> impl Iterator<Item = (Object, &str)> {
+        let numbers =
+            self.reassigned.keys().copied().chain(self.paged.tree.numbers..self.numbers as Object);
+        numbers.filter_map(|object| Some((object, self.loaded_id(object)?)))
+    }
+
+    /// The number of an id that is in the journal, as all roads are.
+    #[inline]
+    pub fn find_journalled(&self, id: &str) -> Option<Object> {
+        let index = self
+            .index
+            .get_or_init(|| IdIndex::new(self.journalled_len(), self.journalled_objects()));
+        index.find(id, |object| self.journalled(object).is_some_and(|name| name.is(id)))
+    }
+
+    fn journalled_len(&self) -> usize {
+        self.reassigned.len() + self.numbers - self.paged.tree.numbers as usize
     }
 
     #[inline]
-    pub fn find(&self, id: &str) -> Option<Object> {
-        let index = self.index.get_or_init(|| IdIndex::new(self.len(), self.objects()));
-        index.find(id, |object| {
-            self.name(object).is_some_and(|(chunk, name)| chunk.matches(name, id))
-        })
-    }
-
-    /// Orders objects as their ids do, wherever two keys differ.
-    #[inline]
-    fn sort_key(&self, object: Object) -> u64 {
-        self.name(object).map_or(0, |(_, name)| name.sort_key)
-    }
-
-    /// The order of two objects' ids.
-    #[inline]
-    pub fn compare(&self, a: Object, b: Object) -> Ordering {
-        if a == b {
-            return Ordering::Equal;
+    pub fn find(&self, pages: &dyn ReadPages, id: &str) -> Result<Option<Object>> {
+        match self.find_journalled(id) {
+            None if self.is_paged() => {
+                Ok(self.paged.find(pages, id)?.filter(|it| !self.reassigned.contains_key(it)))
+            }
+            found => Ok(found),
         }
-        let id = |object| self.id(object).unwrap_or_default();
-        self.sort_key(a)
-            .cmp(&self.sort_key(b))
-            .then_with(|| compare_ids(id(a), id(b)).then(a.cmp(&b)))
     }
 
-    /// Sorts items by their objects' ids. The sort is stable.
-    pub fn by_id<T: Copy>(
-        &self,
-        items: &[T],
-        object: impl Fn(&T) -> Object,
-    ) -> impl ExactSizeIterator<Item = T> {
-        // Ids are mostly read next, and can be fetched during the sorting.
-        let key = |(chunk, name): (&IdChunk, &IdRef)| {
-            chunk.text.as_bytes().get(name.start as usize).into_iter().for_each(prefetch);
-            name.sort_key
-        };
-        let mut keys: Vec<_> =
-            items.iter().map(|item| self.name(object(item)).map_or(0, key)).collect();
-        // Sorting is quickest on plain words: the bits in which keys differ, and then the index.
-        let (least, most) =
-            keys.iter().fold((u64::MAX, 0), |(least, most), &key| (least.min(key), most.max(key)));
-        let (unused, index_mask) = (
-            most.saturating_sub(least).leading_zeros() % 64,
-            items.len().next_power_of_two() as u64 - 1,
-        );
-        keys.iter_mut()
-            .zip(0..)
-            .for_each(|(key, index)| *key = (*key - least) << unused & !index_mask | index);
-        keys.sort_unstable();
-        let item = move |key: u64| items[(key & index_mask) as usize];
-        for tied in keys.chunk_by_mut(|a, b| a ^ b <= index_mask).filter(|tied| tied.len() > 1) {
-            tied.sort_by(|&a, &b| self.compare(object(&item(a)), object(&item(b))));
-        }
-        keys.into_iter().map(item)
-    }
-
-    /// The objects in id order, and each object's rank in that order, indexed by number.
-    pub fn ranking(&self) -> (Vec<Object>, Vec<u32>) {
-        let all: Vec<_> = self.objects().map(|(object, _)| object).collect();
-        let (by_id, mut ranks) =
-            (self.by_id(&all, |&object| object).collect::<Vec<_>>(), vec![0; self.numbers]);
-        by_id.iter().zip(0..).for_each(|(&object, rank)| ranks[object as usize] = rank);
-        (by_id, ranks)
-    }
-
-    /// The number that a new id gets, and the change that gives it.
-    pub fn plan_id<'a>(&self, id: &'a str) -> Result<(Object, Change<'a>)> {
+    /// The number that a new id gets, and the change that gives it. That is the least vacant one.
+    pub fn plan_id<'a>(&self, pages: &dyn ReadPages, id: &'a str) -> Result<(Object, Change<'a>)> {
         check_id(id)?;
-        Ok(match self.vacant.first() {
-            Some(&object) => (object, Change::Assign(object, id)),
+        let in_tree = match self.vacant_in_tree {
+            (0, _) => None,
+            (_, from) => self.paged.first_vacant(pages, from)?,
+        };
+        Ok(match in_tree.into_iter().chain(self.vacant.first().copied()).min() {
+            Some(object) => (object, Change::Assign(object, id)),
             None if self.numbers < limits::OBJECTS => (self.numbers as Object, Change::Append(id)),
             None => refuse!(too_many_objects(limits::OBJECTS)),
         })
@@ -239,42 +229,57 @@ impl Dictionary {
     }
 
     fn set(&mut self, object: Object, id: &str) {
-        self.chunks.resize_with(self.numbers.div_ceil(CHUNK_IDS), Arc::default);
-        Arc::make_mut(&mut self.chunks[object as usize / CHUNK_IDS])
-            .set(object as usize % CHUNK_IDS, id);
+        let (chunk, at) = match object.checked_sub(self.paged.tree.numbers).map(|at| at as usize) {
+            Some(at) => {
+                self.chunks.resize_with(self.chunks.len().max(at / CHUNK_IDS + 1), Arc::default);
+                (&mut self.chunks[at / CHUNK_IDS], at % CHUNK_IDS)
+            }
+            None => {
+                if !id.is_empty() && !self.reassigned.contains_key(&object) {
+                    self.vacant_in_tree = (self.vacant_in_tree.0.saturating_sub(1), object + 1);
+                }
+                (self.reassigned.entry(object).or_default(), 0)
+            }
+        };
+        Arc::make_mut(chunk).set(at, id);
+        self.logged_bytes += id.len() + 4;
         if id.is_empty() {
             self.vacant.insert(object);
             return;
         }
         self.vacant.remove(&object);
+        let most = 2 * self.journalled_len() + CHUNK_IDS;
         match self.index.get_mut() {
-            Some(index) if index.len() > 2 * self.numbers + CHUNK_IDS => {
-                self.index = OnceLock::new()
-            }
+            Some(index) if index.len() > most => self.index = OnceLock::new(),
             Some(index) => index.insert(id, object),
             None => {}
         }
     }
 
-    /// The fewest changes that rebuild this dictionary from an empty one.
-    pub fn changes(&self) -> impl Iterator<Item = Change<'_>> {
-        let ids = (0..self.numbers as Object).map(|object| self.id(object).unwrap_or_default());
-        self.names().chain(ids.map(Change::Append))
+    /// Whether its ids should be folded, if opening is to read about `bytes` of them at most. Until
+    /// there are eight times as many, all stay in the journal, and queries read no page for them.
+    pub fn is_due_to_fold(&self, bytes: usize) -> bool {
+        if self.is_paged() { self.logged_bytes > bytes } else { self.id_bytes() > 8 * bytes }
+    }
+
+    /// The changes that give the numbers after the tree's their ids.
+    pub fn appended_ids(&self) -> impl Iterator<Item = Change<'_>> {
+        self.chunks.iter().flat_map(|chunk| chunk.ids()).map(Change::Append)
     }
 
     /// The changes that name columns and roads.
     pub fn names(&self) -> impl Iterator<Item = Change<'_>> {
-        let roads = self.roads().objects().map(|(road, id)| Change::Road(road, id));
+        let roads = self.roads().journalled_objects().map(|(road, id)| Change::Road(road, id));
         self.columns.iter().map(|name| Change::Column(name)).chain(roads)
     }
 
-    /// The approximate size of [`changes`](Self::changes) in the journal.
+    fn id_bytes(&self) -> usize {
+        self.chunks.iter().map(|chunk| chunk.text_bytes() + 2 * chunk.len()).sum()
+    }
+
+    /// About the size of [`names`](Self::names) and [`appended_ids`](Self::appended_ids) in the journal.
     pub fn journal_bytes(&self) -> usize {
-        let ids: usize = self.chunks.iter().map(|chunk| chunk.text.len()).sum();
-        let roads =
-            self.roads.as_ref().map_or(0, |roads| roads.journal_bytes() + 5 * roads.numbers);
-        ids + roads
-            + 2 * self.numbers
-            + self.columns.iter().map(|name| name.len() + 3).sum::<usize>()
+        let roads = self.roads().id_bytes() + 5 * self.roads().numbers;
+        self.id_bytes() + roads + self.columns.iter().map(|name| name.len() + 3).sum::<usize>()
     }
 }

@@ -27,8 +27,8 @@ impl Editor {
         }
         let kept = EntryCounts { reports: holding.len() as u64, removals: 0 };
         let remnant = remnant(&self.history, txn, &holding, past.last)?;
-        self.cut_windows(txn, Some(Span::since(before)))?;
-        self.add_segment(txn, 0, &remnant)?;
+        self.cut_windows(txn, &self.history.segments.clone(), Some(Span::since(before)))?;
+        self.add_segment(txn, 0, remnant)?;
         self.forget_departed(txn, before, &holding)?;
         self.history.record.tally.change(kept, lost);
         Ok(lost.total().saturating_sub(kept.reports))
@@ -41,16 +41,18 @@ impl Editor {
         before: Tick,
         holding: &[(Object, Tick)],
     ) -> Result<()> {
-        let mut departed = latest::all(self.history.record.latest, txn, self.history.rules)?;
+        let mut departed = latest::all(&self.history.record.latest, txn, self.history.rules)?;
         departed.retain(|entry| {
             entry.time < before && holding.binary_search(&(entry.object, entry.time)).is_err()
         });
         let updates: Vec<_> = departed.iter().map(|entry| Update::Clear(entry.object)).collect();
         self.update_latest(txn, &updates)?;
-        departed.retain(|entry| self.history.head.timeline(entry.object).is_none());
-        departed
-            .iter()
-            .try_for_each(|entry| self.change_dictionary(Change::Assign(entry.object, "")))
+        for entry in departed {
+            if self.history.head.last_entry(entry.object)?.0.is_none() {
+                self.change_dictionary(Change::Assign(entry.object, ""))?;
+            }
+        }
+        Ok(())
     }
 }
 

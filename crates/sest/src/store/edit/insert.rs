@@ -3,6 +3,7 @@
 use sest_pager::{ReadPages, WriteTxn};
 
 use super::Editor;
+use super::merge::MERGE_MARKS;
 use super::neighbours::{Replacement, Stored};
 use crate::model::{Entry, Span, Tracks};
 use crate::store::catalog::EntryCounts;
@@ -29,19 +30,30 @@ impl Editor {
         if large {
             self.seal(txn, patch)?;
         } else {
-            self.log(txn, &patch)?;
+            self.log(txn, patch)?;
         }
         Ok(repeats + lost.total())
     }
 
-    fn log(&mut self, txn: &mut WriteTxn, patch: &Patch) -> Result<()> {
-        let History { record, head, rules, .. } = &mut self.history;
-        head.apply(patch, *rules);
-        if head.weight() >= self.sizes.head {
-            return self.seal_head(txn);
+    fn log(&mut self, txn: &mut WriteTxn, patch: Patch) -> Result<()> {
+        let (History { record, head, rules, .. }, full) = (&mut self.history, self.sizes.head);
+        let (before, added) = (head.weight()?, patch.tracks.weight());
+        let passed = |weight| MERGE_MARKS.iter().filter(|&&mark| 8 * weight >= mark * full).count();
+        if before + added >= full {
+            head.apply(patch, *rules);
+            self.seal_head_without_merging(txn)?;
+        } else {
+            record.head.append(
+                txn,
+                kind::HEAD_LOG,
+                &head_log::record(record.number, &patch, *rules),
+            )?;
+            head.apply(patch, *rules);
         }
-        record.head.append(txn, kind::HEAD_LOG, &head_log::record(record.number, patch, *rules))?;
-        Ok(())
+        match passed(before + added) - passed(before) {
+            0 if before + added < full => Ok(()),
+            marks => self.merge_up_to(txn, marks),
+        }
     }
 }
 

@@ -5,12 +5,15 @@
 //! - Neighbours in a layer are merged once that makes the largest 2.5 times as large, up to the
 //!   size of a segment. So an entry is rewritten only a few times.
 //! - A segment with many hidden spans is rewritten without them.
+//!
+//! A small commit that fills the head leaves large merges to later ones, which do one each when the
+//! next head is well on its way. Meanwhile another thread prepares it (see `ahead`).
 
 use std::sync::Arc;
 
 use sest_pager::WriteTxn;
 
-use super::Editor;
+use super::{Editor, MergeAhead};
 use crate::Result;
 use crate::model::{Span, Tick};
 use crate::store::segment::Segment;
@@ -24,14 +27,31 @@ enum MergeAction {
     Merge(Segments, u32),
 }
 
+/// The shares of a full head, in eighths, at which a deferred merge is done.
+pub(super) const MERGE_MARKS: [u64; 3] = [5, 6, 7];
+/// A lighter merge is over before a thread would help.
+const AHEAD_WEIGHT: u64 = 1 << 13;
+
 impl Editor {
     pub(super) fn merge_as_needed(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        self.merge_up_to(txn, usize::MAX)
+    }
+
+    /// Does what is needed, until a merge is due that is larger than a head and `large` such have
+    /// been done.
+    pub(super) fn merge_up_to(&mut self, txn: &mut WriteTxn, mut large: usize) -> Result<()> {
         // Each action removes a layer, a segment or hidden spans. Weights are estimates, so the
         // loop is bounded.
         for _ in 0..4 * self.history.segments.len() {
             match next_action(&self.history.segments, self.sizes) {
                 None => break,
-                Some(MergeAction::Merge(segments, layer)) => self.merge(txn, segments, layer)?,
+                Some(MergeAction::Merge(segments, layer)) => {
+                    let cost = usize::from(weight(&segments) > self.sizes.head);
+                    self.has_deferred = cost > large;
+                    let Some(left) = large.checked_sub(cost) else { break };
+                    large = left;
+                    self.merge(txn, segments, layer)?;
+                }
                 Some(MergeAction::Move(segments, layer)) => {
                     segments.iter().try_for_each(|segment| {
                         self.put_segment(txn, Segment { layer, ..Segment::clone(segment) })
@@ -42,14 +62,32 @@ impl Editor {
         Ok(())
     }
 
+    pub(super) fn prepare_next_merge(&mut self, txn: &WriteTxn) -> Result<()> {
+        if let Some(MergeAction::Merge(segments, _)) =
+            next_action(&self.history.segments, self.sizes)
+            && self.sizes.threads.count() > 1
+            && weight(&segments) >= AHEAD_WEIGHT
+            && windows(&segments, self.sizes) == [Span::ALL]
+        {
+            let ahead = MergeAhead::start(&self.history, txn, segments, self.blueprint(txn))?;
+            self.history.merge_ahead = ahead.map(Arc::new);
+        }
+        Ok(())
+    }
+
     fn merge(&mut self, txn: &mut WriteTxn, mut segments: Segments, layer: u32) -> Result<()> {
+        // Any change to the segments clears it, so it is this very merge.
+        if let Some(prepared) = self.history.merge_ahead.take().and_then(|ahead| ahead.take()) {
+            segments.iter().try_for_each(|spent| self.drop_segment(txn, spent))?;
+            return self.add_prepared(txn, layer, prepared);
+        }
         for window in windows(&segments, self.sizes) {
             self.cancel.check()?;
             let tracks = self.history.gather(txn, &segments, &Patch::default(), window)?;
             for spent in segments.extract_if(.., |segment| segment.window.last <= window.last) {
                 self.drop_segment(txn, &spent)?;
             }
-            self.add_segment(txn, layer, &tracks)?;
+            self.add_segment(txn, layer, tracks)?;
         }
         Ok(())
     }
@@ -89,8 +127,13 @@ fn next_action(segments: &[Arc<Segment>], sizes: Sizes) -> Option<MergeAction> {
     let layers: Vec<_> = sorted.chunk_by(|a, b| a.layer == b.layer).collect();
     // Anything this small is merged at once: it costs a few pages, and would cost each query one.
     let merge_threshold = sizes.head / 16;
-    let overlapping =
-        || layers.windows(2).rev().find_map(|pair| merge_down(pair[1], pair[0], merge_threshold));
+    let overlapping = || {
+        layers
+            .windows(2)
+            .rev()
+            .filter(|pair| !pair[1][0].is_dormant())
+            .find_map(|pair| merge_down(pair[1], pair[0], merge_threshold))
+    };
     let neighbouring =
         || layers.iter().find_map(|layer| merge_neighbours(layer, merge_threshold, sizes.segment));
     let too_many_hidden = || {

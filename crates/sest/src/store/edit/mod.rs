@@ -1,7 +1,9 @@
 //! Changing a collection within a write transaction.
 
+mod ahead;
 mod compact;
 mod delete;
+mod dormant;
 mod expire;
 mod insert;
 mod merge;
@@ -13,14 +15,14 @@ use std::sync::Arc;
 
 use sest_pager::{BTree, Chain, ReadPages, WriteTxn};
 
-use super::dictionary::Dictionary;
 use super::dictionary::journal::{Change, Journal};
-use super::segment::Segment;
 use super::segment::track_page::Owner;
+use super::segment::{Blueprint, Prepared, Segment};
 use super::{History, Sizes};
 use crate::codec::OnPage;
-use crate::model::Tracks;
+use crate::model::{Span, Tracks};
 use crate::{Cancel, Result, kind};
+pub use ahead::MergeAhead;
 pub use roads::RoadChanges;
 
 /// A collection as the transaction has changed it so far. After an error it must be discarded.
@@ -28,13 +30,15 @@ pub struct Editor {
     pub history: History,
     journal: Journal,
     sizes: Sizes,
+    /// A large merge was left for a later commit.
+    has_deferred: bool,
     pub cancel: Cancel,
 }
 
 impl Editor {
     pub fn new(history: History, txn: &WriteTxn, sizes: Sizes, cancel: Cancel) -> Self {
         let journal = Journal::new(&history.record, &history.dictionary, txn.payload_size());
-        Self { history, journal, sizes, cancel }
+        Self { history, journal, sizes, has_deferred: false, cancel }
     }
 
     pub fn change_dictionary(&mut self, change: Change<'_>) -> Result<()> {
@@ -47,15 +51,11 @@ impl Editor {
 
     /// Writes the dictionary's changes and the catalogue's record.
     pub fn save(&mut self, txn: &mut WriteTxn, name: &str) -> Result<()> {
-        let History { record, dictionary, .. } = &mut self.history;
-        // Rewrite a journal that mostly describes deleted ids.
-        if record.dictionary.len() > (2 * dictionary.journal_bytes() + txn.payload_size()) as u64 {
-            std::mem::replace(&mut record.dictionary, Chain::EMPTY).free(txn, kind::DICTIONARY)?;
-            record.dictionary_stamp = txn.commit_number();
-            self.journal = Journal::new(record, &Dictionary::default(), txn.payload_size());
-            dictionary.changes().for_each(|change| self.journal.add(change));
+        self.save_dictionary(txn)?;
+        if std::mem::take(&mut self.has_deferred) {
+            self.prepare_next_merge(txn)?;
         }
-        self.journal.append_to(&mut record.dictionary, txn)?;
+        let record = &mut self.history.record;
         record.stamp = txn.commit_number();
         let mut catalog = BTree::at(txn.root());
         catalog.insert(txn, name.as_bytes(), &record.encode())?;
@@ -63,18 +63,55 @@ impl Editor {
         Ok(())
     }
 
-    /// Writes `tracks` as a new segment of `layer`, unless they are empty.
-    fn add_segment(&mut self, txn: &mut WriteTxn, layer: u32, tracks: &Tracks) -> Result<()> {
-        let record = &mut self.history.record;
-        // Ids go before their reports, so that a file that has lost its end can be salvaged.
-        self.journal.append_to(&mut record.dictionary, txn)?;
-        let owner = Owner { collection: record.number, segment: record.next_segment };
-        record.next_segment = record.next_segment.saturating_add(1);
-        let (settings, threads) = (&record.settings, self.sizes.threads);
-        match Segment::build(txn, owner, layer, tracks, settings, &self.cancel, threads)? {
-            Some(segment) => self.put_segment(txn, segment),
-            None => Ok(()),
+    fn save_dictionary(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        let History { record, dictionary, .. } = &mut self.history;
+        let folds = dictionary.is_due_to_fold(self.sizes.head as usize / 2);
+        if folds {
+            record.ids = dictionary.fold(txn, record.number)?;
+            *dictionary = Arc::new(dictionary.with_ids(record.ids));
         }
+        let is_mostly_deleted = !dictionary.is_paged()
+            && record.dictionary.len()
+                > (2 * dictionary.journal_bytes() + txn.payload_size()) as u64;
+        if folds || is_mostly_deleted {
+            std::mem::replace(&mut record.dictionary, Chain::EMPTY).free(txn, kind::DICTIONARY)?;
+            record.dictionary_stamp = txn.commit_number();
+            self.journal = Journal::restarted(record, txn.payload_size());
+            dictionary.names().chain(dictionary.appended_ids()).for_each(|it| self.journal.add(it));
+        }
+        self.journal.append_to(&mut record.dictionary, txn)
+    }
+
+    /// For the next segment.
+    fn blueprint(&self, txn: &WriteTxn) -> Blueprint {
+        let record = &self.history.record;
+        Blueprint {
+            owner: Owner { collection: record.number, segment: record.next_segment },
+            settings: record.settings,
+            payload: txn.payload_size(),
+            cancel: self.cancel.clone(),
+            threads: self.sizes.threads,
+        }
+    }
+
+    /// Writes `tracks` as a new segment of `layer`, unless they are empty.
+    fn add_segment(&mut self, txn: &mut WriteTxn, layer: u32, tracks: Tracks) -> Result<()> {
+        let prepared = Prepared::new(tracks, &self.blueprint(txn))?;
+        self.add_prepared(txn, layer, prepared)
+    }
+
+    fn add_prepared(
+        &mut self,
+        txn: &mut WriteTxn,
+        layer: u32,
+        prepared: Option<Prepared>,
+    ) -> Result<()> {
+        // Ids go before their reports, so that a file that has lost its end can be salvaged.
+        self.save_dictionary(txn)?;
+        let Some(prepared) = prepared else { return Ok(()) };
+        let segment = prepared.write(txn, &self.blueprint(txn), layer)?;
+        self.history.record.next_segment = segment.owner.segment.saturating_add(1);
+        self.put_segment(txn, segment)
     }
 
     /// Records a new segment, or a new state of one.
@@ -93,15 +130,20 @@ impl Editor {
     }
 
     fn segments_without(&mut self, txn: &WriteTxn, segment: &Segment) -> &mut Vec<Arc<Segment>> {
-        self.history.record.seal_stamp = txn.commit_number();
+        (self.history.record.seal_stamp, self.history.merge_ahead) = (txn.commit_number(), None);
         let segments = Arc::make_mut(&mut self.history.segments);
         segments.retain(|other| other.owner != segment.owner);
         segments
     }
 
-    /// Cuts every segment's window to `kept`, and drops those that have nothing left.
-    fn cut_windows(&mut self, txn: &mut WriteTxn, kept: Option<crate::model::Span>) -> Result<()> {
-        for segment in self.history.segments.clone().iter() {
+    /// Cuts the windows of some segments to `kept`, and drops those that have nothing left.
+    fn cut_windows(
+        &mut self,
+        txn: &mut WriteTxn,
+        segments: &[Arc<Segment>],
+        kept: Option<Span>,
+    ) -> Result<()> {
+        for segment in segments {
             match kept.and_then(|kept| kept.intersect(segment.window)) {
                 None => self.drop_segment(txn, segment)?,
                 Some(window) if window == segment.window => {}

@@ -33,7 +33,7 @@ impl Editor {
         let (network, names) = (self.history.record.network, self.history.dictionary.roads());
         let mut versions: BTreeMap<_, _> = versions
             .into_iter()
-            .filter_map(|(name, own)| Some((names.find(&name)?, own)))
+            .filter_map(|(name, own)| Some((names.find_journalled(&name)?, own)))
             .collect();
         let mut changed = Vec::new();
         for &number in used.union(&versions.keys().copied().collect()) {
@@ -67,7 +67,7 @@ impl Editor {
         };
         let mut new: Vec<_> = versions
             .iter()
-            .filter(|(name, _)| names.find(name).is_none())
+            .filter(|(name, _)| names.find_journalled(name).is_none())
             .map(|(name, own)| (name, bounds(own)))
             .collect();
         let (count, first) = (new.len(), names.numbers() as RoadNumber);

@@ -1,33 +1,43 @@
-//! The head: the patches since the last seal, by object and by place.
+//! The head: the patches since the last seal.
 //!
-//! On disk it is one page chain (see `head_log`).
-//! In memory it is a persistent structure: a commit copies the few parts that it touches, and
-//! snapshots share the rest.
+//! On disk it is one page chain (see `head_log`). In memory it is a short stack of immutable
+//! *slabs*, each of which overrules the older ones within its claims. A commit adds a slab, and the
+//! newest few are merged as they pile up, so snapshots share nearly everything.
 
-mod index;
-mod timeline;
+mod places;
+mod slab;
 
-use index::{Leaf, ObjectIndex};
-pub use timeline::Timeline;
+use std::sync::Arc;
 
-use super::{Patch, head_log};
+use sest_pager::PageId;
+use slab::Slab;
+pub use slab::SlabContent;
+
+use super::Patch;
 use crate::Result;
-use crate::cache::prefetch;
-use crate::codec::block::{Need, RunFilter, RunSink};
-use crate::codec::{Decoded, Reader};
-use crate::model::{Entry, Object, Rect, Rules, Run, Span};
+use crate::codec::block::{RunFilter, RunSink};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
+
+/// Slabs are merged once that makes the largest of them this many times as large.
+const GROWTH: u64 = 3;
 
 #[derive(Clone, Default)]
 pub struct Head {
-    index: ObjectIndex,
+    /// Oldest first.
+    slabs: Vec<Arc<Slab>>,
     /// Around every claim.
     hull: Option<Span>,
-    weight: u64,
 }
 
 impl Head {
-    pub fn weight(&self) -> u64 {
-        self.weight
+    /// The content of each slab, oldest first.
+    pub fn contents(&self) -> impl DoubleEndedIterator<Item = Result<&SlabContent>> {
+        self.slabs.iter().map(|slab| slab.content())
+    }
+
+    /// The weight of all that has been logged.
+    pub fn weight(&self) -> Result<u64> {
+        self.contents().map(|content| Ok(content?.weight)).sum()
     }
 
     pub fn hull(&self) -> Option<Span> {
@@ -38,108 +48,103 @@ impl Head {
         self.hull.is_some_and(|hull| hull.overlaps(span))
     }
 
-    pub fn bounds(&self) -> Rect {
-        self.index.leaves().iter().fold(Rect::NOWHERE, |all, leaf| all.union(&leaf.bounds))
+    pub fn bounds(&self, rules: Rules) -> Result<Rect> {
+        self.contents().try_fold(Rect::NOWHERE, |all, content| {
+            Ok(content?.patch.tracks.runs().fold(all, |all, run| all.union(&run.bounds(rules))))
+        })
     }
 
-    #[inline]
-    pub fn timeline(&self, object: Object) -> Option<&Timeline> {
-        self.index.get(object).map(|own| &*own.timeline)
+    pub fn apply(&mut self, patch: Patch, rules: Rules) {
+        self.push(Slab::of(patch.tracks.weight(), patch, rules), rules);
     }
 
-    /// The spans in which the head overrules the segments.
-    #[inline]
-    pub fn claims(&self, object: Object) -> &[Span] {
-        self.index.get(object).map_or(&[], |own| own.claims())
-    }
-
-    /// Each object's last entry in the head, in no order.
-    pub fn last_entries(&self) -> impl Iterator<Item = Entry> {
-        self.index.objects().filter_map(|own| own.timeline.last_entry())
-    }
-
-    pub fn apply(&mut self, patch: &Patch, rules: Rules) {
-        self.weight += patch.tracks.weight();
-        patch.by_claim().for_each(|(object, claim, runs)| self.splice(object, claim, runs, rules));
-    }
-
-    fn splice<'a>(
-        &mut self,
-        object: Object,
-        claim: Span,
-        runs: impl Iterator<Item = Run<'a>> + Clone,
-        rules: Rules,
-    ) {
-        self.hull = Some(self.hull.map_or(claim, |hull| hull.hull(claim)));
-        let bounds = runs.clone().fold(Rect::NOWHERE, |all, run| all.union(&run.bounds(rules)));
-        self.index.change(object, bounds, |timeline| timeline.splice(claim, runs, rules));
-    }
-
-    /// Applies a stretch of the log.
-    pub fn replay(&mut self, log: &[u8], rules: Rules) -> Decoded<()> {
-        let (reader, mut patches) = (&mut Reader(log), Vec::new());
-        while !reader.is_empty() {
-            let (_, patch) = head_log::read_record(reader)?;
-            patches.push(Patch::decode(patch, rules)?);
-        }
-        self.weight += patches.iter().map(|patch| patch.tracks.weight()).sum::<u64>();
-        // Object by object, each timeline is built while it is in the processor's cache.
-        let claims: Vec<_> = patches.iter().flat_map(Patch::by_claim).collect();
-        let mut order: Vec<_> = claims.iter().map(|claim| claim.0).zip(0_u32..).collect();
-        order.sort_unstable();
-        for (_, at) in order {
-            let (object, claim, runs) = claims[at as usize].clone();
-            self.splice(object, claim, runs, rules);
-        }
+    /// Adds a stretch of the log that starts on `page`.
+    pub fn replay(&mut self, log: Vec<u8>, page: PageId, rules: Rules) -> Result<()> {
+        self.push(Slab::of_log(log, page, rules)?, rules);
         Ok(())
+    }
+
+    fn push(&mut self, slab: Option<Slab>, rules: Rules) {
+        let Some(slab) = slab else { return };
+        self.hull = Some(self.hull.map_or(slab.hull, |hull| hull.hull(slab.hull)));
+        self.slabs.push(Arc::new(slab));
+        let decoded = self.slabs.iter().rev().map_while(|slab| slab.content_if_decoded());
+        let (mut total, mut largest, mut merged) = (0, 0, (0, 0));
+        for (content, count) in decoded.clone().zip(1..) {
+            (total, largest) = (total + content.weight, largest.max(content.weight));
+            merged = if total >= GROWTH * largest { (count, total) } else { merged };
+        }
+        let (count, weight) = merged;
+        if count > 1 {
+            let mut patches: Vec<_> = decoded.take(count).map(|content| &content.patch).collect();
+            patches.reverse();
+            let slab = Slab::of(weight, Patch::overlay(&patches, rules), rules);
+            self.slabs.truncate(self.slabs.len() - count);
+            self.slabs.extend(slab.map(Arc::new));
+        }
+    }
+
+    /// Yields what is left of a run outside the claims of the slabs from `first` on.
+    #[inline]
+    pub fn each_unclaimed(
+        &self,
+        first: usize,
+        run: Run<'_>,
+        rules: Rules,
+        found: &mut RunSink<'_>,
+    ) -> Result<()> {
+        for (at, slab) in self.slabs.iter().enumerate().skip(first) {
+            if !slab.hull.overlaps(run.span) {
+                continue;
+            }
+            match slab.content()?.claims(run.object()) {
+                [] => {}
+                [only] if !only.overlaps(run.span) => {}
+                [only] if only.covers(run.span) => return Ok(()),
+                claims => {
+                    let rest = |run: Run<'_>| self.each_unclaimed(at + 1, run, rules, found);
+                    return run.each_outside(claims, rules, rest);
+                }
+            }
+        }
+        found(run)
+    }
+
+    /// Each slab that may have something within `span`, with its place.
+    pub fn slabs_within(&self, span: Span) -> impl Iterator<Item = (usize, Result<&SlabContent>)> {
+        let slabs = self.slabs.iter().enumerate();
+        slabs
+            .filter(move |(_, slab)| slab.hull.overlaps(span))
+            .map(|(at, slab)| (at, slab.content()))
     }
 
     /// Yields every run that may touch the window, clipped to the span.
-    pub fn search(&self, filter: RunFilter<'_>, found: &mut RunSink<'_>) -> Result<()> {
-        let leaves = self.index.leaves();
-        let first = match filter.need {
-            Need::Nearest(point) => Vec::from_iter(self.index.leaves_around(point)),
-            Need::Runs | Need::Presence => Vec::new(),
-        };
-        first.iter().try_for_each(|&at| search_leaf(&leaves[at], filter, found))?;
-        let mut window = filter.window.get();
-        for (at, leaf) in leaves.iter().enumerate() {
-            if window.overlaps(&leaf.bounds) && !first.contains(&at) {
-                search_leaf(leaf, filter, found)?;
-                window = filter.window.get();
-            }
+    pub fn search(&self, wanted: RunFilter<'_>, found: &mut RunSink<'_>) -> Result<()> {
+        for (at, content) in self.slabs_within(wanted.span) {
+            content?
+                .search(wanted, &mut |run| self.each_unclaimed(at + 1, run, wanted.rules, found))?;
         }
         Ok(())
     }
 
-    /// All of it, as one patch.
-    pub fn to_patch(&self) -> Patch {
-        let mut objects: Vec<_> = self.index.objects().collect();
-        objects.sort_unstable_by_key(|own| own.object);
-        let mut patch = Patch::default();
-        for own in objects {
-            own.claims().iter().for_each(|&claim| patch.claims.push(own.object, claim));
-            let runs = own.timeline.chunks.iter().flat_map(|chunk| chunk.runs());
-            runs.for_each(|run| patch.tracks.push(run));
+    /// An object's last entry here, and whether the head claims all ticks after it.
+    pub fn last_entry(&self, object: Object) -> Result<(Option<Entry>, bool)> {
+        let mut last = None::<Entry>;
+        for content in self.contents().rev() {
+            let content = content?;
+            let Some(own) = content.last_entry(object) else { continue };
+            last = last.filter(|last| last.time >= own.time).or(Some(own));
+            let ends = |claim: &Span| claim.last == Tick::MAX && claim.first <= own.time;
+            if content.claims(object).last().is_some_and(ends) {
+                return Ok((last, true));
+            }
         }
-        patch
+        Ok((last, false))
     }
-}
 
-fn search_leaf(leaf: &Leaf, filter: RunFilter<'_>, found: &mut RunSink<'_>) -> Result<()> {
-    let RunFilter { window, span, rules, .. } = filter;
-    // Without a branch for each object, and so that the timelines are fetched side by side.
-    let (mut wanted, rect) = (0_u64, window.get());
-    for (place, own) in leaf.objects.iter().enumerate() {
-        wanted |= u64::from(rect.overlaps(&own.bounds) & own.hull.overlaps(span)) << place;
+    /// All of it, as one patch.
+    pub fn to_patch(&self, rules: Rules) -> Result<Patch> {
+        let patches = self.contents().map(|content| Ok(&content?.patch));
+        Ok(Patch::overlay(&patches.collect::<Result<Vec<_>>>()?, rules))
     }
-    let wanted = std::iter::successors(Some(wanted), |rest| Some(rest & rest.wrapping_sub(1)))
-        .take_while(|&rest| rest != 0)
-        .map(|rest| &leaf.objects[rest.trailing_zeros() as usize]);
-    wanted.clone().for_each(|own| prefetch(&*own.timeline));
-    for own in wanted.filter(|own| window.get().overlaps(&own.bounds)) {
-        let runs = own.timeline.chunks_within(span).iter().flat_map(|chunk| chunk.runs());
-        runs.filter_map(|run| run.clip(span, rules)).try_for_each(&mut *found)?;
-    }
-    Ok(())
 }

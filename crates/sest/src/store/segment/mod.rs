@@ -6,26 +6,27 @@
 
 mod directory;
 mod hidden;
+mod prepared;
 mod profile;
 pub mod track_page;
 
 use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
-use crate::codec::block::{Need, RunFilter, RunSink, Scales};
+use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{Decoded, OnPage, Put, Reader};
 use crate::method::lower_trees::RoadRanges;
 use crate::method::trails::Trails;
-use crate::method::{BuildJob, Draft, Node, SpaceIndex};
-use crate::model::{Entry, Object, Rect, Rules, Run, Settings, Span, Tracks};
-use crate::threads::Threads;
-use crate::{Cancel, Result, kind};
+use crate::method::{Node, SpaceIndex};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span};
+use crate::{Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
 pub use hidden::{Hidden, decode as decode_hidden};
-pub use profile::Profile;
+pub use prepared::{Blueprint, Prepared};
+pub use profile::{Profile, sample_times};
 use track_page::{Owner, RowCache, TrackPage};
 
-/// Below this many entries, a second thread costs more than it saves.
-const PARALLEL_ENTRIES: usize = 1 << 13;
+/// The layer of the segments that a takeover leaves alone. They may overlap in time.
+pub const DORMANT_LAYER: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub struct Segment {
@@ -46,52 +47,9 @@ pub struct Segment {
 }
 
 impl Segment {
-    /// Writes `tracks` as a segment, unless they are empty.
-    pub fn build(
-        txn: &mut WriteTxn,
-        owner: Owner,
-        layer: u32,
-        tracks: &Tracks,
-        settings: &Settings,
-        cancel: &Cancel,
-        threads: Threads,
-    ) -> Result<Option<Self>> {
-        let (Some(window), Some(last)) = (tracks.hull(), tracks.last()) else { return Ok(None) };
-        let times = profile::sample_times(tracks, window);
-        let (scales, payload) = (Scales::choose(tracks.entries()), txn.payload_size());
-        let mut attributes = Chain::EMPTY;
-        let (rules, Settings { method, tuning, .. }) = (settings.rules(), *settings);
-        let job = BuildJob {
-            tracks,
-            span: window,
-            times: &times,
-            rules,
-            tuning,
-            scales,
-            payload,
-            cancel,
-            threads,
-        };
-        let draft = || Draft::new(method, job);
-        let write_tracks =
-            || track_page::write(txn, owner, tracks, rules, scales, &mut attributes, cancel);
-        let (draft, fences) =
-            threads.unless(tracks.entries().len() < PARALLEL_ENTRIES).both(draft, write_tracks);
-        let directory = Directory::write(txn, fences?)?;
-        let (space, bounds) = draft?.write(txn)?;
-        Ok(Some(Self {
-            owner,
-            layer,
-            window,
-            bounds,
-            profile: Profile::new(tracks, &times),
-            last_object: last.object(),
-            directory,
-            attributes,
-            space,
-            hidden: Hidden::default(),
-            rules,
-        }))
+    /// Whether it holds the last positions of objects that have fallen silent.
+    pub fn is_dormant(&self) -> bool {
+        self.layer == DORMANT_LAYER
     }
 
     /// Its key in the collection's B+tree of segments.
@@ -154,13 +112,9 @@ impl Segment {
         if hidden.len() == 0 {
             return self.space.read(pages, part, wanted, entries, found);
         }
-        self.space.read(
-            pages,
-            part,
-            RunFilter { need: Need::Runs, ..wanted },
-            entries,
-            &mut |run| run.each_outside(hidden.of(run.object()), self.rules, &mut *found),
-        )
+        self.space.read(pages, part, wanted.despite_holes(), entries, &mut |run| {
+            run.each_outside(hidden.of(run.object()), self.rules, &mut *found)
+        })
     }
 
     /// Yields the visible runs of a segment on roads that `cuts` may select, clipped to `span`.
@@ -257,8 +211,8 @@ impl Segment {
         for id in self.pages_of(pages, object, span)? {
             let page = pages.read(id, kind::TRACK)?;
             let block = TrackPage::parse(id, &page)?.block;
-            for slot in block.slots_of(object) {
-                let shared = block.span_of(slot).on_page(id)?.intersect(span);
+            for own in block.spans_of(object) {
+                let shared = own.on_page(id)?.intersect(span);
                 if shared.is_some_and(|shared| shared.without(hidden).next().is_some()) {
                     return Ok(true);
                 }
@@ -269,11 +223,19 @@ impl Segment {
 
     /// Its pages, grouped by structure. Listing a structure verifies it.
     pub fn page_groups(&self, pages: &dyn ReadPages) -> [(&'static str, Result<Vec<PageId>>); 5] {
+        let [tracks, directory, attributes, hidden] = self.scanned_page_groups(pages);
+        [tracks, directory, attributes, ("regions", self.space.pages(pages)), hidden]
+    }
+
+    /// Those that a [`scan`](Self::scan) may read.
+    pub fn scanned_page_groups(
+        &self,
+        pages: &dyn ReadPages,
+    ) -> [(&'static str, Result<Vec<PageId>>); 4] {
         [
             ("tracks", self.directory.track_pages(pages)),
             ("track directory", Ok(self.directory.own_pages())),
             ("attributes", self.attributes.pages(pages, kind::ATTRIBUTES).map_err(Into::into)),
-            ("regions", self.space.pages(pages)),
             ("hidden spans", self.hidden.pages(pages)),
         ]
     }

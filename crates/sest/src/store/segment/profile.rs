@@ -56,6 +56,11 @@ impl Profile {
         self.marks.iter().map(|&(tick, _)| tick)
     }
 
+    /// A tick that about half of its weight comes after.
+    pub fn middle(&self) -> Option<Tick> {
+        self.marks.iter().find(|&&(_, after)| after <= self.weight / 2).map(|&(tick, _)| tick)
+    }
+
     /// An estimate of the weight within `span`, which errs high.
     pub fn weight_within(&self, span: Span) -> u64 {
         let mark = |tick| self.marks.partition_point(|&(mark, _)| mark < tick);

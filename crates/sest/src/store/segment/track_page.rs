@@ -8,13 +8,14 @@ use std::sync::Arc;
 use lru::LruCache;
 use sest_pager::{Chain, ChainPos, PageId, ReadPages, WriteTxn};
 
-use super::directory::{Fence, fence};
-use crate::codec::attributes::{self, AttributeRows, MAX_ROW_BYTES, MAX_ROWS};
-use crate::codec::block::{Block, BlockWriter, RUN_REPORTS, Scales};
+use super::directory::{Fence, Key, fence};
+use crate::codec::attributes::{self, AttributeRows, Effort, MAX_ROW_BYTES, MAX_ROWS};
+use crate::codec::block::{Block, BlockWriter, RUN_REPORTS};
 use crate::codec::{Decoded, OnPage, PageFitter, Put, Reader};
 use crate::error::messages;
+use crate::method::BuildJob;
 use crate::model::{Object, Rules, Run, Span, Tracks};
-use crate::{Cancel, Result, kind};
+use crate::{Result, kind};
 
 /// The largest size of the reference to a page's attributes.
 const ATTRIBUTE_LINK_BYTES: usize = 11;
@@ -108,7 +109,7 @@ impl RowCache {
             return Ok(Some(rows.clone()));
         }
         let bytes = Chain::read_at(pages, kind::ATTRIBUTES, at, len)?;
-        let rows = Arc::new(attributes::decode(&bytes, page.block.entry_count()).on_page(at.page)?);
+        let rows = Arc::new(attributes::decode(&bytes, &page.block).on_page(at.page)?);
         self.bytes += size(&rows);
         while self.bytes > Self::MAX_BYTES
             && let Some((_, oldest)) = cached.pop_lru()
@@ -145,43 +146,64 @@ impl<'a> TrackBacklog<'a> {
     }
 }
 
-/// Writes the track pages and their attributes, and returns a fence for each page.
-pub fn write(
-    txn: &mut WriteTxn,
-    owner: Owner,
-    tracks: &Tracks,
-    rules: Rules,
-    scales: Scales,
-    chain: &mut Chain,
-    cancel: &Cancel,
-) -> Result<Vec<Fence>> {
-    let mut payload = Vec::new();
-    owner.encode(&mut payload);
-    let owner_bytes = payload.len();
+/// A track page that has no place in the file yet.
+pub struct EncodedPage {
+    first: Key,
+    block: Vec<u8>,
+    attributes: Vec<u8>,
+}
+
+impl EncodedPage {
+    /// Appends its attributes to `chain`, and writes it.
+    pub fn write(self, txn: &mut WriteTxn, owner: Owner, chain: &mut Chain) -> Result<Fence> {
+        let mut payload = Vec::with_capacity(txn.payload_size());
+        owner.encode(&mut payload);
+        payload.put_varint(self.attributes.len() as u64);
+        if !self.attributes.is_empty() {
+            let at = chain.append(txn, kind::ATTRIBUTES, &self.attributes)?;
+            payload.put_page(at.page);
+            payload.put_varint(at.offset.into());
+        }
+        payload.put_slice(&self.block);
+        let id = txn.allocate()?;
+        txn.write(id, kind::TRACK, &payload)?;
+        Ok(fence(self.first, id))
+    }
+}
+
+/// Cuts the job's tracks into pages.
+pub fn encode(job: &BuildJob<'_>, owner: Owner) -> Result<Vec<EncodedPage>> {
+    let (BuildJob { tracks, rules, .. }, mut header) = (*job, Vec::new());
+    owner.encode(&mut header);
     let link_bytes = if tracks.has_rows() { ATTRIBUTE_LINK_BYTES } else { 1 };
-    let capacity = txn.payload_size() - owner_bytes - link_bytes;
-    let (mut block, mut fitter) = (BlockWriter::new(rules, scales), PageFitter::new(capacity));
+    let capacity = job.payload - header.len() - link_bytes;
+    let (mut writer, mut fitter) = (BlockWriter::new(rules, job.scales), PageFitter::new(capacity));
     let mut backlog = TrackBacklog { tracks, rest: None, next: 0 };
     let mut left: usize = tracks.runs().map(|run| run.len()).sum();
-    let (mut runs, mut fences) = (Vec::new(), Vec::new());
+    let (mut runs, mut pages) = (Vec::new(), Vec::new());
     while left > 0 {
-        cancel.check()?;
+        job.cancel.check()?;
+        writer.start_page();
         let start = backlog;
         let taken = fitter.fit(1, left, |count| {
             backlog = start;
             backlog.take(count, rules, &mut runs);
             let rows = if tracks.has_rows() { share_of_row_limits(&runs, capacity) } else { 0 };
-            block.plan(&runs).max(rows)
+            writer.plan(&runs).max(rows)
         });
         left -= taken.ok_or_else(messages::report_too_large)?;
-        payload.truncate(owner_bytes);
-        put_attributes(txn, chain, &runs, &mut payload)?;
-        block.write(&mut payload);
-        let id = txn.allocate()?;
-        txn.write(id, kind::TRACK, &payload)?;
-        fences.push(fence((runs[0].object(), runs[0].span.first), id));
+        let (mut block, mut attributes) = (Vec::with_capacity(capacity), Vec::new());
+        writer.write(&mut block);
+        if tracks.has_rows() {
+            attributes::encode(&mut attributes, &runs, Effort::Thorough);
+        }
+        pages.push(EncodedPage {
+            first: (runs[0].object(), runs[0].span.first),
+            block,
+            attributes,
+        });
     }
-    Ok(fences)
+    Ok(pages)
 }
 
 /// The runs' use of the limits on attributes, scaled so that reaching a limit equals `capacity`.
@@ -189,23 +211,4 @@ fn share_of_row_limits(runs: &[Run<'_>], capacity: usize) -> usize {
     let sizes = attributes::rows_of(runs).map(<[u8]>::len);
     let (rows, bytes) = sizes.fold((0, 0), |(rows, bytes), len| (rows + 1, bytes + len));
     (rows * capacity).div_ceil(MAX_ROWS).max(bytes.saturating_mul(capacity).div_ceil(MAX_ROW_BYTES))
-}
-
-fn put_attributes(
-    txn: &mut WriteTxn,
-    chain: &mut Chain,
-    runs: &[Run<'_>],
-    payload: &mut Vec<u8>,
-) -> Result<()> {
-    let mut columns = Vec::new();
-    if !runs[0].rows.is_empty() {
-        attributes::encode(&mut columns, runs);
-    }
-    payload.put_varint(columns.len() as u64);
-    if !columns.is_empty() {
-        let at = chain.append(txn, kind::ATTRIBUTES, &columns)?;
-        payload.put_page(at.page);
-        payload.put_varint(at.offset.into());
-    }
-    Ok(())
 }

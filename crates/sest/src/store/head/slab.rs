@@ -1,0 +1,142 @@
+//! A slab: some consecutive patches of the head, as one.
+//!
+//! Its work is done when it is first needed. A long stretch of the log is decoded by the first query
+//! about its time, and pieces are indexed by place only if they are searched again and again.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use hashbrown::HashMap;
+use sest_pager::PageId;
+
+use super::places::Places;
+use crate::Result;
+use crate::codec::block::{RunFilter, RunSink};
+use crate::codec::{Decoded, OnPage, Reader};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
+use crate::store::{Patch, head_log};
+
+/// A stretch of the log up to this long is decoded at once, so that it can be merged with others.
+const EAGER_BYTES: usize = 32 << 10;
+/// Indexing costs about as much as ten scans.
+const SCANS_BEFORE_INDEXING: u32 = 2;
+
+pub(super) struct Slab {
+    /// Around every claim.
+    pub hull: Span,
+    /// Its records and the page of the first, unless it was made with its content.
+    log: (Vec<u8>, PageId),
+    rules: Rules,
+    content: OnceLock<Decoded<SlabContent>>,
+}
+
+impl Slab {
+    /// None if the patch claims nothing.
+    pub fn of(weight: u64, patch: Patch, rules: Rules) -> Option<Self> {
+        let hull = patch.claims.spans().iter().copied().reduce(Span::hull)?;
+        let content = Ok(SlabContent::new(weight, patch)).into();
+        Some(Self { hull, log: Default::default(), rules, content })
+    }
+
+    pub fn of_log(log: Vec<u8>, page: PageId, rules: Rules) -> Result<Option<Self>> {
+        if log.len() <= EAGER_BYTES {
+            let (weight, patch) = decode(&log, rules).on_page(page)?;
+            return Ok(Self::of(weight, patch, rules));
+        }
+        let (reader, mut hull) = (&mut Reader(&log), None::<Span>);
+        while !reader.is_empty() {
+            let (_, patch) = head_log::read_record(reader).on_page(page)?;
+            let widen = |_, claim: Span| hull = Some(hull.map_or(claim, |hull| hull.hull(claim)));
+            Patch::read_claims(&mut Reader(patch), widen).on_page(page)?;
+        }
+        Ok(hull.map(|hull| Self { hull, log: (log, page), rules, content: OnceLock::new() }))
+    }
+
+    #[inline]
+    pub fn content(&self) -> Result<&SlabContent> {
+        let (log, page) = &self.log;
+        let decode =
+            || decode(log, self.rules).map(|(weight, patch)| SlabContent::new(weight, patch));
+        self.content.get_or_init(decode).as_ref().map_err(|fault| *fault).on_page(*page)
+    }
+
+    pub fn content_if_decoded(&self) -> Option<&SlabContent> {
+        self.content.get()?.as_ref().ok()
+    }
+}
+
+/// The weight of some records, and their patches as one.
+fn decode(log: &[u8], rules: Rules) -> Decoded<(u64, Patch)> {
+    let (reader, mut patches) = (&mut Reader(log), Vec::new());
+    while !reader.is_empty() {
+        patches.push(Patch::decode(head_log::read_record(reader)?.1, rules)?);
+    }
+    let weight = patches.iter().map(|patch| patch.tracks.weight()).sum();
+    Ok((weight, Patch::overlay(&Vec::from_iter(&patches), rules)))
+}
+
+/// Where an object's claims and runs are in a patch.
+#[derive(Clone)]
+struct Ranges {
+    claims: Range<u32>,
+    runs: Range<u32>,
+}
+
+pub struct SlabContent {
+    pub(super) patch: Patch,
+    /// Of the patches as they were logged.
+    pub(super) weight: u64,
+    objects: HashMap<Object, Ranges>,
+    scans: AtomicU32,
+    places: OnceLock<Places>,
+}
+
+impl SlabContent {
+    fn new(weight: u64, patch: Patch) -> Self {
+        let mut objects = HashMap::with_capacity(patch.claims.len());
+        for ((object, _, runs), claim) in patch.by_claim().zip(0..) {
+            let runs = runs.start as u32..runs.end as u32;
+            let first = Ranges { claims: claim..claim, runs: runs.clone() };
+            let own = objects.entry(object).or_insert(first);
+            (own.claims.end, own.runs.end) = (claim + 1, runs.end);
+        }
+        Self { patch, weight, objects, scans: AtomicU32::new(0), places: OnceLock::new() }
+    }
+
+    /// The spans in which it overrules older slabs and the segments.
+    #[inline]
+    pub fn claims(&self, object: Object) -> &[Span] {
+        let Some(Ranges { claims, .. }) = self.objects.get(&object) else { return &[] };
+        &self.patch.claims.spans()[claims.start as usize..claims.end as usize]
+    }
+
+    fn runs(&self, object: Object) -> Range<usize> {
+        self.objects.get(&object).map_or(0..0, |own| own.runs.start as usize..own.runs.end as usize)
+    }
+
+    /// An object's first run that has not ended before `tick`.
+    pub fn run_from(&self, object: Object, tick: Tick) -> Option<Run<'_>> {
+        self.patch.tracks.first_lasting(self.runs(object), tick)
+    }
+
+    /// Without attributes.
+    pub fn last_entry(&self, object: Object) -> Option<Entry> {
+        let mut runs = self.runs(object).rev().filter_map(|at| self.patch.tracks.get(at));
+        runs.find_map(|run| run.owned().last().map(|entry| entry.without_row()))
+    }
+
+    /// Yields every run that may touch the window, clipped to the span.
+    pub(super) fn search(&self, wanted: RunFilter<'_>, found: &mut RunSink<'_>) -> Result<()> {
+        let (tracks, RunFilter { window, span, rules, .. }) = (&self.patch.tracks, wanted);
+        let is_due = || self.scans.fetch_add(1, Ordering::Relaxed) >= SCANS_BEFORE_INDEXING;
+        if window.get() != Rect::EVERYWHERE && (self.places.get().is_some() || is_due()) {
+            return self
+                .places
+                .get_or_init(|| Places::new(tracks, rules))
+                .search(tracks, wanted, found);
+        }
+        let runs = tracks.runs().filter_map(|run| run.clip(span, rules));
+        runs.filter(|run| window.get().overlaps(&run.bounds(rules))).try_for_each(found)
+    }
+}
