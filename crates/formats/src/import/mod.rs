@@ -24,8 +24,8 @@ use self::reader::{Message, Reader};
 pub use self::summary::{FileSummary, Progress, Summary};
 use crate::{Error, ImportOptions, Input, Result, guess};
 
-/// Enough to ride out the engine's pauses, at some megabytes.
-const QUEUED_BATCHES: usize = 32;
+/// Enough to go on parsing while the engine builds a segment, at up to about 70 MB.
+const QUEUED_BATCHES: usize = 192;
 /// How soon a cancellation is noticed while the input is silent.
 const PATIENCE: Duration = Duration::from_millis(50);
 

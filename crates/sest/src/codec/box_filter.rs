@@ -68,12 +68,13 @@ impl BoxFilter {
         size_of_val(&*self.groups)
     }
 
-    /// Gives `visit` the numbers of the boxes that may be wanted, in one batch or two.
+    /// Gives `visit` the numbers of the boxes that may be wanted, in one batch or two. It may
+    /// overwrite them.
     #[inline(always)]
     pub fn search(
         &self,
         wanted: RunFilter<'_>,
-        mut visit: impl FnMut(&[u32]) -> Result<()>,
+        mut visit: impl FnMut(&mut [u32]) -> Result<()>,
     ) -> Result<()> {
         let mut found = Vec::with_capacity(self.len.min(256));
         self.overlapping(&wanted.window.get(), wanted.span, &mut found);
@@ -81,12 +82,12 @@ impl BoxFilter {
             && found.len() > NEAREST_FIRST
         {
             let nearest = self.nearest(point, wanted.rules.geographic, &found);
-            visit(&nearest)?;
+            visit(&mut { nearest })?;
             found.clear();
             self.overlapping(&wanted.window.get(), wanted.span, &mut found);
             found.retain(|number| nearest.iter().fold(true, |new, done| new & (done != number)));
         }
-        visit(&found)
+        visit(&mut found)
     }
 
     fn overlapping(&self, rect: &Rect, span: Span, found: &mut Vec<u32>) {
@@ -164,11 +165,11 @@ mod tests {
                 |own: &Extent| own.rect.overlaps(&asked.rect) && own.span.overlaps(asked.span);
             for need in [Need::Runs, Need::Nearest([0.0; 2])] {
                 let (window, mut visits) = (&Cell::new(asked.rect), vec![0; count]);
-                let visit = |numbers: &[u32]| {
+                let visit = |numbers: &mut [u32]| {
                     numbers.iter().for_each(|&number| visits[number as usize] += 1);
                     Ok(())
                 };
-                let wanted = RunFilter { window, span: asked.span, rules, need };
+                let wanted = RunFilter { window, span: asked.span, rules, need, known: None };
                 BoxFilter::new(&boxes).search(wanted, visit).unwrap();
                 assert!(boxes.iter().zip(&visits).all(|(own, &n)| n == 1 || n == 0 && !hits(own)));
                 let others =

@@ -1,6 +1,6 @@
 //! Rows of integers in memory, each field in as few bits as its column needs.
 
-use super::bits::{BitWriter, value_at, width_of};
+use super::bits::{BitWriter, WORD_BITS, mask, value_at, width_of, word_at};
 use crate::cache::prefetch;
 
 #[derive(Clone, Copy, Default)]
@@ -9,6 +9,7 @@ struct Field {
     /// From the start of its row.
     offset: u32,
     width: u32,
+    mask: u64,
 }
 
 pub struct PackedRows<const N: usize> {
@@ -23,7 +24,8 @@ impl<const N: usize> PackedRows<N> {
         for (at, field) in fields.iter_mut().enumerate() {
             let cells = rows.iter().map(|row| row[at]);
             let (least, most) = (cells.clone().min().unwrap_or(0), cells.max().unwrap_or(0));
-            *field = Field { least, offset: row_bits, width: width_of(most.abs_diff(least)) };
+            let width = width_of(most.abs_diff(least));
+            *field = Field { least, offset: row_bits, width, mask: mask(width) };
             row_bits += field.width;
         }
         let mut bytes = Vec::with_capacity(rows.len() * row_bits as usize / 8 + 9);
@@ -37,14 +39,28 @@ impl<const N: usize> PackedRows<N> {
         Self { fields, row_bits: row_bits as usize, bits: bytes.into() }
     }
 
+    /// Most rows take one load, and the compiler drops the fields that the caller does not use.
     #[inline(always)]
-    pub fn get(&self, row: usize, field: usize) -> i64 {
-        let Field { least, offset, width } = self.fields[field];
-        least.wrapping_add_unsigned(value_at(
-            &self.bits,
-            row * self.row_bits + offset as usize,
-            width,
-        ))
+    pub fn get(&self, row: usize) -> [i64; N] {
+        if self.row_bits > WORD_BITS as usize {
+            return self.get_wide(row);
+        }
+        let (word, mut cells) = (word_at(&self.bits, row * self.row_bits), [0; N]);
+        for (cell, field) in cells.iter_mut().zip(&self.fields) {
+            *cell = field.least.wrapping_add_unsigned(word.wrapping_shr(field.offset) & field.mask);
+        }
+        cells
+    }
+
+    #[inline(never)]
+    fn get_wide(&self, row: usize) -> [i64; N] {
+        self.fields.map(|Field { least, offset, width, .. }| {
+            least.wrapping_add_unsigned(value_at(
+                &self.bits,
+                row * self.row_bits + offset as usize,
+                width,
+            ))
+        })
     }
 
     #[inline(always)]

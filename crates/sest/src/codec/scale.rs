@@ -62,6 +62,18 @@ impl Scale {
         ((scaled + 0.5f64.copysign(scaled)) as i64).clamp(-LARGEST_INTEGER, LARGEST_INTEGER)
     }
 
+    /// The same, for a value whose residual is known to be zero.
+    #[inline]
+    pub fn integer_of_exact(self, value: f64) -> i64 {
+        // Added to a small number, this leaves the nearest integer in the low bits.
+        const SHIFT: f64 = (3_u64 << 51) as f64;
+        let scaled = value * self.factor;
+        match scaled.abs() < (1_u64 << 48) as f64 {
+            true => (scaled + SHIFT).to_bits() as i64 - SHIFT.to_bits() as i64,
+            false => self.integer(value),
+        }
+    }
+
     /// The integer and the zigzagged residual.
     #[inline]
     pub fn split(self, value: f64) -> (i64, u64) {

@@ -3,6 +3,9 @@
 //! Its reports are integers at fixed widths, any of which is one load. Its runs are cut into
 //! *stretches* of a few reports, each with a box in a [`BoxFilter`].
 
+use std::hint::select_unpredictable;
+
+use super::bits::width_of;
 use super::block::{Block, Grid, Need, RunFilter, RunSink, Search};
 use super::box_filter::BoxFilter;
 use super::packed_rows::PackedRows;
@@ -12,29 +15,32 @@ use crate::model::{Entry, Extent, Object, Rect, Rules, Run, Span, Tick};
 
 /// The pieces of a stretch. Where runs are short, their steps are long beside the page's region,
 /// and each piece gets a box of its own.
-const STRETCH_PIECES: usize = 12;
+const STRETCH_PIECES: usize = 15;
 const SHORT_RUN: usize = 4;
-
-/// The fields of a stretch: its object, its first and last report, and its span on the grid.
-const OBJECT: usize = 0;
-const START: usize = 1;
-const MORE: usize = 2;
-const FROM: usize = 3;
-/// 0 if it ends with the block.
-const UNTIL: usize = 4;
-
-/// The fields of a report: its time on the grid, and its edges. A point has only the first two.
-const TIME: usize = 0;
-const EDGES: usize = 1;
 
 pub struct Unpacked {
     boxes: BoxFilter,
+    /// Each one's object, first report and count of further ones; its first tick on the grid, and
+    /// the tick after it, or 0 if it ends with the block.
     stretches: PackedRows<5>,
+    /// Each one's time on the grid, and its edges. A point has only the first two.
     reports: PackedRows<5>,
+    /// How many steps of a binary search find any report of a stretch.
+    halvings: u32,
     span: Span,
     grid: i64,
     /// None if some coordinate has a residual. The edges are then the bits of floats.
     scales: Option<[Scale; 2]>,
+}
+
+/// What a stretch has of a span.
+#[derive(Clone, Copy)]
+struct Located {
+    object: Object,
+    span: Span,
+    /// The report that holds at the span's start, and the stretch's last.
+    first: usize,
+    last: usize,
 }
 
 impl Unpacked {
@@ -77,6 +83,7 @@ impl Unpacked {
             boxes: BoxFilter::new(&boxes),
             stretches: PackedRows::new(&stretches),
             reports: PackedRows::new(&reports),
+            halvings: width_of(stretches.iter().map(|own| own[2] as u64).max().unwrap_or(0)),
             span,
             grid: block.grid() as i64,
             scales,
@@ -95,20 +102,26 @@ impl Unpacked {
     ) -> Result<()> {
         let Some(span) = self.span.intersect(wanted.span) else { return Ok(()) };
         let wanted = RunFilter { span, ..wanted };
+        let needs_one_tick = span.first == span.last || wanted.need == Need::Presence;
         self.boxes.search(wanted, |numbers| {
             // All that will be read is fetched first, so that the cache misses overlap.
-            let numbers = || numbers.iter().map(|&number| number as usize);
-            numbers().for_each(|number| self.stretches.prefetch(number));
-            numbers().for_each(|it| self.reports.prefetch(self.stretches.get(it, START) as usize));
-            match (wanted.rules.linear || wraps, wanted.need) {
-                (false, _) if span.first == span.last => {
-                    numbers().try_for_each(|number| self.first_inside(number, wanted, found))
-                }
-                (false, Need::Presence) => {
-                    numbers().try_for_each(|number| self.first_inside(number, wanted, found))
-                }
-                _ => numbers().try_for_each(|it| self.rest(it, wanted, wraps, entries, found)),
+            numbers.iter().for_each(|&number| self.stretches.prefetch(number as usize));
+            let mut kept = 0;
+            for at in 0..numbers.len() {
+                let [object, start, ..] = self.stretches.get(numbers[at] as usize);
+                let is_new = !wanted.knows(object as Object);
+                self.reports.prefetch(if is_new { start as usize } else { 0 });
+                numbers[kept] = numbers[at];
+                kept += usize::from(is_new);
             }
+            for &number in &numbers[..kept] {
+                let Some(own) = self.locate(number as usize, span) else { continue };
+                match needs_one_tick && !wanted.rules.linear && !wraps {
+                    true => self.yield_first_inside(own, wanted, found)?,
+                    false => self.yield_rest(own, wanted, wraps, entries, found)?,
+                }
+            }
+            Ok(())
         })
     }
 
@@ -118,98 +131,81 @@ impl Unpacked {
     }
 
     #[inline(always)]
-    fn time(&self, report: usize) -> Tick {
-        self.tick(self.reports.get(report, TIME))
-    }
-
-    #[inline(always)]
-    fn rect(&self, report: usize, rules: Rules) -> Rect {
-        let edge = |at: usize| match (self.reports.get(report, EDGES + at), &self.scales) {
-            (integer, Some(scales)) => scales[at % 2].exact(integer),
-            (bits, None) => f64::from_bits(bits as u64),
+    fn report(&self, object: Object, at: usize, rules: Rules) -> Entry {
+        let [time, edges @ ..] = self.reports.get(at);
+        let edge = |at: usize| match &self.scales {
+            Some(scales) => scales[at % 2].exact(edges[at]),
+            None => f64::from_bits(edges[at] as u64),
         };
         let (x, y) = (edge(0), edge(1));
-        if rules.rectangles { Rect::new(x, y, edge(2), edge(3)) } else { Rect::at(x, y) }
+        let rect =
+            if rules.rectangles { Rect::new(x, y, edge(2), edge(3)) } else { Rect::at(x, y) };
+        Entry::report(object, self.tick(time), rect)
     }
 
-    /// What a stretch has of `span`, the report that holds at the start of that, and its last.
     #[inline(always)]
-    fn locate(&self, stretch: usize, span: Span) -> Option<(Span, usize, usize)> {
-        let field = |field| self.stretches.get(stretch, field);
-        let last = match field(UNTIL) {
-            0 => self.span.last,
-            until => self.tick(until).wrapping_sub(1),
-        };
-        let span = Span::new(self.tick(field(FROM)).max(span.first), last.min(span.last))?;
-        let (mut at, mut more) = (field(START) as usize, field(MORE) as usize);
-        let last = at + more;
-        while more > 0 {
-            let half = more.div_ceil(2);
-            at += std::hint::select_unpredictable(self.time(at + half) <= span.first, half, 0);
-            more -= half;
+    fn locate(&self, stretch: usize, span: Span) -> Option<Located> {
+        let [object, start, more, from, until] = self.stretches.get(stretch);
+        let end =
+            select_unpredictable(until == 0, self.span.last, self.tick(until).wrapping_sub(1));
+        let span = Span::new(self.tick(from).max(span.first), end.min(span.last))?;
+        let (mut first, last) = (start as usize, (start + more) as usize);
+        // As many halvings for each stretch, so that the loop's end is predicted.
+        for half in (0..self.halvings).rev().map(|power| 1 << power) {
+            let next = last.min(first + half);
+            first = select_unpredictable(
+                self.tick(self.reports.get(next)[0]) <= span.first,
+                next,
+                first,
+            );
         }
-        Some((span, at, last))
+        Some(Located { object: object as Object, span, first, last })
     }
 
     /// Under step motion, yields the first tick at which a stretch is in the window.
     #[inline(always)]
-    fn first_inside(
+    fn yield_first_inside(
         &self,
-        stretch: usize,
+        own: Located,
         wanted: RunFilter<'_>,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
-        let Some((span, first, last)) = self.locate(stretch, wanted.span) else { return Ok(()) };
-        let window = wanted.window.get();
-        for report in first..last + 1 {
-            let (time, rect) = (self.time(report), self.rect(report, wanted.rules));
-            if time > span.last {
-                break;
+        let (Located { object, span, mut first, last }, window) = (own, wanted.window.get());
+        let mut entry = self.report(object, first, wanted.rules);
+        while !window.overlaps(&entry.rect) {
+            if span.first == span.last || first == last {
+                return Ok(());
             }
-            if window.overlaps(&rect) {
-                let entry =
-                    Entry::report(self.stretches.get(stretch, OBJECT) as Object, time, rect);
-                return found(Run {
-                    span: Span::at(time.max(span.first)),
-                    entries: &[entry],
-                    rows: &[],
-                });
-            }
-            if span.first == span.last {
-                break;
+            first += 1;
+            entry = self.report(object, first, wanted.rules);
+            if entry.time > span.last {
+                return Ok(());
             }
         }
-        Ok(())
+        found(Run { span: Span::at(entry.time.max(span.first)), entries: &[entry], rows: &[] })
     }
 
     /// Yields what a stretch has of the span, or just one tick if that proves its presence.
     #[inline(always)]
-    fn rest(
+    fn yield_rest(
         &self,
-        stretch: usize,
-        RunFilter { window, span, rules, need }: RunFilter<'_>,
+        Located { object, span, first, last }: Located,
+        RunFilter { window, rules, need, .. }: RunFilter<'_>,
         wraps: bool,
         entries: &mut Vec<Entry>,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
-        let Some((span, first, last)) = self.locate(stretch, span) else { return Ok(()) };
-        let (object, window) = (self.stretches.get(stretch, OBJECT) as Object, window.get());
-        let mut bounds = Rect::NOWHERE;
+        let (window, mut bounds) = (window.get(), Rect::NOWHERE);
         entries.clear();
-        for report in first..last + 1 {
-            let time = self.time(report);
+        for at in first..last + 1 {
+            let entry @ Entry { time, rect, .. } = self.report(object, at, rules);
             if time > span.last && !rules.linear {
                 break;
             }
-            let entry = Entry::report(object, time, self.rect(report, rules));
-            if need == Need::Presence
-                && !wraps
-                && span.contains(time)
-                && window.overlaps(&entry.rect)
-            {
+            if need == Need::Presence && !wraps && span.contains(time) && window.overlaps(&rect) {
                 return found(Run { span: Span::at(time), entries: &[entry], rows: &[] });
             }
-            bounds = bounds.union(&entry.rect);
+            bounds = bounds.union(&rect);
             entries.push(entry);
             if time >= span.last {
                 break;

@@ -257,7 +257,7 @@ impl<'t> CollectionMut<'t> {
     /// Only a [write error](Self#write-errors), which ends the transaction.
     pub fn seal(&mut self) -> Result<Written> {
         let open = &mut *self.open;
-        self.pages.change(|txn, _| open.flush(txn).and_then(|()| open.editor.seal_head(txn)))?;
+        self.pages.change(|txn, _| open.seal(txn))?;
         Ok(open.written)
     }
 }

@@ -68,12 +68,22 @@ impl OpenCollection {
 
     /// Places the pending entries in history.
     pub fn flush(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        self.place(txn, false)
+    }
+
+    /// The same, and leaves the head empty.
+    pub fn seal(&mut self, txn: &mut WriteTxn) -> Result<()> {
+        self.place(txn, true)?;
+        self.editor.seal_head(txn)
+    }
+
+    fn place(&mut self, txn: &mut WriteTxn, seals: bool) -> Result<()> {
         if self.editor.history.is_on_roads() {
             self.flush_roads(txn)?;
         }
         self.pending.drain(&self.editor.cancel.clone(), |batch| {
             let entries = batch.entries.len() as u64;
-            let replaced = self.editor.insert(txn, batch)?;
+            let replaced = self.editor.insert(txn, batch, seals)?;
             self.written.added += entries - replaced;
             self.written.replaced += replaced;
             Ok(())

@@ -1,7 +1,7 @@
 //! What every method has, and the thesis does not: tracks, ids and latest reports.
 
 use super::sample::{Sampler, seeded_rng, tick};
-use crate::codec::block::{BlockWriter, RUN_REPORTS};
+use crate::codec::block::{BlockWriter, TRACK_RUN_REPORTS};
 use crate::model::{Entry, Object, Run, Span};
 use crate::store::latest;
 use crate::store::segment::Directory;
@@ -25,7 +25,9 @@ impl TrackModel {
             let tracks = entries.chunk_by(|a, b| a.object == b.object).map(run);
             let mut writer = BlockWriter::new(rules, sampler.scales);
             writer.start_page();
-            writer.plan(&tracks.flat_map(|run| run.split(RUN_REPORTS, rules)).collect::<Vec<_>>())
+            writer.plan(
+                &tracks.flat_map(|run| run.split(TRACK_RUN_REPORTS, rules)).collect::<Vec<_>>(),
+            )
         });
         let all = sampler.objects * (1.0 + workload.observed.absent);
         let reports = sampler.objects * (1.0 + sampler.moves());

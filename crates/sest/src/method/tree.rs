@@ -116,8 +116,15 @@ impl PartTree {
     }
 
     pub fn root_entries(&self) -> impl Iterator<Item = Node> {
+        self.root_entries_during(Span::ALL)
+    }
+
+    pub fn root_entries_during(&self, span: Span) -> impl Iterator<Item = Node> {
+        let Volume { min: [.., first], max: [.., last] } =
+            self.frame.volume(&Rect::EVERYWHERE, span);
         self.root_entries
             .iter()
+            .filter(move |RootEntry { volume, .. }| volume.min[2] <= last && first <= volume.max[2])
             .map(|root_entry| self.node(&root_entry.volume, root_entry.page, root_entry.height))
     }
 

@@ -98,6 +98,9 @@ impl Area {
     /// Whether a piece is inside at any of its ticks.
     #[inline]
     pub fn is_visited_by(&self, piece: &Piece<'_>) -> bool {
+        if !self.may_touch(&piece.bounds()) {
+            return false;
+        }
         let mut inside = self.holds(&piece.at(piece.span.first));
         if !inside && piece.moves() {
             self.spans_inside(piece, &mut |_| inside = true);

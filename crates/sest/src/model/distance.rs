@@ -115,9 +115,16 @@ impl Space {
         if self == Self::Planar {
             return grown(distance * (1.0 + SLACK), distance * (1.0 + SLACK));
         }
+        if distance == f64::INFINITY {
+            return grown(distance, distance).around_the_globe();
+        }
         let angle = distance / EARTH_RADIUS * (1.0 + SLACK) + 1e-14;
         let latitude = shape.ymin.abs().max(shape.ymax.abs()).to_radians();
-        let across = (angle.sin() / latitude.cos()).asin().to_degrees();
+        // A sine is at most its angle, and a small arcsine at most 1 + x² / 5 times its argument x.
+        let across = match angle / latitude.cos() {
+            small @ ..0.1 => (small * (1.0 + small * small / 5.0)).to_degrees(),
+            _ => (angle.sin() / latitude.cos()).asin().to_degrees(),
+        };
         let rect = grown(across, angle.to_degrees());
         let below_pole = latitude + angle < std::f64::consts::FRAC_PI_2 - SLACK;
         if !(below_pole

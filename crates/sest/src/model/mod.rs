@@ -7,6 +7,7 @@ mod entry;
 #[cfg(feature = "geo-types")]
 mod geo;
 mod id;
+mod object_set;
 mod outline;
 mod piece;
 mod polygon;
@@ -28,6 +29,7 @@ pub(crate) use distance::check_distance;
 pub(crate) use entry::Entry;
 pub use id::compare_ids;
 pub(crate) use id::{Object, check_id, check_name, id_sort_key};
+pub(crate) use object_set::ObjectSet;
 pub(crate) use piece::Piece;
 pub use region::Region;
 pub use row::{Attributes, Column, Value};

@@ -158,6 +158,7 @@ pub enum Shape {
 
 impl Shape {
     /// The rectangle that it covers; a point's has no width or height.
+    #[inline]
     pub fn bounds(&self) -> Rect {
         match *self {
             Self::Point(Point { x, y }) => Rect::at(x, y),

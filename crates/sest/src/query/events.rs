@@ -8,7 +8,6 @@ use sest_pager::ReadPages;
 use super::spans::Stays;
 use super::{Event, EventKind, Rows, Scope};
 use crate::Result;
-use crate::codec::block::Need;
 use crate::method::moves::Move;
 use crate::method::time_array::TimeArray;
 use crate::model::{Area, Object, Region, Rules, Run, Span, Tick};
@@ -158,7 +157,7 @@ impl<'a> Scope<'a> {
         for (done, &(source, span)) in sources.iter().enumerate() {
             self.control.reach(done, sources.len())?;
             let Some(span) = span.intersect(pass.searched()) else { continue };
-            self.search_in((source, span), pages, (area, Need::Runs), &mut |run| {
+            self.search_in((source, span), pages, area, &mut |run| {
                 pass.add(run, area, self.history.placed);
                 if pass.len() > limit {
                     // Each object present at the first tick has a stay, so the budget counts beyond

@@ -28,10 +28,10 @@ pub use rows::Rows;
 
 use sest_pager::{Meter, ReadPages};
 
-use crate::codec::block::{Need, RunSink};
+use crate::codec::block::RunSink;
 use crate::error::refuse;
-use crate::model::{Area, Entry, Object, Region, Space, Span};
-use crate::store::{History, Source, SourceNode};
+use crate::model::{Area, Object, Region, Space, Span};
+use crate::store::{History, Source};
 use crate::threads::Threads;
 use crate::{Cancel, Progress, Result};
 
@@ -99,7 +99,7 @@ impl<'a> Scope<'a> {
         let count =
             if self.control.progress.is_some() { self.history.sources(span).count() } else { 0 };
         for (done, source) in self.history.sources(span).enumerate() {
-            self.search_in(source, pages, (area, Need::Runs), found)?;
+            self.search_in(source, pages, area, found)?;
             self.control.reach(done + 1, count)?;
         }
         Ok(())
@@ -109,28 +109,21 @@ impl<'a> Scope<'a> {
         &self,
         source: (Source<'_>, Span),
         pages: &dyn ReadPages,
-        (area, need): (&Area, Need),
+        area: &Area,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         let mut entries = Vec::new();
         self.history.parts(source, pages, area, &mut |part| {
-            self.search_part(&part, pages, (area, need), &mut entries, found)
+            self.control.check()?;
+            let window = Cell::new(area.window(&part.node.bounds));
+            self.history.read(
+                pages,
+                &part,
+                self.history.filter(&part, &window),
+                &mut entries,
+                found,
+            )
         })
-    }
-
-    /// `entries` is a scratch buffer.
-    #[inline]
-    fn search_part(
-        &self,
-        part: &SourceNode<'_>,
-        pages: &dyn ReadPages,
-        (area, need): (&Area, Need),
-        entries: &mut Vec<Entry>,
-        found: &mut RunSink<'_>,
-    ) -> Result<()> {
-        self.control.check()?;
-        let window = Cell::new(area.window(&part.node.bounds));
-        self.history.read(pages, part, (&window, need), entries, found)
     }
 
     fn by_id<'i, T: Copy, F: Fn(&T) -> Object>(

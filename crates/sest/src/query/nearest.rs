@@ -13,11 +13,14 @@ use super::pieces::{Pieces, PiecesBuilder};
 use super::top_k::{Candidate, TopK};
 use super::{Neighbour, Rows, Scope};
 use crate::Result;
-use crate::codec::block::Need;
+use crate::codec::block::{Need, RunFilter};
 use crate::model::{
     Approach, Area, Entry, Extent, Object, Piece, Point, Rect, Rules, Run, Space, Span,
 };
 use crate::store::{PageCache, SourceNode};
+
+/// A window is computed anew once the bound has fallen to this share.
+const WORTH_SHRINKING: f64 = 0.9;
 
 /// What distances are measured from.
 struct Target {
@@ -58,7 +61,9 @@ impl Target {
     fn measure<O: Fn(Object, Object) -> Ordering>(&self, b: Piece<'_>, best: &mut TopK<Object, O>) {
         let (bounds, bound) = (b.bounds(), best.bound);
         let near = |own: &Extent| {
-            own.span.overlaps(b.span) && self.space.least_distance(&own.rect, &bounds) <= bound
+            own.span.overlaps(b.span)
+                && (bound == f64::INFINITY
+                    || self.space.least_distance(&own.rect, &bounds) <= bound)
         };
         self.pieces.tree.any(&near, &mut |own, &handle| {
             let approach = Approach { a: self.pieces.get(handle, own.span), b, space: self.space };
@@ -267,23 +272,21 @@ impl<'a> Scope<'a> {
         let (mut bound, around) =
             (best.bound.min(reach), |bound| target.space.around(bounds, bound).unwrapped());
         let window = Cell::new(around(bound));
-        self.history.read(
-            pages,
-            part,
-            (&window, Need::Nearest(bounds.centre())),
-            entries,
-            &mut |run| {
-                if target.object != Some(run.object()) {
-                    self.history.dictionary.load(pages, run.object())?;
-                    run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
-                }
-                if best.bound < bound {
-                    bound = best.bound;
-                    window.set(around(bound));
-                }
-                Ok(())
-            },
-        )?;
+        let wanted = RunFilter {
+            need: Need::Nearest(bounds.centre()),
+            ..self.history.filter(part, &window)
+        };
+        self.history.read(pages, part, wanted, entries, &mut |run| {
+            if target.object != Some(run.object()) {
+                self.history.dictionary.load(pages, run.object())?;
+                run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
+            }
+            if best.bound < WORTH_SHRINKING * bound {
+                bound = best.bound;
+                window.set(around(bound));
+            }
+            Ok(())
+        })?;
         best.tighten();
         Ok(())
     }

@@ -1,13 +1,14 @@
 //! Who was there: slice, interval and position. Their answers have a row for an object at most.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use sest_pager::{Meter, ReadPages};
 
 use super::{Position, Rows, Scope};
 use crate::Result;
-use crate::codec::block::Need;
-use crate::model::{Area, Entry, Object, Rect, Region, Run, Span, Stage, Tick};
+use crate::codec::block::{Need, RunFilter};
+use crate::model::{Area, Entry, Object, ObjectSet, Rect, Region, Run, Span, Stage, Tick};
 use crate::store::SourceNode;
 
 /// Room for what a small window finds, so that it is allocated once.
@@ -16,29 +17,16 @@ const USUAL_HITS: usize = 256;
 /// An interval searches this many parts before it starts other threads, which takes about as long.
 const PARTS_ON_ONE_THREAD: usize = 96;
 
-/// The objects that a search has found so far.
-#[derive(Clone)]
+/// The objects that one thread has found first.
 struct Inside {
-    /// A bit for each object that has a number.
-    seen: Vec<u64>,
     objects: Vec<Object>,
     /// A scratch buffer for the search.
     entries: Vec<Entry>,
 }
 
 impl Inside {
-    /// None if the object has no number.
-    #[inline]
-    fn has(&self, object: Object) -> Option<bool> {
-        self.seen.get(object as usize / 64).map(|word| word >> (object % 64) & 1 == 1)
-    }
-
-    #[inline]
-    fn add(&mut self, object: Object) {
-        if self.has(object) == Some(false) {
-            self.seen[object as usize / 64] |= 1 << (object % 64);
-            self.objects.push(object);
-        }
+    fn new() -> Self {
+        Self { objects: Vec::with_capacity(USUAL_HITS), entries: Vec::new() }
     }
 }
 
@@ -124,72 +112,54 @@ impl<'a> Scope<'a> {
         area: &Area,
         span: Span,
     ) -> Result<Vec<Object>> {
-        let (mut inside, mut rest, mut searched) = (self.none_inside(), Vec::new(), 0);
+        let known = &ObjectSet::new(self.history.dictionary.numbers());
+        let (mut inside, mut rest, mut searched) = (Inside::new(), Vec::new(), 0);
         for source in self.history.sources(span) {
             self.history.parts(source, pages, area, &mut |part| {
                 searched += 1;
                 if searched <= PARTS_ON_ONE_THREAD {
-                    return self.add_inside(&mut inside, pages, &part, area);
+                    return self.add_inside(&mut inside, pages, &part, area, known);
                 }
                 rest.push(part);
                 Ok(())
             })?;
         }
         if !rest.is_empty() {
-            self.add_inside_in_parallel(&mut inside, pages, &rest, area)?;
+            let (start, begun) = (|| (Inside::new(), self.meter()), AtomicUsize::new(0));
+            let shares =
+                self.threads.fold(rest.iter().collect(), start, |(inside, meter), part| {
+                    self.control.reach(begun.fetch_add(1, Ordering::Relaxed), rest.len())?;
+                    self.add_inside(inside, meter, part, area, known)
+                })?;
+            for (share, meter) in shares {
+                pages.absorb(&meter);
+                inside.objects.extend(share.objects);
+            }
         }
         self.control.reach(1, 1).map(|()| inside.objects)
-    }
-
-    fn add_inside_in_parallel(
-        &self,
-        inside: &mut Inside,
-        pages: &Meter<'_>,
-        parts: &[SourceNode<'_>],
-        area: &Area,
-    ) -> Result<()> {
-        let (known, begun) = (&*inside, AtomicUsize::new(0));
-        let start = || (known.clone(), self.meter());
-        let shares =
-            self.threads.fold(parts.iter().collect(), start, |(inside, meter), part| {
-                self.control.reach(begun.fetch_add(1, Ordering::Relaxed), parts.len())?;
-                self.add_inside(inside, meter, part, area)
-            })?;
-        for (share, meter) in shares {
-            pages.absorb(&meter);
-            share.objects.into_iter().for_each(|object| inside.add(object));
-        }
-        Ok(())
-    }
-
-    fn none_inside(&self) -> Inside {
-        let seen = vec![0; self.history.dictionary.numbers().div_ceil(64)];
-        Inside { seen, objects: Vec::with_capacity(USUAL_HITS), entries: Vec::new() }
     }
 
     #[inline]
     fn add_inside(
         &self,
-        inside: &mut Inside,
+        Inside { objects, entries }: &mut Inside,
         pages: &dyn ReadPages,
         part: &SourceNode<'_>,
         area: &Area,
+        known: &ObjectSet,
     ) -> Result<()> {
+        self.control.check()?;
+        let window = Cell::new(area.window(&part.node.bounds));
         let need = if area.is_one_box() { Need::Presence } else { Need::Runs };
-        let mut entries = std::mem::take(&mut inside.entries);
-        self.search_part(part, pages, (area, need), &mut entries, &mut |run| {
-            match inside.has(run.object()) {
-                None => return self.history.id(pages, run.object()).map(drop),
-                Some(false) if self.enters(run, area) => {
-                    self.history.dictionary.prefetch(run.object());
-                    inside.add(run.object());
-                }
-                Some(_) => {}
+        let wanted = RunFilter { need, known: Some(known), ..self.history.filter(part, &window) };
+        self.history.read(pages, part, wanted, entries, &mut |run| {
+            let object = run.object();
+            if !known.contains(object) && self.enters(run, area) && known.insert(object) {
+                self.history.dictionary.prefetch(object);
+                objects.push(object);
             }
             Ok(())
-        })?;
-        inside.entries = entries;
-        Ok(())
+        })
     }
 
     /// Whether a run that has been cut to a span is inside at any of its ticks.

@@ -10,7 +10,7 @@ use crate::store::TrackReader;
 use crate::store::segment::track_page::RowCache;
 
 /// About how many rows are computed at a time.
-const BATCH: usize = 256;
+const BATCH: usize = 64;
 
 impl<'a> Scope<'a> {
     pub fn trajectory(self, id: &str, span: Span) -> Result<Rows<'a, Report<'a>>> {
@@ -125,7 +125,10 @@ impl<'a> Scope<'a> {
             time: entry.time,
             shape: (!entry.is_removal()).then(|| self.history.record.settings.shape_of(entry.rect)),
             on_road: None,
-            attributes: Attributes { columns: self.history.dictionary.columns(), row: row.into() },
+            attributes: Attributes {
+                columns: self.history.dictionary.columns(),
+                row: if row.is_empty() { Box::default() } else { row.into() },
+            },
         }
     }
 }

@@ -17,7 +17,6 @@ use sest_pager::Meter;
 use super::Scope;
 use super::pieces::{PieceRef, Pieces, PiecesBuilder};
 use crate::Result;
-use crate::codec::block::Need;
 use crate::model::{Approach, Area, Matcher, Object, Rect, Space, Span, Tick};
 use crate::store::SourceNode;
 use crate::threads::Threads;
@@ -221,7 +220,7 @@ impl<'a> Sweep<'a> {
             (PiecesBuilder::new(history.placed), self.sides[*side].scope.meter());
         self.sides[0].scope.control.check()?;
         let window = Cell::new(self.area.window(&part.node.bounds));
-        history.read(&pages, part, (&window, Need::Runs), &mut Vec::new(), &mut |run| {
+        history.read(&pages, part, history.filter(part, &window), &mut Vec::new(), &mut |run| {
             history.loaded_id(run.object()).map(|_| builder.add(run, &self.area))
         })?;
         Ok((builder.finish(), pages))

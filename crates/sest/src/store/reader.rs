@@ -9,7 +9,7 @@ use super::head::SlabContent;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
 use crate::Result;
-use crate::codec::block::RUN_REPORTS;
+use crate::codec::block::TRACK_RUN_REPORTS;
 use crate::method::trails::Trails;
 use crate::model::{Object, Run, Span, Tick, Tracks};
 
@@ -151,7 +151,8 @@ impl<'a> TrackReader<'a> {
             CursorSource::Head(at, slab, unread) => unread.take().and_then(|span| {
                 let run =
                     slab.run_from(object, span.first).filter(|run| run.span.overlaps(span))?;
-                let front = run.clip(span, rules).map(|run| run.split_front(RUN_REPORTS, rules).0);
+                let front =
+                    run.clip(span, rules).map(|run| run.split_front(TRACK_RUN_REPORTS, rules).0);
                 *unread =
                     Span::after(front.unwrap_or(run).span.last).and_then(|it| it.intersect(span));
                 let unclaimed = |run| history.head.each_unclaimed(*at + 1, run, rules, &mut keep);

@@ -8,7 +8,7 @@ use super::History;
 use super::Roads;
 use super::segment::Segment;
 use crate::Result;
-use crate::codec::block::{Need, RunFilter, RunSink};
+use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
 use crate::model::{Area, Entry, Rect, Run, Span, Stage};
@@ -91,7 +91,7 @@ impl History {
                 |node| SourceNode::within(source, node, span).into_iter().for_each(&mut *found);
             match source {
                 Source::Segment(segment) if !self.is_on_roads() => {
-                    segment.space.tree.root_entries().for_each(emit)
+                    segment.space.tree.root_entries_during(span).for_each(emit)
                 }
                 _ => self.whole(span).into_iter().for_each(&mut emit),
             }
@@ -146,30 +146,34 @@ impl History {
         }
     }
 
-    /// Yields every visible run of a part that may touch `window`. `entries` is a scratch buffer.
+    /// The filter for all runs of a part that may touch `window`.
+    #[inline]
+    pub fn filter<'a>(&self, part: &SourceNode<'_>, window: &'a Cell<Rect>) -> RunFilter<'a> {
+        RunFilter::runs(window, part.node.span, self.rules)
+    }
+
+    /// Yields the visible runs of a part that pass its [`filter`](Self::filter). `entries` is a
+    /// scratch buffer.
     pub fn read(
         &self,
         pages: &dyn ReadPages,
         part: &SourceNode<'_>,
-        (window, need): (&Cell<Rect>, Need),
+        wanted: RunFilter<'_>,
         entries: &mut Vec<Entry>,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         if self.is_on_roads() {
-            return self.read_legs(pages, part, &window.get(), &mut |_, leg| found(leg));
+            return self.read_legs(pages, part, &wanted.window.get(), &mut |_, leg| found(leg));
         }
-        let wanted = RunFilter::runs(window, part.node.span, self.rules);
         match part.source {
-            Source::Head => self.head.search(RunFilter { need, ..wanted }, found),
-            Source::Segment(segment) if self.head.overlaps(wanted.span) => segment.read_part(
-                pages,
-                &part.node,
-                RunFilter { need, ..wanted }.despite_holes(),
-                entries,
-                &mut |run| self.head.each_unclaimed(0, run, self.rules, found),
-            ),
+            Source::Head => self.head.search(wanted, found),
+            Source::Segment(segment) if self.head.overlaps(wanted.span) => {
+                segment.read_part(pages, &part.node, wanted.despite_holes(), entries, &mut |run| {
+                    self.head.each_unclaimed(0, run, self.rules, found)
+                })
+            }
             Source::Segment(segment) => {
-                segment.read_part(pages, &part.node, RunFilter { need, ..wanted }, entries, found)
+                segment.read_part(pages, &part.node, wanted, entries, found)
             }
         }
     }

@@ -11,7 +11,7 @@ use super::lockstep::LockstepDecoder;
 use super::read::{Block, PackedColumn};
 use super::unpack::{BATCH, LANE_BITS, LaneMask, Lanes, Strip, ones};
 use super::window::IntegerWindow;
-use crate::model::{Span, Tick};
+use crate::model::{Object, Span, Tick};
 
 /// Goes through a block's runs in order.
 pub struct BatchFilter<'b, 'a, U> {
@@ -106,6 +106,11 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
             *steps = self.steps;
             self.steps = self.steps.wrapping_add(bits);
         }
+    }
+
+    #[inline(always)]
+    pub fn object(&self, at: usize) -> Object {
+        self.block.cell(column::OBJECT, self.start + at) as Object
     }
 
     /// A cursor at the report that filtering has advanced a run to.

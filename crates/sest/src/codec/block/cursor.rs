@@ -3,7 +3,7 @@
 use super::column::{self, PER_COORDINATE};
 use super::predict::Velocity;
 use super::read::{BAD_TIME, Block, RunSlot};
-use super::{HAS_RESIDUALS, RUN_REPORTS, bias, coordinates, each};
+use super::{HAS_RESIDUALS, TRACK_RUN_REPORTS, bias, coordinates, each};
 use crate::codec::attributes::AttributeRows;
 use crate::codec::bits::{WORD_BITS, unzigzag, value_at, word_at};
 use crate::codec::gamma::Gamma;
@@ -307,7 +307,7 @@ impl Block<'_> {
         let whole = self.span_of(slot)?;
         let Some(span) = whole.intersect(span) else { return Ok(None) };
         let (object, count) = (self.object(slot), self.small(column::COUNT, slot.index));
-        ensure(count <= RUN_REPORTS + 1, "a run has too many reports")?;
+        ensure(count <= TRACK_RUN_REPORTS + 1, "a run has too many reports")?;
         entries.clear();
         if count == 0 {
             entries.push(Entry::removal(object, whole.first));

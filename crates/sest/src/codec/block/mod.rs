@@ -41,6 +41,8 @@ pub use write::{BlockWriter, Scales};
 /// The most reports of a stored run, besides one that it looks ahead to. Longer runs are split,
 /// which bounds the work to reach any tick, and the number of steps that one wide step widens.
 pub const RUN_REPORTS: usize = 64;
+/// The same in the tracks, which are mostly read in order, so that longer runs pay.
+pub const TRACK_RUN_REPORTS: usize = 120;
 /// The most runs in a block.
 pub const MAX_RUNS: usize = 1 << 13;
 /// The largest capacity that a block may be given. Too many runs are planned as larger than this.

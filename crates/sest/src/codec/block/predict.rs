@@ -4,7 +4,7 @@
 //! change is stored less the change before it, scaled by the ratio of the two steps' times. Each
 //! field is zigzagged, and has a [`Gamma`] code that is chosen for the run.
 
-use super::{RUN_REPORTS, each};
+use super::{TRACK_RUN_REPORTS, each};
 use crate::codec::bits::{width_of, zigzag};
 use crate::codec::gamma::Gamma;
 
@@ -46,8 +46,8 @@ pub(super) struct RunCoding<const N: usize> {
 #[inline]
 pub(super) fn code_steps<const N: usize>(steps: &mut [i64], shortest: u64) -> RunCoding<N> {
     let (usual_step, count) = (usual_step::<N>(steps), steps.len() / (1 + N));
-    let (mut velocity, mut missed) = (Velocity::<N>::AT_REST, [[0; N]; RUN_REPORTS]);
-    let (mut times, mut gain) = ([0; RUN_REPORTS], 0);
+    let (mut velocity, mut missed) = (Velocity::<N>::AT_REST, [[0; N]; TRACK_RUN_REPORTS]);
+    let (mut times, mut gain) = ([0; TRACK_RUN_REPORTS], 0);
     for ((step, missed), width) in steps.chunks_exact_mut(1 + N).zip(&mut missed).zip(&mut times) {
         let time = (step[0] as u64).wrapping_add(shortest);
         let (expected, changes) = (velocity.extrapolate(time), each(|axis| step[1 + axis]));
@@ -61,7 +61,7 @@ pub(super) fn code_steps<const N: usize>(steps: &mut [i64], shortest: u64) -> Ru
             step[1 + axis] = plain as i64;
         }
     }
-    let (extrapolates, mut widths) = (gain > 0, [[0; RUN_REPORTS]; N]);
+    let (extrapolates, mut widths) = (gain > 0, [[0; TRACK_RUN_REPORTS]; N]);
     for (at, (step, missed)) in steps.chunks_exact_mut(1 + N).zip(&missed).enumerate() {
         for axis in 0..N {
             step[1 + axis] = if extrapolates { missed[axis] as i64 } else { step[1 + axis] };
@@ -78,8 +78,8 @@ pub(super) fn code_steps<const N: usize>(steps: &mut [i64], shortest: u64) -> Ru
 fn usual_step<const N: usize>(steps: &[i64]) -> i64 {
     let count = steps.len() / (1 + N);
     let taken = count.min(SAMPLES);
-    let sample =
-        |at: usize| if at < taken { steps[at * count / taken * (1 + N)] } else { i64::MAX };
+    let stride = (count / SAMPLES).max(1) * (1 + N);
+    let sample = |at: usize| if at < taken { steps[at * stride] } else { i64::MAX };
     let sample: [i64; SAMPLES] = each(sample);
     // The greatest with at most half of the others below it. Counting needs no branch.
     let is_low = |&time: &i64| sample.iter().filter(|&&other| other < time).count() <= taken / 2;

@@ -1,13 +1,13 @@
 //! A coarse box around each run of a predicted block, by which a search passes over most runs.
 //!
-//! The block's header lays a grid of 32 by 32 cells over its integers. A run's *reach* is the least
-//! and greatest column and row that it touches, in five bits each.
+//! The block's header lays a grid of 16 by 16 cells over its integers. A run's *reach* is the least
+//! and greatest column and row that it touches, in four bits each.
 
 use super::each;
 use super::window::IntegerWindow;
 use crate::codec::{Decoded, Put, Reader, ensure};
 
-const CELL_BITS: usize = 5;
+const CELL_BITS: usize = 4;
 const LAST_CELL: i64 = (1 << CELL_BITS) - 1;
 
 /// The least `x` and `y`, then the greatest.

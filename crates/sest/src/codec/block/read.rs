@@ -77,7 +77,7 @@ impl<'a> Block<'a> {
             block.stream_start += block.runs * width as usize;
         }
         let PackedColumn { least, width, .. } = block.columns[column::STEP_BITS];
-        ensure(width <= 16 && (0..1 << 16).contains(&least), "a column is too wide")?;
+        ensure(width <= 17 && (0..1 << 17).contains(&least), "a column is too wide")?;
         block.bits = reader.0;
         ensure(block.stream_start <= 8 * block.bits.len(), "a block's table is cut short")?;
         Ok(block)

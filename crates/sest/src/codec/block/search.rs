@@ -18,7 +18,7 @@ use super::{HAS_REACH, column, coordinates};
 use crate::Result;
 use crate::cache::prefetch;
 use crate::codec::{Decoded, OnPage, ensure};
-use crate::model::{Entry, Rect, Rules, Run, Span};
+use crate::model::{Entry, Object, ObjectSet, Rect, Rules, Run, Span};
 
 /// Which runs a search is to find.
 #[derive(Clone, Copy)]
@@ -28,11 +28,18 @@ pub struct RunFilter<'a> {
     pub span: Span,
     pub rules: Rules,
     pub need: Need,
+    /// Objects whose runs may be passed over.
+    pub known: Option<&'a ObjectSet>,
 }
 
 impl<'a> RunFilter<'a> {
     pub fn runs(window: &'a Cell<Rect>, span: Span, rules: Rules) -> Self {
-        Self { window, span, rules, need: Need::Runs }
+        Self { window, span, rules, need: Need::Runs, known: None }
+    }
+
+    #[inline(always)]
+    pub fn knows(&self, object: Object) -> bool {
+        self.known.is_some_and(|known| known.contains(object))
     }
 
     /// For runs of which some ticks may be overruled, so that one tick proves no presence.
@@ -104,8 +111,13 @@ impl Search<'_, '_> {
     /// Follows each run whose reach touches the window.
     #[inline(always)]
     fn run_in_predicted<const N: usize>(self, block: &Block<'_>) -> Result<()> {
-        let Self { page, wanted: RunFilter { window, span, rules, need }, wraps, entries, found } =
-            self;
+        let Self {
+            page,
+            wanted: wanted @ RunFilter { window, span, rules, need, .. },
+            wraps,
+            entries,
+            found,
+        } = self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
         ensure(block.flags & HAS_REACH != 0, "its runs have no boxes").on_page(page)?;
         let last = span.last.abs_diff(block.span.first) / block.edge_grid;
@@ -119,7 +131,7 @@ impl Search<'_, '_> {
                 continue;
             }
             let own = block.span_of(slot).on_page(page)?;
-            if own.last < span.first {
+            if own.last < span.first || wanted.knows(block.object(slot)) {
                 continue;
             }
             let cursor =
@@ -143,8 +155,13 @@ impl Search<'_, '_> {
         block: &Block<'_>,
         unpack: impl Fn(&[u8], Strip, &mut Lanes),
     ) -> Result<()> {
-        let Self { page, wanted: RunFilter { window, span, rules, need }, wraps, entries, found } =
-            self;
+        let Self {
+            page,
+            wanted: wanted @ RunFilter { window, span, rules, need, .. },
+            wraps,
+            entries,
+            found,
+        } = self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
         let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
         let (first, last) = (on_grid(span.first), on_grid(span.last));
@@ -157,6 +174,9 @@ impl Search<'_, '_> {
         let interior = (need == Need::Presence && !wraps).then(|| int_window.interior());
         while let Some(kept) = batch_filter.next(begun, first, &int_window, &mut batch) {
             for at in kept {
+                if wanted.known.is_some() && wanted.knows(batch_filter.object(at)) {
+                    continue;
+                }
                 let cursor = batch_filter.cursor(&batch, at);
                 let sure =
                     if span.first == span.last { Some(&int_window) } else { interior.as_ref() };

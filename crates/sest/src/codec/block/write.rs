@@ -17,26 +17,43 @@ use crate::model::{Entry, Rules, Run, Span, Tick};
 
 /// The scales of `x` and `y`.
 #[derive(Clone, Copy, Debug)]
-pub struct Scales([Scale; 2]);
+pub struct Scales {
+    axes: [Scale; 2],
+    /// No entry that is written under them has a residual.
+    are_exact: bool,
+}
 
 impl Scales {
     pub fn choose(entries: &[Entry]) -> Self {
         let samples = (entries.len() / 64).clamp(32, 1024);
         let sample = entries.iter().step_by(entries.len() / samples + 1);
-        Self([0, 1].map(|axis| {
+        let axes = [0, 1].map(|axis| {
             let reports = sample.clone().filter(|entry| !entry.is_removal());
             // Half of the sample comes from the far edges, which for points are the same.
             let edges = reports.zip([0, 2].iter().cycle());
             Scale::choose(&edges.map(|(e, far)| e.rect.edges()[axis + far]).collect::<Vec<_>>())
-        }))
+        });
+        Self { axes, are_exact: false }
+    }
+
+    /// For writing just these entries. One pass over them spares each plan the search for residuals.
+    pub fn for_only(self, entries: &[Entry]) -> Self {
+        let [x, y] = self.axes;
+        let is_exact = |Entry { rect, .. }: &Entry| {
+            let corner = |own_x, own_y| x.split(own_x).1 | y.split(own_y).1 == 0;
+            let is_point = (rect.xmin.to_bits(), rect.ymin.to_bits())
+                == (rect.xmax.to_bits(), rect.ymax.to_bits());
+            corner(rect.xmin, rect.ymin) && (is_point || corner(rect.xmax, rect.ymax))
+        };
+        Self { are_exact: entries.iter().all(is_exact), ..self }
     }
 
     /// The least change of `x` that the stored bits of these entries can resolve, residuals
     /// included.
     pub fn grain(self, entries: &[Entry]) -> f64 {
         let bits =
-            entries.iter().map(|entry| f64::from(width_of(self.0[0].split(entry.rect.xmin).1)));
-        self.0[0].exact(1) / (bits.sum::<f64>() / entries.len() as f64).exp2()
+            entries.iter().map(|entry| f64::from(width_of(self.axes[0].split(entry.rect.xmin).1)));
+        self.axes[0].exact(1) / (bits.sum::<f64>() / entries.len() as f64).exp2()
     }
 }
 
@@ -92,7 +109,7 @@ const PAGES_PER_TRIAL: usize = 12;
 /// Encodes in two steps, since filling a page means sizing several blocks for each one written.
 pub struct BlockWriter {
     rules: Rules,
-    scales: [Scale; 2],
+    scales: Scales,
     is_searched: bool,
     hides_leads: bool,
     predicts: bool,
@@ -120,7 +137,7 @@ impl BlockWriter {
     pub fn new(rules: Rules, scales: Scales) -> Self {
         Self {
             rules,
-            scales: scales.0,
+            scales,
             is_searched: false,
             hides_leads: false,
             predicts: false,
@@ -152,6 +169,11 @@ impl BlockWriter {
     pub fn start_page(&mut self) {
         self.is_undecided |= self.pages.is_multiple_of(PAGES_PER_TRIAL);
         self.pages += 1;
+    }
+
+    /// Says that the next page may be unlike the last.
+    pub fn change_subject(&mut self) {
+        self.pages = 0;
     }
 
     /// Plans the block of `runs`, which [`Run::split`] has cut to size, and returns its size in
@@ -279,7 +301,7 @@ impl BlockWriter {
         for (column, ticks) in (column::FROM..).zip(self.edges(run, start)) {
             self.table.set(column, at, self.edge_grid.divide(ticks) as i64);
         }
-        if self.predicts {
+        if self.predicts && count <= 1 {
             self.table.set(column::STEP_BITS, at, 0);
         }
         if count > 0 {
@@ -290,7 +312,11 @@ impl BlockWriter {
 
     #[inline(always)]
     fn split<const N: usize>(&self, entry: &Entry) -> [(i64, u64); N] {
-        each(|axis| self.scales[axis % 2].split(entry.rect.edges()[axis]))
+        let (Scales { axes, are_exact }, edges) = (&self.scales, entry.rect.edges());
+        match are_exact {
+            true => each(|axis| (axes[axis % 2].integer_of_exact(edges[axis]), 0)),
+            false => each(|axis| axes[axis % 2].split(edges[axis])),
+        }
     }
 
     /// Returns whether all residuals are zero.
@@ -304,18 +330,22 @@ impl BlockWriter {
         let (mut at, mut residuals) =
             (each::<_, N>(|axis| first[axis].0), each::<_, N>(|axis| first[axis].1));
         let (mut times, mut changes, earlier) = (0, [0; N], self.steps.len());
-        for entry in &entries[1..] {
+        // The buffer is moved out, so that the scales can stay in registers while it is written.
+        let mut steps = std::mem::take(&mut self.steps);
+        steps.resize(earlier + (entries.len() - 1) * (1 + N), 0);
+        for (entry, fields) in entries[1..].iter().zip(steps[earlier..].chunks_exact_mut(1 + N)) {
             let step = grid.divide(entry.time.abs_diff(replace(&mut time, entry.time)))
                 - self.shortest_step;
             times |= step;
-            self.steps.push(step as i64);
+            fields[0] = step as i64;
             for (axis, (integer, residual)) in self.split::<N>(entry).into_iter().enumerate() {
                 let change = integer - replace(&mut at[axis], integer);
                 changes[axis] |= zigzag(change);
                 residuals[axis] |= residual;
-                self.steps.push(change);
+                fields[1 + axis] = change;
             }
         }
+        self.steps = steps;
         (0..N).for_each(|axis| {
             self.table.set(column::START + axis * PER_COORDINATE, run, first[axis].0)
         });
@@ -373,7 +403,7 @@ impl BlockWriter {
     fn plan_header(&mut self) {
         let header = &mut self.header;
         header.clear();
-        header.extend([self.flags, self.scales[0].code(), self.scales[1].code()]);
+        header.extend([self.flags, self.scales.axes[0].code(), self.scales.axes[1].code()]);
         header.put_varint(self.table.runs() as u64);
         header.put_span(self.span);
         header.put_varint(self.edge_grid.ticks());

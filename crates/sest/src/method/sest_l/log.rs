@@ -36,6 +36,36 @@ impl<'a> LogWriter<'a> {
         Self { rules, block, capacity, fitter: PageFitter::new(capacity), runs: Vec::new() }
     }
 
+    /// The logs of regions that lie side by side. Those that end on a page with room share it.
+    pub fn write_neighbours(
+        mut self,
+        regions: impl Iterator<Item = Vec<Run<'a>>>,
+    ) -> Vec<Vec<LogPage>> {
+        let (mut logs, mut shared) = (Vec::new(), None::<(usize, Vec<Run<'a>>)>);
+        for stays in regions.filter(|stays| !stays.is_empty()) {
+            self.block.change_subject();
+            self.write_region(stays, &mut logs);
+            let (mut own, mut runs) = (logs.len() - 1, self.runs.clone());
+            if let Some((other, others)) = shared
+                && let Some(page) = self.joined_with(others)
+            {
+                logs[own].pop();
+                logs[other].pop();
+                logs[other].push(page);
+                (own, runs) = (other, std::mem::take(&mut self.runs));
+            }
+            shared = Some((own, runs));
+        }
+        logs
+    }
+
+    /// The page that was planned last with some more runs, if they fit.
+    fn joined_with(&mut self, others: Vec<Run<'a>>) -> Option<LogPage> {
+        self.runs.extend(others);
+        self.runs.sort_by_key(|run| run.span.first);
+        (self.block.plan(&self.runs) <= self.capacity).then(|| self.planned_page())?
+    }
+
     /// Adds the region's log to `logs`, and two more wherever it gets too crowded to go on.
     pub fn write_region(&mut self, stays: Vec<Run<'a>>, logs: &mut Vec<Vec<LogPage>>) {
         let mut regions = vec![stays];

@@ -9,6 +9,7 @@
 //! takes up to that many pages: the byte says how many more, and is 255 on those that continue one.
 
 mod log;
+mod long_stays;
 mod regions;
 
 use std::sync::Arc;
@@ -27,6 +28,7 @@ use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Rules, Span, Tick, Tuning};
 use crate::{Result, kind};
 pub use log::{LogPage, LogWriter};
+use long_stays::LongStays;
 use regions::Regions;
 pub use regions::even_regions;
 
@@ -56,21 +58,19 @@ impl AccessMethod for SestL {
 
     fn draft(job: &BuildJob<'_>) -> Result<Logs> {
         let capacity = capacity(job.payload, job.tuning);
+        let writer = || LogWriter::new(job.rules, job.scales, capacity);
         if job.tracks.entries().len() == job.tracks.run_count() {
-            return Ok(LogWriter::new(job.rules, job.scales, capacity).write_snapshots(job.stays()));
+            return Ok(writer().write_snapshots(job.stays()));
         }
-        let regions = Regions::choose(job.tracks, job.times, job.rules, capacity);
-        let mut stays = regions.stays(job.tracks, job.rules);
+        let regions = Regions::choose(job, LongStays::of(job), capacity);
+        let (mut stays, long) = regions.stays(job.tracks, job.rules);
         let write = |regions: &mut [Vec<_>]| {
-            let (mut writer, mut logs) =
-                (LogWriter::new(job.rules, job.scales, capacity), Vec::new());
-            regions
-                .iter_mut()
-                .for_each(|stays| writer.write_region(std::mem::take(stays), &mut logs));
-            job.cancel.check().map(|()| logs)
+            job.cancel
+                .check()
+                .map(|()| writer().write_neighbours(regions.iter_mut().map(std::mem::take)))
         };
         let shares = job.threads.map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write)?;
-        Ok(shares.into_iter().flatten().collect())
+        Ok(shares.into_iter().flatten().chain(writer().write_snapshots(long)).collect())
     }
 
     fn write(txn: &mut WriteTxn, _: &BuildJob<'_>, logs: Logs) -> Result<Layout> {

@@ -4,8 +4,10 @@
 //! that cross its borders, and a query needs more of them. A region is halved while the snapshots
 //! that this saves outweigh the crossings that it adds.
 
+use super::long_stays::LongStays;
+use crate::method::job::BuildJob;
 use crate::method::kd_tree::KdTree;
-use crate::model::{Piece, Rules, Run, Span, Tick, Tracks};
+use crate::model::{Rules, Run, Span, Tick, Tracks};
 
 /// The factor by which a split's savings must exceed the crossings it adds. Above 1, it favours
 /// fewer pages per query.
@@ -25,7 +27,10 @@ struct PositionSample {
     step: [f64; 2],
 }
 
-pub struct Regions(KdTree);
+pub struct Regions {
+    cells: KdTree,
+    long: LongStays,
+}
 
 /// The objects and pages that one sample represents, and the capacity of a page.
 struct PageBudget {
@@ -63,41 +68,51 @@ impl PageBudget {
 }
 
 impl Regions {
-    pub fn choose(tracks: &Tracks, times: &[Tick], rules: Rules, capacity: usize) -> Self {
+    pub fn choose(job: &BuildJob<'_>, long: LongStays, capacity: usize) -> Self {
+        let BuildJob { tracks, times, rules, .. } = *job;
         let entries = tracks.entries().len();
         let count = (entries / (8 * tracks.run_count())).clamp(2, 24);
         let instants: Vec<_> =
             (0..count).map(|index| times[(2 * index + 1) * times.len() / (2 * count)]).collect();
         let mut positions: Vec<_> =
-            tracks.runs().flat_map(|run| sample_positions(run, &instants)).collect();
+            tracks.runs().flat_map(|run| sample_positions(run, &instants, rules, long)).collect();
         let entries_each = entries as f64 / positions.len().max(1) as f64;
         let budget = PageBudget::new(1.0 / count as f64, entries_each, rules, capacity);
-        Self(KdTree::new(&mut positions, |position| position.at, |some| budget.axis_to_split(some)))
+        let cells =
+            KdTree::new(&mut positions, |position| position.at, |some| budget.axis_to_split(some));
+        Self { cells, long }
     }
 
-    /// For each region its stays: the runs, without gaps, of pieces that start in it.
-    pub fn stays<'a>(&self, tracks: &'a Tracks, rules: Rules) -> Vec<Vec<Run<'a>>> {
-        let mut stays = vec![Vec::new(); self.0.len()];
+    /// For each region its stays: the runs, without gaps, of pieces that start in it. Also returns
+    /// the long stays, which are in none.
+    pub fn stays<'a>(&self, tracks: &'a Tracks, rules: Rules) -> (Vec<Vec<Run<'a>>>, Vec<Run<'a>>) {
+        let (mut stays, mut long) = (vec![Vec::new(); self.cells.len()], Vec::new());
         for run in tracks.runs() {
-            let pieces = (0..run.entries.len()).filter_map(|at| Some((at, run.piece(at, rules)?)));
-            let mut pieces = pieces.peekable();
-            while let Some((start, first)) = pieces.next() {
-                let region = self.0.cell_of(first.from.rect.centre());
-                let (mut end, mut last) = (start, first);
-                let continues = |last: &Piece<'_>, next: &Piece<'_>| {
-                    last.span.reaches(next.span) && self.0.holds(region, next.from.rect.centre())
-                };
-                while let Some(next) = pieces.next_if(|(_, next)| continues(&last, next)) {
-                    (end, last) = next;
+            let mut next = 0;
+            while next < run.entries.len() {
+                let start = next;
+                next += 1;
+                let Some(first) = run.piece(start, rules) else { continue };
+                let region = (!self.long.include(first.span))
+                    .then(|| self.cells.cell_of(first.from.rect.centre()));
+                let mut last = first;
+                while let Some(region) = region
+                    && next < run.entries.len()
+                    && self.cells.holds(region, run.entries[next].rect.centre())
+                    && let Some(piece) = run.piece(next, rules)
+                    && last.span.reaches(piece.span)
+                    && !self.long.include(piece.span)
+                {
+                    (next, last) = (next + 1, piece);
                 }
-                stays[region].push(Run {
+                region.map_or(&mut long, |region| &mut stays[region]).push(Run {
                     span: Span { first: first.span.first, last: last.span.last },
-                    entries: &run.entries[start..=end + usize::from(last.to.is_some())],
+                    entries: &run.entries[start..next + usize::from(last.to.is_some())],
                     rows: &[],
                 });
             }
         }
-        stays
+        (stays, long)
     }
 }
 
@@ -105,6 +120,8 @@ impl Regions {
 fn sample_positions<'a>(
     run: Run<'a>,
     instants: &'a [Tick],
+    rules: Rules,
+    long: LongStays,
 ) -> impl Iterator<Item = PositionSample> {
     let mut passed = 0;
     instants.iter().filter(move |&&instant| run.span.contains(instant)).filter_map(
@@ -113,10 +130,12 @@ fn sample_positions<'a>(
             passed +=
                 run.entries[passed..].iter().take_while(|entry| entry.time <= instant).count();
             let index = passed.checked_sub(1)?;
-            let entry = Some(&run.entries[index]).filter(|entry| !entry.is_removal())?;
+            let piece = run
+                .piece(index, rules)
+                .filter(|it| it.span.contains(instant) && !long.include(it.span))?;
             let neighbour =
                 run.entries.get(index + 1).unwrap_or(&run.entries[index.saturating_sub(1)]);
-            let at = entry.rect.centre();
+            let at = piece.from.rect.centre();
             let other = if neighbour.is_removal() { at } else { neighbour.rect.centre() };
             Some(PositionSample { at, step: [0, 1].map(|axis| (other[axis] - at[axis]).abs()) })
         },

@@ -17,9 +17,11 @@ use crate::{Result, kind};
 const MAX_ABSORBED: usize = 8;
 
 impl Editor {
-    /// Stores a batch, and returns how many of its entries replaced another.
-    pub fn insert(&mut self, txn: &mut WriteTxn, batch: Batch) -> Result<u64> {
-        let large = batch.weight() >= self.sizes.head;
+    /// Stores a batch, and returns how many of its entries replaced another. If the caller `seals`
+    /// next, an empty head is passed by, so that no pages are written only to be freed.
+    pub fn insert(&mut self, txn: &mut WriteTxn, batch: Batch, seals: bool) -> Result<u64> {
+        let large =
+            batch.weight() >= self.sizes.head || seals && self.history.head.hull().is_none();
         if large {
             self.seal_head(txn)?;
         }

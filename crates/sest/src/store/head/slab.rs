@@ -12,7 +12,7 @@ use sest_pager::PageId;
 
 use super::places::Places;
 use crate::Result;
-use crate::codec::block::{RunFilter, RunSink};
+use crate::codec::block::{Need, RunFilter, RunSink};
 use crate::codec::{Decoded, OnPage, Reader};
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
 use crate::store::{Patch, head_log};
@@ -128,9 +128,10 @@ impl SlabContent {
 
     /// Yields every run that may touch the window, clipped to the span.
     pub(super) fn search(&self, wanted: RunFilter<'_>, found: &mut RunSink<'_>) -> Result<()> {
-        let (tracks, RunFilter { window, span, rules, .. }) = (&self.patch.tracks, wanted);
+        let (tracks, RunFilter { window, span, rules, need, .. }) = (&self.patch.tracks, wanted);
         let is_due = || self.scans.fetch_add(1, Ordering::Relaxed) >= SCANS_BEFORE_INDEXING;
-        if window.get() != Rect::EVERYWHERE && (self.places.get().is_some() || is_due()) {
+        let wants_all = need == Need::Runs && window.get() == Rect::EVERYWHERE;
+        if !wants_all && (self.places.get().is_some() || is_due()) {
             return self
                 .places
                 .get_or_init(|| Places::new(tracks, rules))

@@ -30,6 +30,7 @@ struct Material {
     last_object: Object,
     times: Vec<Tick>,
     scales: Scales,
+    threads: Threads,
 }
 
 impl Material {
@@ -43,7 +44,7 @@ impl Material {
             scales: self.scales,
             payload: blueprint.payload,
             cancel: &blueprint.cancel,
-            threads: blueprint.threads.unless(self.tracks.entries().len() < PARALLEL_ENTRIES),
+            threads: self.threads,
         }
     }
 }
@@ -58,8 +59,11 @@ impl Prepared {
     /// None if the tracks are empty.
     pub fn new(tracks: Tracks, blueprint: &Blueprint) -> Result<Option<Self>> {
         let (Some(window), Some(last)) = (tracks.hull(), tracks.last()) else { return Ok(None) };
-        let (times, scales) = (sample_times(&tracks, window), Scales::choose(tracks.entries()));
-        let material = Material { last_object: last.object(), tracks, window, times, scales };
+        let threads = blueprint.threads.unless(tracks.entries().len() < PARALLEL_ENTRIES);
+        let scales = Scales::choose(tracks.entries()).for_only(tracks.entries());
+        let times = sample_times(&tracks, window);
+        let material =
+            Material { last_object: last.object(), tracks, window, times, scales, threads };
         let job = material.job(blueprint);
         let (draft, track_pages) = job.threads.both(
             || Draft::new(blueprint.settings.method, &job),

@@ -10,7 +10,7 @@ use sest_pager::{Chain, ChainPos, PageId, ReadPages, WriteTxn};
 
 use super::directory::{Fence, Key, fence};
 use crate::codec::attributes::{self, AttributeRows, Effort, MAX_ROW_BYTES, MAX_ROWS};
-use crate::codec::block::{Block, BlockWriter, RUN_REPORTS};
+use crate::codec::block::{Block, BlockWriter, TRACK_RUN_REPORTS};
 use crate::codec::{Decoded, OnPage, PageFitter, Put, Reader};
 use crate::error::messages;
 use crate::method::BuildJob;
@@ -69,7 +69,7 @@ impl<'a> TrackPage<'a> {
         mut cache: Option<&mut RowCache>,
         found: &mut impl FnMut(Run<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (mut rows, mut entries) = (None, Vec::with_capacity(RUN_REPORTS + 1));
+        let (mut rows, mut entries) = (None, Vec::with_capacity(TRACK_RUN_REPORTS + 1));
         let mut read = |slot| {
             if !self.block.span_of(slot).on_page(self.id)?.overlaps(span) {
                 return Ok(());
@@ -139,7 +139,7 @@ impl<'a> TrackBacklog<'a> {
         {
             self.next += usize::from(self.rest.is_none());
             let front;
-            (front, self.rest) = run.split_front(count.min(RUN_REPORTS), rules);
+            (front, self.rest) = run.split_front(count.min(TRACK_RUN_REPORTS), rules);
             count = count.saturating_sub(front.len());
             runs.push(front);
         }
