@@ -23,10 +23,10 @@
 //! failure is an [`Error`], and [`Error::refusal`] classifies bad input.
 
 // Dependencies point one way; `tests/layers.rs` has the order and enforces it.
-mod cache;
 mod cancel;
 mod check;
 mod codec;
+mod cpu;
 mod database;
 mod error;
 pub mod estimate;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 /// From the bottom up. A module may use those before it.
 const ORDER: [&str; 19] = [
-    "cache", "threads", "limits", "kind", "vfs", "error", "cancel", "progress", "stats", "model",
+    "cpu", "threads", "limits", "kind", "vfs", "error", "cancel", "progress", "stats", "model",
     "codec", "method", "store", "query", "check", "database", "estimate", "inspect", "salvage",
 ];
 

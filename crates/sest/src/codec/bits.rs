@@ -41,7 +41,7 @@ impl<'a> BitWriter<'a> {
     }
 
     /// `value` must fit in `width` bits.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, value: u64, width: u32) {
         self.pending |= value << self.used;
         let free = u64::BITS - self.used;

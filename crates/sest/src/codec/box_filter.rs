@@ -76,20 +76,32 @@ impl BoxFilter {
         wanted: RunFilter<'_>,
         mut visit: impl FnMut(&mut [u32]) -> Result<()>,
     ) -> Result<()> {
-        let mut found = Vec::with_capacity(self.len.min(256));
-        self.overlapping(&wanted.window.get(), wanted.span, &mut found);
-        if let Need::Nearest(point) = wanted.need
-            && found.len() > NEAREST_FIRST
-        {
-            let nearest = self.nearest(point, wanted.rules.geographic, &found);
-            visit(&mut { nearest })?;
+        let (mut found, mut done) =
+            (Vec::with_capacity(self.len.min(256)), None::<[u32; NEAREST_FIRST]>);
+        // A loop, so that `visit` is inlined once.
+        loop {
             found.clear();
             self.overlapping(&wanted.window.get(), wanted.span, &mut found);
-            found.retain(|number| nearest.iter().fold(true, |new, done| new & (done != number)));
+            let is_last = match (done, wanted.need) {
+                (None, Need::Nearest(point)) if found.len() > NEAREST_FIRST => {
+                    let nearest = done.insert(self.nearest(point, wanted.rules.geographic, &found));
+                    found.splice(.., *nearest);
+                    false
+                }
+                (Some(done), _) => {
+                    found.retain(|number| done.iter().fold(true, |new, it| new & (it != number)));
+                    true
+                }
+                (None, _) => true,
+            };
+            visit(&mut found)?;
+            if is_last {
+                return Ok(());
+            }
         }
-        visit(&mut found)
     }
 
+    #[inline(always)]
     fn overlapping(&self, rect: &Rect, span: Span, found: &mut Vec<u32>) {
         let window = cells(&self.axes, rect, span);
         for (group, first) in self.groups.iter().zip((0..).step_by(LANES)) {

@@ -25,7 +25,7 @@ impl Gamma {
     }
 
     /// The shortest code for values of these widths, and the bits that they then take.
-    #[inline]
+    #[inline(always)]
     pub fn fit(widths: &[u8]) -> (Self, usize) {
         let total: u32 = widths.iter().map(|&width| u32::from(width)).sum();
         if total == 0 {

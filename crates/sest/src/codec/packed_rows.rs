@@ -1,7 +1,7 @@
 //! Rows of integers in memory, each field in as few bits as its column needs.
 
 use super::bits::{BitWriter, WORD_BITS, mask, value_at, width_of, word_at};
-use crate::cache::prefetch;
+use crate::cpu::prefetch;
 
 #[derive(Clone, Copy, Default)]
 struct Field {

@@ -11,12 +11,14 @@ use super::box_filter::BoxFilter;
 use super::packed_rows::PackedRows;
 use super::{Decoded, Scale, ensure};
 use crate::Result;
+use crate::cpu::widened;
 use crate::model::{Entry, Extent, Object, Rect, Rules, Run, Span, Tick};
 
 /// The pieces of a stretch. Where runs are short, their steps are long beside the page's region,
 /// and each piece gets a box of its own.
 const STRETCH_PIECES: usize = 15;
 const SHORT_RUN: usize = 4;
+const AT_A_TIME: usize = 16;
 
 pub struct Unpacked {
     boxes: BoxFilter,
@@ -33,7 +35,7 @@ pub struct Unpacked {
     scales: Option<[Scale; 2]>,
 }
 
-/// What a stretch has of a span.
+/// What a stretch has of a span. If that is nothing, its span ends before it starts.
 #[derive(Clone, Copy)]
 struct Located {
     object: Object,
@@ -96,33 +98,85 @@ impl Unpacked {
     }
 
     /// As [`Search::run`].
-    pub fn search(
-        &self,
-        Search { wanted, wraps, entries, found, .. }: Search<'_, '_>,
-    ) -> Result<()> {
+    pub fn search(&self, search: Search<'_, '_>) -> Result<()> {
+        widened(
+            #[inline(always)]
+            || self.run(search),
+        )
+    }
+
+    #[inline(always)]
+    fn run(&self, Search { wanted, wraps, entries, found, .. }: Search<'_, '_>) -> Result<()> {
         let Some(span) = self.span.intersect(wanted.span) else { return Ok(()) };
         let wanted = RunFilter { span, ..wanted };
-        let needs_one_tick = span.first == span.last || wanted.need == Need::Presence;
-        self.boxes.search(wanted, |numbers| {
-            // All that will be read is fetched first, so that the cache misses overlap.
-            numbers.iter().for_each(|&number| self.stretches.prefetch(number as usize));
-            let mut kept = 0;
-            for at in 0..numbers.len() {
-                let [object, start, ..] = self.stretches.get(numbers[at] as usize);
-                let is_new = !wanted.knows(object as Object);
-                self.reports.prefetch(if is_new { start as usize } else { 0 });
-                numbers[kept] = numbers[at];
-                kept += usize::from(is_new);
-            }
-            for &number in &numbers[..kept] {
-                let Some(own) = self.locate(number as usize, span) else { continue };
-                match needs_one_tick && !wanted.rules.linear && !wraps {
-                    true => self.yield_first_inside(own, wanted, found)?,
-                    false => self.yield_rest(own, wanted, wraps, entries, found)?,
+        let is_step = !wanted.rules.linear && !wraps;
+        self.boxes.search(
+            wanted,
+            #[inline(always)]
+            |numbers| {
+                let numbers = self.fetch_unknown(numbers, wanted);
+                if is_step && span.first == span.last {
+                    for some in numbers.chunks(AT_A_TIME) {
+                        self.yield_instant(some, wanted, found)?;
+                    }
+                    return Ok(());
                 }
+                for own in numbers.iter().map(|&number| self.locate(number, span)) {
+                    match is_step && wanted.need == Need::Presence {
+                        _ if own.span.first > own.span.last => {}
+                        true => self.yield_first_inside(own, wanted, found)?,
+                        false => self.yield_rest(own, wanted, wraps, entries, found)?,
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    /// Leaves out the stretches of known objects, and starts to fetch all that the others will
+    /// need, so that the cache misses overlap.
+    #[inline(always)]
+    fn fetch_unknown<'n>(&self, numbers: &'n mut [u32], wanted: RunFilter<'_>) -> &'n [u32] {
+        numbers.iter().for_each(|&number| self.stretches.prefetch(number as usize));
+        let mut kept = 0;
+        for at in 0..numbers.len() {
+            let [object, start, more, ..] = self.stretches.get(numbers[at] as usize);
+            let is_new = !wanted.knows(object as Object);
+            for report in [start, start + more] {
+                self.reports.prefetch(select_unpredictable(is_new, report as usize, 0));
             }
-            Ok(())
-        })
+            numbers[kept] = numbers[at];
+            kept += usize::from(is_new);
+        }
+        &numbers[..kept]
+    }
+
+    /// Under step motion, yields those of a few stretches that are in the window at the one tick.
+    /// No branch depends on the data, so the processor works on several at once.
+    #[inline(always)]
+    fn yield_instant(
+        &self,
+        numbers: &[u32],
+        wanted: RunFilter<'_>,
+        found: &mut RunSink<'_>,
+    ) -> Result<()> {
+        let (RunFilter { span, rules, .. }, window) = (wanted, wanted.window.get());
+        let mut located = [Located { object: 0, span, first: 0, last: 0 }; AT_A_TIME];
+        located
+            .iter_mut()
+            .zip(numbers)
+            .for_each(|(own, &number)| *own = self.stretch(number, span));
+        let located = &mut located[..numbers.len()];
+        for half in self.halves() {
+            located.iter_mut().for_each(|own| self.advance(own, half));
+        }
+        let (mut hits, mut count) = ([Entry::removal(0, 0); AT_A_TIME], 0);
+        for own in located {
+            let entry = self.report(own.object, own.first, rules);
+            hits[count] = entry;
+            count += usize::from((own.span.first <= own.span.last) & window.overlaps(&entry.rect));
+        }
+        hits[..count].chunks(1).try_for_each(|entries| found(Run { span, entries, rows: &[] }))
     }
 
     #[inline(always)]
@@ -143,23 +197,39 @@ impl Unpacked {
         Entry::report(object, self.tick(time), rect)
     }
 
+    /// A stretch within `span`, at its first report.
     #[inline(always)]
-    fn locate(&self, stretch: usize, span: Span) -> Option<Located> {
-        let [object, start, more, from, until] = self.stretches.get(stretch);
+    fn stretch(&self, number: u32, span: Span) -> Located {
+        let [object, start, more, from, until] = self.stretches.get(number as usize);
         let end =
             select_unpredictable(until == 0, self.span.last, self.tick(until).wrapping_sub(1));
-        let span = Span::new(self.tick(from).max(span.first), end.min(span.last))?;
-        let (mut first, last) = (start as usize, (start + more) as usize);
-        // As many halvings for each stretch, so that the loop's end is predicted.
-        for half in (0..self.halvings).rev().map(|power| 1 << power) {
-            let next = last.min(first + half);
-            first = select_unpredictable(
-                self.tick(self.reports.get(next)[0]) <= span.first,
-                next,
-                first,
-            );
+        let span = Span { first: self.tick(from).max(span.first), last: end.min(span.last) };
+        Located {
+            object: object as Object,
+            span,
+            first: start as usize,
+            last: (start + more) as usize,
         }
-        Some(Located { object: object as Object, span, first, last })
+    }
+
+    /// The strides of a binary search. Each stretch takes them all, so that the loop is predicted.
+    #[inline(always)]
+    fn halves(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..self.halvings).rev().map(|power| 1 << power)
+    }
+
+    #[inline(always)]
+    fn advance(&self, own: &mut Located, stride: usize) {
+        let next = own.last.min(own.first + stride);
+        let has_begun = self.tick(self.reports.get(next)[0]) <= own.span.first;
+        own.first = select_unpredictable(has_begun, next, own.first);
+    }
+
+    #[inline(always)]
+    fn locate(&self, number: u32, span: Span) -> Located {
+        let mut own = self.stretch(number, span);
+        self.halves().for_each(|half| self.advance(&mut own, half));
+        own
     }
 
     /// Under step motion, yields the first tick at which a stretch is in the window.
@@ -173,7 +243,7 @@ impl Unpacked {
         let (Located { object, span, mut first, last }, window) = (own, wanted.window.get());
         let mut entry = self.report(object, first, wanted.rules);
         while !window.overlaps(&entry.rect) {
-            if span.first == span.last || first == last {
+            if first == last {
                 return Ok(());
             }
             first += 1;

@@ -116,6 +116,12 @@ impl Tracks {
         }
     }
 
+    /// The place among all entries of the last one that a run owns.
+    pub fn last_owned(&self, run: usize) -> Option<usize> {
+        let own = self.get(run).filter(|run| !run.owned().is_empty())?;
+        Some(self.runs[run].1 + own.len() - 1)
+    }
+
     /// The first of some runs of one object that has not ended before `tick`.
     pub fn first_lasting(&self, runs: Range<usize>, tick: Tick) -> Option<Run<'_>> {
         let ended = self.runs[runs.clone()].partition_point(|(span, _)| span.last < tick);

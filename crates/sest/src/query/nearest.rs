@@ -279,6 +279,7 @@ impl<'a> Scope<'a> {
         self.history.read(pages, part, wanted, entries, &mut |run| {
             if target.object != Some(run.object()) {
                 self.history.dictionary.load(pages, run.object())?;
+                self.history.dictionary.prefetch(run.object());
                 run.pieces(self.history.placed).for_each(|piece| target.measure(piece, best));
             }
             if best.bound < WORTH_SHRINKING * bound {

@@ -8,7 +8,7 @@ use super::batch::Batch;
 use super::column::{self, PER_COORDINATE};
 use super::cursor::RunCursor;
 use super::lockstep::LockstepDecoder;
-use super::read::{Block, PackedColumn};
+use super::read::{Block, PackedColumn, RunSlot};
 use super::unpack::{BATCH, LANE_BITS, LaneMask, Lanes, Strip, ones};
 use super::window::IntegerWindow;
 use crate::model::{Object, Span, Tick};
@@ -73,6 +73,46 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
         Some(ones(&keep))
     }
 
+    /// As [`next`](Self::next), in a predicted block. It fills in only where the runs' steps start.
+    #[inline(always)]
+    pub fn next_by_reach(
+        &mut self,
+        runs: usize,
+        tick: u64,
+        int_window: &IntegerWindow,
+        steps: &mut Lanes,
+    ) -> Option<LaneMask> {
+        (self.start, self.end) = (self.end, runs.min(self.end + BATCH));
+        if self.start >= self.end {
+            return None;
+        }
+        let mut lanes = [0; BATCH];
+        self.small(column::STREAM_BITS, &mut lanes);
+        self.advance(&lanes, steps);
+        self.lanes(self.block.columns[column::FROM], &mut lanes);
+        let mut keep = self.lasting(&lanes, tick);
+        self.small(column::REACH, &mut lanes);
+        let may_touch = self.block.reach.test_for(int_window);
+        for at in 0..BATCH {
+            keep[at] &= i32::from(may_touch(lanes[at]) & (at < self.end - self.start));
+        }
+        Some(ones(&keep))
+    }
+
+    #[inline(always)]
+    pub fn slot(&self, at: usize, steps: &Lanes) -> RunSlot {
+        RunSlot { index: self.start + at, steps: steps[at] as u32 as usize, entries_before: 0 }
+    }
+
+    /// Gives the bit at which each run starts, when they take so many bits each.
+    #[inline(always)]
+    fn advance(&mut self, bits: &Lanes, starts: &mut Lanes) {
+        for (start, &bits) in starts.iter_mut().zip(bits) {
+            *start = self.steps;
+            self.steps = self.steps.wrapping_add(bits);
+        }
+    }
+
     #[inline(always)]
     fn load<const N: usize>(&self, batch: &mut Batch<N>) {
         let columns = &self.block.columns;
@@ -102,10 +142,7 @@ impl<'b, 'a, U: Fn(&[u8], Strip, &mut Lanes)> BatchFilter<'b, 'a, U> {
             self.small(column::RESIDUAL_WIDTH + coordinate * PER_COORDINATE, &mut widths);
             (0..BATCH).for_each(|at| bits[at] += batch.counts[at] * widths[at]);
         }
-        for (steps, bits) in batch.steps.iter_mut().zip(bits) {
-            *steps = self.steps;
-            self.steps = self.steps.wrapping_add(bits);
-        }
+        self.advance(&bits, &mut batch.steps);
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use crate::codec::attributes::AttributeRows;
 use crate::codec::bits::{WORD_BITS, unzigzag, value_at, word_at};
 use crate::codec::gamma::Gamma;
 use crate::codec::{Decoded, ensure};
+use crate::cpu::widened;
 use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
 
 /// A report of a run that has `N` coordinates.
@@ -87,10 +88,15 @@ impl<const N: usize, const PREDICTED: bool> RunCursor<N, PREDICTED> {
     /// The bit at which its steps end.
     #[inline(always)]
     fn end_of_steps(&self, block: &Block<'_>) -> usize {
+        let small = |column| block.small(column, self.run as usize);
+        let residual_bits = |axis| small(column::RESIDUAL_WIDTH + axis * PER_COORDINATE);
         self.steps as usize
-            + match PREDICTED {
-                true => block.small(column::STEP_BITS, self.run as usize),
-                false => self.last as usize * self.step_bits(),
+            + match (PREDICTED, block.flags & HAS_RESIDUALS) {
+                (false, _) => self.last as usize * self.step_bits(),
+                (true, 0) => small(column::STREAM_BITS),
+                (true, _) => small(column::STREAM_BITS).saturating_sub(
+                    (self.last as usize + 1) * (0..N).map(residual_bits).sum::<usize>(),
+                ),
             }
     }
 
@@ -165,7 +171,7 @@ impl<const N: usize, const PREDICTED: bool> RunCursor<N, PREDICTED> {
     }
 
     /// Adds the entries that `span` needs, and returns how many came before those.
-    #[inline]
+    #[inline(always)]
     pub fn decode_span(
         mut self,
         block: &Block<'_>,
@@ -292,7 +298,13 @@ impl Block<'_> {
         (span, rules): (Span, Rules),
         entries: &mut Vec<Entry>,
     ) -> Decoded<usize> {
-        RunCursor::<N, PREDICTED>::start(self, slot, start).decode_span(self, span, rules, entries)
+        widened(
+            #[inline(always)]
+            || {
+                RunCursor::<N, PREDICTED>::start(self, slot, start)
+                    .decode_span(self, span, rules, entries)
+            },
+        )
     }
 
     /// The part of a run within `span`, decoded into `entries`.

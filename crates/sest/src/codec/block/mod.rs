@@ -75,20 +75,20 @@ mod column {
     pub const RESIDUAL_WIDTH: usize = 8;
     pub const PER_COORDINATE: usize = 3;
     /// In a predicted block the widths are the parameters of codes, and a run also has the length
-    /// of its steps in bits, ...
-    pub const STEP_BITS: usize = START + 4 * PER_COORDINATE;
+    /// of its steps and residuals in bits, ...
+    pub const STREAM_BITS: usize = START + 4 * PER_COORDINATE;
     /// ... its usual time between reports, less the shortest, ...
-    pub const USUAL_STEP: usize = STEP_BITS + 1;
+    pub const USUAL_STEP: usize = STREAM_BITS + 1;
     /// ... 1 if its changes are stored less their predictions, ...
-    pub const EXTRAPOLATES: usize = STEP_BITS + 2;
+    pub const EXTRAPOLATES: usize = STREAM_BITS + 2;
     /// ... and perhaps a box around it.
-    pub const REACH: usize = STEP_BITS + 3;
-    pub const MOST: usize = STEP_BITS + 4;
+    pub const REACH: usize = STREAM_BITS + 3;
+    pub const MOST: usize = STREAM_BITS + 4;
 
     /// Whether it holds counts or widths.
     pub fn is_small(column: usize) -> bool {
         matches!(column, COUNT | TIME_WIDTH)
-            || (START + 1..STEP_BITS).contains(&column)
+            || (START + 1..STREAM_BITS).contains(&column)
                 && !(column - START).is_multiple_of(PER_COORDINATE)
     }
 
@@ -97,7 +97,7 @@ mod column {
         let is_residual = |column| column >= START && (column - START) % PER_COORDINATE == 2;
         (0..START + super::coordinates(flags) * PER_COORDINATE)
             .filter(move |&column| flags & super::HAS_RESIDUALS != 0 || !is_residual(column))
-            .chain((STEP_BITS..REACH).filter(move |_| flags & super::IS_PREDICTED != 0))
+            .chain((STREAM_BITS..REACH).filter(move |_| flags & super::IS_PREDICTED != 0))
             .chain((flags & super::HAS_REACH != 0).then_some(REACH))
     }
 }

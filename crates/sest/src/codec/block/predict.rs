@@ -43,7 +43,7 @@ pub(super) struct RunCoding<const N: usize> {
 }
 
 /// Turns a run's steps, each a time less `shortest` and `N` changes, into the values to be coded.
-#[inline]
+#[inline(always)]
 pub(super) fn code_steps<const N: usize>(steps: &mut [i64], shortest: u64) -> RunCoding<N> {
     let (usual_step, count) = (usual_step::<N>(steps), steps.len() / (1 + N));
     let (mut velocity, mut missed) = (Velocity::<N>::AT_REST, [[0; N]; TRACK_RUN_REPORTS]);
@@ -69,12 +69,17 @@ pub(super) fn code_steps<const N: usize>(steps: &mut [i64], shortest: u64) -> Ru
         }
     }
     let (time, time_bits) = Gamma::fit(&times[..count]);
-    let fitted: [_; N] = each(|axis| Gamma::fit(&widths[axis][..count]));
-    let bits = time_bits + fitted.iter().map(|(_, bits)| bits).sum::<usize>();
-    RunCoding { usual_step, extrapolates, time, changes: each(|axis| fitted[axis].0), bits }
+    let mut coding =
+        RunCoding { usual_step, extrapolates, time, changes: [time; N], bits: time_bits };
+    for (code, widths) in coding.changes.iter_mut().zip(&widths) {
+        let (fitted, bits) = Gamma::fit(&widths[..count]);
+        (*code, coding.bits) = (fitted, coding.bits + bits);
+    }
+    coding
 }
 
 /// About the median of the steps' times.
+#[inline(always)]
 fn usual_step<const N: usize>(steps: &[i64]) -> i64 {
     let count = steps.len() / (1 + N);
     let taken = count.min(SAMPLES);

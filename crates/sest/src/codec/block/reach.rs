@@ -8,7 +8,7 @@ use super::window::IntegerWindow;
 use crate::codec::{Decoded, Put, Reader, ensure};
 
 const CELL_BITS: usize = 4;
-const LAST_CELL: i64 = (1 << CELL_BITS) - 1;
+const LAST_CELL: i32 = (1 << CELL_BITS) - 1;
 
 /// The least `x` and `y`, then the greatest.
 pub(super) type IntegerBox = [i64; 4];
@@ -45,9 +45,11 @@ impl ReachGrid {
     }
 
     /// A test of whether a reach may touch the window.
-    pub fn test_for(&self, window: &IntegerWindow) -> impl Fn(i64) -> bool + use<> {
-        let [west, south, east, north] =
-            self.cells([window.low[0], window.low[1], window.high[0], window.high[1]]);
+    #[inline(always)]
+    pub fn test_for(&self, window: &IntegerWindow) -> impl Fn(i32) -> bool + use<> {
+        let [west, south, east, north] = self
+            .cells([window.low[0], window.low[1], window.high[0], window.high[1]])
+            .map(|cell| cell.clamp(-1, 1 << CELL_BITS) as i32);
         move |reach| {
             let edge = |at: usize| reach >> (at * CELL_BITS) & LAST_CELL;
             (edge(0) <= east) & (edge(1) <= north) & (edge(2) >= west) & (edge(3) >= south)

@@ -76,8 +76,11 @@ impl<'a> Block<'a> {
             block.columns[column] = PackedColumn { least, start: block.stream_start as u32, width };
             block.stream_start += block.runs * width as usize;
         }
-        let PackedColumn { least, width, .. } = block.columns[column::STEP_BITS];
-        ensure(width <= 17 && (0..1 << 17).contains(&least), "a column is too wide")?;
+        for PackedColumn { least, width, .. } in
+            [column::STREAM_BITS, column::REACH].map(|it| block.columns[it])
+        {
+            ensure(width <= 17 && (0..1 << 17).contains(&least), "a column is too wide")?;
+        }
         block.bits = reader.0;
         ensure(block.stream_start <= 8 * block.bits.len(), "a block's table is cut short")?;
         Ok(block)
@@ -158,19 +161,18 @@ impl<'a> Block<'a> {
             let widths = (0..coordinates(self.flags)).map(|at| column + at * PER_COORDINATE);
             widths.map(|column| self.small(column, index)).sum()
         };
-        let step_bits = match self.is_predicted() {
-            true => self.small(column::STEP_BITS, index),
-            false => {
-                count.saturating_sub(1)
-                    * (self.small(column::TIME_WIDTH, index) + total(column::WIDTH))
-            }
+        let bits = if self.is_predicted() {
+            self.small(column::STREAM_BITS, index)
+        } else {
+            let step_bits = self.small(column::TIME_WIDTH, index) + total(column::WIDTH);
+            let residual_bits =
+                if self.flags & HAS_RESIDUALS == 0 { 0 } else { total(column::RESIDUAL_WIDTH) };
+            count.saturating_sub(1) * step_bits + count * residual_bits
         };
-        let residual_bits =
-            if self.flags & HAS_RESIDUALS == 0 { 0 } else { total(column::RESIDUAL_WIDTH) };
         RunSlot {
             index: index + 1,
             entries_before: entries_before + count.max(1),
-            steps: steps + step_bits + count * residual_bits,
+            steps: steps + bits,
         }
     }
 

@@ -12,12 +12,12 @@ use super::batch_filter::BatchFilter;
 use super::cursor::RunCursor;
 use super::lockstep::LockstepDecoder;
 use super::read::{Block, RunSlot};
-use super::unpack::{self, Lanes, Strip};
+use super::unpack::{self, BATCH, Lanes, Strip};
 use super::window::IntegerWindow;
 use super::{HAS_REACH, column, coordinates};
 use crate::Result;
-use crate::cache::prefetch;
 use crate::codec::{Decoded, OnPage, ensure};
+use crate::cpu::prefetch;
 use crate::model::{Entry, Object, ObjectSet, Rect, Rules, Run, Span};
 
 /// Which runs a search is to find.
@@ -80,7 +80,7 @@ impl Search<'_, '_> {
         // A search reads its page out of order. Prefetching all of it overlaps the cache misses.
         block.bits.iter().step_by(64).take(64).for_each(prefetch);
         #[cfg(target_arch = "x86_64")]
-        if unpack::wide::is_available() {
+        if crate::cpu::is_wide() {
             #[allow(unsafe_code)]
             // SAFETY: the processor has the instructions that the function is compiled with.
             return unsafe { self.run_wide(block) };
@@ -89,7 +89,7 @@ impl Search<'_, '_> {
     }
 
     #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
     fn run_wide(self, block: &Block<'_>) -> Result<()> {
         self.run_with(block, |bytes, strip, lanes| unpack::wide::unpack(bytes, strip, lanes))
     }
@@ -103,14 +103,18 @@ impl Search<'_, '_> {
         match (coordinates(block.flags), block.is_predicted()) {
             (2, false) => self.run_in::<2>(block, unpack),
             (_, false) => self.run_in::<4>(block, unpack),
-            (2, true) => self.run_in_predicted::<2>(block),
-            (_, true) => self.run_in_predicted::<4>(block),
+            (2, true) => self.run_in_predicted::<2>(block, unpack),
+            (_, true) => self.run_in_predicted::<4>(block, unpack),
         }
     }
 
     /// Follows each run whose reach touches the window.
     #[inline(always)]
-    fn run_in_predicted<const N: usize>(self, block: &Block<'_>) -> Result<()> {
+    fn run_in_predicted<const N: usize>(
+        self,
+        block: &Block<'_>,
+        unpack: impl Fn(&[u8], Strip, &mut Lanes),
+    ) -> Result<()> {
         let Self {
             page,
             wanted: wanted @ RunFilter { window, span, rules, need, .. },
@@ -120,29 +124,23 @@ impl Search<'_, '_> {
         } = self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
         ensure(block.flags & HAS_REACH != 0, "its runs have no boxes").on_page(page)?;
-        let last = span.last.abs_diff(block.span.first) / block.edge_grid;
-        let begun = block.count_below(column::FROM, |from| from as u64 <= last);
+        let ([first, _], begun) = block.place(span);
+        let (mut batch_filter, mut steps) = (BatchFilter::new(block, unpack, None), [0; BATCH]);
         let mut rect = window.get();
         let mut int_window = block.int_window(&rect, wraps);
-        let mut may_touch = block.reach.test_for(&int_window);
         let interior = (need == Need::Presence && !wraps).then(|| int_window.interior());
-        for slot in block.slots().take(begun) {
-            if !may_touch(block.cell(column::REACH, slot.index)) {
-                continue;
-            }
-            let own = block.span_of(slot).on_page(page)?;
-            if own.last < span.first || wanted.knows(block.object(slot)) {
-                continue;
-            }
-            let cursor =
-                RunCursor::<N, true>::start(block, slot, block.start_of(slot, own).on_page(page)?);
-            let hit = block.decode_hit(cursor, (&int_window, &interior), span, rules, entries);
-            if let Some(span) = hit.on_page(page)? {
-                found(Run { span, entries, rows: &[] })?;
-                if window.get() != rect {
-                    rect = window.get();
-                    int_window = block.int_window(&rect, wraps);
-                    may_touch = block.reach.test_for(&int_window);
+        while let Some(kept) = batch_filter.next_by_reach(begun, first, &int_window, &mut steps) {
+            for at in kept.filter(|&at| !wanted.knows(batch_filter.object(at))) {
+                let slot = batch_filter.slot(at, &steps);
+                let start = block.span_of(slot).and_then(|own| block.start_of(slot, own));
+                let cursor = RunCursor::<N, true>::start(block, slot, start.on_page(page)?);
+                let hit = block.decode_hit(cursor, (&int_window, &interior), span, rules, entries);
+                if let Some(span) = hit.on_page(page)? {
+                    found(Run { span, entries, rows: &[] })?;
+                    if window.get() != rect {
+                        rect = window.get();
+                        int_window = block.int_window(&rect, wraps);
+                    }
                 }
             }
         }
@@ -163,9 +161,7 @@ impl Search<'_, '_> {
             found,
         } = self;
         let Some(span) = block.span.intersect(span) else { return Ok(()) };
-        let on_grid = |tick: i64| tick.abs_diff(block.span.first) / block.edge_grid;
-        let (first, last) = (on_grid(span.first), on_grid(span.last));
-        let begun = block.count_below(column::FROM, |from| from as u64 <= last);
+        let ([first, last], begun) = block.place(span);
         let lockstep = LockstepDecoder::new::<N>(block, [first, last]).filter(|_| !rules.linear);
         let mut batch_filter = BatchFilter::new(block, unpack, lockstep);
         let mut batch = Batch::<N>::BLANK;
@@ -204,6 +200,14 @@ impl Search<'_, '_> {
 }
 
 impl Block<'_> {
+    /// The ends of a span on the edge grid, and how many runs have begun by its end.
+    #[inline(always)]
+    fn place(&self, span: Span) -> ([u64; 2], usize) {
+        let on_grid = |tick: i64| tick.abs_diff(self.span.first) / self.edge_grid;
+        let (first, last) = (on_grid(span.first), on_grid(span.last));
+        ([first, last], self.count_below(column::FROM, |from| from as u64 <= last))
+    }
+
     /// Decodes a run from its first piece within `span` that passes the window, and returns the
     /// remaining ticks. If that piece starts within `interior`, returns only its first tick.
     #[inline(always)]

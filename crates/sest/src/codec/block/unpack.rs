@@ -75,13 +75,6 @@ pub mod wide {
     /// Four values of this stride lie within sixteen bytes, wherever in a byte they start.
     const LONGEST_STRIDE: u32 = 30;
 
-    pub fn is_available() -> bool {
-        is_x86_feature_detected!("avx2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("popcnt")
-    }
-
     /// Eight values take `stride` whole bytes, so one shuffle and one set of shifts serve all.
     #[inline]
     #[target_feature(enable = "avx2")]
@@ -125,7 +118,7 @@ pub mod wide {
     #[test]
     fn it_gives_what_the_portable_path_does() {
         let mut rng = fastrand::Rng::with_seed(6);
-        for _ in 0..if is_available() { 20_000 } else { 0 } {
+        for _ in 0..if crate::cpu::is_wide() { 20_000 } else { 0 } {
             let bytes: Vec<_> = (0..rng.usize(..600)).map(|_| rng.u8(..)).collect();
             let stride = rng.u32(..=64);
             let width = stride.min(super::LANE_BITS);

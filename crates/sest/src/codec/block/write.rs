@@ -13,6 +13,7 @@ use super::{
 use crate::codec::bits::{BitWriter, width_of, zigzag};
 use crate::codec::gamma::Gamma;
 use crate::codec::{Put, Scale};
+use crate::cpu::widened;
 use crate::model::{Entry, Rules, Run, Span, Tick};
 
 /// The scales of `x` and `y`.
@@ -203,8 +204,11 @@ impl BlockWriter {
         self.residuals.clear();
         self.stream_bits = 0;
         match coordinates(self.flags) {
-            2 => runs.iter().enumerate().for_each(|(at, run)| self.plan_run::<2>(at, run)),
-            _ => runs.iter().enumerate().for_each(|(at, run)| self.plan_run::<4>(at, run)),
+            2 => widened(
+                #[inline(always)]
+                || self.plan_runs::<2>(runs),
+            ),
+            _ => self.plan_runs::<4>(runs),
         }
         self.plan_reaches();
         self.plan_header();
@@ -224,11 +228,15 @@ impl BlockWriter {
             }
         }
         match coordinates(self.flags) {
-            2 => self.write_stream::<2>(&mut bits),
+            2 => widened(
+                #[inline(always)]
+                || self.write_stream::<2>(&mut bits),
+            ),
             _ => self.write_stream::<4>(&mut bits),
         }
     }
 
+    #[inline(always)]
     fn write_stream<const N: usize>(&self, bits: &mut BitWriter<'_>) {
         let mut steps = self.steps.chunks_exact(1 + N);
         let mut residuals = self.residuals.chunks_exact(N);
@@ -239,16 +247,13 @@ impl BlockWriter {
                 (cell(column::COUNT) as usize, widths(column::WIDTH));
             let time = cell(column::TIME_WIDTH);
             for step in steps.by_ref().take(count.saturating_sub(1)) {
-                let fields = step[1..].iter().zip(changes);
-                if self.predicts {
-                    Gamma::from_parameter(time).put(bits, step[0] as u64);
-                    fields.for_each(|(&value, code)| {
-                        Gamma::from_parameter(code).put(bits, value as u64)
-                    });
-                } else {
-                    bits.put(step[0] as u64, time);
-                    fields
-                        .for_each(|(change, width)| bits.put((change + bias(width)) as u64, width));
+                for (field, &value) in step.iter().enumerate() {
+                    let width = if field == 0 { time } else { changes[field - 1] };
+                    match (self.predicts, field) {
+                        (true, _) => Gamma::from_parameter(width).put(bits, value as u64),
+                        (false, 0) => bits.put(value as u64, width),
+                        (false, _) => bits.put((value + bias(width)) as u64, width),
+                    }
                 }
             }
             let widths = widths(column::RESIDUAL_WIDTH);
@@ -293,6 +298,14 @@ impl BlockWriter {
         start.wrapping_add_unsigned(run.entries.get(1).map_or(lead, slack).min(lead) / grid * grid)
     }
 
+    #[inline(always)]
+    fn plan_runs<const N: usize>(&mut self, runs: &[Run<'_>]) {
+        for (at, run) in runs.iter().enumerate() {
+            self.plan_run::<N>(at, run);
+        }
+    }
+
+    #[inline(always)]
     fn plan_run<const N: usize>(&mut self, at: usize, run: &Run<'_>) {
         let (first, start) = (&run.entries[0], self.start_of(run));
         let count = if first.is_removal() { 0 } else { run.entries.len() };
@@ -301,12 +314,13 @@ impl BlockWriter {
         for (column, ticks) in (column::FROM..).zip(self.edges(run, start)) {
             self.table.set(column, at, self.edge_grid.divide(ticks) as i64);
         }
-        if self.predicts && count <= 1 {
-            self.table.set(column::STEP_BITS, at, 0);
-        }
+        let earlier_bits = self.stream_bits;
         if count > 0 {
             let exact = self.plan_steps::<N>(at, run.entries, start);
             self.plan_residuals::<N>(at, if exact { &[] } else { run.entries });
+        }
+        if self.predicts {
+            self.table.set(column::STREAM_BITS, at, (self.stream_bits - earlier_bits) as i64);
         }
     }
 
@@ -320,6 +334,7 @@ impl BlockWriter {
     }
 
     /// Returns whether all residuals are zero.
+    #[inline(always)]
     fn plan_steps<const N: usize>(
         &mut self,
         run: usize,
@@ -368,7 +383,6 @@ impl BlockWriter {
 
     fn set_coding<const N: usize>(&mut self, run: usize, coding: RunCoding<N>) {
         self.stream_bits += coding.bits;
-        self.table.set(column::STEP_BITS, run, coding.bits as i64);
         self.table.set(column::USUAL_STEP, run, coding.usual_step);
         self.table.set(column::EXTRAPOLATES, run, coding.extrapolates.into());
         self.table.set(column::TIME_WIDTH, run, coding.time.parameter().into());

@@ -12,6 +12,7 @@ mod log;
 mod long_stays;
 mod regions;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use sest_pager::{BTree, Page, PageId, PageKind, ReadPages, WriteTxn};
@@ -26,7 +27,7 @@ use crate::codec::block::{Block, MAX_BYTES, Need, RunFilter, RunSink, Search};
 use crate::codec::unpacked::Unpacked;
 use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Entry, Rules, Span, Tick, Tuning};
-use crate::{Result, kind};
+use crate::{Error, Result, kind};
 pub use log::{LogPage, LogWriter};
 use long_stays::LongStays;
 use regions::Regions;
@@ -63,14 +64,21 @@ impl AccessMethod for SestL {
             return Ok(writer().write_snapshots(job.stays()));
         }
         let regions = Regions::choose(job, LongStays::of(job), capacity);
-        let (mut stays, long) = regions.stays(job.tracks, job.rules);
-        let write = |regions: &mut [Vec<_>]| {
-            job.cancel
-                .check()
-                .map(|()| writer().write_neighbours(regions.iter_mut().map(std::mem::take)))
+        let (count, half) = (job.tracks.run_count(), job.tracks.run_count() / 2);
+        let sort_out = |runs: Range<usize>| {
+            Ok::<_, Error>(regions.stays(runs.filter_map(|at| job.tracks.get(at)), job.rules))
         };
-        let shares = job.threads.map(stays.chunks_mut(REGIONS_AT_A_TIME).collect(), write)?;
-        Ok(shares.into_iter().flatten().chain(writer().write_snapshots(long)).collect())
+        let (halves, long): (Vec<_>, Vec<_>) =
+            job.threads.map(vec![0..half, half..count], sort_out)?.into_iter().unzip();
+        let write = |first: usize| {
+            let own = first..regions.len().min(first + REGIONS_AT_A_TIME);
+            let stays =
+                own.map(|region| halves.iter().flat_map(|half| &half[region]).copied().collect());
+            job.cancel.check().map(|()| writer().write_neighbours(stays))
+        };
+        let shares =
+            job.threads.map((0..regions.len()).step_by(REGIONS_AT_A_TIME).collect(), write)?;
+        Ok(shares.into_iter().flatten().chain(writer().write_snapshots(long.concat())).collect())
     }
 
     fn write(txn: &mut WriteTxn, _: &BuildJob<'_>, logs: Logs) -> Result<Layout> {

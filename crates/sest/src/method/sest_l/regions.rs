@@ -7,7 +7,7 @@
 use super::long_stays::LongStays;
 use crate::method::job::BuildJob;
 use crate::method::kd_tree::KdTree;
-use crate::model::{Rules, Run, Span, Tick, Tracks};
+use crate::model::{Rules, Run, Span, Tick};
 
 /// The factor by which a split's savings must exceed the crossings it adds. Above 1, it favours
 /// fewer pages per query.
@@ -83,11 +83,19 @@ impl Regions {
         Self { cells, long }
     }
 
-    /// For each region its stays: the runs, without gaps, of pieces that start in it. Also returns
-    /// the long stays, which are in none.
-    pub fn stays<'a>(&self, tracks: &'a Tracks, rules: Rules) -> (Vec<Vec<Run<'a>>>, Vec<Run<'a>>) {
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// For each region the stays of some runs: the runs, without gaps, of pieces that start in it.
+    /// Also returns the long stays, which are in none.
+    pub fn stays<'a>(
+        &self,
+        runs: impl Iterator<Item = Run<'a>>,
+        rules: Rules,
+    ) -> (Vec<Vec<Run<'a>>>, Vec<Run<'a>>) {
         let (mut stays, mut long) = (vec![Vec::new(); self.cells.len()], Vec::new());
-        for run in tracks.runs() {
+        for run in runs {
             let mut next = 0;
             while next < run.entries.len() {
                 let start = next;

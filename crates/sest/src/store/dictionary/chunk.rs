@@ -1,6 +1,6 @@
 //! The ids of consecutive numbers, in memory.
 
-use crate::cache::prefetch;
+use crate::cpu::prefetch;
 use crate::model::id_sort_key;
 
 #[derive(Clone, Copy)]

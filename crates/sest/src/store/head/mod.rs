@@ -16,7 +16,7 @@ pub use slab::SlabContent;
 use super::Patch;
 use crate::Result;
 use crate::codec::block::{RunFilter, RunSink};
-use crate::model::{Entry, Object, Rect, Rules, Run, Span, Tick};
+use crate::model::{Entry, Object, Rect, Rules, Run, Span};
 
 /// Slabs are merged once that makes the largest of them this many times as large.
 const GROWTH: u64 = 3;
@@ -131,11 +131,9 @@ impl Head {
     pub fn last_entry(&self, object: Object) -> Result<(Option<Entry>, bool)> {
         let mut last = None::<Entry>;
         for content in self.contents().rev() {
-            let content = content?;
-            let Some(own) = content.last_entry(object) else { continue };
+            let Some((own, claim)) = content?.last_entry(object) else { continue };
             last = last.filter(|last| last.time >= own.time).or(Some(own));
-            let ends = |claim: &Span| claim.last == Tick::MAX && claim.first <= own.time;
-            if content.claims(object).last().is_some_and(ends) {
+            if claim.covers(Span::since(own.time)) {
                 return Ok((last, true));
             }
         }

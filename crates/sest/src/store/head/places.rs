@@ -1,9 +1,9 @@
 //! A slab's pieces by place: leaves of close neighbours, each with a filter of their boxes.
 
 use crate::Result;
-use crate::cache::prefetch;
 use crate::codec::block::{Need, RunFilter, RunSink};
 use crate::codec::box_filter::BoxFilter;
+use crate::cpu::prefetch;
 use crate::model::{Extent, Rect, Rules, Run, Span, Tracks, tile};
 
 const LEAF_PIECES: usize = 512;

@@ -76,11 +76,14 @@ fn decode(log: &[u8], rules: Rules) -> Decoded<(u64, Patch)> {
     Ok((weight, Patch::overlay(&Vec::from_iter(&patches), rules)))
 }
 
-/// Where an object's claims and runs are in a patch.
-#[derive(Clone)]
+/// What a patch has of one object.
 struct Ranges {
     claims: Range<u32>,
     runs: Range<u32>,
+    /// Mostly its only one, which is then had without a second cache miss.
+    last_claim: Span,
+    /// The place of the last entry that it owns.
+    last_entry: Option<u32>,
 }
 
 pub struct SlabContent {
@@ -95,11 +98,14 @@ pub struct SlabContent {
 impl SlabContent {
     fn new(weight: u64, patch: Patch) -> Self {
         let mut objects = HashMap::with_capacity(patch.claims.len());
-        for ((object, _, runs), claim) in patch.by_claim().zip(0..) {
+        for ((object, last_claim, runs), claim) in patch.by_claim().zip(0..) {
+            let last_entry = runs.clone().rev().find_map(|run| patch.tracks.last_owned(run));
             let runs = runs.start as u32..runs.end as u32;
-            let first = Ranges { claims: claim..claim, runs: runs.clone() };
+            let first =
+                Ranges { claims: claim..claim, runs: runs.clone(), last_claim, last_entry: None };
             let own = objects.entry(object).or_insert(first);
-            (own.claims.end, own.runs.end) = (claim + 1, runs.end);
+            (own.claims.end, own.runs.end, own.last_claim) = (claim + 1, runs.end, last_claim);
+            own.last_entry = last_entry.map(|at| at as u32).or(own.last_entry);
         }
         Self { patch, weight, objects, scans: AtomicU32::new(0), places: OnceLock::new() }
     }
@@ -107,8 +113,13 @@ impl SlabContent {
     /// The spans in which it overrules older slabs and the segments.
     #[inline]
     pub fn claims(&self, object: Object) -> &[Span] {
-        let Some(Ranges { claims, .. }) = self.objects.get(&object) else { return &[] };
-        &self.patch.claims.spans()[claims.start as usize..claims.end as usize]
+        match self.objects.get(&object) {
+            None => &[],
+            Some(own) if own.claims.len() == 1 => std::slice::from_ref(&own.last_claim),
+            Some(Ranges { claims, .. }) => {
+                &self.patch.claims.spans()[claims.start as usize..claims.end as usize]
+            }
+        }
     }
 
     fn runs(&self, object: Object) -> Range<usize> {
@@ -120,10 +131,11 @@ impl SlabContent {
         self.patch.tracks.first_lasting(self.runs(object), tick)
     }
 
-    /// Without attributes.
-    pub fn last_entry(&self, object: Object) -> Option<Entry> {
-        let mut runs = self.runs(object).rev().filter_map(|at| self.patch.tracks.get(at));
-        runs.find_map(|run| run.owned().last().map(|entry| entry.without_row()))
+    /// An object's last entry, without attributes, and its last claim.
+    #[inline]
+    pub fn last_entry(&self, object: Object) -> Option<(Entry, Span)> {
+        let own = self.objects.get(&object)?;
+        Some((self.patch.tracks.entries()[own.last_entry? as usize].without_row(), own.last_claim))
     }
 
     /// Yields every run that may touch the window, clipped to the span.
