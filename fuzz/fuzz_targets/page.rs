@@ -12,7 +12,7 @@ use sest_pager::sim::repair_checksums;
 use sest_tests::{PAGE, Sample, ask_everything, disk_with, inspect, open};
 
 static SAMPLES: LazyLock<Vec<Sample>> =
-    LazyLock::new(|| samples(|method| Sample::full(method).closed()));
+    LazyLock::new(|| samples(Sample::full).into_iter().map(Sample::closed).collect());
 
 /// The first and the last page of each kind in each part of each sample.
 fn seeds() -> Vec<Vec<u8>> {

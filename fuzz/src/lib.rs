@@ -9,9 +9,9 @@ use sest::{Clock, Collection, Method, Motion, Options, Settings, Space};
 use sest_pager::sim::SimDisk;
 use sest_tests::{DB, Dice, Sample};
 
-/// A sample of each access method.
+/// A sample of each access method, and one of trips.
 pub fn samples(make: fn(Method) -> Sample) -> Vec<Sample> {
-    Method::ALL.iter().copied().map(make).collect()
+    Method::ALL.iter().copied().map(make).chain([Sample::of_trips()]).collect()
 }
 
 /// Writes a target's first inputs into its corpus.

@@ -88,6 +88,27 @@ impl Sample {
         author.finish(main, planar, 3)
     }
 
+    /// One with what only large collections have: ids in a tree, dormant segments, and smooth
+    /// tracks in predicted blocks.
+    pub fn of_trips() -> Self {
+        let mut author = Author::with(Method::SestL, Options::new().head_reports(16));
+        let (main, planar) = ("main", author.planar());
+        let smooth = |object: u64, times: std::ops::Range<Tick>| {
+            times.map(move |time| {
+                let [x, y] = [7, 11].map(|pace| {
+                    ((object as i64 * 1300 + time * (pace * 9 + time / 4)) % 16_000) as f64 / 1e3
+                });
+                let stored =
+                    Stored { shape: Some(Rect::new(x, y, x, y)), ..entry(object, time | 16) };
+                Change::Insert(id(object), time, stored)
+            })
+        };
+        let trips = (0..31).flat_map(|object| smooth(object, 0..if object < 6 { 95 } else { 18 }));
+        author.commit(main, planar, &trips.collect::<Vec<_>>());
+        author.revise(main, planar);
+        author.finish(main, planar, 12)
+    }
+
     /// The same after a clean close.
     pub fn closed(self) -> Self {
         let disk = self.disk();
@@ -118,8 +139,12 @@ struct Author {
 
 impl Author {
     fn new(method: Method) -> Self {
+        Self::with(method, Options::new())
+    }
+
+    fn with(method: Method, options: Options) -> Self {
         let disk = SimDisk::new(0);
-        let database = Options::new().page_size(PAGE as u32).vfs(disk.vfs()).create(DB);
+        let database = options.page_size(PAGE as u32).vfs(disk.vfs()).create(DB);
         Self { method, disk, database: database.expect("it is made"), models: BTreeMap::new() }
     }
 

@@ -7,7 +7,7 @@ use sest::{
     Clock, Collection, Database, Durability, Options, Pattern, Region, Result, Rows, Settings,
     Space, Step,
 };
-use sest_workload::{Fleet, Network, Query, Report, Routing, Thesis, Traffic};
+use sest_workload::{Fleet, Network, Query, Report, Routing, Thesis, Traffic, Trips};
 
 fn options() -> Options {
     Options::new().durability(Durability::Relaxed)
@@ -81,7 +81,7 @@ fn the_thesis_workload_on_1_kib_pages() {
         load(options().page_size(1024), &folder.path().join("db"), planar(), thesis.reports());
     let reads = slice_pages(&db, &thesis.queries(500));
     assert_eq!(open(&db).summary().unwrap().reports, 486_341);
-    assert!(reads <= 13.0 && bytes <= 9_000_000);
+    assert!(reads <= 9.6 && bytes <= 8_070_000, "{reads} {bytes}");
     assert_eq!((bytes, reads), (8_074_240, 9.566));
 }
 
@@ -97,7 +97,7 @@ fn the_fleet_workload() {
         mean(&queries, |query| pages(collection.trajectory(&query.object.to_string(), ..)));
     let opening = collection.open_stats().pages_read();
     assert_eq!(collection.summary().unwrap().reports, 5_000_000);
-    assert!(bytes <= 9 * 5_000_000);
+    assert!(bytes <= 73 * 500_000);
     assert!(slice <= 10.0 && interval <= 25.0 && trajectory <= 10.0);
     assert_eq!(
         (bytes, slice, interval, trajectory, opening),
@@ -114,16 +114,16 @@ fn loading_by_vehicle_costs_little_more_than_loading_by_time() {
     let options = options().head_reports((1 << 16) / scale).segment_reports((1 << 21) / scale);
     let (folder, fleet) = (tempfile::tempdir().unwrap(), Fleet::new().objects(10_000 / scale));
     let (mut reports, queries) = (fleet.reports().collect::<Vec<_>>(), fleet.queries(500));
-    let load = |name: &str, reports: &[Report]| {
+    let feed = |name: &str, reports: &[Report]| {
         let db = options.create(folder.path().join(name)).unwrap();
         for batch in reports.chunks(reports.len() / 1000) {
             commit(&db, geographic(), batch.iter().copied(), false);
         }
         (db.stats().pages_written(), slice_pages(&db, &queries), db)
     };
-    let (writes_by_time, reads_by_time, by_time) = load("by time", &reports);
+    let (writes_by_time, reads_by_time, by_time) = feed("by time", &reports);
     reports.sort_by_key(|report| report.object);
-    let (writes, reads, db) = load("by vehicle", &reports);
+    let (writes, reads, db) = feed("by vehicle", &reports);
     let [compacted, compacted_by_time] = [db, by_time].map(|db| {
         db.compact().unwrap();
         (slice_pages(&db, &queries), db.file_bytes().unwrap())
@@ -132,7 +132,14 @@ fn loading_by_vehicle_costs_little_more_than_loading_by_time() {
     println!("a slice: {reads_by_time} by time, {reads} by vehicle, {compacted:?} compacted");
     assert!(writes <= 10 * writes_by_time);
     assert!(reads <= 4.0 * reads_by_time);
-    assert_eq!(compacted, compacted_by_time);
+    let import = |name: &str, reports: &[Report]| {
+        load(options.clone(), &folder.path().join(name), geographic(), reports.iter().copied()).1
+    };
+    let at_once = import("at once by vehicle", &reports);
+    assert!(compacted.1 <= at_once, "{compacted:?} {at_once}");
+    reports.sort_by_key(|report| (report.time, report.object));
+    let at_once = import("at once by time", &reports);
+    assert!(compacted_by_time.1 <= at_once, "{compacted_by_time:?} {at_once}");
 }
 
 #[test]
@@ -379,4 +386,86 @@ fn quiet_roads_share_pages_and_roads_without_movement_cost_nothing() {
         rows.stats().by_kind().filter(|(kind, _)| !kind.starts_with("btree")).collect::<Vec<_>>()
     });
     assert_eq!(reads[0], reads[1]);
+}
+
+fn load_trips(options: &Options, path: &Path, settings: Settings, trips: Trips) -> u64 {
+    let db = options.create(path).unwrap();
+    let mut txn = db.begin_write().unwrap();
+    let mut collection = txn.create_collection("main", settings).unwrap();
+    for report in trips.reports() {
+        collection.insert(&trips.id(report.object), report.time, (report.x, report.y)).unwrap();
+    }
+    collection.seal().unwrap();
+    txn.commit().and_then(|()| db.close()).unwrap();
+    path.metadata().unwrap().len()
+}
+
+/// A tenth of the trips and a hundredth, with a tenth of the segments.
+#[test]
+fn ten_times_the_trips_take_ten_times_the_room_and_no_more_pages_to_open() {
+    let (folder, options) =
+        (tempfile::tempdir().unwrap(), options().segment_reports((1 << 21) / 10));
+    let [few, many] = [10_000, 100_000].map(|objects| Trips::new().objects(objects));
+    let path = |name| folder.path().join(name);
+    let sizes = [("few", few), ("many", many)]
+        .map(|(name, trips)| load_trips(&options, &path(name), geographic(), trips));
+    assert!(sizes[1] * 10 <= sizes[0] * 115);
+
+    let with_gap = load_trips(&options, &path("gap"), geographic().with_max_gap(60_000_000), many);
+    let (db, query) = (options.open(path("gap")).unwrap(), many.queries(1)[0]);
+    let trips = open(&db);
+    let slice = pages(trips.slice(&Region::bbox(12.5, 55.7, 12.6, 55.8), query.at));
+    let trajectory = pages(trips.trajectory(&many.id(query.object), ..));
+    assert!(trips.open_stats().pages_read() + slice <= 40);
+    assert_eq!(
+        (sizes, with_gap, trips.open_stats().pages_read(), slice, trajectory),
+        ([2_244_608, 22_384_640], 17_534_976, 3, 5, 8)
+    );
+
+    let db = options.open(path("many")).unwrap();
+    db.compact().unwrap();
+    assert_eq!(db.check().unwrap().problems, [""; 0]);
+    assert!(db.file_bytes().unwrap() <= sizes[1], "{:?}", db.file_bytes());
+}
+
+/// Objects come one after another, under ids whose order is not that of their times.
+#[test]
+fn compaction_lays_a_file_out_as_its_import_did() {
+    let (folder, trips) = (tempfile::tempdir().unwrap(), Trips::new().objects(2000));
+    for (name, settings) in
+        [("step", geographic()), ("linear", geographic().with_motion(sest::Motion::Linear))]
+    {
+        let imported = load_trips(&options(), &folder.path().join(name), settings, trips);
+        let db = options().open(folder.path().join(name)).unwrap();
+        db.compact().unwrap();
+        assert_eq!(db.file_bytes().unwrap(), imported);
+    }
+}
+
+#[test]
+fn a_small_file_has_five_pages() {
+    let (folder, fleet) = (tempfile::tempdir().unwrap(), Fleet::new().objects(5).reports_each(100));
+    let (db, bytes) = load(options(), &folder.path().join("db"), geographic(), fleet.reports());
+    let mut kinds: Vec<_> =
+        db.begin_read().unwrap().usage().unwrap().iter().map(|it| it.0).collect();
+    kinds.sort_unstable();
+    assert_eq!(
+        (bytes, &kinds[..]),
+        (5 * 4096, &["btree_leaf", "dictionary", "header", "region_log", "track"][..])
+    );
+}
+
+#[test]
+fn a_hot_page_is_counted_like_a_cold_one_and_gives_the_same_answer() {
+    let (folder, fleet) =
+        (tempfile::tempdir().unwrap(), Fleet::new().objects(500).reports_each(100));
+    let (db, _) = load(options(), &folder.path().join("db"), geographic(), fleet.reports());
+    let (collection, queries) = (open(&db), fleet.queries(100));
+    let ask = |query: &Query| {
+        let mut rows = collection.visits(&window(query), query.at..=query.until).unwrap();
+        (rows.by_ref().collect::<Result<Vec<_>>>().unwrap(), rows.stats().pages_read())
+    };
+    let cold: Vec<_> = queries.iter().map(ask).collect();
+    assert!(cold.iter().any(|(rows, _)| !rows.is_empty()));
+    assert!((0..4).all(|_| queries.iter().map(ask).eq(cold.iter().cloned())));
 }

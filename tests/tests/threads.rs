@@ -71,6 +71,37 @@ fn threads_change_no_file_no_answer_and_no_page_count() {
     }
 }
 
+/// With a second thread, large merges are prepared ahead of the commits that make them.
+#[test]
+fn a_live_feed_merges_between_seals_and_gives_one_file_on_any_number_of_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let reports: Vec<_> = Fleet::new().objects(200).reports_each(300).reports().collect();
+    let feed = |threads| {
+        let path = folder.path().join(format!("{threads}"));
+        let options = Options::new().durability(Durability::Relaxed).head_reports(4000);
+        let (db, mut before, mut merges) = (options.threads(threads).create(&path).unwrap(), 0, 0);
+        for batch in reports.chunks(100) {
+            let mut txn = db.begin_write().unwrap();
+            let mut vans = txn
+                .create_collection("vans", Settings::new(Space::Geographic, Clock::Utc))
+                .unwrap();
+            batch
+                .iter()
+                .for_each(|it| vans.insert(&it.object.to_string(), it.time, (it.x, it.y)).unwrap());
+            txn.commit().unwrap();
+            let summary = db.begin_read().unwrap().collection("vans").unwrap().summary().unwrap();
+            if summary.segments < std::mem::replace(&mut before, summary.segments) {
+                assert!(summary.unsealed > 1000, "a commit has both sealed and merged");
+                merges += 1;
+            }
+        }
+        assert!(merges >= 5 && db.check().unwrap().problems.is_empty(), "{merges}");
+        db.close().unwrap();
+        std::fs::read(path).unwrap().split_off(1024)
+    };
+    assert!(feed(1) == feed(2));
+}
+
 #[test]
 fn threads_find_the_same_damage_in_the_same_order() {
     let folder = tempfile::tempdir().unwrap();

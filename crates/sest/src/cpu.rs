@@ -3,15 +3,30 @@
 /// Starts to fetch something that will soon be read, without waiting for it.
 #[inline(always)]
 pub fn prefetch<T>(place: &T) {
+    prefetch_address(std::ptr::from_ref(place).cast());
+}
+
+#[inline(always)]
+fn prefetch_address(place: *const u8) {
     #[cfg(target_arch = "x86_64")]
     #[allow(unsafe_code)]
     // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(place).cast());
+        _mm_prefetch::<_MM_HINT_T0>(place.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = place;
+}
+
+/// Starts to fetch the first few cache lines of some items.
+#[inline(always)]
+pub fn prefetch_lines<T>(items: &[T], lines: usize) {
+    let start = items.as_ptr().cast::<u8>();
+    (0..size_of_val(items))
+        .step_by(64)
+        .take(lines)
+        .for_each(|at| prefetch_address(start.wrapping_add(at)));
 }
 
 /// Whether the processor has AVX2 and the instructions for bits that came with it.

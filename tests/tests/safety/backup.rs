@@ -62,9 +62,10 @@ fn a_backup_has_the_wal_in_it_and_no_open_transaction() {
 
 #[test]
 fn damage_stops_a_backup_exactly_when_check_finds_it() {
+    let mut with_free_pages = 0;
     for sample in closed_samples() {
         let map = inspect(&sample.disk()).unwrap().map();
-        assert!(map.iter().any(|page| page.kind == "free"));
+        with_free_pages += usize::from(map.iter().any(|page| page.kind == "free"));
         for page in map.iter().skip(1) {
             let mut file = sample.file.clone();
             file[page.page as usize * PAGE + 9] ^= 1;
@@ -78,4 +79,5 @@ fn damage_stops_a_backup_exactly_when_check_finds_it() {
             }
         }
     }
+    assert!(with_free_pages >= 4, "{with_free_pages}");
 }

@@ -1,29 +1,26 @@
-//! Files that earlier builds made still open, and give the same answers.
+//! Files that earlier releases made still open, and give the same answers.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use sest::Method;
+use sest::{Method, Options};
 use sest_pager::inspect::RawFile;
-use sest_pager::{PageId, ReadPages};
-use sest_tests::{DB, Dice, Sample, contents, exercise, inspect, open};
-
-const REMEDY: &str =
-    "while the format is unreleased, `cargo run -p sest-tests --example fixtures` renews them";
+use sest_pager::sim::SimDisk;
+use sest_pager::{FORMAT_VERSION, PageId, ReadPages};
+use sest_tests::{DB, Dice, Sample, WAL, contents, exercise, inspect, open};
 
 /// The fixture of each method, with what it should hold.
 fn fixtures() -> impl Iterator<Item = Sample> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/v1");
     Method::ALL.iter().map(move |&method| {
-        let read = |end| fs::read(folder.join(format!("{method}.{end}"))).expect(REMEDY);
+        let read = |end| fs::read(folder.join(format!("{method}.{end}"))).unwrap();
         Sample { file: read("sest"), wal: read("sest-wal"), ..Sample::fixture(method) }
     })
 }
 
 #[test]
 fn the_fixtures_open_answer_and_take_changes() {
-    println!("If this fails: {REMEDY}");
     for fixture in fixtures() {
         let database = open(&fixture.disk()).unwrap();
         assert!(contents(&database).unwrap() == fixture.models);
@@ -49,4 +46,59 @@ fn the_fixtures_have_every_kind_of_page_and_an_unapplied_wal() {
     let is_plain =
         |name: &str| name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'));
     assert!(names.iter().all(|name| is_plain(name)), "{names:?}");
+}
+
+fn version(disk: &SimDisk) -> u32 {
+    RawFile::open_in(disk.vfs(), DB).unwrap().header().version
+}
+
+#[test]
+fn reading_changes_no_byte_and_only_writing_changes_the_version() {
+    for fixture in fixtures() {
+        let disk = fixture.disk();
+        let database = Options::new().vfs(disk.vfs()).read_only(true).open(DB).unwrap();
+        assert!(contents(&database).unwrap() == fixture.models);
+        assert_eq!(database.check().unwrap().problems, [""; 0]);
+        database.close().unwrap();
+        assert!(disk.get(DB).unwrap() == fixture.file && disk.get(WAL).unwrap() == fixture.wal);
+
+        let database = open(&disk).unwrap();
+        drop(database.begin_write().unwrap());
+        database.backup("copy").unwrap();
+        database.close().unwrap();
+        assert_eq!(RawFile::open_in(disk.vfs(), "copy").unwrap().header().version, 1);
+        assert_eq!(version(&disk), 1);
+    }
+}
+
+/// Seals the old head log beside the old segments, moves the ids into a tree, and then rewrites all.
+fn upgrade(disk: &SimDisk) -> sest::Result<()> {
+    let database = Options::new().vfs(disk.vfs()).head_reports(8).open(DB)?;
+    let mut txn = database.begin_write()?;
+    txn.collection("main")?.remove("newcomer", 200)?;
+    txn.commit()?;
+    database.compact()?;
+    database.close()
+}
+
+#[test]
+fn a_power_cut_at_any_step_of_the_upgrade_leaves_a_whole_file() {
+    let mut seen = BTreeSet::new();
+    for fixture in fixtures().flat_map(|fixture| [fixture.clone(), fixture.closed()]) {
+        let disk = fixture.disk();
+        let (outcome, moments) = disk.moments_of(|| upgrade(&disk));
+        outcome.unwrap();
+        let upgraded = contents(&open(&disk).unwrap()).unwrap();
+        assert_eq!(upgraded["main"].len(), fixture.models["main"].len() + 1);
+        for (seed, moment) in (0..).zip(&moments) {
+            let disk = moment.fork(seed);
+            disk.reboot();
+            let (version, database) = (version(&disk), open(&disk).unwrap());
+            let found = contents(&database).unwrap();
+            assert!(found == fixture.models || found == upgraded && version == FORMAT_VERSION);
+            assert_eq!(database.check().unwrap().problems, [""; 0]);
+            seen.insert((version, found == upgraded));
+        }
+    }
+    assert_eq!(Vec::from_iter(seen), [(1, false), (2, false), (2, true)]);
 }

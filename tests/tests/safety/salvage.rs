@@ -6,7 +6,7 @@ use std::fs;
 use sest::{Database, Method, Options};
 use sest_pager::sim::SimDisk;
 use sest_tests::{
-    DB, Dice, Model, PAGE, Player, Sample, Story, contents, disk_with, open, rescue, seeds,
+    DB, Dice, Model, PAGE, Player, Sample, Story, contents, disk_with, inspect, open, rescue, seeds,
 };
 
 use crate::support::{closed_samples, pages_in_use, planar, samples};
@@ -95,6 +95,10 @@ fn wiped(file: &[u8], pages: impl IntoIterator<Item = usize>) -> SimDisk {
     disk_with(&file, &[])
 }
 
+fn holds_ids(sample: &Sample, page: usize) -> bool {
+    inspect(&sample.disk()).unwrap().map()[page].owner.ends_with(": ids")
+}
+
 #[test]
 fn a_sound_file_is_copied_whole() {
     for sample in samples().chain(closed_samples()) {
@@ -115,6 +119,9 @@ fn one_lost_page_costs_what_was_on_it() {
                 // Only removals are kept nowhere else.
                 "track" => missing_reports == 0 && untrue + nameless == 0,
                 "attributes" => missing + untrue + nameless == 0,
+                "btree_leaf" | "overflow" if holds_ids(&sample, page) => {
+                    bare == 0 && missing == untrue
+                }
                 "dictionary" => bare == 0 && missing == untrue,
                 "head_log" => missing <= 100 && untrue <= 1 && bare + nameless == 0,
                 "hidden_spans" | "btree_leaf" | "overflow" => missing + bare + nameless == 0,

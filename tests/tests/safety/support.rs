@@ -3,9 +3,9 @@
 use sest::{Clock, Method, Rect, Settings, Space};
 use sest_tests::{Act, Change, Sample, Stored, Story, World, inspect};
 
-/// A database of each access method, with commits in its WAL.
+/// A database of each access method and one of trips, with commits in its WAL.
 pub fn samples() -> impl Iterator<Item = Sample> {
-    Method::ALL.iter().copied().map(Sample::full)
+    Method::ALL.iter().copied().map(Sample::full).chain([Sample::of_trips()])
 }
 
 pub fn closed_samples() -> impl Iterator<Item = Sample> {

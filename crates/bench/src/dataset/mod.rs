@@ -50,8 +50,12 @@ impl Dataset {
     /// Its ids are in no order, which matters only to ties in distance.
     pub fn trips(trips: Trips, queries: usize) -> Self {
         let settings = Settings::new(Space::Geographic, Clock::Utc);
-        let numbered = Self::generated("trips", settings, trips.reports().collect(), trips.queries(queries));
-        Self { ids: (0..numbered.ids.len() as u32).map(|object| trips.id(object)).collect(), ..numbered }
+        let numbered =
+            Self::generated("trips", settings, trips.reports().collect(), trips.queries(queries));
+        Self {
+            ids: (0..numbered.ids.len() as u32).map(|object| trips.id(object)).collect(),
+            ..numbered
+        }
     }
 
     fn generated(

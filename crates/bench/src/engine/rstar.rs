@@ -90,10 +90,16 @@ fn longest_boxes(dataset: &Dataset, timeline: Timeline) -> Vec<i64> {
     if lengths.iter().all(|&length| length / 32 <= usual) {
         return vec![uncut];
     }
-    let boxes = |longest: i64| lengths.iter().map(|length| ((length - 1) / longest + 1) as f64).sum::<f64>();
-    let halvings = || std::iter::successors(Some(uncut), |&longest| (longest > 1).then_some(longest / 2));
-    let shortest = |growth: f64| halvings().take_while(|&it| boxes(it) <= growth * lengths.len() as f64).last();
-    let mut choices: Vec<_> = [uncut].into_iter().chain([1.25, 2.0, 4.0].into_iter().filter_map(shortest)).collect();
+    let boxes = |longest: i64| {
+        lengths.iter().map(|length| ((length - 1) / longest + 1) as f64).sum::<f64>()
+    };
+    let halvings =
+        || std::iter::successors(Some(uncut), |&longest| (longest > 1).then_some(longest / 2));
+    let shortest = |growth: f64| {
+        halvings().take_while(|&it| boxes(it) <= growth * lengths.len() as f64).last()
+    };
+    let mut choices: Vec<_> =
+        [uncut].into_iter().chain([1.25, 2.0, 4.0].into_iter().filter_map(shortest)).collect();
     choices.dedup();
     choices
 }

@@ -120,7 +120,8 @@ impl Bench {
     pub fn read(&self, file: &Path) -> Result<Dataset> {
         let name = file.file_name().unwrap_or(file.as_os_str()).to_string_lossy();
         let database = self.imported(file, &["--keep", "none"]);
-        let read = database.and_then(|it| Dataset::read(name.to_string(), &it, self.plan.queries.get()));
+        let read =
+            database.and_then(|it| Dataset::read(name.to_string(), &it, self.plan.queries.get()));
         read.with_context(|| format!("cannot measure {file:?}"))
     }
 }

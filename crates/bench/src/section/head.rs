@@ -38,9 +38,20 @@ pub fn run(
         timed(|| store.reader(Cache::Bytes(64 << 20)))
     })?;
     let first_slice = interleaved(&stores[..1], bench.plan.passes.get(), |store| {
-        timed(|| store.reader(Cache::Bytes(64 << 20))?.ask(Kind::Slice, &queries[0], &mut Answer::Dropped))
+        timed(|| {
+            store.reader(Cache::Bytes(64 << 20))?.ask(
+                Kind::Slice,
+                &queries[0],
+                &mut Answer::Dropped,
+            )
+        })
     })?;
-    report.findings.record(&dataset.title(), Measure::HeadOpening, Engine::Sest, opening[0].1 / opening[1].1);
+    report.findings.record(
+        &dataset.title(),
+        Measure::HeadOpening,
+        Engine::Sest,
+        opening[0].1 / opening[1].1,
+    );
     let mut table = latencies.table(&format!("An unsealed head log: {}", dataset.title()), [], &[]);
     table.note(format!(
         "The head log has {} reports. Opening takes {} ms with it, and {} ms without. With a first slice of the head's time, which decodes it, that is {} ms.",

@@ -24,11 +24,17 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
     let full = bench.plan.scaled(1_000_000);
     let [tenth, full] = [full.div_ceil(10), full].map(|objects| Trips::new().objects(objects));
     let dataset = Dataset::trips(tenth, bench.plan.queries.get());
-    queries::run(LoadedDataset { bench, dataset: &dataset, loaded: &queries::load(bench, &dataset)? }, report)?;
+    queries::run(
+        LoadedDataset { bench, dataset: &dataset, loaded: &queries::load(bench, &dataset)? },
+        report,
+    )?;
     drop(dataset);
     let header = ["Max gap", "Reports", "Bytes/report", "Rows", "Pages", "Peak MiB", "ms"];
-    let (mut table, mut sizes) = (Table::new("Opening trips and asking one slice", header), Vec::new());
-    for (max_gap, trips) in [(Some(MINUTE), tenth), (Some(MINUTE), full), (None, tenth), (None, full)] {
+    let (mut table, mut sizes) =
+        (Table::new("Opening trips and asking one slice", header), Vec::new());
+    for (max_gap, trips) in
+        [(Some(MINUTE), tenth), (Some(MINUTE), full), (None, tenth), (None, full)]
+    {
         eprintln!("Loading {} reports of trips", count(trips.report_count()));
         let (path, queries) = (load(bench, trips, max_gap)?, trips.queries(PROCESSES));
         let size = path.metadata()?.len() as f64 / trips.report_count() as f64;
@@ -38,7 +44,8 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
         let figures = [Some(size), Some(rows), Some(pages), mebibytes, Some(milliseconds)];
         table.row([name, count(trips.report_count())].into_iter().chain(figures.map(or_nothing)));
         sizes.push(size);
-        let mut record = |measure, value| report.findings.record("trips", measure, Engine::Sest, value);
+        let mut record =
+            |measure, value| report.findings.record("trips", measure, Engine::Sest, value);
         match sizes[..] {
             [_, _] => {
                 record(Measure::OpeningPages, pages);
@@ -55,10 +62,13 @@ pub fn run(bench: &Bench, report: &mut Report) -> Result<()> {
 
 fn load(bench: &Bench, trips: Trips, max_gap: Option<u64>) -> Result<PathBuf> {
     let path = bench.scratch.fresh("trips.sest")?;
-    let settings = max_gap.into_iter().fold(Settings::new(Space::Geographic, Clock::Utc), Settings::with_max_gap);
+    let settings = max_gap
+        .into_iter()
+        .fold(Settings::new(Space::Geographic, Clock::Utc), Settings::with_max_gap);
     let database = Database::create(&path)?;
     let mut transaction = database.begin_write()?;
-    let (mut collection, mut ids) = (transaction.create_collection(COLLECTION, settings)?, Vec::new());
+    let (mut collection, mut ids) =
+        (transaction.create_collection(COLLECTION, settings)?, Vec::new());
     for report in trips.reports() {
         ids.extend((ids.len() as u32..=report.object).map(|object| trips.id(object)));
         collection.insert(&ids[report.object as usize], report.time, (report.x, report.y))?;
@@ -70,16 +80,23 @@ fn load(bench: &Bench, trips: Trips, max_gap: Option<u64>) -> Result<PathBuf> {
 }
 
 /// Compares slices with a replay of the reports. Returns their median rows, and pages with opening.
-fn check_slices(path: &Path, trips: Trips, max_gap: Option<u64>, queries: &[Query]) -> Result<[f64; 2]> {
+fn check_slices(
+    path: &Path,
+    trips: Trips,
+    max_gap: Option<u64>,
+    queries: &[Query],
+) -> Result<[f64; 2]> {
     let mut queries = queries.to_vec();
     queries.sort_by_key(|query| query.at);
-    let (mut reports, mut latest, mut figures) = (trips.reports().peekable(), Vec::new(), Vec::new());
+    let (mut reports, mut latest, mut figures) =
+        (trips.reports().peekable(), Vec::new(), Vec::new());
     for Query { bbox, at, .. } in queries {
         while let Some(report) = reports.next_if(|report| report.time <= at) {
             latest.resize(latest.len().max(report.object as usize + 1), report);
             latest[report.object as usize] = report;
         }
-        let present = latest.iter().filter(|it| max_gap.is_none_or(|gap| it.time.abs_diff(at) < gap));
+        let present =
+            latest.iter().filter(|it| max_gap.is_none_or(|gap| it.time.abs_diff(at) < gap));
         let inside = present.filter(|it| contains(bbox, [it.x, it.y, it.x, it.y]));
         let mut expected: Vec<_> = inside.map(|report| trips.id(report.object)).collect();
         expected.sort_by(|a, b| sest::compare_ids(a, b));

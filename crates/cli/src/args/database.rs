@@ -27,7 +27,7 @@ pub struct DatabaseArgs {
     /// The size of the buffer pool, in MiB
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..), help_heading = STORAGE)]
     cache: Option<u32>,
-    /// How many threads a load, a join, a long interval or a check may use [default: one for each core]
+    /// How many threads a load, a join, a long interval, a check or CSV output may use [default: one for each core]
     #[arg(long, value_name = "N", help_heading = STORAGE)]
     threads: Option<NonZeroUsize>,
     /// Read through a memory map instead of the buffer pool. If another program then overwrites or shortens
@@ -39,11 +39,16 @@ pub struct DatabaseArgs {
 impl DatabaseArgs {
     pub fn options(&self) -> Options {
         let options = Database::options().lock_timeout(self.lock_timeout).memory_map(self.mmap);
-        let options = options.threads(self.threads.map_or(0, usize::from));
+        let options = options.threads(self.threads());
         match self.cache {
             Some(mebibytes) => options.cache_bytes((mebibytes as usize).saturating_mul(1 << 20)),
             None => options,
         }
+    }
+
+    /// 0 for one on each core.
+    pub fn threads(&self) -> usize {
+        self.threads.map_or(0, usize::from)
     }
 
     pub fn open_to_read(&self) -> Result<Database> {

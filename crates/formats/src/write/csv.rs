@@ -1,5 +1,6 @@
 //! CSV that our own reader gives back exactly: spaces at a cell's ends are quoted too.
 
+use super::backlog::Backlog;
 use super::{Cell, Encoder, Flattener, Scalar, Schema};
 use crate::text::needs_guard;
 
@@ -7,11 +8,17 @@ pub(super) struct Csv {
     names: Vec<String>,
     flattener: Flattener,
     guards: bool,
+    backlog: Option<Backlog>,
 }
 
 impl Csv {
     pub fn new(schema: &Schema, guards: bool) -> Self {
-        Self { names: schema.names().to_vec(), flattener: schema.flattener(), guards }
+        Self {
+            names: schema.names().to_vec(),
+            flattener: schema.flattener(),
+            guards,
+            backlog: None,
+        }
     }
 
     fn text(&self, text: &str, out: &mut Vec<u8>) {
@@ -27,6 +34,13 @@ impl Csv {
             out.push(b'"');
         } else {
             out.extend_from_slice(text.as_bytes());
+        }
+    }
+
+    fn catch_up(&mut self, out: &mut Vec<u8>) {
+        if let Some(mut backlog) = self.backlog.take() {
+            backlog.drain(|cells, out| self.line(cells, out), out);
+            self.backlog = Some(backlog);
         }
     }
 
@@ -51,8 +65,19 @@ impl Encoder for Csv {
     }
 
     fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
-        self.line(cells, out);
+        let Some(backlog) = &mut self.backlog else { return self.line(cells, out) };
+        backlog.push(cells);
+        if backlog.is_full() {
+            self.catch_up(out);
+        }
     }
 
-    fn end(&mut self, _: &mut Vec<u8>) {}
+    fn end(&mut self, out: &mut Vec<u8>) {
+        self.catch_up(out);
+    }
+
+    fn use_threads(&mut self, threads: usize, out: &mut Vec<u8>) {
+        self.catch_up(out);
+        self.backlog = (threads > 1).then(|| Backlog::new(threads));
+    }
 }

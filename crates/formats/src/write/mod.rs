@@ -1,5 +1,6 @@
 //! Writes an answer: a [`Schema`], then rows of [`Cell`]s. A format of text is an [`Encoder`].
 
+mod backlog;
 mod csv;
 mod encounters;
 mod format;
@@ -54,6 +55,8 @@ trait Encoder {
     fn begin(&mut self, out: &mut Vec<u8>);
     fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>);
     fn end(&mut self, out: &mut Vec<u8>);
+    /// By default rows are printed as they come, on the caller's thread.
+    fn use_threads(&mut self, _threads: usize, _out: &mut Vec<u8>) {}
 }
 
 /// Writes rows in a format, in bounded memory. It buffers, and must be [finished](Self::finish).
@@ -138,6 +141,15 @@ impl<W: Write> Writer<W> {
     /// Starts an answer whose text is written as it is.
     pub fn verbatim(out: W, format: Format, schema: Schema) -> Self {
         Self::with_guards(out, format, schema, false)
+    }
+
+    /// Lets CSV be printed by so many threads, or with 0 by one for each core. The bytes are the
+    /// same, but reach the output some thousand rows at a time.
+    pub fn use_threads(&mut self, threads: usize) {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        if let Body::Text(encoder) = &mut self.body {
+            encoder.use_threads(if threads == 0 { cores() } else { threads }, &mut self.buffer);
+        }
     }
 
     fn with_guards(out: W, format: Format, schema: Schema, guards: bool) -> Self {

@@ -132,3 +132,26 @@ fn a_format_refuses_what_it_cannot_hold() {
         assert!(error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn threads_print_the_same_csv() {
+    use sest_formats::{Cell, Format, Schema, Writer};
+    let print = |threads| {
+        let (mut out, schema) =
+            (Vec::new(), Schema::new(sest::Clock::Utc).column("id").column("time").column("n"));
+        let mut writer = Writer::new(&mut out, Format::Csv, schema);
+        for row in 0..50_000_u64 {
+            if row == 7 {
+                writer.use_threads(threads);
+            }
+            let id = format!("={row},");
+            writer
+                .write_cells([id.as_str().into(), Cell::Time(Some(row as i64)), row.into()])
+                .unwrap();
+        }
+        writer.finish().unwrap();
+        out
+    };
+    let alone = print(1);
+    assert!(alone.len() > 2_000_000 && print(3) == alone);
+}

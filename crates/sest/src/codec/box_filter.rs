@@ -2,6 +2,7 @@
 
 use super::block::{Need, RunFilter};
 use crate::Result;
+use crate::cpu::prefetch_lines;
 use crate::model::{Extent, Rect, Span, Tick};
 
 const LANES: usize = 32;
@@ -62,6 +63,11 @@ impl BoxFilter {
             group
         };
         Self { axes, len: boxes.len(), groups: boxes.chunks(LANES).map(group).collect() }
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch_lines(&self.groups, 24);
     }
 
     pub fn bytes(&self) -> usize {

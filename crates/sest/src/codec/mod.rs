@@ -14,6 +14,8 @@ mod packed_rows;
 pub mod road;
 pub mod runs;
 mod scale;
+#[cfg(test)]
+mod tests;
 pub mod unpacked;
 
 pub use bytes::{Put, Reader};

@@ -1,7 +1,7 @@
 //! Rows of integers in memory, each field in as few bits as its column needs.
 
 use super::bits::{BitWriter, WORD_BITS, mask, value_at, width_of, word_at};
-use crate::cpu::prefetch;
+use crate::cpu::{prefetch, prefetch_lines};
 
 #[derive(Clone, Copy, Default)]
 struct Field {
@@ -66,6 +66,11 @@ impl<const N: usize> PackedRows<N> {
     #[inline(always)]
     pub fn prefetch(&self, row: usize) {
         self.bits.get(row * self.row_bits / 8).into_iter().for_each(prefetch);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_start(&self, lines: usize) {
+        prefetch_lines(&self.bits, lines);
     }
 
     pub fn bytes(&self) -> usize {

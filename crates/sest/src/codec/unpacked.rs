@@ -11,7 +11,7 @@ use super::box_filter::BoxFilter;
 use super::packed_rows::PackedRows;
 use super::{Decoded, Scale, ensure};
 use crate::Result;
-use crate::cpu::widened;
+use crate::cpu::{prefetch_lines, widened};
 use crate::model::{Entry, Extent, Object, Rect, Rules, Run, Span, Tick};
 
 /// The pieces of a stretch. Where runs are short, their steps are long beside the page's region,
@@ -99,6 +99,11 @@ impl Unpacked {
 
     /// As [`Search::run`].
     pub fn search(&self, search: Search<'_, '_>) -> Result<()> {
+        // Each of these would otherwise be a cache miss that waits for the one before.
+        prefetch_lines(std::slice::from_ref(self), 16);
+        self.boxes.prefetch();
+        self.stretches.prefetch_start(16);
+        self.reports.prefetch_start(1);
         widened(
             #[inline(always)]
             || self.run(search),

@@ -165,10 +165,10 @@ impl<'t> CollectionMut<'t> {
     #[inline]
     fn object(&mut self, id: &str) -> Result<Object> {
         let editor = &mut self.open.editor;
-        if let Some(object) = editor.history.dictionary.find(&self.pages.txn, id)? {
+        if let Some(object) = self.pages.read(|txn| editor.history.dictionary.find(txn, id))? {
             return Ok(object);
         }
-        let (object, change) = editor.history.dictionary.plan_id(&self.pages.txn, id)?;
+        let (object, change) = self.pages.read(|txn| editor.history.dictionary.plan_id(txn, id))?;
         self.pages.change(|_, _| editor.change_dictionary(change)).map(|()| object)
     }
 
@@ -206,7 +206,8 @@ impl<'t> CollectionMut<'t> {
     /// error](Self#write-errors) ends the transaction.
     pub fn delete(&mut self, id: &str, period: impl Into<Period>) -> Result<u64> {
         let (span, open) = (period.into().span()?, &mut *self.open);
-        let Some(object) = open.editor.history.dictionary.find(&self.pages.txn, id)? else {
+        let Some(object) = self.pages.read(|txn| open.editor.history.dictionary.find(txn, id))?
+        else {
             return Ok(0);
         };
         self.pages

@@ -29,6 +29,12 @@ pub(super) struct Writer {
 }
 
 impl Writer {
+    /// Reads for a change. If that fails, the change is not made, and so nothing may be committed.
+    #[inline]
+    pub fn read<T>(&mut self, read: impl FnOnce(&WriteTxn) -> Result<T>) -> Result<T> {
+        read(&self.txn).inspect_err(|error| self.broken |= matches!(error, Error::Storage(_)))
+    }
+
     /// Runs a change. If it fails or panics, the transaction can no longer commit.
     pub fn change<T>(
         &mut self,

@@ -46,7 +46,7 @@ impl Options {
         Self { pager: self.pager.page_size(bytes), ..self }
     }
 
-    /// How much memory the buffer pool may take. The default is 64 MiB.
+    /// How much memory the buffer pool may take, with its decoded pages. The default is 64 MiB.
     pub fn cache_bytes(self, bytes: usize) -> Self {
         Self { pager: self.pager.cache_bytes(bytes), ..self }
     }
@@ -94,15 +94,16 @@ impl Options {
     }
 
     /// How many threads one load, join, long interval or check may use. The default, 0, is one for
-    /// each core. Answers and files do not depend on it.
+    /// each core. Answers and files do not depend on it. With more than one, a live feed's large
+    /// merges are prepared between its commits.
     pub fn threads(mut self, threads: usize) -> Self {
         self.sizes.threads = Threads(NonZeroUsize::new(threads));
         self
     }
 
     /// The approximate number of reports at which the head log is sealed; 48 bytes of attributes
-    /// count as one. A larger value makes seals rarer, but slows opening and queries of recent
-    /// data. The default is 65,536.
+    /// count as one. A larger value makes seals rarer but longer, and slows the first query of
+    /// recent data. The default is 65,536.
     pub fn head_reports(mut self, reports: u32) -> Self {
         self.sizes.head = reports.clamp(1, 1 << 24).into();
         self

@@ -1,7 +1,7 @@
 //! R-trees (2.4.6 of the thesis) and B+trees.
 
 use crate::method::epochs::SnapshotTree;
-use crate::method::tree::PageTree;
+use crate::method::tree::{MAX_PARTS_IN_RECORD, PageTree};
 
 /// What a B+tree's cell takes besides its key and value, and what a branch has for a value.
 const CELL_BYTES: f64 = 4.0;
@@ -74,8 +74,11 @@ impl RTreeModel {
         Self(Self::over(pages, SnapshotTree::leaf_capacity(payload)))
     }
 
-    /// The thesis's Rp-tree. A root above the leaves is stored in the segment's record.
+    /// The thesis's Rp-tree. A few parts, or a root above the leaves, are stored in the segment's record.
     pub fn of_parts(parts: Level, payload: usize) -> Self {
+        if parts.count <= MAX_PARTS_IN_RECORD as f64 {
+            return Self(Vec::new());
+        }
         let mut levels = Self::over(parts, PageTree::leaf_capacity(payload));
         levels.truncate(levels.len().max(2) - 1);
         Self(levels)

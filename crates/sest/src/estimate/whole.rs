@@ -12,8 +12,8 @@ use crate::method::cost::CostModel;
 use crate::model::Settings;
 use crate::store::Sizes;
 
-/// The header, the catalogue and the tree of segments.
-const FIXED_PAGES: f64 = 3.0;
+/// The header and the catalogue, which has the records of a few segments too.
+const FIXED_PAGES: f64 = 2.0;
 
 pub fn estimate(
     workload: &Workload,

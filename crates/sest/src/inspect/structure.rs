@@ -231,7 +231,10 @@ fn segment(segment: &Segment, about: &mut Description) {
     let root_entries: Vec<_> =
         segment.space.tree.root_entries().map(|entry| entry.page.to_string()).collect();
     let rows = [
-        cells!["layer", segment.layer],
+        cells![
+            "layer",
+            if segment.is_dormant() { "dormant".into() } else { segment.layer.to_string() }
+        ],
         cells!["window", history::span(segment.window)],
         cells!["bounds", format!("{xmin},{ymin},{xmax},{ymax}")],
         cells!["weight", segment.weight()],

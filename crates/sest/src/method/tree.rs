@@ -12,7 +12,7 @@ use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
 use crate::model::{Area, Rect, Rules, Span};
 
 /// So few parts need no tree: the record lists them, which saves a page and a read.
-const MAX_PARTS_IN_RECORD: usize = 12;
+pub const MAX_PARTS_IN_RECORD: usize = 12;
 
 pub type PageTree = RTree<f32, u32, 3>;
 

@@ -51,6 +51,9 @@ pub struct Answer {
     hints: Vec<String>,
 }
 
+/// A short answer is printed as it comes.
+const ROWS_ON_ONE_THREAD: u64 = 4096;
+
 type Prepared<'a> = sest_questions::Query<'a>;
 
 impl<P> Query<P> {
@@ -144,6 +147,9 @@ impl<P> Query<P> {
                 && let Some(cells) = answer.next_row()?
             {
                 bar.take_if(|_| !stays);
+                if written == ROWS_ON_ONE_THREAD {
+                    writer.use_threads(self.common.source.database.threads());
+                }
                 writer.write_cells(cells)?;
                 written += 1;
             }

@@ -3,9 +3,11 @@
 //! The block's header lays a grid of 16 by 16 cells over its integers. A run's *reach* is the least
 //! and greatest column and row that it touches, in four bits each.
 
-use super::each;
+use super::read::Block;
 use super::window::IntegerWindow;
+use super::{HAS_REACH, column, each};
 use crate::codec::{Decoded, Put, Reader, ensure};
+use crate::model::{Rect, Rules, Span};
 
 const CELL_BITS: usize = 4;
 const LAST_CELL: i32 = (1 << CELL_BITS) - 1;
@@ -54,5 +56,23 @@ impl ReachGrid {
             let edge = |at: usize| reach >> (at * CELL_BITS) & LAST_CELL;
             (edge(0) <= east) & (edge(1) <= north) & (edge(2) >= west) & (edge(3) >= south)
         }
+    }
+}
+
+impl Block<'_> {
+    /// Verifies that each corner of each report is within its run's reach.
+    pub fn check_reaches(&self, rules: Rules) -> Decoded<()> {
+        let mut entries = Vec::new();
+        for slot in self.slots().take_while(|_| self.flags & HAS_REACH != 0) {
+            let reach = self.cell(column::REACH, slot.index) as i32;
+            let reaches =
+                |x, y| self.reach.test_for(&self.int_window(&Rect::at(x, y), false))(reach);
+            let is_within =
+                |Rect { xmin, ymin, xmax, ymax }| reaches(xmin, ymin) && reaches(xmax, ymax);
+            let run = self.run(slot, Span::ALL, rules, None, &mut entries)?;
+            let sound = run.iter().flat_map(|run| run.entries).all(|entry| is_within(entry.rect));
+            ensure(sound, "a run lies outside its box")?;
+        }
+        Ok(())
     }
 }

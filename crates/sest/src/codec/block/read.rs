@@ -65,7 +65,7 @@ impl<'a> Block<'a> {
             bits: &[],
         };
         ensure(
-            flags < 32 && block.edge_grid > 0 && block.step_grid > 0,
+            flags < 32 && block.step_grid > 0 && block.step_grid.is_multiple_of(block.edge_grid),
             "a block's header is bad",
         )?;
         for column in column::stored(flags) {

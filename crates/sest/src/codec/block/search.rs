@@ -17,7 +17,7 @@ use super::window::IntegerWindow;
 use super::{HAS_REACH, column, coordinates};
 use crate::Result;
 use crate::codec::{Decoded, OnPage, ensure};
-use crate::cpu::prefetch;
+use crate::cpu::prefetch_lines;
 use crate::model::{Entry, Object, ObjectSet, Rect, Rules, Run, Span};
 
 /// Which runs a search is to find.
@@ -78,7 +78,7 @@ impl Search<'_, '_> {
     /// may.
     pub fn run(self, block: &Block<'_>) -> Result<()> {
         // A search reads its page out of order. Prefetching all of it overlaps the cache misses.
-        block.bits.iter().step_by(64).take(64).for_each(prefetch);
+        prefetch_lines(block.bits, 64);
         #[cfg(target_arch = "x86_64")]
         if crate::cpu::is_wide() {
             #[allow(unsafe_code)]

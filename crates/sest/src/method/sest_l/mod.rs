@@ -197,9 +197,11 @@ impl PartFormat for SestL {
         with_block(pages, id, |_, further| Ok([&[id], further].concat()))
     }
 
-    /// The block's runs must be in time order.
-    fn audit(pages: &dyn ReadPages, id: PageId, _: Rules) -> Result<Vec<Span>> {
-        with_block(pages, id, |block, _| block.check_order(Tick::MIN).on_page(id))?;
+    /// The block's runs must be in time order, and within their boxes.
+    fn audit(pages: &dyn ReadPages, id: PageId, rules: Rules) -> Result<Vec<Span>> {
+        with_block(pages, id, |block, _| {
+            block.check_order(Tick::MIN).and_then(|_| block.check_reaches(rules)).on_page(id)
+        })?;
         Ok(vec![Span::ALL])
     }
 }

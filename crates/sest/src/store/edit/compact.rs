@@ -7,7 +7,7 @@ use sest_pager::{ReadPages, WriteTxn};
 
 use super::Editor;
 use super::dormant::split_tails;
-use super::merge::windows_ending;
+use super::merge::windows_starting;
 use crate::model::{Entry, Object, Run, Span, Tick};
 use crate::store::catalog::Record;
 use crate::store::dictionary::journal::Change;
@@ -102,5 +102,5 @@ fn windows(
     }
     marks.sort_unstable();
     let count = sizes.segments_for(bytes / entry_bytes) as usize;
-    Ok(windows_ending((1..count).map(|index| marks[index * marks.len() / count]).collect()))
+    Ok(windows_starting((1..count).map(|index| marks[index * marks.len() / count])))
 }

@@ -110,11 +110,13 @@ fn windows(segments: &[Arc<Segment>], sizes: Sizes) -> Vec<Span> {
     let cut = |index| {
         ticks.get(ticks.partition_point(|&tick| weight_until(tick) < total / count * index))
     };
-    windows_ending((1..count.min(ticks.len() as u64)).filter_map(cut).copied().collect())
+    windows_starting((1..count.min(ticks.len() as u64)).filter_map(cut).copied())
 }
 
-/// All of time, cut after each of some sorted ticks.
-pub(super) fn windows_ending(mut lasts: Vec<Tick>) -> Vec<Span> {
+/// All of time, cut before each of some sorted ticks. Those are times of reports, so each window
+/// starts on their grid, and its blocks need no finer one.
+pub(super) fn windows_starting(ticks: impl Iterator<Item = Tick>) -> Vec<Span> {
+    let mut lasts: Vec<_> = ticks.filter_map(|tick| tick.checked_sub(1)).collect();
     lasts.push(Tick::MAX);
     lasts.dedup();
     let firsts = std::iter::once(Tick::MIN).chain(lasts.iter().map(|last| last.saturating_add(1)));

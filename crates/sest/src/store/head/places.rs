@@ -93,8 +93,10 @@ impl Leaf {
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         let entries = tracks.entries();
+        self.boxes.prefetch();
         self.boxes.search(wanted, |numbers| {
             let mut pieces = numbers.iter().map(|&number| &self.pieces[number as usize]);
+            pieces.clone().for_each(prefetch);
             pieces.clone().for_each(|piece| prefetch(&entries[piece.entry as usize]));
             pieces.try_for_each(|&PieceRef { span, entry, looks_ahead }| {
                 let Some(span) = span.intersect(wanted.span) else { return Ok(()) };
