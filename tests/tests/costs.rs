@@ -81,8 +81,8 @@ fn the_thesis_workload_on_1_kib_pages() {
         load(options().page_size(1024), &folder.path().join("db"), planar(), thesis.reports());
     let reads = slice_pages(&db, &thesis.queries(500));
     assert_eq!(open(&db).summary().unwrap().reports, 486_341);
-    assert!(reads <= 9.6 && bytes <= 8_070_000, "{reads} {bytes}");
-    assert_eq!((bytes, reads), (8_074_240, 9.566));
+    assert!(reads <= 9.6 && bytes <= 8_070_000);
+    assert_eq!((bytes, reads), (8_016_896, 9.554));
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn the_fleet_workload() {
     assert!(slice <= 10.0 && interval <= 25.0 && trajectory <= 10.0);
     assert_eq!(
         (bytes, slice, interval, trajectory, opening),
-        (39_391_232, 4.334, 18.946, 6.416, 15)
+        (36_184_064, 4.326, 19.272, 6.346, 15)
     );
     let of_history = ["track", "track_directory", "region_log", "rtree_leaf", "rtree_branch"];
     assert!(collection.open_stats().by_kind().all(|(kind, _)| !of_history.contains(&kind)));
@@ -419,7 +419,7 @@ fn ten_times_the_trips_take_ten_times_the_room_and_no_more_pages_to_open() {
     assert!(trips.open_stats().pages_read() + slice <= 40);
     assert_eq!(
         (sizes, with_gap, trips.open_stats().pages_read(), slice, trajectory),
-        ([2_244_608, 22_384_640], 17_534_976, 3, 5, 8)
+        ([2_236_416, 22_286_336], 17_453_056, 3, 5, 8)
     );
 
     let db = options.open(path("many")).unwrap();

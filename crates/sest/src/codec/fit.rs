@@ -1,14 +1,27 @@
 //! Finding how many items fill a page, when their size is known only by encoding them.
 
+/// How full a page must be, as the divisor of the share that may stay empty. A tighter fit takes more trials.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Fit {
+    #[default]
+    Quick = 80,
+    Tight = 1000,
+}
+
 /// Fills page after page, guessing each from the one before.
 pub struct PageFitter {
     capacity: usize,
     guess: usize,
+    fit: Fit,
 }
 
 impl PageFitter {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, guess: capacity / 6 }
+        Self { capacity, guess: capacity / 6, fit: Fit::default() }
+    }
+
+    pub fn with(self, fit: Fit) -> Self {
+        Self { fit, ..self }
     }
 
     /// A count from `least` to `most` whose `size` nearly fills the page, or none if even `least`
@@ -19,7 +32,7 @@ impl PageFitter {
         most: usize,
         mut size: impl FnMut(usize) -> usize,
     ) -> Option<usize> {
-        let full_enough = self.capacity - self.capacity / 48;
+        let full_enough = self.capacity - self.capacity / self.fit as usize;
         let aim = (self.capacity + full_enough) / 2;
         // The counts still in question are `low..high`.
         let (mut low, mut high) = (least, most + 1);

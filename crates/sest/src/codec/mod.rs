@@ -19,7 +19,7 @@ mod tests;
 pub mod unpacked;
 
 pub use bytes::{Put, Reader};
-pub use fit::PageFitter;
+pub use fit::{Fit, PageFitter};
 pub use scale::Scale;
 
 use sest_pager::PageId;

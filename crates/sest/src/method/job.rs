@@ -4,6 +4,7 @@ use sest_pager::BTree;
 
 use super::tree::Node;
 use crate::Cancel;
+use crate::codec::Fit;
 use crate::codec::block::Scales;
 use crate::model::{Rules, Run, Span, Tick, Tracks, Tuning};
 use crate::threads::Threads;
@@ -20,6 +21,7 @@ pub struct BuildJob<'a> {
     pub tuning: Tuning,
     pub scales: Scales,
     pub payload: usize,
+    pub fit: Fit,
     pub cancel: &'a Cancel,
     pub threads: Threads,
 }

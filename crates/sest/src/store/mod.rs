@@ -47,10 +47,14 @@ pub struct Sizes {
 }
 
 impl Sizes {
-    /// The number of segments into which merging and compaction cut `weight`. Some slack lets a
-    /// segment that was sealed a little too large be rewritten as one.
+    /// Some slack lets a segment that was sealed a little too large be rewritten as one.
+    pub fn largest_segment(self) -> u64 {
+        self.segment + self.segment / 4
+    }
+
+    /// The number of segments into which merging cuts `weight`.
     pub fn segments_for(self, weight: u64) -> u64 {
-        if weight <= self.segment + self.segment / 4 { 1 } else { weight.div_ceil(self.segment) }
+        if weight <= self.largest_segment() { 1 } else { weight.div_ceil(self.segment) }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Cutting a region's stays into log pages, each of which covers a stretch of time.
 
-use crate::codec::PageFitter;
 use crate::codec::block::{BlockWriter, RUN_REPORTS, Scales};
+use crate::codec::{Fit, PageFitter};
 use crate::method::moves::pack;
 use crate::model::{Object, Rect, Rules, Run, Span, Tick};
 
@@ -34,6 +34,10 @@ impl<'a> LogWriter<'a> {
     pub fn new(rules: Rules, scales: Scales, capacity: usize) -> Self {
         let block = BlockWriter::new(rules, scales).for_positions();
         Self { rules, block, capacity, fitter: PageFitter::new(capacity), runs: Vec::new() }
+    }
+
+    pub fn with(self, fit: Fit) -> Self {
+        Self { fitter: self.fitter.with(fit), ..self }
     }
 
     /// The logs of regions that lie side by side. Those that end on a page with room share it.

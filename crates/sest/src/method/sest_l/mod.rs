@@ -59,7 +59,7 @@ impl AccessMethod for SestL {
 
     fn draft(job: &BuildJob<'_>) -> Result<Logs> {
         let capacity = capacity(job.payload, job.tuning);
-        let writer = || LogWriter::new(job.rules, job.scales, capacity);
+        let writer = || LogWriter::new(job.rules, job.scales, capacity).with(job.fit);
         if job.tracks.entries().len() == job.tracks.run_count() {
             return Ok(writer().write_snapshots(job.stays()));
         }

@@ -8,7 +8,8 @@ use sest_pager::{ReadPages, WriteTxn};
 use super::Editor;
 use super::dormant::split_tails;
 use super::merge::windows_starting;
-use crate::model::{Entry, Object, Run, Span, Tick};
+use crate::codec::Fit;
+use crate::model::{Entry, Object, Run, Span, Tick, Tracks};
 use crate::store::catalog::Record;
 use crate::store::dictionary::journal::Change;
 use crate::store::latest::Update;
@@ -41,6 +42,18 @@ impl Editor {
             editor.change_dictionary(Change::Append(id))?;
             objects.push(object);
         }
+        editor.copy_history(txn, old, pages, &objects)?;
+        Ok(editor)
+    }
+
+    /// `objects` are the old numbers, in the order of the new ones.
+    fn copy_history(
+        &mut self,
+        txn: &mut WriteTxn,
+        old: &History,
+        pages: &dyn ReadPages,
+        objects: &[Object],
+    ) -> Result<()> {
         let renumber = |object| {
             old.id(pages, object).map(|_| objects.partition_point(|&it| it < object) as Object)
         };
@@ -48,20 +61,30 @@ impl Editor {
         latest
             .iter_mut()
             .try_for_each(|entry| renumber(entry.object).map(|new| entry.object = new))?;
-        editor.update_latest(txn, &latest.iter().copied().map(Update::Set).collect::<Vec<_>>())?;
-        let (head, mut is_dormant) = (old.head.to_patch(old.rules)?, vec![false; objects.len()]);
-        for window in windows(old, pages, &objects, sizes)? {
-            editor.cancel.check()?;
+        self.update_latest(txn, &latest.iter().copied().map(Update::Set).collect::<Vec<_>>())?;
+        let (head, windows) =
+            (old.head.to_patch(old.rules)?, windows(old, pages, objects, self.sizes)?);
+        // Other cuts than an import's give a few pages more or fewer. Larger segments and
+        // fuller pages make up for that.
+        self.fit = if windows.len() > 1 { Fit::Tight } else { Fit::Quick };
+        let (mut is_dormant, mut tails) = (vec![false; objects.len()], Tracks::default());
+        for window in windows {
+            self.cancel.check()?;
             let mut tracks = old.gather(pages, &old.segments, &head, window)?;
             tracks.renumber(renumber)?;
             tracks.end_runs(|run| is_dormant[run.object() as usize].then_some(Tick::MIN));
-            let tails =
-                split_tails(&mut tracks, old.rules, sizes, |run| ends_with_latest(run, &latest));
-            tails.runs().for_each(|tail| is_dormant[tail.object() as usize] = true);
-            editor.add_segment(txn, 0, tracks)?;
-            editor.add_segment(txn, DORMANT_LAYER, tails)?;
+            let new = split_tails(&mut tracks, old.rules, self.sizes, |run| {
+                ends_with_latest(run, &latest)
+            });
+            new.runs().for_each(|tail| is_dormant[tail.object() as usize] = true);
+            tails = Tracks::merge(tails.runs().chain(new.runs()).collect())
+                .ok_or_else(|| old.overlap_error())?;
+            self.add_segment(txn, 0, tracks)?;
+            if window.last == Tick::MAX || 4 * tails.weight() >= self.sizes.segment {
+                self.add_segment(txn, DORMANT_LAYER, std::mem::take(&mut tails))?;
+            }
         }
-        Ok(editor)
+        Ok(())
     }
 }
 
@@ -101,6 +124,6 @@ fn windows(
         }
     }
     marks.sort_unstable();
-    let count = sizes.segments_for(bytes / entry_bytes) as usize;
+    let count = (bytes / entry_bytes).div_ceil(sizes.largest_segment()) as usize;
     Ok(windows_starting((1..count).map(|index| marks[index * marks.len() / count])))
 }

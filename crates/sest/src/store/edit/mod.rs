@@ -19,7 +19,7 @@ use super::dictionary::journal::{Change, Journal};
 use super::segment::track_page::Owner;
 use super::segment::{Blueprint, Prepared, Segment};
 use super::{History, Sizes};
-use crate::codec::OnPage;
+use crate::codec::{Fit, OnPage};
 use crate::model::{Span, Tracks};
 use crate::{Cancel, Result, kind};
 pub use ahead::MergeAhead;
@@ -30,6 +30,7 @@ pub struct Editor {
     pub history: History,
     journal: Journal,
     sizes: Sizes,
+    fit: Fit,
     /// A large merge was left for a later commit.
     has_deferred: bool,
     pub cancel: Cancel,
@@ -38,7 +39,7 @@ pub struct Editor {
 impl Editor {
     pub fn new(history: History, txn: &WriteTxn, sizes: Sizes, cancel: Cancel) -> Self {
         let journal = Journal::new(&history.record, &history.dictionary, txn.payload_size());
-        Self { history, journal, sizes, has_deferred: false, cancel }
+        Self { history, journal, sizes, fit: Fit::Quick, has_deferred: false, cancel }
     }
 
     pub fn change_dictionary(&mut self, change: Change<'_>) -> Result<()> {
@@ -89,6 +90,7 @@ impl Editor {
             owner: Owner { collection: record.number, segment: record.next_segment },
             settings: record.settings,
             payload: txn.payload_size(),
+            fit: self.fit,
             cancel: self.cancel.clone(),
             threads: self.sizes.threads,
         }

@@ -4,6 +4,7 @@ use sest_pager::{Chain, WriteTxn};
 
 use super::track_page::{self, EncodedPage, Owner};
 use super::{Directory, Hidden, Profile, Segment, sample_times};
+use crate::codec::Fit;
 use crate::codec::block::Scales;
 use crate::method::{BuildJob, Draft};
 use crate::model::{Object, Settings, Span, Tick, Tracks};
@@ -19,6 +20,7 @@ pub struct Blueprint {
     pub owner: Owner,
     pub settings: Settings,
     pub payload: usize,
+    pub fit: Fit,
     pub cancel: Cancel,
     pub threads: Threads,
 }
@@ -43,6 +45,7 @@ impl Material {
             tuning: blueprint.settings.tuning,
             scales: self.scales,
             payload: blueprint.payload,
+            fit: blueprint.fit,
             cancel: &blueprint.cancel,
             threads: self.threads,
         }

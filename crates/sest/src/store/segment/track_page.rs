@@ -177,7 +177,8 @@ pub fn encode(job: &BuildJob<'_>, owner: Owner) -> Result<Vec<EncodedPage>> {
     owner.encode(&mut header);
     let link_bytes = if tracks.has_rows() { ATTRIBUTE_LINK_BYTES } else { 1 };
     let capacity = job.payload - header.len() - link_bytes;
-    let (mut writer, mut fitter) = (BlockWriter::new(rules, job.scales), PageFitter::new(capacity));
+    let (mut writer, mut fitter) =
+        (BlockWriter::new(rules, job.scales), PageFitter::new(capacity).with(job.fit));
     let mut backlog = TrackBacklog { tracks, rest: None, next: 0 };
     let mut left: usize = tracks.runs().map(|run| run.len()).sum();
     let (mut runs, mut pages) = (Vec::new(), Vec::new());
