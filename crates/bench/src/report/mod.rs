@@ -3,6 +3,7 @@
 mod findings;
 pub mod page;
 pub mod plot;
+mod summary;
 pub mod table;
 mod targets;
 
@@ -50,7 +51,8 @@ impl Report {
         let mut tables: Vec<_> = self.tables.iter().collect();
         tables.sort_by_key(|(section, _)| section);
         let tables = tables.into_iter().map(|(_, table)| table);
-        let parts = [&self.conditions].into_iter().chain(tables).chain(&self.conclusion);
+        let summary = summary::table(&self.findings).to_string();
+        let parts = [&summary, &self.conditions].into_iter().chain(tables).chain(&self.conclusion);
         parts.map(String::as_str).collect::<Vec<_>>().join("\n")
     }
 }

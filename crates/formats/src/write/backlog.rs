@@ -1,36 +1,85 @@
-//! Rows that wait to be printed by several threads at once. Printing numbers and times is most of
-//! the work of a long answer.
+//! Rows that other threads print while the caller fetches more. Printing numbers and times is over
+//! half the work of a long answer.
 
+use std::collections::VecDeque;
 use std::ops::Range;
-use std::thread;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
 
 use sest::Value;
 
 use super::Cell;
 
-/// A backlog is printed when it takes this much memory.
+/// A batch is handed over when it takes this much memory.
 const BYTES: usize = 2 << 20;
-/// Fewer rows do not repay starting a thread.
-const LEAST_SHARE: usize = 1024;
+
+/// Prints a row, whatever came before it.
+pub(super) trait RowPrinter: Copy + Send + 'static {
+    fn print(self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>);
+}
+
+pub(super) struct Backlog<P> {
+    printer: P,
+    helpers: usize,
+    batch: Batch,
+    /// Oldest first. A batch for which there was no thread is printed when its turn comes.
+    printing: VecDeque<(Arc<Batch>, Option<JoinHandle<Vec<u8>>>)>,
+}
+
+impl<P: RowPrinter> Backlog<P> {
+    pub fn new(printer: P, helpers: usize) -> Self {
+        Self { printer, helpers, batch: Batch::default(), printing: VecDeque::new() }
+    }
+
+    /// Takes a row, and may append earlier ones to `out`.
+    pub fn push(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
+        self.batch.push(cells);
+        if self.batch.is_full() {
+            let spare = (self.printing.len() >= self.helpers).then(|| self.finish_oldest(out));
+            let full =
+                Arc::new(std::mem::replace(&mut self.batch, spare.flatten().unwrap_or_default()));
+            let (shared, printer) = (full.clone(), self.printer);
+            let helper = thread::Builder::new().spawn(move || shared.print(printer));
+            self.printing.push_back((full, helper.ok()));
+        }
+    }
+
+    /// Appends all rows that it has.
+    pub fn finish(mut self, out: &mut Vec<u8>) {
+        let last = self.batch.print(self.printer);
+        while !self.printing.is_empty() {
+            self.finish_oldest(out);
+        }
+        out.extend(last);
+    }
+
+    /// Returns the batch, emptied, so that its memory can be used again.
+    fn finish_oldest(&mut self, out: &mut Vec<u8>) -> Option<Batch> {
+        let (batch, helper) = self.printing.pop_front()?;
+        let printed = helper.and_then(|helper| helper.join().ok());
+        out.extend(printed.unwrap_or_else(|| batch.print(self.printer)));
+        let mut batch = Arc::into_inner(batch)?;
+        batch.text.clear();
+        batch.cells.clear();
+        batch.rows.clear();
+        Some(batch)
+    }
+}
 
 enum OwnedCell {
     Text(Range<usize>),
     Plain(Cell<'static>),
 }
 
-pub(super) struct Backlog {
-    threads: usize,
+#[derive(Default)]
+struct Batch {
     text: String,
     cells: Vec<OwnedCell>,
     rows: Vec<Range<usize>>,
 }
 
-impl Backlog {
-    pub fn new(threads: usize) -> Self {
-        Self { threads, text: String::new(), cells: Vec::new(), rows: Vec::new() }
-    }
-
-    pub fn push(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>) {
+impl Batch {
+    fn push(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>) {
         let start = self.cells.len();
         for cell in cells {
             self.cells.push(OwnedCell::Plain(match cell {
@@ -50,42 +99,14 @@ impl Backlog {
         self.rows.push(start..self.cells.len());
     }
 
-    pub fn is_full(&self) -> bool {
+    fn is_full(&self) -> bool {
         self.text.len() + size_of_val(&self.cells[..]) + size_of_val(&self.rows[..]) >= BYTES
     }
 
-    /// Appends each row as `print` has it, in order, and forgets them.
-    pub fn drain(
-        &mut self,
-        print: impl Fn(&mut dyn Iterator<Item = Cell<'_>>, &mut Vec<u8>) + Sync,
-        out: &mut Vec<u8>,
-    ) {
-        let print = &|rows: &[Range<usize>], out: &mut Vec<u8>| {
-            rows.iter().for_each(|row| print(&mut self.cells(row.clone()), out));
-        };
-        let mut shares = self.rows.chunks(self.rows.len().div_ceil(self.threads).max(LEAST_SHARE));
-        let own = shares.next().unwrap_or_default();
-        thread::scope(|scope| {
-            let start = |rows| {
-                let work = move || {
-                    let mut bytes = Vec::new();
-                    print(rows, &mut bytes);
-                    bytes
-                };
-                (rows, thread::Builder::new().spawn_scoped(scope, work))
-            };
-            let workers: Vec<_> = shares.map(start).collect();
-            print(own, out);
-            for (rows, worker) in workers {
-                match worker.ok().and_then(|worker| worker.join().ok()) {
-                    Some(bytes) => out.extend(bytes),
-                    None => print(rows, out),
-                }
-            }
-        });
-        self.text.clear();
-        self.cells.clear();
-        self.rows.clear();
+    fn print(&self, printer: impl RowPrinter) -> Vec<u8> {
+        let mut out = Vec::with_capacity(BYTES / 4);
+        self.rows.iter().for_each(|row| printer.print(&mut self.cells(row.clone()), &mut out));
+        out
     }
 
     fn cells(&self, row: Range<usize>) -> impl Iterator<Item = Cell<'_>> {

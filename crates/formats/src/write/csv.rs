@@ -1,26 +1,29 @@
 //! CSV that our own reader gives back exactly: spaces at a cell's ends are quoted too.
 
-use super::backlog::Backlog;
+use super::backlog::{Backlog, RowPrinter};
 use super::{Cell, Encoder, Flattener, Scalar, Schema};
 use crate::text::needs_guard;
 
 pub(super) struct Csv {
     names: Vec<String>,
-    flattener: Flattener,
-    guards: bool,
-    backlog: Option<Backlog>,
+    line: Line,
+    backlog: Option<Backlog<Line>>,
 }
 
 impl Csv {
     pub fn new(schema: &Schema, guards: bool) -> Self {
-        Self {
-            names: schema.names().to_vec(),
-            flattener: schema.flattener(),
-            guards,
-            backlog: None,
-        }
+        let line = Line { flattener: schema.flattener(), guards };
+        Self { names: schema.names().to_vec(), line, backlog: None }
     }
+}
 
+#[derive(Clone, Copy)]
+struct Line {
+    flattener: Flattener,
+    guards: bool,
+}
+
+impl Line {
     fn text(&self, text: &str, out: &mut Vec<u8>) {
         let is_quoted = text.contains([',', '"', '\n', '\r']) || text.trim_ascii() != text;
         out.extend(is_quoted.then_some(b'"'));
@@ -36,15 +39,10 @@ impl Csv {
             out.extend_from_slice(text.as_bytes());
         }
     }
+}
 
-    fn catch_up(&mut self, out: &mut Vec<u8>) {
-        if let Some(mut backlog) = self.backlog.take() {
-            backlog.drain(|cells, out| self.line(cells, out), out);
-            self.backlog = Some(backlog);
-        }
-    }
-
-    fn line(&self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
+impl RowPrinter for Line {
+    fn print(self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
         let mut separator = None;
         for cell in cells {
             self.flattener.spread(cell, |scalar| {
@@ -61,23 +59,22 @@ impl Csv {
 
 impl Encoder for Csv {
     fn begin(&mut self, out: &mut Vec<u8>) {
-        self.line(&mut self.names.iter().map(|name| name.as_str().into()), out);
+        self.line.print(&mut self.names.iter().map(|name| name.as_str().into()), out);
     }
 
     fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
-        let Some(backlog) = &mut self.backlog else { return self.line(cells, out) };
-        backlog.push(cells);
-        if backlog.is_full() {
-            self.catch_up(out);
+        match &mut self.backlog {
+            Some(backlog) => backlog.push(cells, out),
+            None => self.line.print(cells, out),
         }
     }
 
     fn end(&mut self, out: &mut Vec<u8>) {
-        self.catch_up(out);
+        self.backlog.take().into_iter().for_each(|backlog| backlog.finish(out));
     }
 
     fn use_threads(&mut self, threads: usize, out: &mut Vec<u8>) {
-        self.catch_up(out);
-        self.backlog = (threads > 1).then(|| Backlog::new(threads));
+        self.end(out);
+        self.backlog = (threads > 1).then(|| Backlog::new(self.line, threads - 1));
     }
 }

@@ -10,6 +10,7 @@ use super::block::{Block, BlockWriter, Need, RunFilter, Scales, Search};
 use super::unpacked::Unpacked;
 use crate::cpu::tests::PORTABLE;
 use crate::model::{Area, Entry, Object, Rect, Rules, Run, Space, Span, Tick, Tracks, Value, row};
+use crate::threads::Threads;
 
 /// Objects that mostly keep their course, some with attributes, by their first ticks.
 fn tracks(rng: &mut fastrand::Rng, rules: Rules) -> Tracks {
@@ -51,8 +52,11 @@ fn tracks(rng: &mut fastrand::Rng, rules: Rules) -> Tracks {
 }
 
 fn encode(tracks: &Tracks, rules: Rules, is_searched: bool) -> Vec<u8> {
-    let writer =
-        BlockWriter::new(rules, Scales::choose(tracks.entries()).for_only(tracks.entries()));
+    let writer = BlockWriter::new(
+        rules,
+        Scales::choose(tracks.entries())
+            .for_only(tracks.entries(), Threads::default().unless(true)),
+    );
     let (mut writer, mut bytes) =
         (if is_searched { writer.for_positions() } else { writer }, Vec::new());
     writer.start_page();

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::open::{OpenCollection, Writer, Written};
+use super::recent_ids::ShortId;
 #[cfg(doc)]
 use crate::Error;
 use crate::Result;
@@ -164,6 +165,14 @@ impl<'t> CollectionMut<'t> {
 
     #[inline]
     fn object(&mut self, id: &str) -> Result<Object> {
+        let Some(short) = ShortId::new(id) else { return self.find_or_add(id) };
+        if let Some(object) = self.open.recent_ids.get(short) {
+            return Ok(object);
+        }
+        self.find_or_add(id).inspect(|&object| self.open.recent_ids.insert(short, object))
+    }
+
+    fn find_or_add(&mut self, id: &str) -> Result<Object> {
         let editor = &mut self.open.editor;
         if let Some(object) = self.pages.read(|txn| editor.history.dictionary.find(txn, id))? {
             return Ok(object);
@@ -206,6 +215,7 @@ impl<'t> CollectionMut<'t> {
     /// error](Self#write-errors) ends the transaction.
     pub fn delete(&mut self, id: &str, period: impl Into<Period>) -> Result<u64> {
         let (span, open) = (period.into().span()?, &mut *self.open);
+        open.recent_ids.clear();
         let Some(object) = self.pages.read(|txn| open.editor.history.dictionary.find(txn, id))?
         else {
             return Ok(0);
@@ -232,6 +242,7 @@ impl<'t> CollectionMut<'t> {
     /// Only a [write error](Self#write-errors), which ends the transaction.
     pub fn expire(&mut self, before: Tick) -> Result<u64> {
         let open = &mut *self.open;
+        open.recent_ids.clear();
         self.pages.change(|txn, _| open.flush(txn).and_then(|()| open.editor.expire(txn, before)))
     }
 

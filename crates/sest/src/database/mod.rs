@@ -11,6 +11,7 @@ mod open;
 mod options;
 mod places;
 mod read;
+mod recent_ids;
 mod roads;
 mod shared;
 mod trace;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use sest_pager::{Pager, WriteTxn};
 
+use super::recent_ids::RecentIds;
 use super::shared::Shared;
 use crate::store::edit::{Editor, RoadChanges};
 use crate::store::pending::Pending;
@@ -52,6 +53,7 @@ pub(super) struct OpenCollection {
     pub name: String,
     pub editor: Editor,
     pub pending: Pending,
+    pub recent_ids: RecentIds,
     pub roads: RoadChanges,
     pub written: Written,
     /// A scratch buffer for one report's attributes.

@@ -142,6 +142,7 @@ impl WriteTransaction {
             name: name.into(),
             pending: Pending::new(sizes.segment, history.rules.rectangles),
             editor: Editor::new(history, &self.pages.txn, sizes, self.cancel.clone()),
+            recent_ids: Default::default(),
             roads: RoadChanges::default(),
             written: Written::default(),
             row: Vec::new(),

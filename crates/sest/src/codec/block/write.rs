@@ -15,6 +15,7 @@ use crate::codec::gamma::Gamma;
 use crate::codec::{Put, Scale};
 use crate::cpu::widened;
 use crate::model::{Entry, Rules, Run, Span, Tick};
+use crate::threads::Threads;
 
 /// The scales of `x` and `y`.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +39,7 @@ impl Scales {
     }
 
     /// For writing just these entries. One pass over them spares each plan the search for residuals.
-    pub fn for_only(self, entries: &[Entry]) -> Self {
+    pub fn for_only(self, entries: &[Entry], threads: Threads) -> Self {
         let [x, y] = self.axes;
         let is_exact = |Entry { rect, .. }: &Entry| {
             let corner = |own_x, own_y| x.split(own_x).1 | y.split(own_y).1 == 0;
@@ -46,7 +47,9 @@ impl Scales {
                 == (rect.xmax.to_bits(), rect.ymax.to_bits());
             corner(rect.xmin, rect.ymin) && (is_point || corner(rect.xmax, rect.ymax))
         };
-        Self { are_exact: entries.iter().all(is_exact), ..self }
+        let (front, back) = entries.split_at(entries.len() / 2);
+        let halves = threads.both(|| front.iter().all(is_exact), || back.iter().all(is_exact));
+        Self { are_exact: halves == (true, true), ..self }
     }
 
     /// The least change of `x` that the stored bits of these entries can resolve, residuals

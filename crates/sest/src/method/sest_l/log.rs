@@ -75,7 +75,8 @@ impl<'a> LogWriter<'a> {
         let mut regions = vec![stays];
         while let Some(mut stays) = regions.pop() {
             stays.sort_by_key(|stay| stay.span.first);
-            let mut events: Vec<_> = stays.iter().flat_map(piece_starts).collect();
+            let mut events = Vec::with_capacity(stays.iter().map(|stay| stay.entries.len()).sum());
+            stays.iter().for_each(|stay| events.extend(piece_starts(stay)));
             events.sort_unstable();
             let mut backlog = LogBacklog { present: Vec::new(), coming: &stays, events: &events };
             let mut log = Vec::new();
@@ -137,11 +138,8 @@ impl<'a> LogWriter<'a> {
 }
 
 fn piece_starts<'a>(stay: &Run<'a>) -> impl Iterator<Item = Tick> + use<'a> {
-    let Span { first, last } = stay.span;
-    stay.entries
-        .iter()
-        .map(move |entry| entry.time.max(first))
-        .take_while(move |&time| time <= last)
+    let first = stay.span.first;
+    stay.entries[..stay.len()].iter().map(move |entry| entry.time.max(first))
 }
 
 impl<'a> LogBacklog<'a, '_> {

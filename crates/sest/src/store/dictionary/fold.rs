@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use sest_pager::{ReadPages, WriteTxn};
 
 use super::Dictionary;
+use super::chunk::{IdChunk, Name};
 use super::tree::{GROUP_IDS, IdTree};
 use crate::Result;
 use crate::model::Object;
@@ -35,26 +36,37 @@ impl Dictionary {
         let all = (0..numbers.div_ceil(GROUP_IDS)).filter(|_| rehashes);
         let mut changes = Vec::new();
         for group in all.chain(changed.iter().copied().filter(|_| !rehashes)) {
-            let (before, cells) = IdTree { tree: new.tree, ..old }.read_group(txn, group)?;
-            let mut ids = Vec::new();
-            for (at, object) in (group * GROUP_IDS..numbers).take(GROUP_IDS as usize).enumerate() {
-                let was = before.get(at).map_or("", |name| name.text());
-                let is = self.journalled(object).map_or(was, |name| name.text());
+            for (object, was, is) in self.changes_in(group, &old.read_group(txn, group)?.0) {
                 let events =
                     [(was, false, !rehashes && was != is), (is, true, rehashes || was != is)];
                 for (id, joins, _) in events.into_iter().filter(|it| it.2 && !it.0.is_empty()) {
                     let (bucket, fingerprint) = new.hash(id);
                     changes.push(BucketChange { bucket, joins, fingerprint, object });
                 }
-                ids.push(is);
-            }
-            if changed.contains(&group) {
-                cells.iter().try_for_each(|key| new.tree.remove(txn, key).map(drop))?;
-                new.write_group(txn, collection, group, &ids)?;
             }
         }
+        // In the order of their keys, so that a new tree's leaves are full.
         update_buckets(txn, &mut new, changes, rehashes)?;
+        for group in changed {
+            let (before, cells) = IdTree { tree: new.tree, ..old }.read_group(txn, group)?;
+            cells.iter().try_for_each(|key| new.tree.remove(txn, key).map(drop))?;
+            let ids: Vec<_> = self.changes_in(group, &before).map(|(.., is)| is).collect();
+            new.write_group(txn, collection, group, &ids)?;
+        }
         Ok(new)
+    }
+
+    /// Each number of a group, with its id in the tree and its id now.
+    fn changes_in<'a>(
+        &'a self,
+        group: u32,
+        before: &'a IdChunk,
+    ) -> impl Iterator<Item = (Object, &'a str, &'a str)> {
+        let objects = (group * GROUP_IDS..self.numbers as Object).take(GROUP_IDS as usize);
+        objects.enumerate().map(|(at, object)| {
+            let was = before.get(at).map_or("", Name::text);
+            (object, was, self.journalled(object).map_or(was, Name::text))
+        })
     }
 }
 

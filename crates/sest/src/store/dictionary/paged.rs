@@ -13,7 +13,9 @@ const SHELF: usize = 128;
 
 /// An array whose items are made on demand, and whose memory follows those.
 #[derive(Default)]
-struct LazyArray<T>(Box<[OnceLock<Box<[OnceLock<T>]>>]>);
+struct LazyArray<T>(Lazy<Lazy<T>>);
+
+type Lazy<T> = Box<[OnceLock<T>]>;
 
 impl<T> LazyArray<T> {
     fn new(len: usize) -> Self {

@@ -80,7 +80,10 @@ impl IdTree {
     pub fn decode(reader: &mut Reader<'_>) -> Decoded<Self> {
         let (tree, numbers) = (BTree::at(reader.page()?), reader.at_most(limits::OBJECTS)?);
         let (vacant, bucket_bits) = (reader.at_most(numbers)? as u32, reader.byte()?);
-        ensure(bucket_bits < 32 && 1 << bucket_bits <= numbers, "there are too many buckets")?;
+        ensure(
+            bucket_bits < 32 && 1 << bucket_bits <= numbers.div_ceil(8),
+            "there are too many buckets",
+        )?;
         Ok(Self { tree, numbers: numbers as u32, vacant, bucket_bits })
     }
 

@@ -63,7 +63,7 @@ impl Prepared {
     pub fn new(tracks: Tracks, blueprint: &Blueprint) -> Result<Option<Self>> {
         let (Some(window), Some(last)) = (tracks.hull(), tracks.last()) else { return Ok(None) };
         let threads = blueprint.threads.unless(tracks.entries().len() < PARALLEL_ENTRIES);
-        let scales = Scales::choose(tracks.entries()).for_only(tracks.entries());
+        let scales = Scales::choose(tracks.entries()).for_only(tracks.entries(), threads);
         let times = sample_times(&tracks, window);
         let material =
             Material { last_object: last.object(), tracks, window, times, scales, threads };
