@@ -22,9 +22,12 @@ pub(super) struct Backlog<P> {
     printer: P,
     helpers: usize,
     batch: Batch,
-    /// Oldest first. A batch for which there was no thread is printed when its turn comes.
-    printing: VecDeque<(Arc<Batch>, Option<JoinHandle<Vec<u8>>>)>,
+    /// Oldest first.
+    printing: VecDeque<(Arc<Batch>, Helper)>,
 }
+
+/// None if there was no thread to be had. Its batch is then printed when its turn comes.
+type Helper = Option<JoinHandle<Vec<u8>>>;
 
 impl<P: RowPrinter> Backlog<P> {
     pub fn new(printer: P, helpers: usize) -> Self {
