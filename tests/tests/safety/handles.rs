@@ -94,3 +94,19 @@ fn a_forked_child_gets_no_answer_from_an_inherited_collection() {
     };
     assert_eq!(fork::WEXITSTATUS(fork::waitpid(child).unwrap()), 1);
 }
+
+#[test]
+fn every_handle_gives_the_same_extent_after_a_correction() {
+    let disk = SimDisk::new(0);
+    let options = Options::new().vfs(disk.vfs());
+    let writer = options.create("db").unwrap();
+    for place in [1000.0, 0.0] {
+        let mut txn = writer.begin_write().unwrap();
+        txn.create_collection("main", planar()).unwrap().insert("a", 1, (place, place)).unwrap();
+        txn.commit().unwrap();
+    }
+    for db in [&writer, &options.open("db").unwrap()] {
+        let summary = db.begin_read().unwrap().collection("main").unwrap().summary().unwrap();
+        assert_eq!(summary.extent, Some(sest::Rect::new(0.0, 0.0, 0.0, 0.0)));
+    }
+}

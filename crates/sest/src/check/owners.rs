@@ -55,7 +55,7 @@ fn of_collection(
         add(format!("{name}: {part}"), ids.map_err(Into::into));
     }
     add(format!("{name}: roads"), record.network.pages(pages));
-    let mut history = History::empty(record.clone());
+    let mut history = History::empty(catalog::Record { ids: Default::default(), ..record.clone() });
     if let Err(error) = history.load_segments(pages) {
         add(format!("{name}: segments"), Err(error));
     }

@@ -234,8 +234,10 @@ impl Collection {
         let History { record, dictionary, segments, head, rules, .. } = &*self.history;
         let last =
             self.history.all_latest(&self.view.snapshot)?.iter().map(|entry| entry.time).max();
-        let extent =
-            segments.iter().fold(head.bounds(*rules)?, |all, segment| all.union(&segment.bounds));
+        let unsealed = head.to_patch(*rules)?.tracks;
+        let extent = segments
+            .iter()
+            .fold(unsealed.bounds(*rules), |all, segment| all.union(&segment.bounds));
         let extent = if self.history.is_on_roads() { record.network.extent } else { extent };
         let windows = segments.iter().map(|segment| segment.window).chain(head.hull());
         Ok(Summary {
@@ -243,12 +245,7 @@ impl Collection {
             reports: record.tally.reports,
             removals: record.tally.removals,
             segments: segments.len() as u64,
-            unsealed: head
-                .to_patch(*rules)?
-                .tracks
-                .runs()
-                .map(|run| run.owned().len() as u64)
-                .sum(),
+            unsealed: unsealed.runs().map(|run| run.owned().len() as u64).sum(),
             roads: dictionary.roads().len() as u64,
             extent: (record.tally.reports > 0 && extent != Rect::NOWHERE).then_some(extent),
             first: last.and(windows.reduce(Span::hull)).map(|span| span.first),

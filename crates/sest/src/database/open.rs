@@ -33,6 +33,10 @@ impl Writer {
     /// Reads for a change. If that fails, the change is not made, and so nothing may be committed.
     #[inline]
     pub fn read<T>(&mut self, read: impl FnOnce(&WriteTxn) -> Result<T>) -> Result<T> {
+        // Half-made pages must not reach what is cached for other transactions.
+        if self.broken {
+            return Err(Error::Aborted);
+        }
         read(&self.txn).inspect_err(|error| self.broken |= matches!(error, Error::Storage(_)))
     }
 

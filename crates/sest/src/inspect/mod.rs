@@ -231,7 +231,7 @@ impl Inspector {
         let record = collections.into_iter().find(|(other, _)| Some(other.as_str()) == name);
         let record = record.map(|(_, record)| record);
         let mut dictionary = Dictionary::default();
-        if let Some(record) = &record {
+        if let Some(record) = record.as_ref().filter(|it| it.ids.check_count(file).is_ok()) {
             dictionary = dictionary.with_ids(record.ids);
             // Objects past any damage are shown by number.
             let _ = dictionary.objects(file);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Entry, Object, Run, Span, Tick};
+use super::{Entry, Object, Rect, Rules, Run, Span, Tick};
 
 /// Runs in the order of their objects and then their times, in three flat buffers.
 #[derive(Clone, Debug, Default)]
@@ -71,6 +71,11 @@ impl Tracks {
     /// From the first tick of any run to the last.
     pub fn hull(&self) -> Option<Span> {
         self.runs.iter().map(|&(span, _)| span).reduce(Span::hull)
+    }
+
+    /// A rectangle around every piece.
+    pub fn bounds(&self, rules: Rules) -> Rect {
+        self.runs().fold(Rect::NOWHERE, |all, run| all.union(&run.bounds(rules)))
     }
 
     pub fn clear(&mut self) {

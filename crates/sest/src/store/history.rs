@@ -52,10 +52,7 @@ impl History {
     /// state.
     pub fn load(pages: &dyn ReadPages, record: Record, known: Option<&Self>) -> Result<Self> {
         let known = known.filter(|known| known.record.stamp <= record.stamp);
-        // Each id takes a byte at least, so this bounds what is allocated for them.
-        let room = u64::from(pages.page_count()) * pages.payload_size() as u64;
-        ensure(u64::from(record.ids.numbers) <= room, "its tree lacks some ids")
-            .on_page(record.ids.tree.root())?;
+        record.ids.check_count(pages)?;
         let mut history = Self::empty(record.clone());
         let (mut dictionary, mut head) = (Chain::EMPTY, Chain::EMPTY);
         if let Some(known) = known.filter(|known| {

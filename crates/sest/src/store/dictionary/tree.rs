@@ -87,6 +87,12 @@ impl IdTree {
         Ok(Self { tree, numbers: numbers as u32, vacant, bucket_bits })
     }
 
+    /// Each id takes a byte at least, which bounds what may be allocated for them.
+    pub fn check_count(&self, pages: &dyn ReadPages) -> Result<()> {
+        let room = u64::from(pages.page_count()) * pages.payload_size() as u64;
+        ensure(u64::from(self.numbers) <= room, "its tree lacks some ids").on_page(self.tree.root())
+    }
+
     /// An id's bucket and fingerprint: the low and the high bits of FNV-1a, mixed once more.
     pub fn hash(&self, id: &str) -> (u32, u16) {
         let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);

@@ -4,8 +4,9 @@
 //! the commit that merges would have computed, so the file is the same without it.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
 use hashbrown::HashMap;
 use parking_lot::Mutex;
@@ -15,6 +16,9 @@ use crate::model::Span;
 use crate::store::segment::{Blueprint, Prepared, Segment};
 use crate::store::{History, Patch};
 use crate::{Cancel, Result};
+
+/// How soon a cancellation ends the wait.
+const PATIENCE: Duration = Duration::from_millis(20);
 
 /// A merge of segments that have not changed since it began. Dropping it stops the work.
 pub struct MergeAhead {
@@ -44,9 +48,16 @@ impl MergeAhead {
         Ok(started.ok().map(|_| Self { cancel, outcome: outcome.into() }))
     }
 
-    /// Waits for the result. None if it has failed, or was taken by a transaction that was dropped.
-    pub(super) fn take(&self) -> Option<Option<Prepared>> {
-        self.outcome.lock().recv().ok()?.ok()
+    /// Waits for the result. None if it has failed or was taken by a transaction that was dropped,
+    /// or if `cancel` ends the wait.
+    pub(super) fn take(&self, cancel: &Cancel) -> Option<Option<Prepared>> {
+        let outcome = self.outcome.lock();
+        loop {
+            match outcome.recv_timeout(PATIENCE) {
+                Err(RecvTimeoutError::Timeout) if !cancel.is_cancelled() => {}
+                received => return received.ok()?.ok(),
+            }
+        }
     }
 }
 

@@ -77,7 +77,9 @@ impl Editor {
 
     fn merge(&mut self, txn: &mut WriteTxn, mut segments: Segments, layer: u32) -> Result<()> {
         // Any change to the segments clears it, so it is this very merge.
-        if let Some(prepared) = self.history.merge_ahead.take().and_then(|ahead| ahead.take()) {
+        if let Some(prepared) =
+            self.history.merge_ahead.take().and_then(|ahead| ahead.take(&self.cancel))
+        {
             segments.iter().try_for_each(|spent| self.drop_segment(txn, spent))?;
             return self.add_prepared(txn, layer, prepared);
         }

@@ -48,10 +48,10 @@ impl Head {
         self.hull.is_some_and(|hull| hull.overlaps(span))
     }
 
+    /// A rectangle around every piece, and perhaps around some that are overruled.
     pub fn bounds(&self, rules: Rules) -> Result<Rect> {
-        self.contents().try_fold(Rect::NOWHERE, |all, content| {
-            Ok(content?.patch.tracks.runs().fold(all, |all, run| all.union(&run.bounds(rules))))
-        })
+        self.contents()
+            .try_fold(Rect::NOWHERE, |all, content| Ok(all.union(&content?.bounds(rules))))
     }
 
     pub fn apply(&mut self, patch: Patch, rules: Rules) {

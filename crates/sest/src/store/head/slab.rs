@@ -91,6 +91,7 @@ pub struct SlabContent {
     /// Of the patches as they were logged.
     pub(super) weight: u64,
     objects: HashMap<Object, Ranges>,
+    bounds: OnceLock<Rect>,
     scans: AtomicU32,
     places: OnceLock<Places>,
 }
@@ -107,7 +108,18 @@ impl SlabContent {
             (own.claims.end, own.runs.end, own.last_claim) = (claim + 1, runs.end, last_claim);
             own.last_entry = last_entry.map(|at| at as u32).or(own.last_entry);
         }
-        Self { patch, weight, objects, scans: AtomicU32::new(0), places: OnceLock::new() }
+        Self {
+            patch,
+            weight,
+            objects,
+            bounds: OnceLock::new(),
+            scans: AtomicU32::new(0),
+            places: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn bounds(&self, rules: Rules) -> Rect {
+        *self.bounds.get_or_init(|| self.patch.tracks.bounds(rules))
     }
 
     /// The spans in which it overrules older slabs and the segments.
