@@ -419,7 +419,7 @@ fn ten_times_the_trips_take_ten_times_the_room_and_no_more_pages_to_open() {
     assert!(trips.open_stats().pages_read() + slice <= 40);
     assert_eq!(
         (sizes, with_gap, trips.open_stats().pages_read(), slice, trajectory),
-        ([2_236_416, 22_286_336], 17_453_056, 3, 5, 8)
+        ([2_199_552, 22_286_336], 17_453_056, 3, 5, 8)
     );
 
     let db = options.open(path("many")).unwrap();
