@@ -12,6 +12,7 @@
 use std::any::Any;
 use std::fmt;
 use std::ops::Deref;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use byteorder::{ByteOrder, LE};
@@ -39,6 +40,10 @@ pub(crate) enum Decoding {
     Wanted,
     Kept(Arc<dyn Any + Send + Sync>),
 }
+
+// A kept value is derived from an image that never changes, so a panic leaves it valid.
+impl UnwindSafe for Decoding {}
+impl RefUnwindSafe for Decoding {}
 
 #[derive(Clone)]
 enum Image<'a> {
