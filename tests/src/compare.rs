@@ -1,8 +1,9 @@
 //! Putting the same questions to the engine and the model.
 
-use sest::{Collection, Database, EventKind, Rect, Region, Report, Result, Rows, Tick};
+use sest::{Collection, Database, EventKind, Rect, Region, Report, Result, Rows, Tick, ValueType};
 
 use crate::roads::{compare_roads, road_key};
+use crate::selections::compare_shown;
 use crate::{Cell, Dice, Model, Network, Stored, World, Zone};
 
 pub(crate) fn all<T, U>(rows: Result<Rows<'_, T>>, map: impl Fn(T) -> U) -> Result<Vec<U>> {
@@ -24,8 +25,11 @@ fn entry(report: Report<'_>) -> (&str, Tick, Stored) {
 /// The model's entries that `keep` picks, in the order of answers.
 fn entries(model: &Model, keep: impl Fn(&str, Tick, &Stored) -> bool) -> Vec<(&str, Tick, Stored)> {
     let of = |id| model.objects[id].iter().map(move |(&time, stored)| (id, time, stored));
-    let kept =
-        model.ids().into_iter().flat_map(of).filter(|&(id, time, stored)| keep(id, time, stored));
+    let kept = model
+        .ids()
+        .into_iter()
+        .flat_map(of)
+        .filter(|&(id, time, stored)| keep(id, time, stored) && model.passes(id, time));
     kept.map(|(id, time, stored)| (id, time, stored.clone())).collect()
 }
 
@@ -54,6 +58,20 @@ pub fn compare_everything(database: &Database, model: &Model) -> Result<()> {
         (model.objects.len() as u64, model.len() - removals, removals, last)
     );
     assert_eq!(Network::of(&collection)?, model.roads);
+    let types = collection.column_types()?;
+    for (name, cell) in
+        model.objects.values().flat_map(|it| it.values()).flat_map(|it| &it.attributes)
+    {
+        let own = types[collection.find_column(name)?];
+        let narrowest = match cell {
+            Cell::Bool(_) => ValueType::Bool,
+            Cell::Int(-1000..1000) if own == Some(ValueType::Float) => ValueType::Float,
+            Cell::Int(_) => ValueType::Int,
+            Cell::Float(_) => ValueType::Float,
+            Cell::Text(_) => ValueType::Text,
+        };
+        assert!([Some(narrowest), Some(ValueType::Text)].contains(&own), "{name} is {own:?}");
+    }
     assert_eq!(database.check()?.problems, [""; 0]);
     Ok(())
 }
@@ -80,6 +98,8 @@ pub fn compare_queries(
         tick,
         &about,
     );
+
+    compare_shown(collection, model, (&id, tick), dice)?;
 
     let legs = all(collection.legs(&id, period), |leg| leg)?;
     assert!(legs.is_sorted_by(|a, b| a.last < b.first), "{about}");

@@ -26,6 +26,26 @@ pub fn compare_encounters(
     world: &World,
     dice: &mut Dice,
 ) -> Result<()> {
+    compare(own, other, world, dice, |_| true)
+}
+
+/// The same for two selections of one collection, in which no object meets itself.
+pub(crate) fn compare_selections_meeting(
+    own: (&Collection, &Model),
+    other: (&Collection, &Model),
+    world: &World,
+    dice: &mut Dice,
+) -> Result<()> {
+    compare(own, Some(other), world, dice, |[a, b]| a.0 != b.0)
+}
+
+fn compare(
+    own: (&Collection, &Model),
+    other: Option<(&Collection, &Model)>,
+    world: &World,
+    dice: &mut Dice,
+    is_pair: fn(&[&Track<'_>; 2]) -> bool,
+) -> Result<()> {
     let ((collection, model), (mut period, mut ticks)) = (own, world.period(dice));
     let crowd = model.objects.len() * other.unwrap_or(own).1.objects.len();
     if crowd * ticks.clone().count() > 40_000 {
@@ -58,6 +78,7 @@ pub fn compare_encounters(
         .iter()
         .enumerate()
         .flat_map(|(at, a)| later(at).iter().map(move |b| [a, b]))
+        .filter(is_pair)
         .collect();
     let (zone, distance) = (world.zone(dice), world.distance(dice));
     let (closest, meetings) = match other {
@@ -83,6 +104,21 @@ pub fn compare_encounters(
         all(meetings, |m| (m.a, m.b, m.from, m.until))?,
         expected,
         "{distance} {zone:?} {period:?}"
+    );
+    let dwell = dice.pick(&[2, 7]);
+    let is_long = |it: &(_, _, Tick, Option<Tick>)| {
+        it.3.map_or(*ticks.end(), |until| until - 1).abs_diff(it.2) + 1 >= dwell
+    };
+    let long = collection.join_of_at_least(
+        other.map(|it| it.0),
+        distance,
+        &zone.region(),
+        ticks.clone(),
+        dwell,
+    );
+    assert_eq!(
+        all(long, |m| (m.a, m.b, m.from, m.until))?,
+        Vec::from_iter(expected.into_iter().filter(is_long))
     );
     check.closest(&all(closest, |row| ([row.a, row.b], row.distance, row.time))?, pairs);
     Ok(())

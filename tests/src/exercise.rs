@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use sest::inspect::Inspector;
 use sest::{
-    Collection, Database, Options, Pattern, Rect, Region, Result, Rows, Salvaged, ShapeKind, Step,
-    Tick,
+    Collection, Condition, Database, Operand, Options, Pattern, Rect, Region, Result, Rows,
+    Salvaged, Selection, ShapeKind, Step, Tick,
 };
 use sest_pager::inspect::RawFile;
 use sest_pager::sim::SimDisk;
@@ -92,7 +92,22 @@ fn ask_collection(collection: &Collection) -> Vec<Result<()>> {
         drain(collection.join(1.5, window, 6..=9)),
         drain(collection.pattern(&Pattern::new().then(Step::enter(window.clone())))),
     ];
-    general.into_iter().chain(on_roads.into_iter().flatten()).collect()
+    general
+        .into_iter()
+        .chain(on_roads.into_iter().flatten())
+        .chain(ask_selection(collection, window))
+        .collect()
+}
+
+fn ask_selection(collection: &Collection, window: &Region) -> [Result<()>; 3] {
+    let columns = collection.columns().iter().take(2);
+    let is_small = columns.clone().map(|name| Operand::attribute(name).lt(8));
+    let selection = Selection::new().matching(is_small.fold(Operand::speed().gt(9), Condition::or));
+    let selected = collection.select(&selection).and_then(|selected| {
+        drain(selected.visits(window, ..)).and(drain(selected.reports(&Region::everywhere(), 3..)))
+    });
+    let shown = collection.show(columns).and_then(|mut shown| shown.at("01", 21).map(drop));
+    [selected, shown, collection.column_types().map(drop)]
 }
 
 /// Reads all rows, and checks that none follows an error.

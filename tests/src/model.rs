@@ -1,6 +1,6 @@
 //! The meaning of every answer, spelled out tick by tick.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use sest::{EventKind, Motion, Rect, Region, Settings, Space, Tick, Value};
@@ -63,6 +63,8 @@ pub enum Zone {
     Circle(Rect, f64),
     /// Polygons.
     Polygons(Vec<Rings>),
+    /// The regions of one name among zones.
+    Union(Vec<Zone>),
 }
 
 impl Zone {
@@ -73,6 +75,7 @@ impl Zone {
             Self::Box(rect) => Region::from(*rect),
             Self::Circle(centre, radius) => Region::circle((centre.xmin, centre.ymin), *radius),
             Self::Polygons(polygons) => Region::multi_polygon(polygons.clone()),
+            Self::Union(_) => panic!("a union is no one region"),
         }
     }
 }
@@ -86,6 +89,8 @@ pub struct Model {
     pub objects: BTreeMap<String, BTreeMap<Tick, Stored>>,
     /// Its roads, if it is on any.
     pub roads: Network,
+    /// The times of the entries that a selection's condition leaves out.
+    pub failing: BTreeMap<String, BTreeSet<Tick>>,
 }
 
 pub(crate) fn wrap(longitude: f64) -> f64 {
@@ -108,7 +113,12 @@ pub(crate) fn stretches(rect: &Rect) -> Vec<(f64, f64)> {
 impl Model {
     /// An empty collection.
     pub fn new(settings: Settings) -> Self {
-        Self { settings, objects: BTreeMap::new(), roads: Network::default() }
+        Self {
+            settings,
+            objects: BTreeMap::new(),
+            roads: Network::default(),
+            failing: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn geographic(&self) -> bool {
@@ -173,6 +183,10 @@ impl Model {
         self.retain(|id, time| time >= before || holding(id).is_some_and(|(&last, _)| last == time))
     }
 
+    pub(crate) fn passes(&self, id: &str, time: Tick) -> bool {
+        self.failing.get(id).is_none_or(|times| !times.contains(&time))
+    }
+
     /// Where an object is.
     pub fn position(&self, id: &str, tick: Tick) -> Option<Rect> {
         self.located(&self.place(id, tick)?, tick)
@@ -187,15 +201,12 @@ impl Model {
     pub(crate) fn place(&self, id: &str, tick: Tick) -> Option<Rect> {
         let entries = self.objects.get(id)?;
         let (&time, last) = entries.range(..=tick).next_back()?;
-        let (a, gap) = (last.shape?, self.settings.max_gap);
-        if gap.is_some_and(|gap| tick.abs_diff(time) >= gap) {
+        let (a, gap) = (last.shape.filter(|_| self.passes(id, time))?, self.settings.max_gap);
+        let (next, hold) = (self.joined(id, time), self.settings.hold.or(gap));
+        if next.is_none() && hold.is_some_and(|hold| tick.abs_diff(time) >= hold.max(1)) {
             return None;
         }
-        let next = entries.range(time..).nth(1).and_then(|(&time, next)| Some((time, next.shape?)));
-        let joined = |&(next, _): &(Tick, Rect)| gap.is_none_or(|gap| next.abs_diff(time) <= gap);
-        let Some((next, b)) =
-            next.filter(joined).filter(|_| self.settings.motion == Motion::Linear)
-        else {
+        let Some((next, b)) = next.filter(|_| self.settings.motion == Motion::Linear) else {
             return Some(a);
         };
         if self.on_roads() {
@@ -226,6 +237,7 @@ impl Model {
     pub fn holds(&self, zone: &Zone, shape: &Rect) -> bool {
         match zone {
             Zone::Everywhere => true,
+            Zone::Union(parts) => parts.iter().any(|part| self.holds(part, shape)),
             Zone::Box(rect) => self.touch(rect, shape),
             Zone::Circle(centre, radius) => self.distance(centre, shape) <= *radius,
             Zone::Polygons(polygons) => {

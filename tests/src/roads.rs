@@ -69,6 +69,10 @@ pub(crate) fn road_key(id: &str) -> u64 {
         .map_or_else(|| (1 << 32) + u64::from(hash()), u64::from)
 }
 
+fn length(way: &[f64; 2]) -> f64 {
+    way[0].abs() + way[1].abs()
+}
+
 fn spot([x, y]: [f64; 2]) -> Rect {
     Rect::new(x, y, x, y)
 }
@@ -109,33 +113,55 @@ impl Model {
         ))
     }
 
-    /// The place on a road that lies a share of the way between two others, the first of `time`.
-    pub(crate) fn travel(&self, a: Rect, b: Rect, time: Tick, share: f64) -> Rect {
-        if a.xmin == b.xmin {
-            return spot([a.xmin, a.ymin + (b.ymin - a.ymin) * share]);
-        }
-        let (Some(first), Some(second)) =
-            (self.roads.at(a.xmin, time), self.roads.at(b.xmin, time))
-        else {
-            return a;
-        };
+    /// How far it is from `a` to the best vertex that the two roads share, and from there to `b`,
+    /// forward being positive; and the lengths of the roads.
+    fn turn(&self, a: Rect, b: Rect, time: Tick) -> Option<([f64; 2], [f64; 2])> {
+        let (first, second) = (self.roads.at(a.xmin, time)?, self.roads.at(b.xmin, time)?);
         let [along, onward] = [first, second].map(|line| self.along(line));
         let lengths = [along[along.len() - 1], onward[onward.len() - 1]];
         let shared = (0..first.len())
             .flat_map(|i| (0..second.len()).map(move |j| (i, j)))
             .filter(|&(i, j)| first[i] == second[j]);
-        // How far it is to the vertex and from there on, forward being positive.
         let ways =
             shared.map(|(i, j)| [along[i] - a.ymin * lengths[0], b.ymin * lengths[1] - onward[j]]);
-        let length = |way: &[f64; 2]| way[0].abs() + way[1].abs();
-        let Some(way) = ways
-            .reduce(
-                |best, way| if length(&way) < length(&best) * (1.0 - 1e-9) { way } else { best },
-            )
-            .filter(|_| share > 0.0)
-        else {
-            return a;
-        };
+        let shorter =
+            |best, way| if length(&way) < length(&best) * (1.0 - 1e-9) { way } else { best };
+        Some((ways.reduce(shorter)?, lengths))
+    }
+
+    /// The last tick by `time` at which a version of a road began, or else the first after it.
+    fn opened(&self, road: f64, time: Tick) -> Option<Tick> {
+        let mut open =
+            self.roads.0[&(road as u64)].iter().filter(|it| it.1.is_some()).map(|it| *it.0);
+        open.clone().rfind(|&from| from <= time).or(open.next())
+    }
+
+    /// Where a report lies, even if its road is closed.
+    pub(crate) fn reported(&self, time: Tick, place: Rect) -> Option<Rect> {
+        if self.on_roads() {
+            self.coordinates(&place, self.opened(place.xmin, time)?)
+        } else {
+            Some(place)
+        }
+    }
+
+    /// The length of the leg between two reports on roads.
+    pub(crate) fn way(&self, (time, a): (Tick, Rect), (next, b): (Tick, Rect)) -> f64 {
+        if a.xmin == b.xmin {
+            let line = self.opened(a.xmin, time).and_then(|tick| self.roads.at(a.xmin, tick));
+            return line
+                .map_or(0.0, |line| self.along(line)[line.len() - 1] * (b.ymin - a.ymin).abs());
+        }
+        let straight = || Some(self.distance(&self.reported(time, a)?, &self.reported(next, b)?));
+        self.turn(a, b, time).map(|(way, _)| length(&way)).or_else(straight).unwrap_or(0.0)
+    }
+
+    /// The place on a road that lies a share of the way between two others, the first of `time`.
+    pub(crate) fn travel(&self, a: Rect, b: Rect, time: Tick, share: f64) -> Rect {
+        if a.xmin == b.xmin {
+            return spot([a.xmin, a.ymin + (b.ymin - a.ymin) * share]);
+        }
+        let Some((way, lengths)) = self.turn(a, b, time).filter(|_| share > 0.0) else { return a };
         let covered = length(&way) * share;
         let fraction = |from: f64, by: f64, length: f64| {
             if length > 0.0 { (from + by / length).clamp(0.0, 1.0) } else { 0.0 }

@@ -10,7 +10,7 @@ use sest::{
 };
 use sest_pager::sim::SimDisk;
 
-use crate::{Cell, Change, DB, Dice, Model, Stored, WAL, World, compare_queries, stored};
+use crate::{Cell, Change, DB, Dice, Model, Stored, WAL, World, compare_queries, select, stored};
 
 /// The size of a sample's pages.
 pub const PAGE: usize = 1024;
@@ -125,7 +125,10 @@ impl Sample {
     pub fn question(&self, copy: &Database, dice: &mut Dice) -> Result<()> {
         let txn = copy.begin_read()?;
         self.models.iter().try_for_each(|(name, model)| {
-            compare_queries(&txn.collection(name)?, model, &World::at_origin(model.settings), dice)
+            let (collection, world) = (txn.collection(name)?, World::at_origin(model.settings));
+            compare_queries(&collection, model, &world, dice)?;
+            let (selected, model) = select(&collection, model, &world, dice)?;
+            compare_queries(&selected, &model, &world, dice)
         })
     }
 }

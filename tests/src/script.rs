@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use sest::{CollectionMut, Database, Options, Period, Result, ShapeKind, Tick};
+use sest::{Collection, CollectionMut, Database, Options, Period, Result, ShapeKind, Tick};
 
+use crate::encounters::compare_selections_meeting;
 use crate::{
     Dice, Line, Model, Stored, World, compare_encounters, compare_everything, compare_pattern,
-    compare_queries,
+    compare_queries, compare_zones, select,
 };
 
 /// One step of a write transaction.
@@ -44,7 +45,8 @@ impl Change {
                         let id = if kind < 12 { world.id(dice) } else { one_id.clone() };
                         let time =
                             if kind < 8 { world.current_tick(dice) } else { world.tick(dice) };
-                        changes.push(Self::Insert(id, time, world.entry(dice)));
+                        let entry = world.entry_of(&id, time, dice);
+                        changes.push(Self::Insert(id, time, entry));
                     }
                 }
             }
@@ -130,7 +132,7 @@ pub fn run_script(
                     database.compact()?;
                 } else {
                     model.settings = world.convert(dice);
-                    database.convert("main", model.settings.method, model.settings.tuning)?;
+                    database.change_settings("main", |_| model.settings)?;
                 }
             }
             22 => {
@@ -149,6 +151,7 @@ pub fn run_script(
             let other = earlier.as_ref().map(|(collection, model)| (collection, model));
             compare_encounters((&collection, &model), other, &world, dice)?;
         }
+        compare_selections(&reader.begin_read()?.collection("main")?, &model, &world, dice)?;
         if let Some((collection, model)) = earlier.take_if(|_| dice.one_in(3)) {
             compare_queries(&collection, &model, &world, dice)?;
         }
@@ -158,6 +161,34 @@ pub fn run_script(
     }
     compare_everything(&database, &model)?;
     Ok((database, world, model))
+}
+
+/// Now and then asks about zones, or about a selection, or about two.
+pub fn compare_selections(
+    whole: &Collection,
+    all: &Model,
+    world: &World,
+    dice: &mut Dice,
+) -> Result<()> {
+    let kind = dice.below(12);
+    if kind < 5 {
+        return if kind == 4 { compare_zones(whole, all, world, dice) } else { Ok(()) };
+    }
+    let (collection, model) = &select(whole, all, world, dice)?;
+    match kind {
+        5 => compare_zones(collection, model, world, dice),
+        6 => compare_pattern(collection, model, world, dice),
+        7 => compare_encounters((collection, model), None, world, dice),
+        8 => {
+            let (other, other_model) = &select(whole, all, world, dice)?;
+            compare_selections_meeting((collection, model), (other, other_model), world, dice)
+        }
+        9 => {
+            let (narrower, model) = &select(collection, model, world, dice)?;
+            compare_queries(narrower, model, world, dice)
+        }
+        _ => compare_queries(collection, model, world, dice),
+    }
 }
 
 fn commit(database: &Database, model: &mut Model, changes: &[Change], keep: bool) -> Result<()> {

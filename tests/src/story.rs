@@ -22,7 +22,7 @@ pub enum Act {
     RollBack(Vec<Change>),
     /// Compacts it.
     Compact,
-    /// Gives the collection the method of these settings.
+    /// Gives the collection these settings.
     Convert(Settings),
     /// Closes it.
     Close,
@@ -161,7 +161,7 @@ impl<'a> Player<'a> {
             Act::Commit(changes) => self.transact(state, changes, true),
             Act::RollBack(changes) => self.transact(state, changes, false),
             Act::Compact => self.database()?.compact(),
-            Act::Convert(to) => self.database()?.convert("main", to.method, to.tuning),
+            Act::Convert(to) => self.database()?.change_settings("main", |_| *to),
             Act::Close => self.database().map(drop).and_then(|()| self.close()),
         }
     }

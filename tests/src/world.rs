@@ -43,8 +43,7 @@ impl World {
             .with_motion(dice.pick(Motion::ALL));
         settings =
             with_method(settings, dice.pick(&[Method::FREE, &[Method::SestL; 3]].concat()), dice);
-        settings.max_gap =
-            dice.pick(&[None, None, None, Some(1), Some(6), Some(LONGEST_GAP as u64)]);
+        settings = with_silences(settings, dice);
         settings.decimals = dice.one_in(8).then_some(1);
         let options = Options::new()
             .page_size(1024)
@@ -82,7 +81,7 @@ impl World {
     /// The same world on roads, which [`network`](Self::network) makes.
     pub fn on_roads(self, dice: &mut Dice) -> Self {
         let mut settings = Settings::on_roads(self.settings.space, self.settings.clock);
-        settings.max_gap = self.settings.max_gap;
+        (settings.max_gap, settings.hold) = (self.settings.max_gap, self.settings.hold);
         Self { settings, roads: dice.pick(&[2, 7, 40]), ..self }
     }
 
@@ -129,10 +128,17 @@ impl World {
         Self { objects: self.objects.min(objects), ..self }
     }
 
-    /// Draws another method for its collection, and returns the new settings.
+    /// Draws another method for its collection, and perhaps another motion, max gap and hold.
+    /// Returns the new settings.
     pub fn convert(&mut self, dice: &mut Dice) -> Settings {
+        if dice.one_in(2) {
+            self.settings = with_silences(self.settings, dice);
+        }
         if self.roads > 0 {
             return self.settings;
+        }
+        if dice.one_in(3) {
+            self.settings.motion = dice.pick(Motion::ALL);
         }
         let other = with_method(self.settings, dice.pick(Method::FREE), dice);
         self.settings = if other.shape == self.settings.shape { other } else { self.settings };
@@ -252,6 +258,20 @@ impl World {
         }
     }
 
+    /// An [`entry`](Self::entry) that may also have a `kind`, which its object mostly keeps, and a
+    /// `level`, which rises with time.
+    pub fn entry_of(&self, id: &str, time: Tick, dice: &mut Dice) -> Stored {
+        let mut entry = self.entry(dice);
+        if self.attributes && entry.shape.is_some() {
+            let own = id.bytes().map(i64::from).sum::<i64>() % 7;
+            let kind = if dice.one_in(60) { dice.within(0, 9) } else { own };
+            let level = own + time.abs_diff(self.start) as i64 / 40;
+            let cells = [("kind", kind), ("level", level)].into_iter().filter(|_| !dice.one_in(40));
+            entry.attributes.extend(cells.map(|(name, value)| (name.into(), Cell::Int(value))));
+        }
+        entry
+    }
+
     /// A report or a removal.
     pub fn entry(&self, dice: &mut Dice) -> Stored {
         let mut attributes = BTreeMap::new();
@@ -270,6 +290,14 @@ impl World {
         let longest = if self.settings.shape == ShapeKind::Point { 0 } else { 3 };
         Stored { shape: Some(self.rect(dice, longest)), attributes }
     }
+}
+
+/// The settings with a max gap and a hold, or without.
+fn with_silences(mut settings: Settings, dice: &mut Dice) -> Settings {
+    let gap = dice.pick(&[None, None, None, Some(1), Some(6), Some(LONGEST_GAP as u64)]);
+    let hold = dice.pick(&[None, None, None, Some(0), Some(0), Some(4)]);
+    (settings.max_gap, settings.hold) = (gap, hold.filter(|_| gap.is_none() || hold <= gap));
+    settings
 }
 
 /// The settings with a method, parameters that it has, and a shape that it takes.

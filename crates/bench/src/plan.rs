@@ -24,6 +24,8 @@ pub enum Section {
     Import,
     /// The files given with --sizes: their size beside Parquet's, and warm queries
     Sizes,
+    /// Conditions on attributes, and many zones in one call
+    Selections,
     /// Small durable commits
     Commits,
     /// Queries on an unsealed head log

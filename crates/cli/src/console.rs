@@ -58,12 +58,17 @@ pub fn bbox(rect: Rect) -> String {
 }
 
 pub fn settings(settings: Settings) -> String {
-    let Settings { space, clock, shape, motion, max_gap, decimals, method, tuning, .. } = settings;
+    let Settings {
+        space, clock, shape, motion, max_gap, hold, crs, decimals, method, tuning, ..
+    } = settings;
     let shapes =
         if shape == ShapeKind::OnRoad { "points on roads".to_owned() } else { format!("{shape}s") };
-    let gap = max_gap.map_or("no max gap".to_owned(), |gap| {
-        format!("max gap {}", time::Duration::display(gap, clock))
-    });
+    let shapes = shapes + &crs.map_or(String::new(), |crs| format!(" in {crs}"));
+    let length = |ticks| {
+        if ticks == 0 { "0".to_owned() } else { time::Duration::display(ticks, clock).to_string() }
+    };
+    let gap = max_gap.map_or("no max gap".to_owned(), |gap| format!("max gap {}", length(gap)));
+    let gap = gap + &hold.map_or(String::new(), |hold| format!(", hold {}", length(hold)));
     let decimals = decimals.map_or("exact coordinates".to_owned(), |n| count(n.into(), "decimal"));
     let method =
         if tuning == Tuning::new() { method.to_string() } else { format!("{method} ({tuning})") };

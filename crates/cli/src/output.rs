@@ -6,7 +6,8 @@ use std::io::{self, BufWriter, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sest_formats::{Format, Schema, Writer};
+use sest_formats::time::Zone;
+use sest_formats::{Format, Schema, Terminal, Writer};
 
 use crate::args::one_of;
 use crate::failure::{Failure, Result};
@@ -41,6 +42,7 @@ impl OutputArgs {
                 target: Target::Stdout,
                 format: self.format,
                 verbatim: self.verbatim,
+                zone: Zone::default(),
             });
         };
         database.map_or(Ok(()), |database| spare(database, path))?;
@@ -53,7 +55,12 @@ impl OutputArgs {
                 names.join(", ")
             )));
         }
-        Ok(Destination { target: Target::File(path), format, verbatim: self.verbatim })
+        Ok(Destination {
+            target: Target::File(path),
+            format,
+            verbatim: self.verbatim,
+            zone: Zone::default(),
+        })
     }
 }
 
@@ -65,6 +72,14 @@ fn spare(database: &Path, output: &Path) -> Result<()> {
         return Err(Failure::Usage(format!("{output} is the database: name another --output")));
     }
     Ok(())
+}
+
+/// A terminal that does not know its width cuts nothing.
+fn terminal_width() -> usize {
+    let measured =
+        terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| usize::from(width.0));
+    let stated = || std::env::var("COLUMNS").ok()?.parse().ok().filter(|&width| width > 0);
+    measured.or_else(stated).unwrap_or(u16::MAX.into())
 }
 
 fn is_a_database(path: &Path) -> bool {
@@ -90,6 +105,8 @@ pub struct Destination<'a> {
     target: Target<'a>,
     format: Option<Format>,
     verbatim: bool,
+    /// That of the times in a table on a terminal.
+    zone: Zone,
 }
 
 enum Target<'a> {
@@ -102,7 +119,7 @@ pub type RowWriter<'a> = Writer<&'a mut dyn Write>;
 
 impl<'a> Destination<'a> {
     pub fn stdout() -> Self {
-        Self { target: Target::Stdout, format: None, verbatim: false }
+        Self { target: Target::Stdout, format: None, verbatim: false, zone: Zone::default() }
     }
 
     /// A file, or else standard output, for text of one form.
@@ -117,7 +134,16 @@ impl<'a> Destination<'a> {
     }
 
     pub fn memory(bytes: &'a mut Vec<u8>, format: Format) -> Self {
-        Self { target: Target::Memory(bytes), format: Some(format), verbatim: false }
+        Self {
+            target: Target::Memory(bytes),
+            format: Some(format),
+            verbatim: false,
+            zone: Zone::default(),
+        }
+    }
+
+    pub fn in_zone(self, zone: Zone) -> Self {
+        Self { zone, ..self }
     }
 
     /// The format that the user asked for, by name or by extension.
@@ -144,12 +170,15 @@ impl<'a> Destination<'a> {
         if format == Format::Parquet && self.is_terminal() {
             return Err(Failure::usage("parquet is not for a terminal: say --output FILE"));
         }
-        let verbatim = self.verbatim;
+        let (verbatim, is_for_people) =
+            (self.verbatim, format == Format::Table && self.is_terminal());
+        let terminal =
+            is_for_people.then(|| Terminal::new(terminal_width()).with_zone(self.zone.clone()));
         self.write_text(|out| {
-            let mut writer = if verbatim {
-                Writer::verbatim(out, format, schema)
-            } else {
-                Writer::new(out, format, schema)
+            let mut writer = match terminal {
+                Some(terminal) => Writer::for_terminal(out, schema, terminal),
+                None if verbatim => Writer::verbatim(out, format, schema),
+                None => Writer::new(out, format, schema),
             };
             let outcome = rows(&mut writer)?;
             writer.finish()?;

@@ -6,9 +6,17 @@ use crate::text::quoted;
 use crate::{Error, Result};
 
 /// Each unit's metres. One that ends another comes after it.
-const UNITS: [(&str, f64); 3] = [("km", 1_000.0), ("nm", 1_852.0), ("m", 1.0)];
+const UNITS: [(&str, f64); 6] = [
+    ("km", 1_000.0),
+    ("nm", 1_852.0),
+    ("nmi", 1_852.0),
+    ("mi", 1_609.344),
+    ("ft", 0.3048),
+    ("m", 1.0),
+];
 
-/// Reads a distance. In geographic space it is metres, or `500m`, `3km` or `2nm` (nautical miles).
+/// Reads a distance. In geographic space it is metres, or `500m`, `3km`, `2nm` (nautical miles),
+/// `5mi` or `300ft`.
 /// In planar space it is a bare number, in the unit of the coordinates.
 ///
 /// ```
@@ -32,7 +40,7 @@ pub fn parse(text: &str, space: Space) -> Result<f64> {
         _ if distance < 0.0 => invalid("is negative, which no distance is"),
         (Space::Geographic, true) => Ok(distance),
         (Space::Geographic, false) => {
-            invalid("is not a distance such as 500m, 3km, 2nm or a number of metres")
+            invalid("is not a distance such as 500m, 3km, 2nm, 5mi, 300ft or a number of metres")
         }
         (_, true) if metres.is_none() => Ok(distance),
         (_, true) => invalid("has a unit, but planar coordinates have none: give a bare number"),

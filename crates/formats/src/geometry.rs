@@ -38,19 +38,7 @@ pub(crate) fn parse(text: &str) -> Parsed {
 
 /// What an `SRID=4326;` before some WKT says about its coordinates.
 pub(crate) fn stated_space(text: &str) -> Option<Space> {
-    split_srid(text).0.map(space_of_crs)
-}
-
-/// The space of a reference system with a name like `EPSG:4326` or `urn:ogc:def:crs:OGC:1.3:CRS84`.
-pub(crate) fn space_of_crs(name: &str) -> Space {
-    // WGS 84, and the datums of North America, Europe, Australia, Brazil, China and Japan.
-    const IN_DEGREES: [&str; 13] = [
-        "CRS84", "CRS84h", "CRS83", "4326", "4979", "4269", "4267", "4258", "4283", "7844", "4674",
-        "4490", "6668",
-    ];
-    let code = name.rsplit([':', '/', '#']).next().unwrap_or(name);
-    let is_in_degrees = IN_DEGREES.contains(&code) || name.starts_with("GEOG");
-    if is_in_degrees { Space::Geographic } else { Space::Planar }
+    split_srid(text).0.map(crate::crs::space_of)
 }
 
 pub(crate) fn split_srid(text: &str) -> (Option<&str>, &str) {

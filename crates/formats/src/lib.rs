@@ -44,10 +44,12 @@
     allow(dead_code, unused_variables, reason = "Parquet shares helpers")
 )]
 
+pub mod crs;
 pub mod distance;
 mod error;
 mod geometry;
 mod guess;
+pub mod ids;
 mod import;
 mod number;
 mod options;
@@ -61,11 +63,11 @@ pub mod time;
 mod write;
 
 pub use error::{BadRow, Error, Result};
-pub use import::{FileSummary, Import, Preview, Progress, Summary};
+pub use import::{FileSummary, Import, Preview, Progress, Summary, silence_note};
 pub use options::{ImportOptions, Keep, ShapeColumns};
 pub use pattern::StepReader;
 pub use read::{Input, Row};
-pub use write::{Cell, Format, Record, Schema, Writer};
+pub use write::{Cell, Format, Quantity, Record, Schema, Terminal, Writer};
 
 /// What a file may hold at most. The engine's own limits, on ids and attributes, are in [`sest::limits`].
 pub mod limits {
@@ -81,7 +83,7 @@ pub mod limits {
     pub const KEY_BYTES: usize = 4_096;
     /// Levels of nesting in a record of JSON, in XML, in WKT, and in the schema of Parquet.
     pub const DEPTH: usize = 64;
-    /// Bytes in the WKT or GeoJSON of a region.
+    /// Bytes in the WKT or GeoJSON of a region, or of zones.
     pub const REGION_BYTES: usize = 64 << 20;
     /// Bytes in the GeoJSON of a road network.
     pub const NETWORK_BYTES: usize = 256 << 20;

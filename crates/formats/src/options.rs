@@ -1,4 +1,4 @@
-use sest::{Clock, Method, Motion, Space, Tuning};
+use sest::{Clock, Crs, Method, Motion, Space, Tuning};
 
 use crate::time::{DateOrder, Duration, TimeUnit, Zone};
 
@@ -54,14 +54,24 @@ pub struct ImportOptions {
     pub clock: Option<Clock>,
     /// What happens between two reports.
     pub motion: Option<Motion>,
-    /// How long a report stays valid.
+    /// The longest silence across which two reports are joined.
     pub max_gap: Option<Duration>,
+    /// How long a report stays valid if it is not joined to a next one.
+    pub hold: Option<Duration>,
+    /// The reference system of the coordinates. It sets the space too.
+    pub crs: Option<Crs>,
     /// The decimals that coordinates are rounded to.
     pub decimals: Option<u8>,
     /// How history is laid out on pages.
     pub method: Option<Method>,
     /// The method's parameters.
     pub tuning: Option<Tuning>,
+}
+
+impl ImportOptions {
+    pub(crate) fn named_space(&self) -> Option<Space> {
+        self.space.or(self.crs.map(|crs| crate::crs::space_of(crs.as_str())))
+    }
 }
 
 /// Which columns hold the coordinates.

@@ -23,7 +23,7 @@ pub(crate) const ANY_VALUES: &str = "any";
 
 /// The access method is left out, since it changes no answer.
 pub(crate) fn write(settings: Settings) -> String {
-    let stamp = json!({
+    let mut stamp = json!({
         "space": settings.space.to_string(),
         "clock": settings.clock.to_string(),
         "shape": settings.shape.to_string(),
@@ -31,6 +31,8 @@ pub(crate) fn write(settings: Settings) -> String {
         "maxGap": settings.max_gap,
         "decimals": settings.decimals,
     });
+    settings.hold.into_iter().for_each(|hold| stamp["hold"] = hold.into());
+    settings.crs.into_iter().for_each(|crs| stamp["crs"] = crs.as_str().into());
     stamp.to_string()
 }
 
@@ -43,6 +45,7 @@ pub(crate) fn read(text: &str) -> Option<Settings> {
         .with_shape(word(&stamp["shape"])?)
         .with_motion(word(&stamp["motion"])?);
     settings.max_gap = stamp["maxGap"].as_u64();
+    (settings.hold, settings.crs) = (stamp["hold"].as_u64(), word(&stamp["crs"]));
     settings.decimals = stamp["decimals"].as_u64().and_then(|count| count.try_into().ok());
     Some(settings)
 }

@@ -11,13 +11,13 @@ use arrow_schema::{DataType, Field, TimeUnit};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-use sest::{Clock, Settings, Space, Stats, Value};
+use sest::{Clock, Settings, Space, Stats, Value, ValueType};
 use sest_formats::Cell;
 use sest_questions::{ColumnType, Query};
 
 use crate::failure::{Failure, Result};
 
-/// One column's values. An attribute's widen as they come: integers to floats, and any other mixture to text.
+/// One column's values. Those that its type cannot hold widen it: integers to floats, and any other mixture to text.
 enum Values {
     /// So many nulls, and nothing else yet.
     Null(usize),
@@ -105,11 +105,17 @@ struct Column {
 }
 
 impl Column {
-    /// All but an attribute have their types even if there is no row.
+    /// It has its type even if there is no row, unless it is an attribute that has had no value.
     fn new(column: &sest_questions::Column, clock: Clock) -> Self {
         use ColumnType::{Attribute, Bool, Coordinate, Count, End, Float, Instant, Start};
         let values = match column.kind {
-            Attribute => Values::Null(0),
+            Attribute => match column.attribute.as_ref().and_then(|it| it.kind) {
+                None => Values::Null(0),
+                Some(ValueType::Bool) => Values::like(Value::Bool(false)),
+                Some(ValueType::Int) => Values::like(Value::Int(0)),
+                Some(ValueType::Float) => Values::like(Value::Float(0.0)),
+                Some(_) => Values::like(Value::Text("")),
+            },
             Count | Instant | Start | End => Values::like(Value::Int(0)),
             Float | Coordinate => Values::like(Value::Float(0.0)),
             Bool => Values::like(Value::Bool(false)),
@@ -123,14 +129,14 @@ impl Column {
 pub struct Builder {
     columns: Vec<Column>,
     shape: std::ops::Range<usize>,
-    space: Space,
+    settings: Settings,
 }
 
 impl Builder {
     pub fn new(query: &Query<'_>) -> Self {
-        let Settings { space, clock, .. } = query.collection().settings();
+        let settings @ Settings { clock, .. } = query.collection().settings();
         let columns = query.columns().iter().map(|column| Column::new(column, clock)).collect();
-        Self { columns, shape: query.schema().shape_columns(), space }
+        Self { columns, shape: query.schema().shape_columns(), settings }
     }
 
     pub fn push<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
@@ -165,8 +171,9 @@ impl Builder {
         let (fields, arrays): (Vec<_>, _) = self.columns.into_iter().map(finish).unzip();
         let batch = RecordBatch::try_new(Arc::new(arrow_schema::Schema::new(fields)), arrays);
         let (shape, is_geographic) =
-            ((self.shape.start, self.shape.end), self.space == Space::Geographic);
-        Ok(Table { batch: batch.map_err(Failure::input)?, shape, is_geographic, stats })
+            ((self.shape.start, self.shape.end), self.settings.space == Space::Geographic);
+        let crs = self.settings.crs.map(|crs| crs.to_string());
+        Ok(Table { batch: batch.map_err(Failure::input)?, shape, is_geographic, crs, stats })
     }
 }
 
@@ -178,6 +185,8 @@ pub struct Table {
     shape: (usize, usize),
     #[pyo3(get)]
     is_geographic: bool,
+    #[pyo3(get)]
+    crs: Option<String>,
     stats: Stats,
 }
 

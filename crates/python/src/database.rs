@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use sest::{CheckReport, Durability, Options, ReadTransaction};
+use sest::{CheckReport, Durability, Options, ReadTransaction, Tuning};
 
 use crate::failure::{Failure, Result};
 use crate::handle::{Handle, State};
+use crate::options::Keywords;
 use crate::transaction::Transaction;
 use crate::work::{interruption, run};
 
@@ -106,6 +107,29 @@ impl Database {
 
     fn compact(&self, py: Python<'_>) -> PyResult<()> {
         self.with(py, sest::Database::compact)
+    }
+
+    /// `cleared` are the settings that become none.
+    fn change_settings(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        keywords: Keywords,
+        cleared: Vec<String>,
+    ) -> PyResult<()> {
+        let database = self.handle(py)?;
+        run(py, move || {
+            let mut base = database.begin_read()?.collection(name)?.settings();
+            let is_kept = |setting: &str| !cleared.iter().any(|it| it == setting);
+            base.max_gap = base.max_gap.filter(|_| is_kept("max_gap"));
+            base.hold = base.hold.filter(|_| is_kept("hold"));
+            base.crs = base.crs.filter(|_| is_kept("crs"));
+            let mut wanted = keywords.settings(Some(base))?;
+            if wanted.method != base.method {
+                wanted.tuning = Tuning::new();
+            }
+            Ok(database.change_settings(name, |_| wanted)?)
+        })
     }
 
     fn backup(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {

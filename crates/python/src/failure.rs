@@ -65,7 +65,7 @@ impl From<sest_questions::Error> for Failure {
     fn from(error: sest_questions::Error) -> Self {
         match error {
             sest_questions::Error::Engine(error) => error.into(),
-            other => Self::input(other),
+            other => Self::input(other.to_string().replace("--zone-name", "zone_name=")),
         }
     }
 }
@@ -79,7 +79,8 @@ pub fn in_python(message: &str) -> String {
         let end = rest.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(rest.len());
         let (name, rest) = (rest[..end].replace('-', "_"), &rest[end..]);
         let is_value = |word: &&str| {
-            word.starts_with(char::is_uppercase) || VALUES.iter().any(|it| word.starts_with(it))
+            word.starts_with(|c: char| c.is_uppercase() || c.is_ascii_digit())
+                || VALUES.iter().any(|it| word.starts_with(it))
         };
         let rest = rest.strip_prefix(' ').filter(is_value).unwrap_or(rest);
         format!("{name}={}{rest}", if SWITCHES.contains(&name.as_str()) { "True" } else { "" })
@@ -91,5 +92,8 @@ pub fn in_python(message: &str) -> String {
         _ => part.to_owned(),
     };
     let parts: Vec<_> = message.split('"').zip(0..).map(translate).collect();
-    parts.join("\"").replace("`sest roads import`", "`load_roads`")
+    parts
+        .join("\"")
+        .replace("`sest roads import`", "`load_roads`")
+        .replace("`sest compact`", "`compact`")
 }

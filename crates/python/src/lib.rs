@@ -25,7 +25,7 @@ mod _sest {
         arrow_out::Table,
         database::{Database, Snapshot},
         question::parameters,
-        reading::{ask, describe, draw, sharding},
+        reading::{ask, describe, draw, sharding, silence_note},
         transaction::Transaction,
     };
 
@@ -35,6 +35,11 @@ mod _sest {
     #[pyfunction]
     fn compare_ids(a: &str, b: &str) -> i8 {
         sest::compare_ids(a, b) as i8
+    }
+
+    #[pyfunction]
+    fn is_same_crs(a: &str, b: &str) -> bool {
+        a.parse::<sest::Crs>().ok() == b.parse().ok()
     }
 
     #[pyfunction]

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use pyo3::prelude::*;
 use sest::{Clock, Settings, ShapeKind, Space};
 use sest_formats::time::{DateOrder, Duration};
-use sest_formats::{ImportOptions, Keep, ShapeColumns};
+use sest_formats::{ImportOptions, Keep, ShapeColumns, crs};
 
 use crate::failure::{Failure, Result};
 
@@ -24,7 +24,7 @@ impl Keywords {
         self.0.get(name).map(|words| words.join(","))
     }
 
-    fn has(&self, name: &str) -> bool {
+    pub fn has(&self, name: &str) -> bool {
         self.0.contains_key(name)
     }
 
@@ -40,14 +40,17 @@ impl Keywords {
                 ShapeKind::OnRoad => Settings::on_roads(Space::Geographic, Clock::Utc),
                 _ => Settings::new(Space::Geographic, Clock::Utc),
             });
+        settings = self.parsed("crs")?.map_or(settings, |named| crs::applied(settings, named));
         settings.space = self.parsed("space")?.unwrap_or(settings.space);
         settings.clock = self.parsed("clock")?.unwrap_or(settings.clock);
         settings.shape = self.parsed("shape")?.unwrap_or(settings.shape);
         settings.motion = self.parsed("motion")?.unwrap_or(settings.motion);
         settings.method = self.parsed("method")?.unwrap_or(settings.method);
         settings.decimals = self.parsed("decimals")?.or(settings.decimals);
-        let gap = self.parsed::<Duration>("max_gap")?.map(|gap| gap.ticks(settings.clock));
-        settings.max_gap = gap.transpose()?.or(settings.max_gap);
+        for (name, ticks) in [("max_gap", &mut settings.max_gap), ("hold", &mut settings.hold)] {
+            let given = self.parsed::<Duration>(name)?.map(|it| it.ticks(settings.clock));
+            *ticks = given.transpose()?.or(*ticks);
+        }
         Ok(settings)
     }
 
@@ -78,6 +81,8 @@ impl Keywords {
         options.clock = self.parsed("clock")?;
         options.motion = self.parsed("motion")?;
         options.max_gap = self.parsed("max_gap")?;
+        options.hold = self.parsed("hold")?;
+        options.crs = self.parsed("crs")?;
         options.decimals = self.parsed("decimals")?;
         options.method = self.parsed("method")?;
         Ok(options)

@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use pyo3::prelude::*;
 use sest::{Clock, Collection, Period, Tick};
 use sest_formats::time::{self, Zone};
-use sest_questions::{Arguments, ColumnType, Kind, Merge, Parameter, Query};
+use sest_questions::{
+    Arguments, AttributeOf, Column, ColumnType, Kind, Merge, Parameter, Query, Request,
+};
 
 use crate::arrow_out::{Builder, Table};
 use crate::failure::Result;
@@ -14,7 +16,10 @@ use crate::failure::Result;
 pub struct Question {
     name: String,
     arguments: HashMap<String, Vec<String>>,
+    zones: Vec<(String, String, String)>,
+    now: Tick,
     expects_removals: bool,
+    expected_attributes: (Vec<String>, Vec<String>),
 }
 
 /// One keyword takes a region in any form.
@@ -27,20 +32,23 @@ impl Question {
         let texts =
             self.arguments.iter().flat_map(|(name, all)| all.iter().map(move |it| (name, it)));
         let arguments = texts.fold(Arguments::new(), |all, (name, text)| all.with(name, text));
-        let arguments = arguments.spelled(keyword);
+        let arguments = self
+            .zones
+            .iter()
+            .fold(arguments, |all, (name, form, text)| all.with_zone(name, form, text));
+        let (own, partners) = self.expected_attributes.clone();
+        let arguments =
+            arguments.spelled(keyword).as_of(self.now).expecting_attributes(own, partners);
         if self.expects_removals { arguments.expecting_removals() } else { arguments }
     }
 
-    pub fn prepare<'a>(
-        &self,
-        own: &'a Collection,
-        other: Option<&'a Collection>,
-    ) -> Result<Query<'a>> {
-        Ok(sest_questions::Question::named(&self.name)?.prepare(&self.arguments(), own, other)?)
+    pub fn request(&self, own: &Collection, other: Option<&Collection>) -> Result<Request> {
+        Ok(sest_questions::Question::named(&self.name)?.request(self.arguments(), own, other)?)
     }
 }
 
-pub fn answer(query: Query<'_>) -> Result<Table> {
+pub fn answer(request: &Request) -> Result<Table> {
+    let query = request.query()?.typed()?;
     let (mut table, mut answer) = (Builder::new(&query), query.run()?);
     while let Some(cells) = answer.next_row()? {
         table.push(cells);
@@ -69,6 +77,8 @@ pub struct Sharding {
     rank: Option<&'static str>,
     k: Option<usize>,
     has_attributes: bool,
+    /// Each column of an attribute: its name, the attribute's, its id's, and whether it is the partners'.
+    attributes: Vec<(String, String, String, bool)>,
 }
 
 impl Sharding {
@@ -82,12 +92,17 @@ impl Sharding {
             Merge::Sum => (named(ColumnType::Count), None, None),
             _ => (Vec::new(), None, None),
         };
+        let attribute = |column: &Column| {
+            let AttributeOf { name, id_column, is_of_partners, .. } = column.attribute.clone()?;
+            Some((column.name.clone(), name, id_column, is_of_partners))
+        };
         Ok(Self {
             empty: Builder::new(query).finish(Default::default())?,
             shards: format!("{:?}", query.sharding().shards),
             subject: query.focus().subject.clone(),
             ids: named(ColumnType::Id),
             has_attributes: query.has_attributes(),
+            attributes: query.columns().iter().filter_map(attribute).collect(),
             sums,
             rank,
             k,

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use sest::{Collection, ReadTransaction, Rect, Settings, Summary, Tick};
-use sest_questions::Group;
+use sest_questions::{Group, Request};
 use sest_view::{Map, Page};
 
 use crate::arrow_out::Table;
 use crate::database::{Database, Snapshot};
-use crate::failure::Result;
+use crate::failure::{Result, in_python};
 use crate::question::{Question, Sharding, answer};
 use crate::work::run;
 
@@ -55,6 +55,16 @@ impl Source {
     fn open(&self) -> Result<Collection> {
         Ok(self.0.transaction()?.collection(&self.1)?)
     }
+
+    /// Two collections of one database are read at one commit.
+    fn request(&self, question: &Question, other: Option<&Self>) -> Result<Request> {
+        let transaction = self.0.transaction()?;
+        let other = other.map(|other| match other.0.is(&self.0) {
+            true => Ok(transaction.collection(&other.1)?),
+            false => other.open(),
+        });
+        question.request(&transaction.collection(&self.1)?, other.transpose()?.as_ref())
+    }
 }
 
 #[pyfunction]
@@ -64,21 +74,24 @@ pub fn ask(
     question: Question,
     other: Option<Source>,
 ) -> PyResult<Table> {
-    run(py, || {
-        let transaction = source.0.transaction()?;
-        let other = other.as_ref().map(|other| match other.0.is(&source.0) {
-            true => Ok(transaction.collection(&other.1)?),
-            false => other.open(),
-        });
-        let (own, other) = (transaction.collection(&source.1)?, other.transpose()?);
-        answer(question.prepare(&own, other.as_ref())?)
-    })
+    run(py, || answer(&source.request(&question, other.as_ref())?))
 }
 
 /// Reads the question's arguments, and runs nothing.
 #[pyfunction]
-pub fn sharding(py: Python<'_>, source: Source, question: Question) -> PyResult<Sharding> {
-    run(py, || Sharding::of(&question.prepare(&source.open()?, None)?))
+pub fn sharding(
+    py: Python<'_>,
+    source: Source,
+    question: Question,
+    other: Option<Source>,
+) -> PyResult<Sharding> {
+    run(py, || Sharding::of(&source.request(&question, other.as_ref())?.query()?))
+}
+
+/// What to tell after a load, if its objects fall silent and stay for ever.
+#[pyfunction]
+pub fn silence_note(py: Python<'_>, source: Source) -> PyResult<Option<String>> {
+    run(py, || Ok(sest_formats::silence_note(&source.open()?)?.map(|note| in_python(&note))))
 }
 
 /// The fields of `sest.Info`.
@@ -89,6 +102,8 @@ pub struct Info {
     shape: String,
     motion: String,
     max_gap: Option<u64>,
+    hold: Option<u64>,
+    crs: Option<String>,
     decimals: Option<u8>,
     method: String,
     objects: u64,
@@ -99,22 +114,26 @@ pub struct Info {
     first: Option<Tick>,
     last: Option<Tick>,
     attributes: Vec<String>,
+    attribute_types: Vec<Option<String>>,
 }
 
 #[pyfunction]
 pub fn describe(py: Python<'_>, source: Source) -> PyResult<Info> {
     run(py, || {
         let collection = source.open()?;
-        let Settings { space, clock, shape, motion, max_gap, decimals, method, .. } =
+        let Settings { space, clock, shape, motion, max_gap, hold, crs, decimals, method, .. } =
             collection.settings();
         let Summary { objects, reports, removals, roads, extent, first, last, .. } =
             collection.summary()?;
+        let types = collection.column_types()?.into_iter();
         Ok(Info {
             space: space.to_string(),
             clock: clock.to_string(),
             shape: shape.to_string(),
             motion: motion.to_string(),
             max_gap,
+            hold,
+            crs: crs.map(|crs| crs.to_string()),
             decimals,
             method: method.to_string(),
             objects,
@@ -125,6 +144,7 @@ pub fn describe(py: Python<'_>, source: Source) -> PyResult<Info> {
             first,
             last,
             attributes: collection.columns().to_vec(),
+            attribute_types: types.map(|kind| kind.map(|kind| kind.to_string())).collect(),
         })
     })
 }
@@ -148,10 +168,10 @@ pub fn draw(
 ) -> PyResult<(String, Vec<String>)> {
     run(py, || {
         let collection = source.open()?;
-        let Settings { space, clock, .. } = collection.settings();
-        let window = question.arguments();
-        window.check(&[Group::REGION, Group::PERIOD])?;
-        let map = Map::of_window(&collection, window.region(space)?, window.period(clock)?)?;
+        let (window, settings) = (question.arguments(), collection.settings());
+        window.check(&[Group::REGION, Group::PERIOD, Group::SELECTION])?;
+        let (region, period) = (window.region(settings)?, window.period(settings.clock)?);
+        let map = Map::of_window(&window.select(&collection)?, region, period)?;
         let map = looks.positions.into_iter().fold(map.title(looks.title), Map::positions);
         let Page { html, notes, .. } =
             looks.tiles.into_iter().fold(map, Map::tiles).y_down(looks.y_down).draw()?;

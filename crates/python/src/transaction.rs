@@ -8,9 +8,9 @@ use arrow_pyarrow::PyArrowType;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyBool;
-use sest::{CollectionMut, Rect, Shape, Value, WriteTransaction};
+use sest::{CollectionMut, Rect, Shape, Space, Value, WriteTransaction};
 use sest_formats::text::quoted;
-use sest_formats::{FileSummary, Import, Input, Summary, roads};
+use sest_formats::{FileSummary, Import, Input, Summary, crs, roads};
 
 use crate::arrow_in::{self, Frame};
 use crate::failure::{Failure, Result, in_python};
@@ -179,7 +179,7 @@ impl Transaction {
         data: Vec<Data>,
         keywords: Keywords,
     ) -> PyResult<Loaded> {
-        let (options, count) = (keywords.import_options()?, data.len());
+        let (mut options, count) = (keywords.import_options()?, data.len());
         let (mut inputs, mut all_kinds, mut notes) = (Vec::new(), HashMap::new(), Vec::new());
         for (data, number) in data.into_iter().zip(1..) {
             inputs.push(match data {
@@ -203,6 +203,13 @@ impl Transaction {
             });
         }
         let import = |transaction: &mut WriteTransaction| {
+            // What a frame says of itself is no demand on a planar collection that has no system.
+            let known = transaction.collection(name).map(|it| it.settings()).ok();
+            if keywords.has("crs_is_stated")
+                && known.is_some_and(|it| it.crs.is_none() && it.space == Space::Planar)
+            {
+                options.space = options.crs.take().map(|crs| crs::space_of(crs.as_str()));
+            }
             let import = Import::new(options).cancel_on(interruption());
             import.run(transaction, name, inputs).map_err(|error| match error {
                 // A column that is missing may be one of those.

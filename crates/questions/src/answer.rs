@@ -6,6 +6,7 @@ use sest::{Attributes, Rows, Stats};
 use sest_formats::Cell;
 
 use crate::columns::Readers;
+use crate::shown::Lookup;
 
 /// Rows of some type, and what they have cost.
 pub(crate) trait Source<T>: Iterator<Item = sest::Result<T>> + Send {
@@ -40,6 +41,7 @@ trait Cursor: Send {
     /// Moves to the next row, if there is one.
     fn advance(&mut self) -> sest::Result<bool>;
     fn cell(&self, at: usize) -> Option<Cell<'_>>;
+    /// The row's own attributes, if it ends with all of them.
     fn attributes(&self) -> Option<&Attributes<'_>>;
     fn stats(&self) -> Stats;
 }
@@ -53,11 +55,17 @@ struct TypedCursor<'a, T, S> {
 impl<T: Send, S: Source<T>> Cursor for TypedCursor<'_, T, S> {
     fn advance(&mut self) -> sest::Result<bool> {
         self.row = self.rows.next().transpose()?;
-        Ok(self.row.is_some())
+        let Some(row) = &self.row else { return Ok(false) };
+        let Readers { lookups, moment, .. } = &mut self.readers;
+        lookups.iter_mut().try_for_each(|lookup| lookup.advance(row, moment)).map(|()| true)
     }
 
     fn cell(&self, at: usize) -> Option<Cell<'_>> {
-        Some(self.readers.cells.get(at)?(self.row.as_ref()?))
+        let Readers { cells, lookups, .. } = &self.readers;
+        match cells.get(at) {
+            Some(read) => Some(read(self.row.as_ref()?)),
+            None => lookups.iter().flat_map(Lookup::values).nth(at - cells.len()).map(Cell::Value),
+        }
     }
 
     fn attributes(&self) -> Option<&Attributes<'_>> {
@@ -65,7 +73,7 @@ impl<T: Send, S: Source<T>> Cursor for TypedCursor<'_, T, S> {
     }
 
     fn stats(&self) -> Stats {
-        self.rows.stats()
+        self.readers.lookups.iter().fold(self.rows.stats(), |all, lookup| all + lookup.stats())
     }
 }
 

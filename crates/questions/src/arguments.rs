@@ -1,15 +1,25 @@
 //! What a user gave for a question's parameters, and how that text is read.
 
 use std::fmt::Display;
+use std::fs::File;
+use std::io;
 
-use sest::{Clock, Pattern, Period, Point, Region, Settings, Space, Tick};
+use sest::{
+    Clock, Collection, Pattern, Period, Point, Region, Selection, Settings, Space, Tick, Zones,
+};
+use sest_formats::region::RegionReader;
 use sest_formats::text::{near_miss, quoted};
 use sest_formats::time::{self, Duration, Zone};
-use sest_formats::{StepReader, distance, region};
+use sest_formats::{StepReader, distance, ids, region};
 
 use crate::error::{Error, Result};
 use crate::parameter::{AT, BBOX, CIRCLE, Choice, END, Group, Kind, POLYGON, Parameter};
-use crate::parameter::{START, TIMEZONE};
+use crate::parameter::{
+    IDS, IDS_FILE, MIN_DWELL, START, TIMEZONE, WHERE, WITH_IDS, WITH_WHERE, ZONE_NAME, ZONES,
+};
+
+/// A selection, and the parameter that has its condition.
+pub(crate) type Narrowing = (Selection, Parameter);
 
 /// The text of each parameter that was given. It is read once the collection is known, since a time
 /// depends on its clock and a distance on its space.
@@ -20,6 +30,10 @@ pub struct Arguments {
     spelling: fn(&Parameter) -> &'static str,
     opens_files: bool,
     pub(crate) expects_removals: bool,
+    pub(crate) expected_attributes: [Vec<String>; 2],
+    /// Each one's name, the form of a region, and its text.
+    zones: Vec<[String; 3]>,
+    now: Tick,
 }
 
 impl Default for Arguments {
@@ -32,7 +46,15 @@ impl Arguments {
     /// None yet. Errors call parameters by their names, and no argument may name a file.
     pub fn new() -> Self {
         let spelling = |parameter: &Parameter| parameter.name;
-        Self { given: Vec::new(), spelling, opens_files: false, expects_removals: false }
+        Self {
+            given: Vec::new(),
+            spelling,
+            opens_files: false,
+            expects_removals: false,
+            expected_attributes: Default::default(),
+            zones: Vec::new(),
+            now: time::now(),
+        }
     }
 
     /// Gives a parameter its text; or a repeatable one another.
@@ -41,12 +63,30 @@ impl Arguments {
         self
     }
 
+    /// Gives the parameter `zones` a region of a zone, in place of GeoJSON. `form` is `bbox`, `circle`
+    /// or `polygon`.
+    pub fn with_zone(mut self, name: &str, form: &str, text: &str) -> Self {
+        self.zones.push([name, form, text].map(String::from));
+        if self.zones.len() == 1 { self.with(ZONES.name, "") } else { self }
+    }
+
+    /// Sets the time that `now` stands for. By default it is when they were made.
+    pub fn as_of(self, now: Tick) -> Self {
+        Self { now, ..self }
+    }
+
+    /// Gives the collection, and its partners, these attributes even if they lack them, as a shard must
+    /// when another has them.
+    pub fn expecting_attributes(self, own: Vec<String>, partners: Vec<String>) -> Self {
+        Self { expected_attributes: [own, partners], ..self }
+    }
+
     /// Sets what errors call a parameter.
     pub fn spelled(self, spelling: fn(&Parameter) -> &'static str) -> Self {
         Self { spelling, ..self }
     }
 
-    /// Lets a polygon be the name of a file. Not for arguments that come from strangers.
+    /// Lets a polygon, zones or a list of ids be the name of a file. Not for arguments that come from strangers.
     pub fn with_files(self) -> Self {
         Self { opens_files: true, ..self }
     }
@@ -72,7 +112,7 @@ impl Arguments {
             for other in excluded {
                 self.check_choice(Choice::AtMostOne, &[*parameter, *other])?;
             }
-            if parameter.kind != Kind::Step && self.texts(parameter).count() > 1 {
+            if !parameter.kind.is_list() && self.texts(parameter).count() > 1 {
                 return Err(Error::Usage(format!("{} is given twice", self.spell(parameter))));
             }
         }
@@ -102,14 +142,101 @@ impl Arguments {
     ///
     /// # Errors
     /// [`Error::Usage`], or [`Error::File`] for a polygon's file.
-    pub fn region(&self, space: Space) -> Result<Region> {
-        let polygons = if self.opens_files { region::polygons_or_file } else { region::polygons };
-        let forms =
-            [BBOX, CIRCLE, POLYGON].into_iter().zip([region::bbox, region::circle, polygons]);
-        let mut given = forms.filter(|(parameter, _)| self.has(parameter));
-        given.next().map_or(Ok(Region::everywhere()), |(parameter, read)| {
-            self.read(&parameter, |text| read(text, space))
+    pub fn region(&self, settings: Settings) -> Result<Region> {
+        let given = [BBOX, CIRCLE, POLYGON].into_iter().find(|parameter| self.has(parameter));
+        given.map_or(Ok(Region::everywhere()), |form| {
+            self.read(&form, |text| self.region_reader(settings).named_form(form.name, text))
         })
+    }
+
+    fn region_reader(&self, settings: Settings) -> RegionReader {
+        RegionReader::new(settings).with_files(self.opens_files)
+    }
+
+    pub(crate) fn zones(&self, settings: Settings) -> Result<Option<Zones>> {
+        let (reader, property) = (self.region_reader(settings), self.texts(&ZONE_NAME).next());
+        if property.is_some() && !(self.has(&ZONES) && self.zones.is_empty()) {
+            return Err(
+                self.refusal(&ZONE_NAME, format!("it needs {} from GeoJSON", self.spell(&ZONES)))
+            );
+        }
+        if self.zones.is_empty() {
+            return self.if_given(&ZONES, |it| self.read(it, |text| reader.zones(text, property)));
+        }
+        let zone = |[name, form, text]: &[String; 3]| match reader.named_form(form, text) {
+            Ok(region) => Ok((name.clone(), region)),
+            Err(error) => {
+                Err(self.refusal(&ZONES, format!("in the zone {}, {error}", quoted(name))))
+            }
+        };
+        let zones = Zones::new(self.zones.iter().map(zone).collect::<Result<Vec<_>>>()?);
+        zones.map(Some).map_err(|error| self.refusal(&ZONES, error))
+    }
+
+    /// Narrows a collection by [`Group::SELECTION`], if any of that is given.
+    ///
+    /// # Errors
+    /// [`Error::Usage`], [`Error::File`] for a file of ids, or the engine's.
+    pub fn select(&self, collection: &Collection) -> Result<Collection> {
+        self.narrow(collection, self.selection()?.as_ref())
+    }
+
+    /// It reads any file of ids, which may be standard input, and so is called once.
+    pub(crate) fn selection(&self) -> Result<Option<Narrowing>> {
+        let read_ids = |name: &str| match name {
+            _ if !self.opens_files => {
+                Err(sest_formats::Error::Invalid("no file may be read here".into()))
+            }
+            "-" => ids::read(io::stdin().lock(), "standard input"),
+            _ => match File::open(name) {
+                Ok(file) => ids::read(file, name),
+                Err(source) => Err(sest_formats::Error::Io { file: name.into(), source }),
+            },
+        };
+        self.narrowing(&WHERE, &IDS, self.if_given(&IDS_FILE, |it| self.read(it, read_ids))?)
+    }
+
+    pub(crate) fn partner_selection(&self) -> Result<Option<Narrowing>> {
+        self.narrowing(&WITH_WHERE, &WITH_IDS, None)
+    }
+
+    fn narrowing(
+        &self,
+        condition: &Parameter,
+        ids: &Parameter,
+        more: Option<Vec<String>>,
+    ) -> Result<Option<Narrowing>> {
+        let parse =
+            |it: &Parameter| self.text(it)?.parse().map_err(|error| self.refusal(it, error));
+        let (parsed, has_ids) = (self.if_given(condition, parse)?, self.has(ids) || more.is_some());
+        if parsed.is_none() && !has_ids {
+            return Ok(None);
+        }
+        let selection = parsed.into_iter().fold(Selection::new(), Selection::matching);
+        let listed = self.list(ids).map(String::from).chain(more.into_iter().flatten());
+        Ok(Some((if has_ids { selection.ids(listed) } else { selection }, *condition)))
+    }
+
+    pub(crate) fn narrow(
+        &self,
+        collection: &Collection,
+        by: Option<&Narrowing>,
+    ) -> Result<Collection> {
+        let Some((selection, condition)) = by else { return Ok(collection.clone()) };
+        collection.select(selection).map_err(|error| self.blaming(condition, error))
+    }
+
+    /// Blames a parameter for an error of the engine, if that is a refusal.
+    pub(crate) fn blaming(&self, parameter: &Parameter, error: sest::Error) -> Error {
+        match error {
+            sest::Error::Invalid(reason) => self.refusal(parameter, reason),
+            other => other.into(),
+        }
+    }
+
+    /// The items of a list.
+    pub(crate) fn list(&self, parameter: &Parameter) -> impl Iterator<Item = &str> + use<'_> {
+        self.texts(parameter).filter(|text| !text.is_empty())
     }
 
     /// Reads [`Group::PERIOD`]. If none of it is given, that is all time.
@@ -199,11 +326,16 @@ impl Arguments {
     }
 
     fn time_in(&self, parameter: &Parameter, clock: Clock, zone: &Zone) -> Result<Tick> {
-        self.read(parameter, |text| time::parse(text, clock, zone))
+        self.read(parameter, |text| time::parse_as_of(text, clock, zone, self.now))
     }
 
     pub(crate) fn duration(&self, parameter: &Parameter, clock: Clock) -> Result<u64> {
         self.read(parameter, |text| text.parse::<Duration>()?.ticks(clock))
+    }
+
+    /// 0 if it is left out.
+    pub(crate) fn min_dwell(&self, clock: Clock) -> Result<u64> {
+        Ok(self.if_given(&MIN_DWELL, |it| self.duration(it, clock))?.unwrap_or(0))
     }
 
     pub(crate) fn distance(&self, parameter: &Parameter, space: Space) -> Result<f64> {
@@ -216,6 +348,7 @@ impl Arguments {
 
     pub(crate) fn pattern(&self, steps: &Parameter, settings: Settings) -> Result<Pattern> {
         let reader = StepReader::new(settings.space, settings.clock).with_zone(self.zone()?);
+        let reader = reader.with_crs(settings.crs).as_of(self.now);
         let reader = if self.opens_files { reader.with_files() } else { reader };
         reader.read(self.texts(steps)).map_err(|error| self.refusal(steps, error))
     }

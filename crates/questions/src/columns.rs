@@ -1,8 +1,13 @@
 //! The columns of an answer. Each is declared together with the way to read it from a row, so that
 //! its name, its type and its cells cannot disagree.
 
-use sest::{Attributes, Collection, OnRoad, Settings, Shape, ShapeKind, Tick, Value};
-use sest_formats::{Cell, Schema};
+use sest::{
+    Attributes, Collection, OnRoad, Settings, Shape, ShapeKind, Space, Tick, Value, ValueType,
+    Zoned,
+};
+use sest_formats::{Cell, Quantity, Schema};
+
+use crate::shown::{Lookup, Moment, picked};
 
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +45,22 @@ pub struct Column {
     pub kind: ColumnType,
     /// Whether a typed output must leave room for nulls.
     pub is_nullable: bool,
+    /// The attribute that it holds, if it holds one.
+    pub attribute: Option<AttributeOf>,
+}
+
+/// The attribute in a column.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AttributeOf {
+    /// Its name in its collection.
+    pub name: String,
+    /// The column of the id whose attribute it is.
+    pub id_column: String,
+    /// Whether that collection is the partners'.
+    pub is_of_partners: bool,
+    /// Its type, once the query is [typed](crate::Query::typed), if it has one.
+    pub kind: Option<ValueType>,
 }
 
 /// The columns, as writers and as typed outputs need them.
@@ -55,7 +76,16 @@ type Reader<'a, T> = Box<dyn for<'r> Fn(&'r T) -> Cell<'r> + Send + 'a>;
 /// How to take the cells from a row of type `T`.
 pub(crate) struct Readers<'a, T> {
     pub cells: Vec<Reader<'a, T>>,
+    pub lookups: Vec<Lookup<'a, T>>,
+    pub moment: Moment<'a, T>,
     pub attributes: Option<fn(&T) -> &Attributes<'_>>,
+}
+
+/// A column of ids.
+struct IdColumn<'a, T> {
+    name: &'static str,
+    read: Box<dyn for<'r> Fn(&'r T) -> &'r str + Send + 'a>,
+    is_of_partners: bool,
 }
 
 /// The columns of rows of type `T`, being declared.
@@ -64,6 +94,7 @@ pub(crate) struct Columns<'a, T> {
     collection: &'a Collection,
     layout: Layout,
     readers: Readers<'a, T>,
+    ids: Vec<IdColumn<'a, T>>,
 }
 
 const REQUIRED: bool = false;
@@ -77,11 +108,101 @@ impl<'a, T: 'a> Columns<'a, T> {
     pub fn of(collection: &'a Collection) -> Self {
         let schema = Schema::new(collection.settings().clock);
         let layout = Layout { schema, columns: Vec::new(), has_attributes: false };
-        Self { collection, layout, readers: Readers { cells: Vec::new(), attributes: None } }
+        let readers = Readers {
+            cells: Vec::new(),
+            lookups: Vec::new(),
+            moment: Moment::Last,
+            attributes: None,
+        };
+        Self { collection, layout, readers, ids: Vec::new() }
     }
 
     pub fn into_parts(self) -> (Layout, Readers<'a, T>) {
         (self.layout, self.readers)
+    }
+
+    /// The same columns for the rows of a query over zones, and then `zone`.
+    pub fn zoned(self) -> Columns<'a, Zoned<'a, T>> {
+        let Self { collection, layout, readers: Readers { cells, moment, .. }, ids } = self;
+        let cell =
+            |read: Reader<'a, T>| -> Reader<'a, Zoned<'a, T>> { Box::new(move |it| read(&it.row)) };
+        let id =
+            |IdColumn { name, read, is_of_partners }: IdColumn<'a, T>| IdColumn::<Zoned<'a, T>> {
+                name,
+                read: Box::new(move |it| read(&it.row)),
+                is_of_partners,
+            };
+        let moment = match moment {
+            Moment::At(tick) => Moment::At(Box::new(move |it: &Zoned<'a, T>| tick(&it.row))),
+            Moment::Last => Moment::Last,
+        };
+        let readers = Readers {
+            cells: cells.into_iter().map(cell).collect(),
+            lookups: Vec::new(),
+            moment,
+            attributes: None,
+        };
+        Columns { collection, layout, readers, ids: ids.into_iter().map(id).collect() }
+            .text("zone", |it| it.zone)
+    }
+
+    /// Ends the rows with their attributes: those that `names` lists, or if it is none, all that a
+    /// report has.
+    pub fn ending(
+        mut self,
+        names: Option<Vec<&str>>,
+        partners: Option<&'a Collection>,
+    ) -> sest::Result<Self> {
+        let (collection, ids) = (self.collection, std::mem::take(&mut self.ids));
+        let Some(names) = names else {
+            self.layout.has_attributes = self.readers.attributes.is_some();
+            let all = collection.columns().iter().filter(|_| self.layout.has_attributes);
+            return Ok(all
+                .collect::<Vec<_>>()
+                .into_iter()
+                .fold(self, |it, name| it.attribute(name, name, ("id", false))));
+        };
+        if let Some(read) = self.readers.attributes.take() {
+            return places(collection, &names)?.into_iter().try_fold(self, |columns, at| {
+                let name = &collection.columns()[at];
+                let columns = columns.attribute(name, name, ("id", false));
+                Ok(columns.read_by(move |row| Cell::Value(picked(Some(read(row)), at))))
+            });
+        }
+        let is_pair = ids.len() > 1;
+        for IdColumn { name: side, read: id, is_of_partners } in ids {
+            let collection = partners.filter(|_| is_of_partners).unwrap_or(collection);
+            let (columns, shown) = (places(collection, &names)?, collection.show(&names)?);
+            for name in columns.iter().map(|&at| &collection.columns()[at]) {
+                let heading = if is_pair { format!("{side}_{name}") } else { name.clone() };
+                self = self.attribute(&heading, name, (side, is_of_partners));
+            }
+            let (found, stats) = (None, Default::default());
+            self.readers.lookups.push(Lookup { id, collection, shown, columns, found, stats });
+        }
+        Ok(self)
+    }
+
+    fn attribute(
+        self,
+        heading: &str,
+        name: &str,
+        (id_column, is_of_partners): (&str, bool),
+    ) -> Self {
+        let mut columns = self.named(heading, ColumnType::Attribute, NULLABLE);
+        let attribute = AttributeOf {
+            name: name.into(),
+            id_column: id_column.into(),
+            is_of_partners,
+            kind: None,
+        };
+        columns
+            .layout
+            .columns
+            .last_mut()
+            .into_iter()
+            .for_each(|it| it.attribute = Some(attribute.clone()));
+        columns
     }
 
     /// Gives a type to each column that `add` adds to the schema.
@@ -92,7 +213,12 @@ impl<'a, T: 'a> Columns<'a, T> {
     ) -> Self {
         self.layout.schema = add(self.layout.schema);
         let added = self.layout.schema.names()[self.layout.columns.len()..].iter().cloned();
-        self.layout.columns.extend(added.map(|name| Column { name, kind, is_nullable }));
+        self.layout.columns.extend(added.map(|name| Column {
+            name,
+            kind,
+            is_nullable,
+            attribute: None,
+        }));
         self
     }
 
@@ -105,8 +231,39 @@ impl<'a, T: 'a> Columns<'a, T> {
         self.declare((kind, is_nullable), |schema| schema.column(name))
     }
 
-    pub fn id(self, name: &str, read: fn(&T) -> &str) -> Self {
+    fn measuring(mut self, quantity: Quantity) -> Self {
+        self.layout.schema = self.layout.schema.measuring(quantity);
+        self
+    }
+
+    pub fn id(self, name: &'static str, read: fn(&T) -> &str) -> Self {
+        self.id_of(name, read, false)
+    }
+
+    /// An id of the partners, if there are any.
+    pub fn partner_id(self, name: &'static str, read: fn(&T) -> &str) -> Self {
+        self.id_of(name, read, true)
+    }
+
+    fn id_of(mut self, name: &'static str, read: fn(&T) -> &str, is_of_partners: bool) -> Self {
+        self.ids.push(IdColumn { name, read: Box::new(read), is_of_partners });
         self.named(name, ColumnType::Id, REQUIRED).read_by(move |row| read(row).into())
+    }
+
+    /// Sets the tick whose attributes are shown. By default it is the row's time, or its span's start.
+    pub fn shown_at(mut self, tick: impl Fn(&T) -> Tick + Send + 'a) -> Self {
+        self.readers.moment = Moment::At(Box::new(tick));
+        self
+    }
+
+    /// `distance`, in the collection's space.
+    pub fn distance(self, read: fn(&T) -> f64) -> Self {
+        let is_geographic = self.collection.settings().space == Space::Geographic;
+        self.float("distance", read).measuring(if is_geographic {
+            Quantity::Metres
+        } else {
+            Quantity::Number
+        })
     }
 
     pub fn text(self, name: &str, read: fn(&T) -> &str) -> Self {
@@ -135,7 +292,7 @@ impl<'a, T: 'a> Columns<'a, T> {
     /// `time`.
     pub fn time(self, read: fn(&T) -> Tick) -> Self {
         let columns = self.named("time", ColumnType::Instant, REQUIRED);
-        columns.read_by(move |row| Cell::Time(Some(read(row))))
+        columns.read_by(move |row| Cell::Time(Some(read(row)))).shown_at(read)
     }
 
     /// `from` and `until`, of which either may be open.
@@ -144,6 +301,8 @@ impl<'a, T: 'a> Columns<'a, T> {
             .read_by(move |row| Cell::Time(read(row).0))
             .named("until", ColumnType::End, NULLABLE)
             .read_by(move |row| Cell::Time(read(row).1))
+            .measuring(Quantity::SpanEnd)
+            .shown_at(move |row| read(row).0.unwrap_or(Tick::MIN))
     }
 
     /// The coordinates that the collection's shapes have.
@@ -168,12 +327,22 @@ impl<'a, T: 'a> Columns<'a, T> {
             .read_by(move |row| value(read(row).map(|place| Value::Text(place.road))))
             .named("fraction", ColumnType::Float, NULLABLE)
             .read_by(move |row| value(read(row).map(|place| Value::Float(place.fraction))))
+            .measuring(Quantity::Number)
     }
 
-    /// All of the collection's attributes. They come last.
+    /// The row is a report, which ends with its own attributes.
     pub fn attributes(mut self, read: fn(&T) -> &Attributes<'_>) -> Self {
-        (self.layout.has_attributes, self.readers.attributes) = (true, Some(read));
-        let names = self.collection.columns().iter();
-        names.fold(self, |columns, name| columns.named(name, ColumnType::Attribute, NULLABLE))
+        self.readers.attributes = Some(read);
+        self
     }
+}
+
+/// The places of some attributes among a collection's columns, each once.
+fn places(collection: &Collection, names: &[&str]) -> sest::Result<Vec<usize>> {
+    let mut places = Vec::new();
+    for name in names {
+        let at = collection.find_column(name)?;
+        places.extend((!places.contains(&at)).then_some(at));
+    }
+    Ok(places)
 }

@@ -1,8 +1,8 @@
 //! Each query of SEST, described once for every front end.
 //!
 //! A [`Question`] has a name, typed [`Parameter`]s and their help. A front end turns its own
-//! arguments into [`Arguments`], which are text. With a collection they make a [`Query`], which
-//! tells its [`Column`]s, its [`Sharding`] and its [`Focus`] on a map before it runs. Running it
+//! arguments into [`Arguments`], which are text. With a collection they make a [`Request`], and that
+//! a [`Query`], which tells its [`Column`]s, its [`Sharding`] and its [`Focus`] on a map before it runs. Running it
 //! gives an [`Answer`], whose rows the front end turns into its own output.
 //!
 //! ```
@@ -19,7 +19,8 @@
 //!
 //! let ships = database.begin_read()?.collection("ships")?;
 //! let arguments = Arguments::new().with("circle", "-74.01,40.70,1km").with("end", "60");
-//! let query = Question::named("visits")?.prepare(&arguments, &ships, None)?;
+//! let request = Question::named("visits")?.request(arguments, &ships, None)?;
+//! let query = request.query()?;
 //!
 //! let mut csv = Vec::new();
 //! let mut writer = Writer::new(&mut csv, Format::Csv, query.schema().clone());
@@ -33,7 +34,7 @@
 //! ```
 
 // Dependencies point one way:
-// error <- parameter <- arguments; columns <- answer; both <- query <- question <- queries.
+// error <- parameter <- arguments; shown <- columns <- answer; all <- query, request, question <- queries.
 mod answer;
 mod arguments;
 mod columns;
@@ -42,13 +43,16 @@ mod parameter;
 mod queries;
 mod query;
 mod question;
+mod request;
 mod sharding;
+mod shown;
 
 pub use answer::Answer;
 pub use arguments::Arguments;
-pub use columns::{Column, ColumnType};
+pub use columns::{AttributeOf, Column, ColumnType};
 pub use error::{Error, Result};
 pub use parameter::{Choice, Group, Kind, Parameter};
 pub use query::{Focus, Query};
 pub use question::Question;
+pub use request::Request;
 pub use sharding::{Merge, Sharding, Shards};

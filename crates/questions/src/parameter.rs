@@ -24,6 +24,26 @@ pub enum Kind {
     Region,
     /// A step of a pattern. It may be given many times.
     Step,
+    /// An object's id, one of a list that may be empty. It is given once for each, and an empty text
+    /// stands for none.
+    Ids,
+    /// The name of a file of ids, or `-` for standard input.
+    IdsFile,
+    /// An attribute's name, one of a list.
+    Attributes,
+    /// A condition on reports.
+    Condition,
+    /// GeoJSON of named polygons. See also [`Arguments::with_zone`](crate::Arguments::with_zone).
+    Zones,
+    /// The name of a property of GeoJSON's features.
+    Property,
+}
+
+impl Kind {
+    /// Whether it is a list, and so may be given many times.
+    pub fn is_list(self) -> bool {
+        matches!(self, Self::Step | Self::Ids | Self::Attributes)
+    }
 }
 
 /// One parameter of a question.
@@ -60,6 +80,10 @@ impl Parameter {
             Kind::Duration | Kind::Distance => "D",
             Kind::Point => "X,Y",
             Kind::Step => "WORDS",
+            Kind::Ids | Kind::Attributes => "A,B",
+            Kind::IdsFile | Kind::Zones => "FILE",
+            Kind::Condition => "CONDITION",
+            Kind::Property => "PROPERTY",
         };
         let (help, is_required, default, excludes) = ("", false, None, &[]);
         Self { name, flag, kind, placeholder, help, is_required, default, excludes }
@@ -113,6 +137,22 @@ impl Group {
         ..Self::one_of(&[BBOX, CIRCLE, POLYGON]).optional()
     };
 
+    /// A [region](Self::REGION), or in its place `zones`.
+    pub(crate) const PLACES: Self =
+        Self { parameters: &[BBOX, CIRCLE, POLYGON, ZONES], ..Self::REGION };
+
+    pub(crate) const ZONE_NAME: Self =
+        Self { heading: Self::REGION.heading, ..Self::of(&[ZONE_NAME]) };
+
+    /// `where`, `ids` and `ids_file`, which [`Arguments::select`](crate::Arguments::select) reads.
+    pub const SELECTION: Self =
+        Self { heading: Some("Selection"), ..Self::of(&[WHERE, IDS, IDS_FILE]) };
+
+    pub(crate) const PARTNERS: Self =
+        Self { parameters: &[WITH_WHERE, WITH_IDS], ..Self::SELECTION };
+
+    pub(crate) const SHOW: Self = Self { parameters: &[SHOW], ..Self::SELECTION };
+
     /// `at`, or `start` and `end`, which [`Arguments::period`](crate::Arguments::period) reads.
     pub const PERIOD: Self = Self {
         heading: Some("Period (by default all time)"),
@@ -143,17 +183,17 @@ impl Group {
 pub(crate) const BBOX: Parameter = Parameter::region("bbox", "--bbox", "W,S,E,N")
     .help("A box. In degrees, W > E crosses the antimeridian");
 pub(crate) const CIRCLE: Parameter = Parameter::region("circle", "--circle", "X,Y,R")
-    .help("A circle. In degrees, R is metres, or 500m, 3km, 2nm");
+    .help("A circle. In degrees, R is metres, or 500m, 3km, 2nm, 5mi, 300ft");
 pub(crate) const POLYGON: Parameter = Parameter::region("polygon", "--polygon", "TEXT|FILE")
     .help("Polygons, with any holes: WKT or GeoJSON, or a file of either");
 
 pub(crate) const INSTANT: Parameter = Parameter::new("at", "--at", Kind::Time)
-    .help("RFC 3339, a date, a date and time, or Unix seconds; on a ticks clock, a tick")
+    .help("RFC 3339, a date, a date and time, Unix seconds, now or -7d; on a ticks clock, a tick")
     .required();
 pub(crate) const AT: Parameter = Parameter {
     excludes: &["start", "end"],
     ..Parameter::new("at", "--at", Kind::Time).help(
-        "One instant: RFC 3339, a date, a date and time, or Unix seconds; on a ticks clock, a tick",
+        "One instant: RFC 3339, a date, a date and time, Unix seconds, now or -7d; on a ticks clock, a tick",
     )
 };
 pub(crate) const START: Parameter =
@@ -161,7 +201,36 @@ pub(crate) const START: Parameter =
 pub(crate) const END: Parameter =
     Parameter::new("end", "--to", Kind::Time).help("The last instant. A date means its midnight");
 pub(crate) const TIMEZONE: Parameter = Parameter::new("timezone", "--timezone", Kind::TimeZone)
-    .help("The zone of times that name none, such as Europe/Vienna or +02:00 [default: UTC]");
+    .help("The zone of times that name none, and of those on a terminal, such as Europe/Vienna or +02:00 [default: UTC]");
 
 pub(crate) const ID: Parameter =
     Parameter::new("id", "--id", Kind::Id).help("The object").required();
+
+pub(crate) const MIN_DWELL: Parameter = Parameter::new("min_dwell", "--min-dwell", Kind::Duration)
+    .help("Leave out shorter stays: 90s, 10m, 1h30m, 2d, or a number of ticks");
+
+pub(crate) const ZONES: Parameter = Parameter::new("zones", "--zones", Kind::Zones)
+    .help("Each polygon feature of a GeoJSON file, in one pass. It adds the column zone");
+pub(crate) const ZONE_NAME: Parameter = Parameter::new("zone_name", "--zone-name", Kind::Property)
+    .help("The property that names a zone [default: name, or else the feature's id]");
+
+pub(crate) const WHERE: Parameter = Parameter::new("where", "--where", Kind::Condition).help(
+    "\
+Only while an object's report passes, as in \"type between 80 and 89 and speed() > 10kn\"
+
+A condition is written as in SQL, with = != < <= > >=, in (...), between, like, is null, and, or,
+not and parentheses. Text is in 'single quotes'. A name is an attribute, in \"double quotes\" if need
+be. speed() is that of the leg that starts at the report: in geographic space m/s, or kn, kmh or mph",
+);
+pub(crate) const IDS: Parameter =
+    Parameter::new("ids", "--ids", Kind::Ids).help("Only these objects");
+pub(crate) const IDS_FILE: Parameter = Parameter::new("ids_file", "--ids-file", Kind::IdsFile)
+    .help("Only the objects in a file: one id a line, or an earlier answer. `-` is standard input");
+pub(crate) const WITH_WHERE: Parameter =
+    Parameter::new("with_where", "--with-where", Kind::Condition).help(
+        "The condition of column b, or of the neighbours, which then have a selection of their own",
+    );
+pub(crate) const WITH_IDS: Parameter = Parameter::new("with_ids", "--with-ids", Kind::Ids)
+    .help("The objects of column b, or the neighbours");
+pub(crate) const SHOW: Parameter = Parameter::new("show", "--show", Kind::Attributes)
+    .help("Add these attributes as the last columns; of an answer that has all, keep only these");

@@ -2,14 +2,15 @@
 
 use std::fmt;
 
-use sest::{Clock, Collection, Period, Point, Region, Space};
+use sest::{Clock, Collection, InZones, Period, Point, Region, Space, Zoned, Zones};
 use sest_formats::Schema;
 
 use crate::answer::{Answer, Source};
 use crate::arguments::Arguments;
 use crate::columns::{Column, Columns, Layout};
 use crate::error::{Error, Result};
-use crate::parameter::Parameter;
+use crate::parameter::{Parameter, SHOW, WITH_IDS, WITH_WHERE};
+use crate::request::Request;
 use crate::sharding::{Merge, Sharding, Shards};
 
 /// Where, when and whom a query asks about. A map draws that, and the rows by their columns' types.
@@ -18,6 +19,8 @@ use crate::sharding::{Merge, Sharding, Shards};
 pub struct Focus {
     /// The regions that it names.
     pub regions: Vec<Region>,
+    /// The zones that it asks about.
+    pub zones: Option<Zones>,
     /// The period that it keeps to.
     pub period: Period,
     /// The points that it measures from.
@@ -30,17 +33,19 @@ pub struct Focus {
 
 /// What a question is given to make its query from. The region and the period have been read; they
 /// are everywhere and all time for a question that takes none.
-pub(crate) struct Given<'a, 'g> {
-    pub arguments: &'g Arguments,
+pub(crate) struct Given<'a> {
+    pub request: &'a Request,
+    pub arguments: &'a Arguments,
     pub collection: &'a Collection,
     pub partners: Option<&'a Collection>,
+    pub zones: Option<&'a Zones>,
     pub space: Space,
     pub clock: Clock,
     pub region: Region,
     pub period: Period,
 }
 
-impl<'a> Given<'a, '_> {
+impl<'a> Given<'a> {
     pub fn columns<T: 'a>(&self) -> Columns<'a, T> {
         Columns::of(self.collection)
     }
@@ -50,15 +55,43 @@ impl<'a> Given<'a, '_> {
         self,
         columns: Columns<'a, T>,
         ask: impl FnOnce(&'a Collection, &Region, Period) -> sest::Result<S> + Send + 'a,
-    ) -> Query<'a> {
-        let Self { collection, region, period, .. } = self;
+    ) -> Result<Query<'a>> {
+        let Self { request, arguments, collection, partners, region, period, .. } = self;
+        let shown = arguments.has(&SHOW).then(|| arguments.list(&SHOW).collect());
+        let columns =
+            columns.ending(shown, partners).map_err(|error| arguments.blaming(&SHOW, error))?;
         let regions = Some(region.clone()).filter(|it| *it != Region::everywhere());
         let (landmarks, subject, undrawable) = (Vec::new(), None, None);
-        let focus =
-            Focus { regions: Vec::from_iter(regions), period, landmarks, subject, undrawable };
+        let focus = Focus {
+            regions: Vec::from_iter(regions),
+            zones: request.zones.clone(),
+            period,
+            landmarks,
+            subject,
+            undrawable,
+        };
         let (layout, readers) = columns.into_parts();
         let run = Box::new(move || Ok(Answer::new(ask(collection, &region, period)?, readers)));
-        Query { collection, layout, focus, sharding: Sharding::default(), blamed: None, run }
+        Ok(Query { request, layout, focus, sharding: Sharding::default(), blamed: None, run })
+    }
+
+    /// The same, or if zones are given, one whose rows `ask_zones` gives, with the column `zone`.
+    pub fn query_of_places<T: Send + 'a, S: Source<T> + 'a, Z: Source<Zoned<'a, T>> + 'a>(
+        self,
+        columns: Columns<'a, T>,
+        ask: impl FnOnce(&'a Collection, &Region, Period) -> sest::Result<S> + Send + 'a,
+        ask_zones: impl FnOnce(InZones<'a>, Period) -> sest::Result<Z> + Send + 'a,
+    ) -> Result<Query<'a>> {
+        match self.zones {
+            Some(zones) => self
+                .query(columns.zoned(), move |it, _, period| ask_zones(it.in_zones(zones), period)),
+            None => self.query(columns, ask),
+        }
+    }
+
+    /// Whether the partners have a selection of their own, so that a pair may come in both orders.
+    pub fn has_two_selections(&self) -> bool {
+        self.arguments.has(&WITH_WHERE) || self.arguments.has(&WITH_IDS)
     }
 
     /// A query that the shard of one object answers. `ask` gets the collection, its id and the period.
@@ -71,7 +104,7 @@ impl<'a> Given<'a, '_> {
         let id = self.arguments.text(subject)?.to_owned();
         let subject = Some(id.clone());
         let mut query =
-            self.query(columns, move |collection, _, period| ask(collection, &id, period));
+            self.query(columns, move |collection, _, period| ask(collection, &id, period))?;
         query.focus.subject = subject;
         Ok(query.asking(Shards::Subject))
     }
@@ -83,7 +116,7 @@ impl<'a> Given<'a, '_> {
 
 /// A question with its arguments and its collection. It has read no page yet.
 pub struct Query<'a> {
-    collection: &'a Collection,
+    request: &'a Request,
     layout: Layout,
     pub(crate) focus: Focus,
     sharding: Sharding,
@@ -93,9 +126,36 @@ pub struct Query<'a> {
 }
 
 impl<'a> Query<'a> {
-    /// The collection that it asks.
+    /// The collection that it asks, narrowed unless its rows come from two selections of it.
     pub fn collection(&self) -> &'a Collection {
-        self.collection
+        self.request.whole.as_ref().unwrap_or(&self.request.collection)
+    }
+
+    /// Gives the columns of attributes their types, for a typed output.
+    ///
+    /// # Errors
+    /// The engine's.
+    pub fn typed(mut self) -> Result<Self> {
+        let (Request { collection, partners, .. }, Layout { schema, columns, .. }) =
+            (self.request, &mut self.layout);
+        for (is_of_partners, of) in
+            [(false, collection), (true, partners.as_ref().unwrap_or(collection))]
+        {
+            let attributes = columns
+                .iter_mut()
+                .enumerate()
+                .filter_map(|(at, it)| Some((at, it.attribute.as_mut()?)));
+            let own: Vec<_> =
+                attributes.filter(|(_, it)| it.is_of_partners == is_of_partners).collect();
+            let types = if own.is_empty() { Vec::new() } else { of.column_types()? };
+            for (at, attribute) in own {
+                attribute.kind = types[of.find_column(&attribute.name)?];
+                attribute.kind.iter().for_each(|&kind| {
+                    *schema = std::mem::replace(schema, Schema::new(Clock::Ticks)).typed(at, kind)
+                });
+            }
+        }
+        Ok(self)
     }
 
     /// Its columns, for a [`Writer`](sest_formats::Writer).

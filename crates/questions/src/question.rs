@@ -1,13 +1,25 @@
 //! The description of one query.
 
-use sest::{Collection, Settings};
+use sest::Collection;
 
 use crate::arguments::Arguments;
 use crate::error::{Error, Result};
 use crate::parameter::{Group, Parameter};
 use crate::query::{Given, Query};
+use crate::request::Request;
 
-type Prepare = for<'a> fn(Given<'a, '_>) -> Result<Query<'a>>;
+type Prepare = for<'a> fn(Given<'a>) -> Result<Query<'a>>;
+
+/// What a question's rows are about, which decides the parameters that it shares with others.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subject {
+    /// Each names objects, which can be selected, and their attributes shown.
+    Objects,
+    /// They sum objects up, or name none, but those can be selected.
+    Selection,
+    /// They have nothing to do with objects.
+    Network,
+}
 
 /// One of the questions that a collection answers. [`Question::ALL`] has them all.
 #[derive(Debug, Clone, Copy)]
@@ -21,11 +33,11 @@ pub struct Question {
     pub summary: &'static str,
     /// The end of its command's help: examples, and any notes.
     pub examples: &'static str,
-    /// Its parameters.
-    pub groups: &'static [Group],
+    own_groups: &'static [Group],
+    subject: Subject,
     /// Whether some of its objects may come from a second collection.
     pub takes_partners: bool,
-    prepare: Prepare,
+    pub(crate) prepare: Prepare,
 }
 
 impl Question {
@@ -35,7 +47,16 @@ impl Question {
         prepare: Prepare,
     ) -> Self {
         let (summary, examples, takes_partners) = ("", "", false);
-        Self { name, command: name, summary, examples, groups, takes_partners, prepare }
+        Self {
+            name,
+            command: name,
+            summary,
+            examples,
+            own_groups: groups,
+            subject: Subject::Objects,
+            takes_partners,
+            prepare,
+        }
     }
 
     pub(crate) const fn help(self, summary: &'static str, examples: &'static str) -> Self {
@@ -50,27 +71,41 @@ impl Question {
         Self { takes_partners: true, ..self }
     }
 
-    /// The parameters of all its groups.
-    pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
-        self.groups.iter().flat_map(|group| group.parameters)
+    pub(crate) const fn about(self, subject: Subject) -> Self {
+        Self { subject, ..self }
     }
 
-    /// Reads `arguments` for `collection`. Without `partners`, its objects meet each other.
+    /// Its parameters: its own, and those of selections.
+    pub fn groups(&self) -> Vec<Group> {
+        let shared = [
+            (Group::SELECTION, self.subject != Subject::Network),
+            (Group::PARTNERS, self.takes_partners),
+            (Group::SHOW, self.subject == Subject::Objects),
+        ];
+        let shared = shared.into_iter().filter_map(|(group, is_taken)| is_taken.then_some(group));
+        self.own_groups.iter().copied().chain(shared).collect()
+    }
+
+    /// The parameters of all its groups.
+    pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
+        self.groups().into_iter().flat_map(|group| group.parameters)
+    }
+
+    /// Puts it to `collection`, narrowed as `arguments` say. Without `partners`, its objects meet each
+    /// other.
     ///
     /// # Errors
-    /// [`Error::Usage`] if the arguments make no sense, or [`Error::File`].
-    pub fn prepare<'a>(
+    /// [`Error::Usage`] if the arguments make no sense, [`Error::File`], or the engine's.
+    pub fn request(
         &self,
-        arguments: &Arguments,
-        collection: &'a Collection,
-        partners: Option<&'a Collection>,
-    ) -> Result<Query<'a>> {
-        arguments.check(self.groups)?;
+        arguments: Arguments,
+        collection: &Collection,
+        partners: Option<&Collection>,
+    ) -> Result<Request> {
+        arguments.check(&self.groups())?;
         if partners.is_some() && !self.takes_partners {
             return Err(Error::Usage(format!("{} asks about one collection, not two", self.name)));
         }
-        let Settings { space, clock, .. } = collection.settings();
-        let (region, period) = (arguments.region(space)?, arguments.period(clock)?);
-        (self.prepare)(Given { arguments, collection, partners, space, clock, region, period })
+        Request::new(*self, arguments, collection, partners)
     }
 }

@@ -25,6 +25,8 @@ pub enum Shards {
     SubjectWithEach,
     /// Each pair of them. Within one collection, the smaller of a row's two ids goes first.
     Pairs,
+    /// Each one with each as its partners, which have a selection of their own.
+    OrderedPairs,
 }
 
 /// How the shards' rows become the answer.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use sest::{Clock, Collection, Database, Pattern, Region, Rows, Settings, Space, Value};
 use sest_formats::{Cell, Format, Record, Schema, Writer};
-use sest_questions::{Arguments, ColumnType, Error, Merge, Query, Question, Shards};
+use sest_questions::{Arguments, ColumnType, Error, Merge, Query, Question, Request, Shards};
 
 /// Two objects with an attribute and a removal, as free points and on a road.
 fn collections() -> [Collection; 2] {
@@ -31,12 +31,12 @@ fn collections() -> [Collection; 2] {
 }
 
 /// `line` is a question's name, and `parameter=text` for each argument.
-fn prepare<'a>(collection: &'a Collection, line: &str) -> Result<Query<'a>, Error> {
+fn request(collection: &Collection, line: &str) -> Result<Request, Error> {
     let mut words = line.split(' ');
     let question = Question::named(words.next().unwrap())?;
     let given = words.map(|word| word.split_once('=').unwrap());
     let arguments = given.fold(Arguments::new(), |all, (name, text)| all.with(name, text));
-    question.prepare(&arguments, collection, None)
+    question.request(arguments, collection, None)
 }
 
 fn csv(schema: Schema, rows: impl FnOnce(&mut Writer<&mut Vec<u8>>)) -> String {
@@ -113,7 +113,7 @@ fn every_question_gives_the_rows_of_the_engine_in_their_released_columns() {
         }
         for (line, expected) in cases {
             assert!(expected.lines().count() > 1, "{line} finds nothing");
-            assert_eq!(answer(prepare(it, line).unwrap()), expected, "{line}");
+            assert_eq!(answer(request(it, line).unwrap().query().unwrap()), expected, "{line}");
             asked.extend(line.split(' ').next());
         }
     }
@@ -123,7 +123,8 @@ fn every_question_gives_the_rows_of_the_engine_in_their_released_columns() {
 #[test]
 fn counts_are_summed_over_shards_and_not_drawn() {
     let [free, _] = collections();
-    let query = prepare(&free, "events count=").unwrap();
+    let counts = request(&free, "events count=").unwrap();
+    let query = counts.query().unwrap();
     assert!(query.sharding().merge == Merge::Sum && query.focus().undrawable.is_some());
     assert_eq!(answer(query), "event,count\nenter,2\nleave,1\n");
 }
@@ -131,13 +132,15 @@ fn counts_are_summed_over_shards_and_not_drawn() {
 #[test]
 fn a_query_tells_its_focus_and_its_shards_before_it_runs() {
     let [free, _] = collections();
-    let query = prepare(&free, "nearest of=a k=3 start=4").unwrap();
+    let nearest = request(&free, "nearest of=a k=3 start=4").unwrap();
+    let query = nearest.query().unwrap();
     let (focus, sharding) = (query.focus(), query.sharding());
     assert_eq!((focus.subject.as_deref(), focus.period), (Some("a"), (4..).into()));
     assert_eq!(sharding.shards, Shards::SubjectWithEach);
     assert_eq!(sharding.merge, Merge::Best { by: "distance", k: Some(3) });
 
-    let query = prepare(&free, "pattern step=circle=0,0,1 step=near=2,3").unwrap();
+    let pattern = request(&free, "pattern step=circle=0,0,1 step=near=2,3").unwrap();
+    let query = pattern.query().unwrap();
     assert_eq!(query.focus().regions, [Region::circle((0.0, 0.0), 1.0)]);
     assert_eq!(query.focus().landmarks, [(2.0, 3.0).into()]);
 }
@@ -159,12 +162,21 @@ fn careless_arguments_are_refused_by_name() {
         ("pairs k=-1", "k: \"-1\""),
         ("pattern step=inside k=1", "k: it needs a near= step"),
         ("pattern step=within=1", "step: "),
+        ("visits where=nothing>1", "where: there is no attribute \"nothing\""),
+        ("visits where=(", "where: the condition ends"),
+        ("join within=1 with_where=speed()>3kn", "with_where: kn, kmh and mph need"),
+        ("visits show=nothing", "show: there is no attribute"),
+        ("events count= show=x", "counts name no object"),
+        ("visits ids_file=Cargo.toml", "no file may be read"),
+        ("visits zone_name=name", "it needs zones"),
+        ("visits zones={} bbox=0,0,1,1", "give bbox or zones, not both"),
+        ("visits start=now", "needs a utc clock"),
     ] {
-        match prepare(&free, line).and_then(Query::run) {
+        match request(&free, line).and_then(|it| it.query()?.run().map(drop)) {
             Err(Error::Usage(message)) => assert!(message.contains(words), "{line}: {message}"),
             other => panic!("{line}: {other:?}"),
         }
     }
-    let latest = Question::named("latest").unwrap().prepare(&Arguments::new(), &free, Some(&cars));
+    let latest = Question::named("latest").unwrap().request(Arguments::new(), &free, Some(&cars));
     assert!(matches!(latest, Err(Error::Usage(_))));
 }

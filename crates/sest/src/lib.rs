@@ -46,18 +46,19 @@ pub mod vfs;
 pub use cancel::Cancel;
 pub use check::CheckReport;
 pub use database::{
-    Collection, CollectionMut, Database, Options, ReadTransaction, Summary, WriteTransaction,
-    Written,
+    Collection, CollectionMut, Database, InZones, Options, ReadTransaction, Selection, Summary,
+    WriteTransaction, Written,
 };
 pub use error::{Error, Refusal, Result};
 pub use model::{
-    Attributes, Clock, Column, Method, Motion, Period, Point, Rect, Region, Settings, Shape,
-    ShapeKind, Space, Tick, Tuning, Value, compare_ids,
+    Attributes, Clock, Column, Condition, Crs, Method, Motion, Operand, Period, Point, Rect,
+    Region, Settings, Shape, ShapeKind, Space, Tick, Tuning, Value, ValueType, Zones, compare_ids,
 };
 pub use progress::Progress;
 pub use query::{
-    Event, EventKind, IndexRegion, Leg, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage,
-    Pattern, Position, Report, RoadVersion, Rows, Step, Visit,
+    Event, EventFilter, EventKind, IndexRegion, Leg, Match, Meeting, Movement, Neighbour, OnRoad,
+    Pair, Passage, Pattern, Position, Report, RoadVersion, Rows, Shown, Silences, Step, Visit,
+    Zoned,
 };
 pub use salvage::{Salvaged, salvage};
 pub use sest_pager::{Durability, Error as StorageError, PageId, wal_path};

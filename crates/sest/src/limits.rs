@@ -3,8 +3,11 @@
 /// The longest object id, in bytes.
 pub const ID_BYTES: usize = 255;
 
-/// The longest name of a collection, an attribute column or a road, in bytes.
+/// The longest name of a collection, an attribute column, a road or a zone, in bytes.
 pub const NAME_BYTES: usize = 255;
+
+/// The longest name of a reference system, in bytes.
+pub const CRS_BYTES: usize = 127;
 
 /// The most attribute columns of one collection.
 pub const COLUMNS: usize = 1000;
@@ -23,6 +26,15 @@ pub const POLYGON_COORDINATE: f64 = 1e150;
 
 /// The most steps of a pattern.
 pub const PATTERN_STEPS: usize = 1000;
+
+/// The longest text of a condition, in bytes.
+pub const CONDITION_BYTES: usize = 64 * 1024;
+
+/// How deeply a condition's parentheses and `not`s may nest.
+pub const CONDITION_DEPTH: usize = 64;
+
+/// The most regions of all zones together.
+pub const ZONE_REGIONS: usize = 1_000_000;
 
 /// The most points of one version of a road.
 pub const ROAD_POINTS: usize = 1_000_000;

@@ -38,3 +38,11 @@ impl Stats {
             .filter(|&(_, reads)| reads > 0)
     }
 }
+
+impl std::ops::Add for Stats {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}

@@ -125,10 +125,14 @@ impl Map {
     /// # Errors
     /// Those of the query, and [`Error::Usage`] if no map can show its rows.
     pub fn of_query(name: &str, query: Query<'_>, limit: usize) -> sest_questions::Result<Self> {
-        let Focus { regions, period, landmarks, subject, undrawable, .. } = query.focus().clone();
+        let Focus { mut regions, zones, period, landmarks, subject, undrawable, .. } =
+            query.focus().clone();
         if let Some(reason) = undrawable {
             return Err(Error::Usage(reason));
         }
+        regions.extend(
+            zones.iter().flat_map(|zones| zones.regions()).map(|(_, region)| region.clone()),
+        );
         let map = Self { landmarks, period, ..Self::new(query.collection()) };
         let map =
             subject.into_iter().fold(regions.into_iter().fold(map, Self::region), Self::subject);

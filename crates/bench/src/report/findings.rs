@@ -39,6 +39,13 @@ pub enum Measure {
     MegabytesOfSmallPages,
     ThreadGain,
     JoinGain,
+    /// As a multiple of a plain slice's time.
+    SelectedSlice,
+    /// Shares of the file's pages.
+    SelectedVisits,
+    SelectedExport,
+    /// The speed of one call over that of a call for each zone.
+    ZoneGain,
     /// With a full head log, as a multiple of opening without.
     HeadOpening,
     /// Of opening the trips and asking one slice: pages, and MiB.

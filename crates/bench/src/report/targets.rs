@@ -80,6 +80,10 @@ fn targets(findings: &Findings) -> Vec<Target> {
         add(data, "two reader threads, times one's speed", own(Measure::ThreadGain), AtLeast, 1.6, 2.0);
     }
     add("fleet", "50 m self-join, two threads over one", fleet(Measure::JoinGain), AtLeast, 1.6, 1.9);
+    add("fleet", "slice of a tenth, times a plain slice's time", fleet(Measure::SelectedSlice), AtMost, 4.0, 2.0);
+    add("fleet", "visits of a hundredth, share of the file", fleet(Measure::SelectedVisits), AtMost, 0.1, 0.05);
+    add("fleet", "export of a hundredth, share of the file", fleet(Measure::SelectedExport), AtMost, 0.1, 0.05);
+    add("fleet", "200 zones in one call, times the speed of 200", fleet(Measure::ZoneGain), AtLeast, 3.0, 6.0);
     let import = findings.lead("fleet", Measure::Import, Duckdb).map(f64::recip);
     add("fleet", "import, times DuckDB's time", import, AtMost, 1.3, 0.8);
     let trips = |measure| findings.get("trips", measure, Sest);

@@ -11,6 +11,7 @@ mod latency;
 mod pages;
 mod pool;
 mod queries;
+mod selections;
 mod sizes;
 mod threads;
 mod trips;
@@ -102,6 +103,9 @@ fn measure(bench: &Bench, mut dataset: Dataset, report: &mut Report) -> Result<(
         drop(loaded);
         if is_due(Section::Pages) && bench.plan.wants(Engine::Sest) {
             pages::run(bench, &dataset, report)?;
+        }
+        if is_due(Section::Selections) && bench.plan.wants(Engine::Sest) && dataset.name == "fleet" {
+            selections::run(bench, &dataset, report)?;
         }
         if is_due(Section::Commits) {
             commits::run(bench, &dataset, report)?;

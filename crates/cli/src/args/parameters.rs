@@ -34,8 +34,12 @@ fn flag(parameter: &Parameter) -> Arg {
     if kind == Kind::Switch {
         return arg.action(ArgAction::SetTrue);
     }
-    let may_be_negative = !matches!(kind, Kind::Count | Kind::Duration | Kind::Step);
-    arg.action(if kind == Kind::Step { ArgAction::Append } else { ArgAction::Set })
+    let may_be_negative = !matches!(
+        kind,
+        Kind::Count | Kind::Duration | Kind::Step | Kind::Attributes | Kind::Zones | Kind::Property
+    );
+    arg.action(if kind.is_list() { ArgAction::Append } else { ArgAction::Set })
+        .value_delimiter(matches!(kind, Kind::Ids | Kind::Attributes).then_some(','))
         .value_name(placeholder)
         .default_value(parameter.default)
         .allow_hyphen_values(may_be_negative)
@@ -65,7 +69,7 @@ pub struct Period;
 pub struct TimeZone;
 
 impl Groups for Window {
-    const GROUPS: &[Group] = &[Group::REGION, Group::PERIOD];
+    const GROUPS: &[Group] = &[Group::REGION, Group::PERIOD, Group::SELECTION];
 }
 
 impl Groups for Period {

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use clap::Args;
 use serde_json::{Value, json};
-use sest::{Clock, Database, Method, Settings, Summary, Tick};
+use sest::{Clock, Database, Method, Settings, Summary, Tick, ValueType};
 use sest_formats::text::{printable, quoted};
 use sest_formats::{Format, Schema, time};
 
@@ -42,6 +42,7 @@ struct Collection {
     name: String,
     settings: Settings,
     attributes: Vec<String>,
+    types: Vec<Option<ValueType>>,
     summary: Summary,
 }
 
@@ -80,6 +81,7 @@ impl Info {
                 name,
                 settings,
                 attributes,
+                types: collection.column_types()?,
                 summary: collection.summary()?,
             });
         }
@@ -159,8 +161,8 @@ impl File {
 }
 
 impl Collection {
-    fn lines(&self) -> Vec<(&'static str, String)> {
-        let Self { settings, summary, attributes, .. } = self;
+    fn lines(&self) -> Vec<(String, String)> {
+        let Self { settings, summary, attributes, types, .. } = self;
         let mut holds =
             format!("{} of {}", count(summary.reports, "report"), count(summary.objects, "object"));
         if summary.removals > 0 {
@@ -174,16 +176,27 @@ impl Collection {
         }
         lines.extend(summary.extent.map(|extent| ("extent", console::bbox(extent))));
         lines.extend((!attributes.is_empty()).then(|| ("attributes", attributes.join(", "))));
+        let mut lines: Vec<_> =
+            lines.into_iter().map(|(label, it)| (label.to_owned(), it)).collect();
+        for kind in [ValueType::Text, ValueType::Int, ValueType::Float, ValueType::Bool] {
+            let own = attributes.iter().zip(types).filter(|it| *it.1 == Some(kind));
+            let names: Vec<_> = own.map(|it| it.0.as_str()).collect();
+            lines.extend((!names.is_empty()).then(|| (format!("  {kind}"), names.join(", "))));
+        }
         let unsealed = count(summary.unsealed, "report");
         lines.push((
-            "stored as",
+            "stored as".to_owned(),
             format!("{}, and {unsealed} in the head log", count(summary.segments, "segment")),
         ));
         lines
     }
 
     fn json(&self) -> Value {
-        let Self { name, settings, summary, attributes } = self;
+        let Self { name, settings, summary, attributes, types } = self;
+        let types = attributes
+            .iter()
+            .cloned()
+            .zip(types.iter().map(|it| json!(it.map(|kind| kind.to_string()))));
         let time = |tick: Tick| match settings.clock {
             Clock::Utc => json!(time::display(tick, Clock::Utc).to_string()),
             _ => json!(tick),
@@ -208,6 +221,9 @@ impl Collection {
             "decimals": settings.decimals,
             "method": settings.method.to_string(),
             "tuning": tuning(settings),
+            "hold_ticks": settings.hold,
+            "crs": settings.crs.map(|crs| crs.to_string()),
+            "attribute_types": Value::Object(types.collect()),
         })
     }
 }

@@ -1,61 +1,16 @@
-//! Commands that look after a whole file.
+//! Commands that check, copy and rescue a whole file.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use sest::{Database, Tuning};
-use sest_formats::text::{printable, quoted};
+use sest::Database;
+use sest_formats::text::printable;
 
-use crate::args::{CollectionArgs, DatabaseArgs, MethodArgs};
+use crate::args::DatabaseArgs;
 use crate::console::{self, count};
 use crate::failure::{Failure, Result};
 use crate::interrupt::Interrupt;
-
-/// Shrink the file, and leave no byte of deleted or expired data in it
-#[derive(Args)]
-#[command(after_help = "\
-Examples:
-  sest compact harbour.sest
-  sest compact harbour.sest --method sest-l-online -d 8 --adjusted
-
-The whole file is compacted. With --method or -d one collection is also laid out anew, and the
-parameters that are not given return to their defaults.")]
-pub struct Compact {
-    #[command(flatten)]
-    target: CollectionArgs,
-    #[command(flatten)]
-    method: MethodArgs,
-}
-
-impl Compact {
-    pub fn run(self) -> Result<()> {
-        let (args, tuning) = (&self.target.database, self.method.tuning()?);
-        args.measure(args.open_to_write()?, |database| {
-            let before = console::bytes(database.file_bytes()?);
-            if self.method.method.is_some() || tuning.is_some() {
-                self.convert(database, tuning.unwrap_or_default())?;
-            } else {
-                if self.target.is_named() {
-                    self.target.existing(database.begin_read()?.collection_names()?)?;
-                }
-                console::while_spinning("Compacting", || database.compact())?;
-            }
-            let (path, after) = (args.path.display(), console::bytes(database.file_bytes()?));
-            console::say(format_args!("Compacted {path} from {before} to {after}."));
-            Ok(())
-        })
-    }
-
-    fn convert(&self, database: &Database, tuning: Tuning) -> Result<()> {
-        let name = self.target.existing(database.begin_read()?.collection_names()?)?;
-        let old = database.begin_read()?.collection(&name)?.settings();
-        let new = old.with_method(self.method.method.unwrap_or(old.method)).with_tuning(tuning);
-        console::while_spinning("Converting", || database.convert(&name, new.method, tuning))?;
-        console::say(format_args!("Collection {}: {}", quoted(&name), console::settings(new)));
-        Ok(())
-    }
-}
 
 /// Verify every checksum, structure and index, and list all that is wrong
 #[derive(Args)]

@@ -1,6 +1,7 @@
 //! One module for each family of commands, with its arguments.
 
 mod change;
+mod compact;
 mod completions;
 mod demo;
 mod dump;
@@ -49,7 +50,7 @@ enum Command {
     Roads(roads::Roads),
     Delete(change::Delete),
     Expire(change::Expire),
-    Compact(maintain::Compact),
+    Compact(compact::Compact),
     Info(info::Info),
     Check(maintain::Check),
     Dump(dump::Dump),

@@ -64,14 +64,19 @@ impl Import {
         let closed = roads.iter().filter(|road| road.points.is_none()).count() as u64;
         let (stored, closed) =
             (console::count(roads.len() as u64 - closed, "road"), console::count(closed, "road"));
-        write_or_make(&self.target.database, self.settings.page_size, work, |(name, settings)| {
-            console::say(format_args!(
-                "Collection {}: {}.",
-                quoted(&name),
-                console::settings(settings)
-            ));
-            console::say(format_args!("Stored {stored}, and closed {closed}."));
-        })
+        write_or_make(
+            &self.target.database,
+            self.settings.page_size,
+            work,
+            |(name, settings), _| {
+                console::say(format_args!(
+                    "Collection {}: {}.",
+                    quoted(&name),
+                    console::settings(settings)
+                ));
+                console::say(format_args!("Stored {stored}, and closed {closed}."));
+            },
+        )
     }
 
     fn settings(&self, transaction: &mut WriteTransaction, name: &str) -> Result<Settings> {

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use sest::Settings;
 use sest_view::{Map, Page};
 
 use crate::args::{CollectionArgs, WindowArgs};
@@ -64,8 +63,8 @@ impl View {
         let transaction = self.source.database.open_to_read()?.begin_read()?;
         let collection =
             transaction.collection(&self.source.existing(transaction.collection_names()?)?)?;
-        let Settings { space, clock, .. } = collection.settings();
-        let (region, period) = (self.window.region(space)?, self.window.period(clock)?);
+        let (collection, settings) = (self.window.select(&collection)?, collection.settings());
+        let (region, period) = (self.window.region(settings)?, self.window.period(settings.clock)?);
 
         let start = Instant::now();
         let map = Map::of_window(&collection, region.clone(), period)?;

@@ -25,6 +25,7 @@ pub(crate) struct Columns {
     pub coordinates: Coordinates,
     /// What the file suggests, and whether that is merely from the size of its coordinates.
     pub space: Space,
+    pub crs: Option<sest::Crs>,
     pub space_is_by_size: bool,
     pub removed: Option<usize>,
     pub attributes: Vec<usize>,
@@ -89,8 +90,9 @@ impl Columns {
 
         let stated = header.stated_space(coordinates, options.shape != ShapeColumns::Guessed);
         let space = stated.unwrap_or_else(|| header.likely_space(coordinates.columns()[0]));
+        let crs = header.stated_crs(coordinates, options.shape != ShapeColumns::Guessed);
         let (names, space_is_by_size) = (names.to_vec(), stated.is_none());
-        Ok(Self { names, id, time, coordinates, space, space_is_by_size, removed, attributes })
+        Ok(Self { names, id, time, coordinates, space, crs, space_is_by_size, removed, attributes })
     }
 
     /// Takes in the columns that have turned up since the roles were given.

@@ -15,11 +15,11 @@ use sest::{Settings, ShapeKind, Space};
 
 pub(crate) use self::columns::{Columns, TimeColumns};
 pub(crate) use self::position::{Coordinates, ON_ROAD};
-use crate::ImportOptions;
 use crate::error::{FileError, refuse};
 use crate::number::may_have_thousands;
 use crate::read::{self, Content, Declared, Row, Source};
 use crate::time::TimeForm;
+use crate::{ImportOptions, crs};
 
 /// How many rows, of at most how many bytes in all, tell what a column holds.
 const SAMPLE_ROWS: usize = 1_000;
@@ -62,16 +62,19 @@ impl Plan {
 
         let found = columns.coordinates.kind();
         check_shape(found, shape, options.snap.is_some())?;
-        let given_space = existing.map(|settings| settings.space).or(options.space);
+        let given_space = existing.map(|settings| settings.space).or(options.named_space());
         let space = given_space.unwrap_or(columns.space);
         let stated_clock = declared.stamp.map(|settings| settings.clock).or(declared.clock);
         let clock = existing.map(|settings| settings.clock).or(options.clock).or(stated_clock);
         let (time_form, time_description) =
             times::survey(&mut *open(content, options)?, columns.time, options, space, clock)?;
-        let base = stated(declared, Settings::new(space, time_form.clock()).with_shape(found));
+        let mut base = stated(declared, Settings::new(space, time_form.clock()).with_shape(found));
+        base.crs =
+            columns.crs.filter(|it| [space, crs::space_of(it.as_str())] == [Space::Planar; 2]);
         let settings = existing
             .map_or_else(|| asked_for(options, base), Ok)
             .or_else(|error| refuse(format!("cannot be imported: {error}")))?;
+        check_system(&columns, options, &settings)?;
 
         let mut notes = Vec::new();
         if columns.space_is_by_size && given_space.is_none() && space == Space::Geographic {
@@ -119,6 +122,20 @@ fn check_shape(found: ShapeKind, shape: Option<ShapeKind>, snaps: bool) -> Resul
     }
 }
 
+/// Whether a file's coordinates are in the collection's system. `--space` overrules what the file says.
+fn check_system(
+    columns: &Columns,
+    options: &ImportOptions,
+    settings: &Settings,
+) -> Result<(), FileError> {
+    let is_in_degrees = columns.space == Space::Geographic && !columns.space_is_by_size;
+    let implied = crs::degrees().filter(|_| is_in_degrees && options.named_space().is_none());
+    let stated = columns
+        .crs
+        .filter(|it| options.space.is_none_or(|space| space == crs::space_of(it.as_str())));
+    crs::check(stated.or(implied), settings).or_else(refuse)
+}
+
 /// Starts reading a file, taking for its header the line with the most names that we know.
 pub(crate) fn open<'a>(
     content: &'a mut Content<'_>,
@@ -152,7 +169,9 @@ fn stated(declared: Declared, found: Settings) -> Settings {
     let mut settings = found.with_motion(declared.motion.unwrap_or(found.motion));
     if let Some(stamp) = declared.stamp {
         (settings.motion, settings.decimals) = (stamp.motion, stamp.decimals);
-        settings.max_gap = stamp.max_gap.filter(|_| stamp.clock == found.clock);
+        if stamp.clock == found.clock {
+            (settings.max_gap, settings.hold) = (stamp.max_gap, stamp.hold);
+        }
     }
     settings
 }
@@ -171,8 +190,8 @@ fn has_decimal_commas(sample: &[Row], coordinates: Coordinates, space: Space) ->
 
 /// `base`, with every setting that the user named put in its place.
 pub(crate) fn asked_for(options: &ImportOptions, base: Settings) -> crate::Result<Settings> {
-    let mut settings = base;
-    settings.space = options.space.unwrap_or(base.space);
+    let mut settings = options.crs.map_or(base, |named| crs::applied(base, named));
+    settings.space = options.space.unwrap_or(settings.space);
     settings.clock = options.clock.unwrap_or(base.clock);
     settings.motion = options.motion.unwrap_or(base.motion);
     settings.decimals = options.decimals.or(base.decimals);
@@ -180,6 +199,9 @@ pub(crate) fn asked_for(options: &ImportOptions, base: Settings) -> crate::Resul
     settings.tuning = options.tuning.unwrap_or(base.tuning);
     if let Some(gap) = &options.max_gap {
         settings.max_gap = Some(gap.ticks(settings.clock)?);
+    }
+    if let Some(hold) = &options.hold {
+        settings.hold = Some(hold.ticks(settings.clock)?);
     }
     Ok(settings)
 }

@@ -1,6 +1,7 @@
 //! Which columns hold the position, and in which space.
 
-use sest::{Shape, ShapeKind, Space};
+use crate::crs;
+use sest::{Crs, Shape, ShapeKind, Space};
 
 use super::header::Header;
 use super::roles::{self, Rank, Role};
@@ -168,6 +169,19 @@ impl Header<'_> {
         let is_geographic = coordinates.columns()[..2].iter().all(is_angle);
         let other = declared.filter(|_| !is_by_flags).unwrap_or(Space::Planar);
         Some(if is_geographic { Space::Geographic } else { other })
+    }
+
+    /// The reference system that the file names for these coordinates.
+    pub fn stated_crs(&self, coordinates: Coordinates, is_by_flags: bool) -> Option<Crs> {
+        let declared = self.declared.stamp.and_then(|it| it.crs).or(self.declared.crs);
+        match coordinates {
+            Coordinates::Geometry([column], _) if self.declared.geometry != Some(column) => {
+                crs::of_wkt(self.first_value(column))
+            }
+            Coordinates::Geometry(..) => declared,
+            // Plain columns may be beside the geometry that the system is that of.
+            _ => self.declared.stamp.and_then(|it| it.crs).filter(|_| !is_by_flags),
+        }
     }
 
     /// Geometries are mostly in degrees, unless they cannot be.

@@ -9,6 +9,7 @@ mod batch;
 mod convert;
 mod preview;
 mod reader;
+mod silence;
 mod summary;
 
 use std::sync::Arc;
@@ -21,6 +22,7 @@ use sest::{Cancel, Settings, WriteTransaction};
 use self::batch::Batch;
 pub use self::preview::Preview;
 use self::reader::{Message, Reader};
+pub use self::silence::silence_note;
 pub use self::summary::{FileSummary, Progress, Summary};
 use crate::{Error, ImportOptions, Input, Result, guess};
 
@@ -98,7 +100,8 @@ impl<'a> Import<'a> {
         if let Some(settings) = existing
             && guess::asked_for(&self.options, settings)? != settings
         {
-            return Err(Error::Invalid("a setting contradicts the collection's".to_owned()));
+            let reason = "a setting contradicts the collection's; `compact` can change its motion, max gap, hold and method";
+            return Err(Error::Invalid(reason.to_owned()));
         }
         let mut first = None;
         let (files, settings) = self.read(existing, inputs, |batch, _| {

@@ -27,14 +27,33 @@ use crate::{Error, Result, distance, region};
 pub struct StepReader {
     space: Space,
     clock: Clock,
+    crs: Option<sest::Crs>,
     zone: Zone,
+    now: sest::Tick,
     opens_files: bool,
 }
 
 impl StepReader {
     /// It takes times without a zone as UTC, and opens no file.
     pub fn new(space: Space, clock: Clock) -> Self {
-        Self { space, clock, zone: Zone::default(), opens_files: false }
+        Self {
+            space,
+            clock,
+            crs: None,
+            zone: Zone::default(),
+            now: time::now(),
+            opens_files: false,
+        }
+    }
+
+    /// Sets the collection's reference system, which polygons must not contradict.
+    pub fn with_crs(self, crs: Option<sest::Crs>) -> Self {
+        Self { crs, ..self }
+    }
+
+    /// Sets the time that `now` stands for. By default it is when the reader was made.
+    pub fn as_of(self, now: sest::Tick) -> Self {
+        Self { now, ..self }
     }
 
     /// Sets the zone of times that name none.
@@ -96,16 +115,15 @@ impl StepReader {
     }
 
     fn region(&self, word: Word<'_>) -> Result<Region> {
-        word.read(|text| match word.name {
-            "bbox" => region::bbox(text, self.space),
-            "circle" => region::circle(text, self.space),
-            _ if self.opens_files => region::polygons_or_file(text, self.space),
-            _ => region::polygons(text, self.space),
-        })
+        let mut settings = sest::Settings::new(self.space, self.clock);
+        settings.crs = self.crs;
+        let reader = region::RegionReader::new(settings).with_files(self.opens_files);
+        word.read(|text| reader.named_form(word.name, text))
     }
 
     fn period(&self, text: &str) -> Result<Period> {
-        let [from, to] = range(text, |text| time::parse(text, self.clock, &self.zone))?;
+        let [from, to] =
+            range(text, |text| time::parse_as_of(text, self.clock, &self.zone, self.now))?;
         Ok(Period::new(from, to))
     }
 

@@ -11,7 +11,7 @@ mod parquet;
 mod row;
 mod table;
 
-use sest::{Clock, Motion, Settings, Space};
+use sest::{Clock, Crs, Motion, Settings, Space};
 
 use self::bytes::{Syntax, Text};
 pub use self::input::Input;
@@ -48,6 +48,8 @@ pub(crate) struct Declared {
     pub time: Option<usize>,
     pub geometry: Option<usize>,
     pub space: Option<Space>,
+    /// The reference system of its geometries, if it names one.
+    pub crs: Option<Crs>,
     pub clock: Option<Clock>,
     pub motion: Option<Motion>,
     /// The settings in the stamp of a file that we wrote.

@@ -22,12 +22,13 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use sest::{Point, Region, Space};
+use encoding_rs::WINDOWS_1252;
+use sest::{Clock, Point, Region, Settings, Space, Zones};
 
 use crate::error::{FileError, refuse};
 use crate::limits::REGION_BYTES;
 use crate::text::quoted;
-use crate::{Error, Result, distance};
+use crate::{Error, Result, crs, distance};
 
 /// Each polygon is its rings, the outer one first.
 type Polygons = Vec<Vec<Vec<Point>>>;
@@ -56,51 +57,136 @@ pub fn circle(text: &str, space: Space) -> Result<Region> {
 /// The region is all that lies in any of them. Empty geometries add nothing, points and lines are
 /// refused, and heights are dropped.
 pub fn polygons(text: &str, space: Space) -> Result<Region> {
-    let invalid = |error: FileError| Error::Invalid(error.in_file("the text").to_string());
-    checked(outline(text.as_bytes()).map_err(invalid)?, space)
+    RegionReader::in_space(space).polygons(text)
 }
 
 /// Reads [`polygons`] from a file. It may also fail with [`Error::Io`] or [`Error::File`].
 pub fn polygons_in_file(path: &Path, space: Space) -> Result<Region> {
-    let read = || {
-        let mut bytes = Vec::new();
-        File::open(path)?.take(REGION_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        outline(&bytes)
-    };
-    checked(read().map_err(|error| error.in_file(&path.display().to_string()))?, space)
+    let reader = RegionReader::in_space(space);
+    checked(in_file(path, |text| reader.outline(text))?, space)
 }
 
 /// Reads [`polygons`] from the file of this name, if there is one, and else from the text itself.
 pub fn polygons_or_file(text: &str, space: Space) -> Result<Region> {
-    let path = Path::new(text);
-    if text.contains(['(', '{']) && !path.exists() {
-        return polygons(text, space);
-    }
-    polygons_in_file(path, space).map_err(|error| match error {
-        Error::Io { source, .. } if source.kind() == io::ErrorKind::NotFound => {
-            Error::Invalid(format!(
-                "{} is neither a file nor WKT such as POLYGON((0 0,9 0,0 9,0 0))",
-                quoted(text)
-            ))
-        }
-        other => other,
-    })
+    RegionReader::in_space(space).with_files(true).polygons(text)
 }
 
-fn outline(bytes: &[u8]) -> Result<Region, FileError> {
+/// Reads regions and zones for one collection, and refuses those that say that they are in another
+/// reference system.
+///
+/// ```
+/// use sest::{Clock, Settings, Space};
+/// use sest_formats::region::RegionReader;
+///
+/// let utm = Settings::new(Space::Planar, Clock::Utc).with_crs("EPSG:32631".parse()?);
+/// let reader = RegionReader::new(utm);
+/// assert!(reader.polygons("SRID=32631;POLYGON((0 0,9 0,0 9,0 0))").is_ok());
+/// assert!(reader.polygons("SRID=3857;POLYGON((0 0,9 0,0 9,0 0))").is_err());
+/// # Ok::<(), sest_formats::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy)]
+#[must_use]
+pub struct RegionReader {
+    settings: Settings,
+    opens_files: bool,
+}
+
+impl RegionReader {
+    /// It opens no file.
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, opens_files: false }
+    }
+
+    fn in_space(space: Space) -> Self {
+        Self::new(Settings::new(space, Clock::Ticks))
+    }
+
+    /// Whether a text may be the name of a file. Not for text that comes from strangers.
+    pub fn with_files(self, opens_files: bool) -> Self {
+        Self { opens_files, ..self }
+    }
+
+    /// Reads a region in the form that `form` names: [`bbox`], [`circle`], or else [`polygons`].
+    pub fn named_form(&self, form: &str, text: &str) -> Result<Region> {
+        match form {
+            "bbox" => bbox(text, self.settings.space),
+            "circle" => circle(text, self.settings.space),
+            _ => self.polygons(text),
+        }
+    }
+
+    /// Reads [`polygons`].
+    pub fn polygons(&self, text: &str) -> Result<Region> {
+        let sample = "WKT such as POLYGON((0 0,9 0,0 9,0 0))";
+        checked(self.text_or_file(text, sample, |text| self.outline(text))?, self.settings.space)
+    }
+
+    /// Reads the features of GeoJSON as zones. Each is named by `property` if that is given, and else
+    /// by its property `name` or its id.
+    pub fn zones(&self, text: &str, property: Option<&str>) -> Result<Zones> {
+        let read = |text: &str| {
+            let (features, stated) = from_geojson::named_features(text, property)?;
+            crs::check(stated, &self.settings).or_else(refuse).map(|()| features)
+        };
+        let zone = |(name, polygons): (String, Polygons)| {
+            let region = checked(Region::multi_polygon(polygons), self.settings.space);
+            let blame = |error| Error::Invalid(format!("in the zone {}, {error}", quoted(&name)));
+            region.map_err(blame).map(|region| (name, region))
+        };
+        let zones = self.text_or_file(text, "GeoJSON", read)?.into_iter().map(zone);
+        Zones::new(zones.collect::<Result<Vec<_>>>()?)
+            .map_err(|error| Error::Invalid(error.to_string()))
+    }
+
+    fn text_or_file<T>(
+        &self,
+        text: &str,
+        sample: &str,
+        read: impl Fn(&str) -> Result<T, FileError>,
+    ) -> Result<T> {
+        let path = Path::new(text);
+        if !self.opens_files || text.contains(['(', '{']) && !path.exists() {
+            let invalid = |error: FileError| Error::Invalid(error.in_file("the text").to_string());
+            return trimmed(text.as_bytes(), read).map_err(invalid);
+        }
+        in_file(path, read).map_err(|error| match error {
+            Error::Io { source, .. } if source.kind() == io::ErrorKind::NotFound => {
+                Error::Invalid(format!("{} is neither a file nor {sample}", quoted(text)))
+            }
+            other => other,
+        })
+    }
+
+    fn outline(&self, text: &str) -> Result<Region, FileError> {
+        let (mut polygons, stated) = match text.starts_with('{') {
+            true => from_geojson::read(text)?,
+            false => (from_wkt::read(text)?, crs::of_wkt(text)),
+        };
+        crs::check(stated, &self.settings).or_else(refuse)?;
+        polygons.retain(|rings| !rings.iter().all(Vec::is_empty));
+        if polygons.is_empty() {
+            return refuse("has no polygon");
+        }
+        Ok(Region::multi_polygon(polygons))
+    }
+}
+
+fn in_file<T>(path: &Path, read: impl Fn(&str) -> Result<T, FileError>) -> Result<T> {
+    let read = || {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(REGION_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        trimmed(&bytes, read)
+    };
+    read().map_err(|error| error.in_file(&path.display().to_string()))
+}
+
+fn trimmed<T>(bytes: &[u8], read: impl Fn(&str) -> Result<T, FileError>) -> Result<T, FileError> {
     if bytes.len() > REGION_BYTES {
         return refuse(format!("is longer than {} MiB: simplify it", REGION_BYTES >> 20));
     }
-    // Only names and properties can be in another encoding, and they are not used.
-    let text = String::from_utf8_lossy(bytes);
-    let text = text.trim_start_matches('\u{feff}').trim();
-    let mut polygons =
-        if text.starts_with('{') { from_geojson::read(text)? } else { from_wkt::read(text)? };
-    polygons.retain(|rings| !rings.iter().all(Vec::is_empty));
-    if polygons.is_empty() {
-        return refuse("has no polygon");
-    }
-    Ok(Region::multi_polygon(polygons))
+    // Only names and properties can be in another encoding, which is mostly this one.
+    let text = str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Into::into);
+    read(text.trim_start_matches('\u{feff}').trim())
 }
 
 fn no_area<T>() -> Result<T, FileError> {

@@ -18,8 +18,19 @@ const UNITS: [(&str, i64); 6] = [
     ("us", 1),
 ];
 
-/// A length of time as written, before the clock is known: `90s`, `10m`, `1.5h`, `2d`, or a bare
-/// number, which counts ticks on a `ticks` clock and seconds on `utc`.
+/// Other units that are read, but never printed.
+const READ_UNITS: [(&str, i64); 7] = [
+    ("w", 7 * 86_400 * SECOND),
+    ("days", 86_400 * SECOND),
+    ("day", 86_400 * SECOND),
+    ("hours", 3_600 * SECOND),
+    ("hour", 3_600 * SECOND),
+    ("min", 60 * SECOND),
+    ("sec", SECOND),
+];
+
+/// A length of time as written, before the clock is known: `90s`, `10min`, `1.5h`, `1h30m`, `1w`, or
+/// a bare number, which counts ticks on a `ticks` clock and seconds on `utc`.
 ///
 /// ```
 /// use sest::Clock;
@@ -33,8 +44,8 @@ const UNITS: [(&str, i64); 6] = [
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Duration {
     text: String,
-    number: Decimal,
-    unit: Option<i64>,
+    /// Numbers with their units' microseconds. One without a unit stands alone.
+    parts: Vec<(Decimal, Option<i64>)>,
 }
 
 impl Duration {
@@ -44,15 +55,29 @@ impl Duration {
     ///
     /// [`Error::Invalid`] if it has a unit on a `ticks` clock, or is no whole number of ticks that fits.
     pub fn ticks(&self, clock: Clock) -> Result<u64> {
-        let invalid = |why| Error::Invalid(format!("the duration {} {why}", quoted(&self.text)));
-        let (factor, tick) = match (clock, self.unit) {
+        let parts = self.parts.iter().map(|&part| self.ticks_of(part, clock).map(u128::from));
+        let whole = i64::try_from(parts.sum::<Result<u128>>()?);
+        whole.map(i64::unsigned_abs).map_err(|_| self.invalid("is too long"))
+    }
+
+    pub(super) fn has_units(&self) -> bool {
+        self.parts.iter().all(|(_, unit)| unit.is_some())
+    }
+
+    fn invalid(&self, why: &str) -> Error {
+        Error::Invalid(format!("the duration {} {why}", quoted(&self.text)))
+    }
+
+    fn ticks_of(&self, (number, unit): (Decimal, Option<i64>), clock: Clock) -> Result<u64> {
+        let invalid = |why| self.invalid(why);
+        let (factor, tick) = match (clock, unit) {
             (Clock::Utc, unit) => (unit.unwrap_or(SECOND), "is no whole number of microseconds"),
             (_, None) => (1, "is no whole number of ticks"),
             (_, Some(_)) => {
                 return Err(invalid("has a unit, but the clock counts ticks: give a bare number"));
             }
         };
-        let number = self.number.times(factor).ok_or_else(|| invalid("is too long"))?;
+        let number = number.times(factor).ok_or_else(|| invalid("is too long"))?;
         if !number.is_whole() {
             return Err(invalid(tick));
         }
@@ -71,19 +96,36 @@ impl Duration {
     }
 }
 
+fn part(text: &str) -> Option<(Decimal, Option<i64>)> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[digits.len()..] {
+        "" => None,
+        suffix => Some(UNITS.into_iter().chain(READ_UNITS).find(|(name, _)| *name == suffix)?.1),
+    };
+    Some((Decimal::parse(digits.trim())?, unit))
+}
+
+/// The parts of `1h30m`.
+fn parts(mut text: &str) -> Option<Vec<(Decimal, Option<i64>)>> {
+    let mut parts = Vec::new();
+    while !text.is_empty() {
+        let unit = text.find(char::is_alphabetic)?;
+        let end =
+            text[unit..].find(|c: char| !c.is_alphabetic()).map_or(text.len(), |len| unit + len);
+        parts.push(part(&text[..end])?);
+        text = &text[end..];
+    }
+    Some(parts).filter(|parts| !parts.is_empty())
+}
+
 impl FromStr for Duration {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let digits = text.trim_end_matches(char::is_alphabetic);
-        let suffix = &text[digits.len()..];
-        let unit = UNITS.into_iter().find(|(name, _)| *name == suffix).map(|(_, micros)| micros);
-        match Decimal::parse(digits.trim()) {
-            Some(number) if !text.contains('-') && (unit.is_some() || suffix.is_empty()) => {
-                Ok(Self { text: text.to_owned(), number, unit })
-            }
+        match part(text).map(|only| vec![only]).or_else(|| parts(text)) {
+            Some(parts) if !text.contains('-') => Ok(Self { text: text.to_owned(), parts }),
             _ => Err(Error::Invalid(format!(
-                "{} is not a duration such as 90s, 10m, 6h, 2d or a bare number",
+                "{} is not a duration such as 90s, 10m, 1h30m, 2d, 1w or a bare number",
                 quoted(text)
             ))),
         }

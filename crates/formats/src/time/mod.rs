@@ -24,7 +24,8 @@ use crate::{Error, Result};
 const SECOND: i64 = 1_000_000;
 
 /// Reads the time of a question: a whole number on a `ticks` clock; on `utc` a date, a date and
-/// time (in `zone` if it names none), or Unix seconds.
+/// time (in `zone` if it names none), Unix seconds, or one by the machine's clock: `now`, `-7d` or
+/// `now+1h`.
 ///
 /// ```
 /// use sest_formats::time::{self, Zone};
@@ -39,6 +40,37 @@ const SECOND: i64 = 1_000_000;
 ///
 /// [`Error::Invalid`] if it is no time on that clock, or could be two.
 pub fn parse(text: &str, clock: Clock, zone: &Zone) -> Result<Tick> {
+    parse_as_of(text, clock, zone, now())
+}
+
+/// The present, on a `utc` clock.
+pub fn now() -> Tick {
+    Timestamp::now().as_microsecond()
+}
+
+/// [`parse`], with `now` for the present, so that the times of one question agree.
+///
+/// ```
+/// use sest_formats::time::{self, Zone};
+///
+/// let tick = time::parse_as_of("-1h30m", sest::Clock::Utc, &Zone::default(), 6_000_000_000)?;
+/// assert_eq!(tick, 600_000_000);
+/// # Ok::<(), sest_formats::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As [`parse`].
+pub fn parse_as_of(text: &str, clock: Clock, zone: &Zone, now: Tick) -> Result<Tick> {
+    if let Some(offset) = offset_from_now(text.trim()) {
+        return match clock {
+            Clock::Utc => offset.map(|offset| now.saturating_add(offset)),
+            _ => Err(Error::Invalid(format!(
+                "{} needs a utc clock, but this one counts ticks",
+                quoted(text)
+            ))),
+        };
+    }
     let order = Calendar::parse(text.trim()).and_then(|calendar| calendar.order());
     let form = match clock {
         Clock::Utc => {
@@ -49,6 +81,19 @@ pub fn parse(text: &str, clock: Clock, zone: &Zone) -> Result<Tick> {
     TimeReader::new(form, zone.clone())
         .read(text)
         .map_err(|why| Error::Invalid(format!("{} {why}", quoted(text))))
+}
+
+/// None unless it is `now`, or a signed duration with units, with or without `now` before it.
+fn offset_from_now(text: &str) -> Option<Result<i64>> {
+    let (sign, rest) = match text.strip_prefix("now").map_or(text, str::trim_start) {
+        "" if !text.is_empty() => return Some(Ok(0)),
+        signed => signed
+            .strip_prefix('-')
+            .map(|it| (-1, it))
+            .or(signed.strip_prefix('+').map(|it| (1, it)))?,
+    };
+    let duration = rest.trim_start().parse().ok().filter(Duration::has_units)?;
+    Some(duration.ticks(Clock::Utc).map(|ticks| sign * ticks as i64))
 }
 
 /// Prints a time. On a `utc` clock that is RFC 3339 in UTC, or Unix seconds past the year 9999.
@@ -76,6 +121,18 @@ impl fmt::Display for Printed {
 /// The zone of times that name none. It is parsed from `Europe/Vienna` or `+02:00`; the default is UTC.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Zone(TimeZone);
+
+impl Zone {
+    /// A tick of a `utc` clock in RFC 3339, with this zone's offset then.
+    pub(crate) fn display(&self, tick: Tick) -> String {
+        match Timestamp::from_microsecond(tick) {
+            Ok(it) if *self != Self::default() => {
+                it.display_with_offset(self.0.to_offset(it)).to_string()
+            }
+            _ => display(tick, Clock::Utc).to_string(),
+        }
+    }
+}
 
 impl Default for Zone {
     fn default() -> Self {

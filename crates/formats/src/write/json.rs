@@ -1,7 +1,7 @@
 //! JSON, JSON Lines and GeoJSON, a row to a line. Ids are always strings. JSON has no NaN or
 //! infinity, so such an attribute is null.
 
-use sest::{Point, Settings, Shape};
+use sest::{Crs, Point, Settings, Shape};
 
 use super::{Cell, Encoder, Flattener, Scalar, Schema};
 use crate::geometry::rings;
@@ -23,6 +23,7 @@ pub(super) struct Json {
     keys: Vec<Vec<u8>>,
     flattener: Flattener,
     stamp: Option<Settings>,
+    crs: Option<Crs>,
     has_rows: bool,
 }
 
@@ -37,7 +38,8 @@ impl Json {
         };
         let keys = (0..schema.names().len()).filter(is_member).map(key).collect();
         let (flattener, stamp) = (schema.flattener(), schema.of_reports_with());
-        Self { layout, keys, flattener, stamp, has_rows: false }
+        let crs = schema.settings.and_then(|settings| settings.crs);
+        Self { layout, keys, flattener, stamp, crs, has_rows: false }
     }
 
     /// Appends a row's object, and gives the shape if that is left out of it.
@@ -70,7 +72,7 @@ impl Encoder for Json {
         match self.layout {
             Layout::Array => out.push(b'['),
             Layout::Lines => {}
-            Layout::Features => begin_features(self.stamp, out),
+            Layout::Features => begin_features_in(self.crs, self.stamp, out),
         }
     }
 
@@ -103,7 +105,17 @@ impl Encoder for Json {
 }
 
 pub(super) fn begin_features(settings: Option<Settings>, out: &mut Vec<u8>) {
+    begin_features_in(settings.and_then(|settings| settings.crs), settings, out);
+}
+
+/// The `crs` member is that of GeoJSON before 2016, which GDAL and MF-JSON still read.
+fn begin_features_in(crs: Option<Crs>, settings: Option<Settings>, out: &mut Vec<u8>) {
     out.extend_from_slice(br#"{"type":"FeatureCollection","#);
+    if let Some(crs) = crs {
+        out.extend_from_slice(br#""crs":{"type":"name","properties":{"name":"#);
+        value(Scalar::Text(crs.as_str()), out);
+        out.extend_from_slice(b"}},");
+    }
     if let Some(settings) = settings {
         key(stamp::KEY, out);
         out.extend_from_slice(stamp::write(settings).as_bytes());

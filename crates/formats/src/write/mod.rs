@@ -10,6 +10,7 @@ mod parquet;
 mod record;
 mod roads;
 mod table;
+mod terminal;
 mod tracks;
 
 use std::io::{self, Write};
@@ -18,7 +19,8 @@ use sest::{Clock, Shape, Tick, Value};
 
 pub use self::format::Format;
 pub(crate) use self::record::shape_names;
-pub use self::record::{Record, Schema};
+pub use self::record::{Quantity, Record, Schema};
+pub use self::terminal::Terminal;
 use self::tracks::{Gpx, Lines, MovingFeatures, Tracks};
 use crate::number::FloatText;
 use crate::time;
@@ -97,7 +99,7 @@ impl Body {
             (Format::Parquet, _) => return Self::Parquet(Box::new(parquet::Parquet::new(schema))),
             #[cfg(not(feature = "parquet"))]
             (Format::Parquet, _) => return Self::Unfit("this build leaves Parquet out".to_owned()),
-            (Format::Table, _) => Box::new(table::Table::new(schema)),
+            (Format::Table, _) => Box::new(table::Table::new(schema, None)),
             (Format::Csv, _) => Box::new(csv::Csv::new(schema, guards)),
             (Format::Json, _) => Box::new(json::Json::new(schema, json::Layout::Array)),
             (Format::JsonLines, _) => Box::new(json::Json::new(schema, json::Layout::Lines)),
@@ -141,6 +143,12 @@ impl<W: Write> Writer<W> {
     /// Starts an answer whose text is written as it is.
     pub fn verbatim(out: W, format: Format, schema: Schema) -> Self {
         Self::with_guards(out, format, schema, false)
+    }
+
+    /// Starts a table for people at a terminal.
+    pub fn for_terminal(out: W, schema: Schema, terminal: Terminal) -> Self {
+        let body = Body::Text(Box::new(table::Table::new(&schema, Some(terminal))));
+        Self { out, buffer: Vec::new(), body, schema }
     }
 
     /// Lets CSV be printed by so many threads, or with 0 by one for each core. The bytes are the

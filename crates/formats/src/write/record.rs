@@ -5,7 +5,8 @@
 use std::ops::Range;
 
 use sest::{
-    Clock, Collection, Event, EventKind, Position, Report, Settings, ShapeKind, Space, Value, Visit,
+    Clock, Collection, Event, EventKind, Position, Report, Settings, ShapeKind, Space, Value,
+    ValueType, Visit,
 };
 
 use super::{Cell, Flattener, roads};
@@ -31,17 +32,56 @@ pub struct Schema {
     pub(super) settings: Option<Settings>,
     clock: Clock,
     pub(super) marks_removals: bool,
+    /// What is known of each column.
+    pub(super) traits: Vec<(Option<ValueType>, Option<Quantity>)>,
+}
+
+/// What a column measures, so that a [`Terminal`](crate::Terminal) can show it readably.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// A distance in geographic space.
+    Metres,
+    /// A speed in geographic space, on a `utc` clock.
+    MetresPerSecond,
+    /// A duration on a `utc` clock.
+    Seconds,
+    /// A computed number with no unit.
+    Number,
+    /// The end of a span that starts in the column before.
+    SpanEnd,
 }
 
 impl Schema {
     /// No columns yet. Times will be on this clock.
     pub fn new(clock: Clock) -> Self {
-        Self { names: Vec::new(), shape: 0..0, settings: None, clock, marks_removals: false }
+        Self {
+            names: Vec::new(),
+            shape: 0..0,
+            settings: None,
+            clock,
+            marks_removals: false,
+            traits: Vec::new(),
+        }
     }
 
     /// Adds a column. A name that is taken gets the suffix `_1`.
     pub fn column(mut self, name: &str) -> Self {
         self.names.push(free_name(name, |name| self.names.iter().any(|taken| taken == name)));
+        self.traits.push((None, None));
+        self
+    }
+
+    /// Gives a column the type that it has in typed formats, whichever values the rows have. Values
+    /// that it cannot hold widen it.
+    pub fn typed(mut self, column: usize, kind: ValueType) -> Self {
+        self.traits.get_mut(column).into_iter().for_each(|traits| traits.0 = Some(kind));
+        self
+    }
+
+    /// Says what the last column measures.
+    pub fn measuring(mut self, quantity: Quantity) -> Self {
+        self.traits.last_mut().into_iter().for_each(|traits| traits.1 = Some(quantity));
         self
     }
 
@@ -160,7 +200,14 @@ impl Schema {
     }
 
     fn of_reports(collection: &Collection, marks_removals: bool) -> Self {
-        Self::with_attributes(collection.settings(), marks_removals, collection.columns())
+        let schema =
+            Self::with_attributes(collection.settings(), marks_removals, collection.columns());
+        // If the types cannot be read, neither can the rows, and those tell why.
+        let types = collection.column_types().unwrap_or_default();
+        let columns = (0..schema.names.len()).rev().zip(types.into_iter().rev());
+        columns.fold(schema, |schema, (at, kind)| {
+            kind.into_iter().fold(schema, |it, kind| it.typed(at, kind))
+        })
     }
 
     pub(crate) fn with_attributes<'a>(

@@ -1,18 +1,28 @@
-//! Aligned columns for a terminal. The first rows set the widths, so that memory stays bounded.
+//! Aligned columns. The first rows set the widths, so that memory stays bounded.
 
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::{Cell, Encoder, Flattener, Scalar, Schema};
+use super::terminal::span_duration;
+use super::{Cell, Encoder, Flattener, Quantity, Scalar, Schema, Terminal};
 use crate::text::printable;
 
 const HELD_ROWS: usize = 1_000;
 const HELD_BYTES: usize = 1 << 20;
-/// A longer cell pushes its own row out of line, rather than widening all the others.
+/// A longer cell pushes its own row out of line, or at a terminal is cut, rather than widening all
+/// the others.
 const WIDEST: usize = 60;
+/// To fit a terminal, text is cut down to this before any column is left out.
+const NARROWEST: usize = 20;
+const GAP: &str = "  ";
 
 pub(super) struct Table {
     columns: Vec<Column>,
+    /// Those of the schema's columns.
+    quantities: Vec<Option<Quantity>>,
     flattener: Flattener,
+    terminal: Option<Terminal>,
+    /// The names of the columns that the terminal has no room for.
+    left_out: Vec<String>,
     /// The rows that wait for the widths. None once they are written.
     held: Option<Vec<Vec<String>>>,
     held_bytes: usize,
@@ -22,20 +32,82 @@ struct Column {
     name: String,
     width: usize,
     has_numbers: bool,
+    has_text: bool,
+}
+
+/// One value as it is shown.
+struct Shown {
+    text: String,
+    is_number: bool,
+    is_text: bool,
 }
 
 impl Table {
-    pub fn new(schema: &Schema) -> Self {
-        let column = |name: &String| {
-            let name = printable(name).into_owned();
-            Column { width: name.width(), name, has_numbers: false }
-        };
-        let columns = schema.names().iter().map(column).collect();
-        Self { columns, flattener: schema.flattener(), held: Some(Vec::new()), held_bytes: 0 }
+    pub fn new(schema: &Schema, terminal: Option<Terminal>) -> Self {
+        let quantities: Vec<_> = schema.traits.iter().map(|traits| traits.1).collect();
+        let mut columns = Vec::new();
+        for (name, quantity) in schema.names().iter().zip(&quantities) {
+            let has_duration = terminal.is_some() && *quantity == Some(Quantity::SpanEnd);
+            for name in [name.as_str()].into_iter().chain(has_duration.then_some("duration")) {
+                let name = printable(name).into_owned();
+                columns.push(Column {
+                    width: name.width(),
+                    name,
+                    has_numbers: false,
+                    has_text: false,
+                });
+            }
+        }
+        let (flattener, held) = (schema.flattener(), Some(Vec::new()));
+        Self { columns, quantities, flattener, terminal, left_out: Vec::new(), held, held_bytes: 0 }
+    }
+
+    fn show(&self, scalars: &[Scalar<'_>]) -> Vec<Shown> {
+        let mut row = Vec::new();
+        for (at, (&scalar, &quantity)) in scalars.iter().zip(&self.quantities).enumerate() {
+            let plain = || {
+                let mut text = Vec::new();
+                scalar.print(&mut text);
+                printable(&String::from_utf8_lossy(&text)).into_owned()
+            };
+            row.push(Shown {
+                text: self
+                    .terminal
+                    .as_ref()
+                    .and_then(|it| it.show(scalar, quantity))
+                    .unwrap_or_else(plain),
+                is_number: matches!(
+                    scalar,
+                    Scalar::Int(_) | Scalar::Float(_) | Scalar::Coordinate(_)
+                ),
+                // The first column names the row, and so is of use only whole.
+                is_text: matches!(scalar, Scalar::Text(_)) && at > 0,
+            });
+            if self.terminal.is_some() && quantity == Some(Quantity::SpanEnd) {
+                let text = span_duration([scalars[at.saturating_sub(1)], scalar]);
+                row.push(Shown { text, is_number: true, is_text: false });
+            }
+        }
+        row
+    }
+
+    /// Cuts the widest text, and then leaves out the last columns, until a line is no wider.
+    fn fit(&mut self, width: usize) {
+        while self.columns.len() > 1
+            && self.columns.iter().map(|it| it.width + GAP.len()).sum::<usize>() > width + GAP.len()
+        {
+            let cuttable = self.columns.iter_mut().filter(|it| it.has_text && it.width > NARROWEST);
+            match cuttable.max_by_key(|column| column.width) {
+                Some(widest) => widest.width -= 1,
+                None => self.left_out.extend(self.columns.pop().map(|column| column.name)),
+            }
+        }
+        self.left_out.reverse();
     }
 
     fn release(&mut self, out: &mut Vec<u8>) {
         let Some(rows) = self.held.take() else { return };
+        self.terminal.as_ref().map(|it| it.width).into_iter().for_each(|width| self.fit(width));
         self.line(self.columns.iter().map(|column| column.name.clone()), out);
         self.line(self.columns.iter().map(|column| "-".repeat(column.width)), out);
         rows.into_iter().for_each(|row| self.line(row, out));
@@ -44,14 +116,32 @@ impl Table {
     fn line(&self, cells: impl IntoIterator<Item = String>, out: &mut Vec<u8>) {
         let mut line = String::new();
         for (cell, column) in cells.into_iter().zip(&self.columns) {
+            let cell = if self.terminal.is_some() && column.has_text {
+                cut(cell, column.width)
+            } else {
+                cell
+            };
             let padding = " ".repeat(column.width.saturating_sub(cell.width()));
             let [first, second] =
                 if column.has_numbers { [padding, cell] } else { [cell, padding] };
-            line.extend([&first, &second, "  "]);
+            line.extend([&first, &second, GAP]);
         }
         out.extend_from_slice(line.trim_end_matches(' ').as_bytes());
         out.push(b'\n');
     }
+}
+
+/// With an ellipsis in place of what does not fit.
+fn cut(text: String, width: usize) -> String {
+    if text.width() <= width {
+        return text;
+    }
+    let mut used = 1;
+    let fits = |c: &char| {
+        used += c.width().unwrap_or(0);
+        used <= width
+    };
+    text.chars().take_while(fits).chain(['…']).collect()
 }
 
 impl Encoder for Table {
@@ -60,20 +150,17 @@ impl Encoder for Table {
     fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>) {
         let mut scalars = Vec::new();
         cells.for_each(|cell| self.flattener.spread(cell, |scalar| scalars.push(scalar)));
-        let print = |scalar: &Scalar<'_>| {
-            let mut text = Vec::new();
-            scalar.print(&mut text);
-            printable(&String::from_utf8_lossy(&text)).into_owned()
+        let row = self.show(&scalars);
+        let Some(held) = &mut self.held else {
+            return self.line(row.into_iter().map(|it| it.text), out);
         };
-        let row: Vec<_> = scalars.iter().map(print).collect();
-        let Some(held) = &mut self.held else { return self.line(row, out) };
-        for ((column, text), scalar) in self.columns.iter_mut().zip(&row).zip(scalars) {
-            column.width = column.width.max(text.width().min(WIDEST));
-            column.has_numbers |=
-                matches!(scalar, Scalar::Int(_) | Scalar::Float(_) | Scalar::Coordinate(_));
-            self.held_bytes += text.len();
+        for (column, shown) in self.columns.iter_mut().zip(&row) {
+            column.width = column.width.max(shown.text.width().min(WIDEST));
+            column.has_numbers |= shown.is_number;
+            column.has_text |= shown.is_text;
+            self.held_bytes += shown.text.len();
         }
-        held.push(row);
+        held.push(row.into_iter().map(|it| it.text).collect());
         if held.len() >= HELD_ROWS || self.held_bytes >= HELD_BYTES {
             self.release(out);
         }
@@ -81,5 +168,9 @@ impl Encoder for Table {
 
     fn end(&mut self, out: &mut Vec<u8>) {
         self.release(out);
+        if let Some(terminal) = self.terminal.as_ref().filter(|_| !self.left_out.is_empty()) {
+            let note = format!("No room for {}", self.left_out.join(", "));
+            out.extend(cut(note, terminal.width).bytes().chain([b'\n']));
+        }
     }
 }

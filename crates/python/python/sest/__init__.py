@@ -12,6 +12,7 @@ from ._collection import Collection, Info, Map
 from ._database import Check, Database, Snapshot, open
 from ._errors import DamagedError, Error, InputError, LockedError, NotFoundError, StorageError
 from ._options import LoadOptions, Settings
+from ._selections import InZones, Selection, Shown, WithPartners
 from ._sest import VERSION as __version__
 from ._steps import Near, Step
 from ._table import Stats, Table
@@ -25,6 +26,7 @@ __all__ = [
     "DamagedError",
     "Database",
     "Error",
+    "InZones",
     "Info",
     "InputError",
     "LoadOptions",
@@ -33,13 +35,16 @@ __all__ = [
     "Map",
     "Near",
     "NotFoundError",
+    "Selection",
     "Settings",
+    "Shown",
     "Snapshot",
     "Stats",
     "Step",
     "StorageError",
     "Table",
     "Transaction",
+    "WithPartners",
     "Writer",
     "__version__",
     "open",

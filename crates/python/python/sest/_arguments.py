@@ -1,13 +1,15 @@
 """A query's arguments as the text that `sest-questions` reads, by the kind of each parameter."""
 
 import operator
-from collections.abc import Callable
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 from . import _sest
 from ._errors import InputError
-from ._values import duration_text, id_text, point_text, region_words, time_text
+from ._table import Table
+from ._values import duration_text, id_text, point_text, region_words, time_text, zone_words
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,13 +18,27 @@ class Question:
 
     name: str
     arguments: dict[str, list[str]]
+    zones: list[tuple[str, str, str]] = field(default_factory=list)
+    now: int = field(default_factory=lambda: time.time_ns() // 1000)
     expects_removals: bool = False
+    expected_attributes: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))
 
 
 def _count_text(count: int) -> str:
     if operator.index(count) < 0:
         raise InputError(f"a count cannot be negative, as {count} is")
     return str(min(operator.index(count), 2**62))
+
+
+def _items(values: Any, text: Callable[[Any], str]) -> list[str]:
+    """One value stands for a list of it. An empty text marks a list as given."""
+    if isinstance(values, Table):
+        values = [row["id"] for row in values]
+    elif hasattr(values, "columns"):
+        values = values["id"]
+    if hasattr(values, "to_pylist"):
+        values = values.to_pylist()
+    return ["", *map(text, [values] if isinstance(values, str) or not isinstance(values, Iterable) else values)]
 
 
 _PARAMETERS = _sest.parameters()
@@ -38,7 +54,10 @@ _TEXT: dict[str, Callable[[Any], str]] = {
 def question(name: str, /, **values: Any) -> Question:
     """None leaves an optional parameter out."""
     arguments: dict[str, list[str]] = {}
+    zones: list[tuple[str, str, str]] = []
     for keyword, value in values.items():
+        if (known := _PARAMETERS[name]).get(keyword, ("IdsFile",))[0] == "IdsFile":
+            raise TypeError(f"{name} has no option {keyword!r}.{_sest.near_miss(keyword, sorted(known))}")
         kind, is_required = _PARAMETERS[name][keyword]
         if kind == "Region":
             arguments |= {form: [text] for form, text in filter(None, [region_words(value)])}
@@ -46,6 +65,14 @@ def question(name: str, /, **values: Any) -> Question:
             arguments[keyword] = [""] if value else []
         elif kind == "Step":
             arguments[keyword] = list(map(str, value))
-        elif value is not None or is_required:
+        elif value is None and not is_required:
+            continue
+        elif kind in ("Ids", "Attributes"):
+            arguments[keyword] = _items(value, id_text if kind == "Ids" else str)
+        elif kind != "Zones":
             arguments[keyword] = [_TEXT.get(kind, str)(value)]
-    return Question(name, arguments)
+        elif isinstance(words := zone_words(value), str):
+            arguments[keyword] = [words]
+        else:
+            zones = words
+    return Question(name, arguments, zones)

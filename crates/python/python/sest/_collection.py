@@ -4,13 +4,14 @@ import html
 import pathlib
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import Self
+from typing import Self, Unpack
 
 from . import _sest
 from ._arguments import Question, question
 from ._errors import InputError, NotFoundError
 from ._files import write_text
 from ._question import Queries
+from ._selections import Selection
 from ._table import Table
 from ._values import Path, Region, Time, instant
 
@@ -46,6 +47,10 @@ class Info:
     first: datetime | int | None
     last: datetime | int | None
     attributes: list[str]
+    hold: timedelta | int | None = None
+    crs: str | None = None
+    attribute_types: dict[str, str | None] = field(default_factory=dict)
+    """Each one's "boolean", "integer", "float" or "text"; None if it has had no value."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +91,8 @@ class Collection(Queries[Table]):
         fields = _sest.describe(self._source)
         if fields["clock"] == "utc":
             fields |= {end: instant(fields[end]) for end in ("first", "last") if fields[end] is not None}
-            fields["max_gap"] = fields["max_gap"] and timedelta(microseconds=fields["max_gap"])
+            fields |= {it: timedelta(microseconds=fields[it]) for it in ("max_gap", "hold") if fields[it] is not None}
+        fields["attribute_types"] = dict(zip(fields["attributes"], fields["attribute_types"], strict=True))
         return Info(**fields)
 
     def map(
@@ -99,6 +105,7 @@ class Collection(Queries[Table]):
         positions: int | None = None,
         tiles: str | None = None,
         y_down: bool = False,
+        **selection: Unpack[Selection],
     ) -> Map:
         """A map of the period, with those inside the region lit up.
 
@@ -108,7 +115,7 @@ class Collection(Queries[Table]):
         if positions is not None and positions < 100:
             raise InputError("positions must be at least 100")
         looks = {"title": self.name, "positions": positions, "tiles": tiles, "y_down": y_down}
-        window = question("interval", region=region, at=at, start=start, end=end)
+        window = question("interval", region=region, at=at, start=start, end=end, **selection)
         page, notes = _sest.draw(self._source, window, dict(looks))
         return Map(html=page, notes=notes)
 

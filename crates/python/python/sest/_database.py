@@ -1,12 +1,12 @@
 """An open file."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self, Unpack
 
 from . import _sest
 from ._collection import Collection, choose
-from ._options import Data, LoadOptions
+from ._options import Data, LoadOptions, Settings, keywords
 from ._processes import connect, tracked
 from ._transaction import Loaded, Transaction
 from ._values import Path
@@ -73,13 +73,26 @@ class Database(_Reader):
         return Transaction(tracked(self._native.begin()))
 
     def load(self, *data: Data, collection: str | None = None, **options: Unpack[LoadOptions]) -> Loaded:
-        """`Transaction.load` in a transaction of its own: all of the rows, or none."""
-        with self.transaction() as transaction:
-            return transaction.load(*data, collection=collection, **options)
+        """`Transaction.load` in a transaction of its own: all of the rows, or none.
 
-    def compact(self) -> None:
-        """Gives free space back, and leaves no byte of what was deleted or expired."""
-        self._native.compact()
+        Its notes also tell if objects fall silent while nothing limits their hold.
+        """
+        with self.transaction() as transaction:
+            loaded = transaction.load(*data, collection=collection, **options)
+            name = choose(transaction._native.names(), collection)
+        note = _sest.silence_note((self._native, name))
+        return loaded if note is None else replace(loaded, notes=[*loaded.notes, note])
+
+    def compact(self, collection: str | None = None, **settings: Unpack[Settings]) -> None:
+        """Gives free space back, and leaves no byte of what was deleted or expired.
+
+        It can also change a collection's `motion`, `max_gap`, `hold` and `method`, and name its `crs`. None clears a
+        setting, and one that is left out stays. The answers are then those of a fresh load with the new settings.
+        """
+        if not settings and collection is None:
+            return self._native.compact()
+        words, cleared = keywords(settings, Settings.__optional_keys__), [k for k, v in settings.items() if v is None]
+        return self._native.change_settings(choose(self.collections(), collection), words, cleared)
 
     def check(self) -> Check:
         """Verifies every page. Damage is listed, and raises nothing."""

@@ -1,22 +1,27 @@
 """The keywords of `create` and `load`, and what can be loaded."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 from . import _sest
-from ._values import Distance, Duration, Path, duration_text
+from ._errors import InputError
+from ._values import Distance, Duration, Path, crs_name, duration_text
 
 
 class Settings(TypedDict, total=False):
-    """What is fixed when a collection is made."""
+    """What is chosen when a collection is made. `Database.compact` can change some later."""
 
     space: Literal["planar", "geographic"]
     clock: Literal["ticks", "utc"]
     motion: Literal["step", "linear"]
     """Between two reports an object stays put, which is the default, or moves in a straight line."""
     max_gap: Duration | None
-    """How long a report stays valid; by default until the next."""
+    """The longest silence across which two reports are joined; by default any."""
+    hold: Duration | None
+    """How long a report stays valid if it is not joined to a next one; by default the max gap. 0 is its own instant."""
+    crs: Any
+    """The reference system of the coordinates, such as "EPSG:32631"; by default what the data says."""
     decimals: int | None
     """Rounds coordinates, for a smaller file."""
     method: str
@@ -63,6 +68,7 @@ class ArrowTable(Protocol):
 Data: TypeAlias = Path | ArrowTable
 
 PLACES = {"x", "y", "box", "box_size", "geometry", "road", "fraction"}
+_TEXT: dict[str, Callable[[Any], str]] = {"max_gap": duration_text, "hold": duration_text, "crs": crs_name}
 
 
 def keywords(given: Mapping[str, Any], known: frozenset[str]) -> dict[str, list[str]]:
@@ -74,7 +80,7 @@ def keywords(given: Mapping[str, Any], known: frozenset[str]) -> dict[str, list[
         if isinstance(value, list | tuple):
             words[name] = list(map(str, value))
         elif value is not None and value is not False:
-            words[name] = [] if value is True else [duration_text(value) if name == "max_gap" else str(value)]
+            words[name] = [] if value is True else [_TEXT.get(name, str)(value)]
     return words
 
 
@@ -86,11 +92,21 @@ def source(data: Any, words: dict[str, list[str]]) -> object:
         if PLACES.isdisjoint(words):
             words["geometry"] = [data.active_geometry_name]
         if "geometry" in words and data.crs is not None:
-            words.setdefault("space", ["geographic" if data.crs.is_geographic else "planar"])
+            _note_crs(crs_name(data.crs), words)
         return data.to_arrow()
     if not hasattr(data, "__arrow_c_stream__"):
         raise TypeError(f"cannot load a {type(data).__name__}: give a path, or a table such as a data frame")
     return _Exported(data.__arrow_c_stream__())
+
+
+def _note_crs(name: str, words: dict[str, list[str]]) -> None:
+    """`space=` overrules what a frame says."""
+    if words.get("space", [None])[0] not in (None, "geographic" if name == "EPSG:4326" else "planar"):
+        return
+    if "crs" not in words:
+        words |= {"crs": [name], "crs_is_stated": []}
+    if not _sest.is_same_crs(other := words["crs"][0], name):
+        raise InputError(f"a frame is in {name}, but the load is in {other}: transform it first, with to_crs")
 
 
 class _Exported:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _sest
 from ._errors import InputError
-from ._values import instant
+from ._values import crs_name, instant
 
 if TYPE_CHECKING:
     import geopandas
@@ -94,7 +94,9 @@ class Table:
         return as_pandas(self.to_arrow())
 
     def to_geopandas(self, crs: Any = None) -> geopandas.GeoDataFrame:
-        """With a `geometry` of points or boxes in place of the coordinates. `crs` is that of planar ones."""
+        """With a `geometry` of points or boxes in place of the coordinates. `crs` is that of planar ones, if
+        the collection does not know it.
+        """
         names = self.columns[slice(*self._native.shape)]
         if not names:
             raise InputError("this answer has no positions: ask for a slice, a trajectory or reports")
@@ -106,7 +108,19 @@ class Table:
         geometry = shapely.points(*edges) if len(edges) == 2 else shapely.box(*edges)
         geometry[_need("numpy").isnan(edges[0])] = None
         frame = frame.rename(columns={"geometry": "geometry_1"})
-        return geopandas.GeoDataFrame(frame, geometry=geometry, crs="EPSG:4326" if self._native.is_geographic else crs)
+        return geopandas.GeoDataFrame(frame, geometry=geometry, crs=self._crs(crs))
+
+    def _crs(self, given: Any) -> Any:
+        if self._native.is_geographic or self._native.crs is None:
+            return "EPSG:4326" if self._native.is_geographic else given
+        pyproj = _need("pyproj")
+        if given is not None and not _sest.is_same_crs(crs_name(pyproj.CRS(given)), self._native.crs):
+            raise InputError(f"the collection is in {self._native.crs}, not {given}: use to_crs on the frame")
+        try:
+            return given or pyproj.CRS(self._native.crs)
+        except pyproj.exceptions.CRSError:
+            # Any name may be kept, such as that of a factory's floor.
+            return None
 
     def to_movingpandas(
         self, crs: Any = None, tick: timedelta = timedelta(seconds=1)

@@ -1,7 +1,10 @@
 """Python's values as the words that the engine reads, and ticks as Python's values."""
 
 import json
+import math
 import operator
+import pathlib
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -12,6 +15,7 @@ from ._errors import InputError
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
+_CRS_BYTES = 127
 
 
 class Geometry(Protocol):
@@ -38,13 +42,14 @@ Point: TypeAlias = Iterable[float] | Geometry
 
 @dataclass(frozen=True)
 class Circle:
-    """All within `radius` of `centre`. In geographic space the radius is metres, or like "3km" or "2nm"."""
+    """All within `radius` of `centre`. In geographic space the radius is metres, or like "3km", "2nm" or "5mi"."""
 
     centre: Point
     radius: Distance
 
 
 Region: TypeAlias = Iterable[float] | Circle | Geometry | Mapping[str, Any] | str | None
+Zones: TypeAlias = Geometry | Mapping[Any, Any] | Path
 
 
 def id_text(id: Id) -> str:
@@ -63,7 +68,7 @@ def _numpy_kind(value: object) -> str | None:
 
 
 def time_text(time: Any) -> str:
-    """A number is a tick, or on a utc clock Unix seconds. A time without a zone is UTC."""
+    """A number is a tick, or on a utc clock Unix seconds. A time without a zone is UTC. Text may be "now" or "-7d"."""
     if isinstance(time, date):
         return time.isoformat()
     if time is None:
@@ -106,7 +111,7 @@ def point_text(point: Point) -> str:
 
 def region_words(region: Region) -> tuple[str, str] | None:
     """Its form, and the text that goes with that."""
-    region = getattr(region, "__geo_interface__", region)
+    stated, region = _crs_member(region), getattr(region, "__geo_interface__", region)
     match region:
         case None:
             return None
@@ -115,8 +120,54 @@ def region_words(region: Region) -> tuple[str, str] | None:
         case str():
             return "polygon", region
         case Mapping():
-            return "polygon", json.dumps(_geometry(region), separators=(",", ":"))
+            return "polygon", json.dumps({**_geometry(region), **stated}, separators=(",", ":"))
     return "bbox", point_text(region)
+
+
+def crs_name(crs: Any) -> str:
+    """The name that a collection keeps for a reference system, given as text, an EPSG code or one of pyproj."""
+    if not hasattr(crs, "to_authority"):
+        return str(crs)
+    if crs.is_geographic:
+        return "EPSG:4326"
+    if authority := crs.to_authority():
+        return ":".join(authority)
+    # A definition that is too long to keep can still be told from others.
+    text: str = crs.to_string()
+    return text if len(text.encode()) <= _CRS_BYTES else f"{crs.name[:20]} #{zlib.crc32(crs.to_wkt().encode()):08x}"
+
+
+def _crs_member(shapes: Any) -> dict[str, Any]:
+    """What a GeoDataFrame, a GeoSeries or GeoJSON says of its reference system, as GeoJSON says it."""
+    if isinstance(shapes, Mapping):
+        return {"crs": shapes["crs"]} if "crs" in shapes else {}
+    crs = getattr(shapes, "crs", None)
+    return {} if crs is None else {"crs": {"type": "name", "properties": {"name": crs_name(crs)}}}
+
+
+def zone_words(zones: Zones) -> str | list[tuple[str, str, str]]:
+    """GeoJSON, or of a mapping from names to regions each name, form and text."""
+    if isinstance(zones, str | PathLike):
+        is_text = isinstance(zones, str) and zones.lstrip().startswith("{")
+        return str(zones) if is_text else pathlib.Path(zones).read_text(encoding="utf-8-sig")
+    features: Any = getattr(zones, "__geo_interface__", zones)
+    if not isinstance(features, Mapping):
+        raise TypeError(f"zones are a GeoDataFrame, GeoJSON or a mapping of regions, not {type(zones).__name__}")
+    if isinstance(features.get("type"), str) and features["type"] in ("FeatureCollection", "Feature"):
+        return json.dumps({**_without_nans(features), **_crs_member(zones)}, separators=(",", ":"), default=str)
+    if not features or any(region is None for region in features.values()):
+        raise InputError("zones need at least one name, and a region for each")
+    return [(id_text(name), *words) for name, region in features.items() if (words := region_words(region))]
+
+
+def _without_nans(geojson: Mapping[str, Any]) -> dict[str, Any]:
+    """JSON has no NaN, which pandas has for a missing property and for the bounds of an empty geometry."""
+    plain = {key: value for key, value in geojson.items() if key != "bbox"}
+    if "features" in plain:
+        return plain | {"features": list(map(_without_nans, plain["features"]))}
+    properties = (plain.get("properties") or {}).items()
+    finite = {str(key): it for key, it in properties if not isinstance(it, float) or math.isfinite(it)}
+    return plain | {"properties": finite}
 
 
 def _geometry(geojson: Mapping[str, Any]) -> Any:

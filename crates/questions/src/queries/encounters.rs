@@ -26,11 +26,11 @@ Examples:
 Distances are metres in geographic space.",
 );
 
-fn nearest<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
+fn nearest<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let Given { arguments, partners, space, .. } = given;
     let k = arguments.count(&K)?;
-    let columns = given.columns::<Neighbour>().id("id", |row| row.id);
-    let columns = columns.float("distance", |row| row.distance).time(|row| row.time);
+    let columns = given.columns::<Neighbour>().partner_id("id", |row| row.id);
+    let columns = columns.distance(|row| row.distance).time(|row| row.time);
     if arguments.has(&OF) {
         let query =
             given.query_about(&OF, columns, move |collection, id, period| match partners {
@@ -40,10 +40,10 @@ fn nearest<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
         return Ok(query.asking(Shards::SubjectWithEach).merging(closest(k)));
     }
     if partners.is_some() {
-        return Err(arguments.refusal(&POINT, "a point needs no second collection"));
+        return Err(arguments.refusal(&POINT, "a point needs no second collection or selection"));
     }
     let point = arguments.point(&POINT, space)?;
-    let mut query = given.query(columns, move |it, _, period| it.nearest(point, k, period));
+    let mut query = given.query(columns, move |it, _, period| it.nearest(point, k, period))?;
     query.focus.landmarks.push(point);
     Ok(query.merging(closest(k)))
 }
@@ -61,15 +61,19 @@ Examples:
 Distances are metres in geographic space.",
         );
 
-fn pairs<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
-    let (k, partners) = (given.arguments.count(&K)?, given.partners);
-    let columns = given.columns::<Pair>().id("a", |row| row.a).id("b", |row| row.b);
-    let columns = columns.float("distance", |row| row.distance).time(|row| row.time);
+fn pairs<'a>(given: Given<'a>) -> Result<Query<'a>> {
+    let (k, partners, shards) = (given.arguments.count(&K)?, given.partners, paired(&given));
+    let columns = given.columns::<Pair>().id("a", |row| row.a).partner_id("b", |row| row.b);
+    let columns = columns.distance(|row| row.distance).time(|row| row.time);
     let query = given.query(columns, move |collection, _, period| match partners {
         Some(partners) => collection.pairs_with(partners, k, period),
         None => collection.pairs(k, period),
-    });
-    Ok(query.asking(Shards::Pairs).merging(closest(k)))
+    })?;
+    Ok(query.asking(shards).merging(closest(k)))
+}
+
+fn paired(given: &Given<'_>) -> Shards {
+    if given.has_two_selections() { Shards::OrderedPairs } else { Shards::Pairs }
 }
 
 fn closest(k: usize) -> Merge {
@@ -81,24 +85,25 @@ const WITHIN: Parameter = Parameter::new("within", "--within", Kind::Distance)
     .required();
 
 pub const JOIN: Question =
-    Question::new("join", &[Group::of(&[WITHIN]), Group::REGION, Group::PERIOD], join)
+    Question::new("join", &[Group::of(&[WITHIN, MIN_DWELL.help("Leave out shorter meetings: 90s, 10m, 1h30m, 2d, or a number of ticks")]), Group::REGION, Group::PERIOD], join)
         .with_partners()
         .help(
             "Who met whom: each span in which two objects were close",
             "\
 Examples:
   sest join harbour.sest --within 50m --circle -74.01,40.70,2nm
+  sest join harbour.sest --within 200m --min-dwell 10m --where 'VesselType = 80' --with-where 'VesselType = 31'
   sest join harbour.sest --within 0 --collection ships --with zones
   sest join harbour.sest --within 1km --with-file whales.sest --from 2020-06-30",
         );
 
-fn join<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
+fn join<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let (within, partners) = (given.arguments.distance(&WITHIN, given.space)?, given.partners);
-    let columns = given.columns::<Meeting>().id("a", |row| row.a).id("b", |row| row.b);
+    let columns = given.columns::<Meeting>().id("a", |row| row.a).partner_id("b", |row| row.b);
     let columns = columns.span(|row| (Some(row.from), row.until));
-    let query = given.query(columns, move |collection, region, period| match partners {
-        Some(partners) => collection.join_with(partners, within, region, period),
-        None => collection.join(within, region, period),
-    });
-    Ok(query.asking(Shards::Pairs))
+    let (min_dwell, shards) = (given.arguments.min_dwell(given.clock)?, paired(&given));
+    let query = given.query(columns, move |collection, region, period| {
+        collection.join_of_at_least(partners, within, region, period, min_dwell)
+    })?;
+    Ok(query.asking(shards))
 }

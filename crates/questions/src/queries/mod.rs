@@ -50,8 +50,8 @@ impl Question {
 mod prelude {
     pub(super) use crate::columns::Columns;
     pub(super) use crate::error::Result;
-    pub(super) use crate::parameter::{Group, ID, INSTANT, Kind, Parameter};
+    pub(super) use crate::parameter::{Group, ID, INSTANT, Kind, MIN_DWELL, Parameter};
     pub(super) use crate::query::{Given, Query};
-    pub(super) use crate::question::Question;
+    pub(super) use crate::question::{Question, Subject};
     pub(super) use crate::sharding::{Merge, Shards};
 }

@@ -32,13 +32,13 @@ Examples:
   sest pattern harbour.sest --step 'near=-74.01,40.70 during=2020-06-30T00:30:00Z/..' -k 5",
     );
 
-fn pattern<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
+fn pattern<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let arguments = given.arguments;
     let pattern = arguments.pattern(&STEP, given.collection.settings())?;
     let k = arguments.if_given(&K, |it| arguments.count(it))?;
     let (mut columns, mut merge) = (given.columns::<Match>().id("id", |row| row.id), Merge::Union);
     if pattern.is_ranked() {
-        columns = columns.float("distance", |row| row.distance.unwrap_or_default());
+        columns = columns.distance(|row| row.distance.unwrap_or_default());
         merge = Merge::Best { by: "distance", k };
     } else if k.is_some() {
         let limit = arguments.spell(&LIMIT);
@@ -48,7 +48,7 @@ fn pattern<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
     let (regions, landmarks) =
         (pattern.regions().cloned().collect(), pattern.landmarks().collect());
     let pattern = k.into_iter().fold(pattern, Pattern::best);
-    let mut query = given.query(columns, move |collection, _, _| collection.pattern(&pattern));
+    let mut query = given.query(columns, move |collection, _, _| collection.pattern(&pattern))?;
     (query.focus.regions, query.focus.landmarks) = (regions, landmarks);
     Ok(query.merging(merge).blaming(arguments.spell(&STEP)))
 }

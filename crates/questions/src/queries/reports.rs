@@ -12,21 +12,22 @@ Example:
   sest trajectory harbour.sest --id 367000140 --from 2020-06-30T00:30:00Z",
     );
 
-fn trajectory<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
+fn trajectory<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let columns = columns(&given, given.may_have_removals());
     given.query_about(&ID, columns, |collection, id, period| collection.trajectory(id, period))
 }
 
-pub const LATEST: Question = Question::new("latest", &[Group::REGION], latest).help(
-    "Each object's last report",
-    "\
+pub const LATEST: Question = Question::new("latest", &[Group::REGION, Group::TIMEZONE], latest)
+    .help(
+        "Each object's last report",
+        "\
 Example:
   sest latest harbour.sest --bbox -74.06,40.64,-73.99,40.72 --format jsonl",
-);
+    );
 
-fn latest<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
+fn latest<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let columns = columns(&given, false);
-    Ok(given.query(columns, |collection, region, _| collection.latest(region)))
+    given.query(columns, |collection, region, _| collection.latest(region))
 }
 
 pub const REPORTS: Question =
@@ -38,12 +39,12 @@ Examples:
   sest export harbour.sest --bbox -74.06,40.64,-73.99,40.72 --to 2020-07-01 --format geojson",
     );
 
-fn reports<'a>(given: Given<'a, '_>) -> Result<Query<'a>> {
+fn reports<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let columns = columns(&given, given.may_have_removals());
-    Ok(given.query(columns, |collection, region, period| collection.reports(region, period)))
+    given.query(columns, |collection, region, period| collection.reports(region, period))
 }
 
-fn columns<'a>(given: &Given<'a, '_>, marks_removals: bool) -> Columns<'a, Report<'a>> {
+fn columns<'a>(given: &Given<'a>, marks_removals: bool) -> Columns<'a, Report<'a>> {
     let columns = given.columns::<Report>().id("id", |row| row.id).time(|row| row.time);
     let mut columns = columns.shape(|row| row.shape);
     if marks_removals {

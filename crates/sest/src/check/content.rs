@@ -158,15 +158,25 @@ fn check_track(
     let (mut last, mut expected, mut reached) = (None::<Entry>, None::<Entry>, None::<i64>);
     // The tick after the runs so far, if the last report still holds then.
     let uncovered = |last: Option<Entry>, reached: Option<i64>| {
-        reached?.checked_add(1).filter(|&tick| last.is_some_and(|last| rules.holds(&last, tick)))
+        let held = rules.last_held(&last?);
+        reached?.checked_add(1).filter(|&tick| tick <= held)
     };
     while let Some(run) = reader.next(pages, Some(cache))? {
         let first = &run.entries[0];
         if first.time < run.span.first && !last.is_some_and(|last| same(&last, first)) {
             complain("has a run that starts from a report that is not stored");
         }
-        if uncovered(last, reached).is_some_and(|missed| missed < run.span.first) {
+        let follows = reached.and_then(|tick| tick.checked_add(1)) == Some(run.span.first);
+        let is_joined = |last: Entry| last.time >= first.time || rules.are_joined(&last, first);
+        if !follows && (uncovered(last, reached).is_some() || last.is_some_and(is_joined)) {
             complain("has ticks that no run covers");
+        }
+        for entry in run.owned() {
+            if let Some(last) = last.replace(*entry).filter(|last| !rules.are_joined(last, entry)) {
+                let covered =
+                    if entry.time > run.span.first { Some(entry.time - 1) } else { reached };
+                outlasts_hold(rules, &last, covered, complain);
+            }
         }
         if let Some(next) = run.owned().first()
             && expected.take().is_some_and(|expected| !same(&expected, next))
@@ -187,16 +197,28 @@ fn check_track(
                 complain("has an attribute in a column that has no name");
             }
         }
-        last = run.owned().last().copied().or(last);
         (expected, reached) = (run.entries.get(run.len()).copied(), Some(run.span.last));
     }
     if uncovered(last, reached).is_some() {
         complain("has ticks that no run covers");
     }
+    last.iter().for_each(|last| outlasts_hold(rules, last, reached, complain));
     if expected.is_some() {
         complain("has a run that moves toward a report that is not stored");
     }
     Ok(last)
+}
+
+/// Complains if runs cover a report that is not joined to a next one for longer than the hold.
+fn outlasts_hold(
+    rules: Rules,
+    entry: &Entry,
+    covered: Option<i64>,
+    complain: &mut impl FnMut(&str),
+) {
+    if rules.hold.is_some() && entry.is_report() && covered > Some(rules.last_held(entry)) {
+        complain("has a report that lasts longer than the hold");
+    }
 }
 
 /// Checks that the tracks and the space index have the same pieces.
@@ -227,6 +249,9 @@ fn check_segment(
                 .err(),
         );
     }
+    if errors.is_empty() && segment.summaries.are_stored() {
+        errors.extend(check_summaries(segment, pages).err());
+    }
     let mut outside = false;
     let mut add = |run: Run<'_>| {
         let parts = run.span.without(hidden.of(run.object()));
@@ -242,6 +267,20 @@ fn check_segment(
             .add(format!("{name}: the tracks and the region logs of segment {number} disagree"));
     }
     errors.into_iter().for_each(|error| problems.add(error));
+}
+
+/// Checks that a selection that trusts a segment's summaries misses nothing.
+fn check_summaries(segment: &Segment, pages: &dyn ReadPages) -> Result<()> {
+    segment.scan(pages, Span::ALL, Some(&mut RowCache::default()), &mut |run| {
+        let is_right = segment.summary(pages, run.object())?.is_some_and(|summary| {
+            let mut reports = run.owned().iter().filter(|entry| entry.is_report());
+            let admits =
+                |entry: &Entry| summary.bounds.is_some_and(|it| it.admit(entry.row(run.rows)));
+            summary.since <= run.entries[0].time && reports.all(admits)
+        });
+        ensure(is_right, "a summary does not match its attributes")
+            .on_page(segment.attributes.head())
+    })
 }
 
 /// A sum over pieces that depends neither on their order nor on where they are cut.

@@ -168,7 +168,7 @@ mod tests {
     #[test]
     fn it_finds_each_overlapping_box_once_and_few_others() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let rules = Rules { linear: false, geographic: false, rectangles: true, max_gap: None };
+        let rules = Rules { rectangles: true, ..Rules::PLAIN };
         for scale in [1e-300, 1.0, 1e6, f64::MAX / 2.0].repeat(50) {
             let count = rng.usize(1..300);
             let mut draw = |size: f64| {

@@ -14,6 +14,7 @@ mod packed_rows;
 pub mod road;
 pub mod runs;
 mod scale;
+pub mod summary;
 #[cfg(test)]
 mod tests;
 pub mod unpacked;

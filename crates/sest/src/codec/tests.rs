@@ -69,8 +69,7 @@ fn encode(tracks: &Tracks, rules: Rules, is_searched: bool) -> Vec<u8> {
 fn each_case(mut test: impl FnMut(&mut fastrand::Rng, &Tracks, Rules)) {
     for seed in 0..400 {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let rules =
-            Rules { linear: rng.bool(), geographic: false, rectangles: rng.bool(), max_gap: None };
+        let rules = Rules { linear: rng.bool(), rectangles: rng.bool(), ..Rules::PLAIN };
         let tracks = tracks(rng, rules);
         test(rng, &tracks, rules);
     }

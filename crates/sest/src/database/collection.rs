@@ -42,12 +42,12 @@ use crate::{Cancel, Progress, Result, Stats};
 /// collection stays usable.
 #[derive(Clone)]
 pub struct Collection {
-    name: String,
-    history: Arc<History>,
-    view: Arc<ReadState>,
-    open_stats: Stats,
-    control: QueryControl,
-    trace: Option<Arc<Trace>>,
+    pub(super) name: String,
+    pub(super) history: Arc<History>,
+    pub(super) view: Arc<ReadState>,
+    pub(super) open_stats: Stats,
+    pub(super) control: QueryControl,
+    pub(super) trace: Option<Arc<Trace>>,
 }
 
 /// A collection's size and extent.
@@ -93,7 +93,10 @@ impl Collection {
             Some(trace) => &**trace,
             None => &self.view.snapshot,
         };
-        Ok(Scope { history: &self.history, snapshot, control: &self.control, budget, threads })
+        let (history, control) = (&*self.history, &self.control);
+        let origin =
+            (Arc::as_ptr(&self.view.shared).addr(), history.record.number, history.record.stamp);
+        Ok(Scope { history, snapshot, control, budget, threads, origin })
     }
 
     /// Lets `cancel` stop this handle's queries, which then fail with

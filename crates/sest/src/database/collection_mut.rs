@@ -128,6 +128,8 @@ impl<'t> CollectionMut<'t> {
         }
         row::encode(&mut self.open.row, attributes)?;
         let object = self.object(id)?;
+        let types = &mut self.open.editor.history.record.types;
+        attributes.iter().for_each(|&(column, value)| types.note(column.number, value));
         self.push(Entry::report(object, time, rect))
     }
 

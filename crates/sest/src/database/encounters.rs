@@ -8,7 +8,7 @@ use crate::model::{Period, Point, Region};
 use crate::query::{Match, Meeting, Neighbour, Pair, Pattern, Rows};
 
 /// Distances are between closest points: Euclidean in planar space, and metres on a sphere in
-/// geographic space. A query over two collections needs the same space and clock in both. They may
+/// geographic space. A query over two collections needs the same space and clock in both, and no two reference systems. They may
 /// be in different files.
 impl Collection {
     /// The `k` objects that came closest to a point during `period`, nearest first. Ties go by id.
@@ -140,12 +140,13 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Meeting<'_>>> {
-        self.scope()?.join(None, distance, region, period.into().span()?)
+        self.join_of_at_least(None, distance, region, period, 0)
     }
 
     /// The [`join`](Self::join) of this collection's objects with those of `other`.
     ///
-    /// Even if that is the same collection, they count as two: each object meets itself.
+    /// Even if that is the same collection, they count as two: each object meets itself. That
+    /// is not so once either is a [selection](Self::select).
     ///
     /// ```
     #[doc = example!(read boats buoys)]
@@ -167,7 +168,32 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'a, Meeting<'a>>> {
-        self.scope()?.join(Some(other.scope()?), distance, region, period.into().span()?)
+        self.join_of_at_least(Some(other), distance, region, period, 0)
+    }
+
+    /// The spans of a [`join`](Self::join), or of one [with](Self::join_with) `other`, that have at
+    /// least `min_dwell` ticks within `period`.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// // The two are that close at ticks 4, 5 and 6.
+    /// let meetings = |ticks| boats.join_of_at_least(None, 3.5, &Region::everywhere(), .., ticks);
+    /// assert_eq!((meetings(3)?.count(), meetings(4)?.count()), (1, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`join_with`](Self::join_with).
+    pub fn join_of_at_least<'a>(
+        &'a self,
+        other: Option<&'a Self>,
+        distance: f64,
+        region: &Region,
+        period: impl Into<Period>,
+        min_dwell: u64,
+    ) -> Result<Rows<'a, Meeting<'a>>> {
+        let (other, span) = (other.map(Self::scope).transpose()?, period.into().span()?);
+        self.scope()?.join(other, distance, region, span, min_dwell)
     }
 
     /// The objects that follow a pattern: by id, or best first if it is ranked.

@@ -33,6 +33,14 @@ macro_rules! example {
             $("\n# let ", stringify!($name), " = db.begin_read()?.collection(\"", stringify!($name), "\")?;",)+
         )
     };
+    (zones) => {
+        concat!(
+            example!(read boats),
+            "
+# let [west, east] = [(0.0, 6.0), (5.0, 12.0)].map(|(from, to)| Region::bbox(from, -5.0, to, 5.0));
+# let zones = Zones::new([(\"west\", west), (\"east\", east)])?;"
+        )
+    };
     (write $name:ident) => {
         concat!(
             example!(db),

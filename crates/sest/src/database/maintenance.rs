@@ -9,7 +9,7 @@ use crate::Error;
 use crate::method::check_settings;
 use crate::store::edit::Editor;
 use crate::store::{History, catalog};
-use crate::{CheckReport, Method, Result, Tuning};
+use crate::{CheckReport, Method, Result, Settings, Tuning};
 
 impl Database {
     /// Rewrites the database as small as it can be, in one transaction, and shrinks the file.
@@ -47,24 +47,52 @@ impl Database {
     /// As [`compact`](Self::compact). [`Error::NoCollection`], or [`Error::Invalid`] if the method
     /// does not have those parameters or take the collection's shapes; nothing is changed then.
     pub fn convert(&self, collection: &str, method: Method, tuning: Tuning) -> Result<()> {
-        self.rewrite(Some((collection, method, tuning)))
+        self.change_settings(collection, |old| old.with_method(method).with_tuning(tuning))
     }
 
-    fn rewrite(&self, conversion: Option<(&str, Method, Tuning)>) -> Result<()> {
+    /// [Compacts](Self::compact) the database, and gives one collection the settings that `change`
+    /// makes of its own. Its answers are then those of a fresh import with them.
+    ///
+    /// The motion, the max gap, the hold, the method and its tuning can change. A reference system
+    /// can be named or forgotten, but not replaced.
+    ///
+    /// ```
+    #[doc = example!(db)]
+    /// db.change_settings("boats", |settings| settings.with_hold(0))?;
+    /// let boats = db.begin_read()?.collection("boats")?;
+    /// // The tug's one report no longer holds for ever.
+    /// assert_eq!(boats.position("tug", 1)?.count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`compact`](Self::compact). [`Error::NoCollection`], or [`Error::Invalid`] if a setting is
+    /// out of range or cannot change; nothing is changed then.
+    pub fn change_settings(
+        &self,
+        collection: &str,
+        change: impl Fn(Settings) -> Settings,
+    ) -> Result<()> {
+        self.rewrite(Some((collection, &change)))
+    }
+
+    fn rewrite(&self, change: Option<(&str, &dyn Fn(Settings) -> Settings)>) -> Result<()> {
         let Shared { pager, sizes, .. } = &*self.shared;
         let mut txn = pager.begin_write()?;
         let old = txn.restart()?;
-        let mut records = catalog::list(&old, old.root())?;
-        if let Some((name, method, tuning)) = conversion {
-            let found = records.iter_mut().find(|(other, _)| other == name);
-            let settings = &mut found.ok_or_else(|| no_collection(name))?.1.settings;
-            *settings = settings.with_method(method).with_tuning(tuning);
-            check_settings(settings)?;
+        let records = catalog::list(&old, old.root())?;
+        let mut settings: Vec<_> = records.iter().map(|(_, record)| record.settings).collect();
+        if let Some((name, change)) = change {
+            let at = records.iter().position(|(other, _)| other == name);
+            let own = &mut settings[at.ok_or_else(|| no_collection(name))?];
+            let wanted = change(*own);
+            check_settings(&wanted)?;
+            own.changed_toward(wanted).require(&wanted, name)?;
+            *own = wanted;
         }
-        for (name, record) in records {
-            // Each segment says by which method it lies, so the old ones still read.
+        for ((name, record), settings) in records.into_iter().zip(settings) {
             let history = History::load(&old, record, None)?;
-            Editor::copy_of(&history, &old, &mut txn, *sizes, self.shared.cancel())?
+            Editor::copy_of((&history, &old), settings, &mut txn, *sizes, self.shared.cancel())?
                 .save(&mut txn, &name)?;
         }
         drop(old);

@@ -13,10 +13,12 @@ mod places;
 mod read;
 mod recent_ids;
 mod roads;
+mod selection;
 mod shared;
 mod trace;
 mod tracks;
 mod write;
+mod zones;
 
 use std::fmt;
 use std::path::Path;
@@ -27,8 +29,10 @@ pub use collection_mut::CollectionMut;
 pub use open::Written;
 pub use options::Options;
 pub use read::ReadTransaction;
+pub use selection::Selection;
 use shared::Shared;
 pub use write::WriteTransaction;
+pub use zones::InZones;
 
 #[cfg(doc)]
 use crate::Error;

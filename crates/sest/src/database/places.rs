@@ -5,7 +5,7 @@ use super::Collection;
 use crate::Error;
 use crate::Result;
 use crate::model::{Period, Region, Tick};
-use crate::query::{Event, Position, Rows, Visit};
+use crate::query::{Event, EventFilter, Position, Rows, Visit};
 
 impl Collection {
     /// Each object that is inside `region` at `tick`, with its shape then.
@@ -108,7 +108,7 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Event<'_>>> {
-        self.scope()?.events(region, period.into().span()?, false)
+        self.scope()?.events(region, period.into().span()?, EventFilter::new())
     }
 
     /// The [`events`](Self::events), and each report of an object that stays inside.
@@ -130,6 +130,28 @@ impl Collection {
         region: &Region,
         period: impl Into<Period>,
     ) -> Result<Rows<'_, Event<'_>>> {
-        self.scope()?.events(region, period.into().span()?, true)
+        self.filtered_events(region, period, EventFilter::new().with_moves(true))
+    }
+
+    /// The [`events`](Self::events) that `filter` asks for.
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let dock = Region::bbox(4.0, -1.0, 6.0, 1.0);
+    /// // The ferry is inside at ticks 4, 5 and 6, which the period need not show.
+    /// let events = |ticks| boats.filtered_events(&dock, 7.., EventFilter::new().with_min_dwell(ticks));
+    /// assert_eq!((events(3)?.count(), events(4)?.count()), (1, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`events`](Self::events).
+    pub fn filtered_events(
+        &self,
+        region: &Region,
+        period: impl Into<Period>,
+        filter: EventFilter,
+    ) -> Result<Rows<'_, Event<'_>>> {
+        self.scope()?.events(region, period.into().span()?, filter)
     }
 }

@@ -5,9 +5,25 @@ use super::Collection;
 use crate::Error;
 use crate::Result;
 use crate::model::{Period, Region, Tick};
-use crate::query::{Leg, Position, Report, Rows};
+use crate::query::{Leg, Position, Report, Rows, Silences};
 
 impl Collection {
+    /// How often its objects report, and how many have fallen silent; `None` if none in a sample
+    /// has two reports. It ignores any [selection](Self::select).
+    ///
+    /// ```
+    #[doc = example!(read boats)]
+    /// let silences = boats.silences()?;
+    /// assert_eq!(silences.map(|it| (it.usual_interval, it.silent)), Some((10, 0)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only a [read error](Self#read-errors).
+    pub fn silences(&self) -> Result<Option<Silences>> {
+        self.scope()?.silences()
+    }
+
     /// An object's shape at `tick`: one row, or none if it is absent.
     ///
     /// ```

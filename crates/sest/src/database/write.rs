@@ -10,7 +10,6 @@ use super::shared::{Shared, no_collection};
 use super::{CollectionMut, Written};
 #[cfg(doc)]
 use crate::Error;
-use crate::error::refuse;
 use crate::method::check_settings;
 use crate::model::{Settings, check_name};
 use crate::store::History;
@@ -88,7 +87,8 @@ impl WriteTransaction {
         Ok(CollectionMut::new(&mut self.pages, &mut self.collections[at]))
     }
 
-    /// Makes a collection, or opens it if it exists with these settings.
+    /// Makes a collection, or opens it if it exists with these settings. Settings that name no
+    /// reference system suit a collection that has one.
     ///
     /// ```
     #[doc = example!(db)]
@@ -119,10 +119,7 @@ impl WriteTransaction {
             self.pages.change(|txn, _| editor.save(txn, name))?;
         }
         let collection = self.collection(name)?;
-        let mut pairs = collection.settings().describe().into_iter().zip(settings.describe());
-        if let Some(((setting, has), (_, wanted))) = pairs.find(|(has, wanted)| has != wanted) {
-            refuse!(setting_differs(setting, name, &has, &wanted));
-        }
+        collection.settings().require(&settings, name)?;
         Ok(collection)
     }
 

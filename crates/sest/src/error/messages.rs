@@ -76,10 +76,26 @@ messages! {
             "step {number} has `within`, so the one before must be an enter or a leave, or be pinned to one instant";
         pattern_after(number: usize) = "the `after` of step {number} ends before it starts";
     }
+    Condition {
+        condition_syntax(expected: &str, found: &str) = "the condition needs {expected} at {found:?}";
+        condition_ends_early(expected: &str) = "the condition ends where it needs {expected}";
+        unknown_attribute(name: &str, nearest: &str) =
+            "there is no attribute {name:?}; the nearest is {nearest:?}";
+        no_attributes(name: &str) = "there is no attribute {name:?}, nor any other";
+        ambiguous_attribute(name: &str, one: &str, other: &str) =
+            "the name {name:?} could be {one:?} or {other:?}; write it in its own case";
+        unit_without_speed() =
+            "kn, kmh and mph go only with speed(); an attribute is in its own unit, so give a bare number";
+        speed_without_units() =
+            "kn, kmh and mph need geographic space and a utc clock; give a bare number";
+    }
     Setting {
         unknown_choice(text: &str, what: &str, choices: &str) =
             "{text:?} is no {what}: choose {choices}";
         max_gap() = "the max gap must be at least one tick";
+        hold() = "the hold must be no longer than the max gap";
+        crs_on_the_globe() =
+            "geographic space is longitude and latitude, and takes no other reference system";
         decimals(decimals: u8) = "decimals must be 0 to 12, not {decimals}";
         log_pages(d: u32) = "d must be 1 to 65535, not {d}";
         level() = "the level must be at least 1";
@@ -95,6 +111,14 @@ messages! {
     Conflict {
         setting_differs(setting: &str, name: &str, has: &str, wanted: &str) =
             "the {setting} of the collection {name:?} is {has}, and cannot become {wanted}";
+        setting_needs_compaction(setting: &str, name: &str, has: &str, wanted: &str) =
+            "the {setting} of the collection {name:?} is {has}, and cannot become {wanted} except through `compact`";
+        crs_differs(name: &str, has: &str, wanted: &str) =
+            "the reference system of the collection {name:?} is {has:?}, and cannot become {wanted:?}";
+        crs_needs_compaction(name: &str, wanted: &str) =
+            "the collection {name:?} has no reference system, and cannot get {wanted:?} except through `compact`";
+        systems_differ(one: &str, other: &str) =
+            "two collections meet only in one reference system, but one is in {one:?} and the other in {other:?}";
         collections_differ(space: impl Display, clock: impl Display, other_space: impl Display, other_clock: impl Display) =
             "two collections meet only in one space and on one clock, but one is {space} on {clock} and the other {other_space} on {other_clock}";
     }
@@ -105,6 +129,9 @@ messages! {
         too_many_vertices(limit: usize) = "a region has at most {limit} vertices";
         too_many_steps(limit: usize) = "a pattern has at most {limit} steps";
         too_many_points(limit: usize) = "a road has at most {limit} points";
+        condition_too_long(limit: usize) = "a condition has at most {limit} bytes";
+        condition_too_deep(limit: usize) = "a condition nests at most {limit} deep";
+        too_many_zones(limit: usize) = "zones have at most {limit} regions";
         report_too_large() = "a report does not fit a page";
     }
 }

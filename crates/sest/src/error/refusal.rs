@@ -33,4 +33,6 @@ pub enum Refusal {
     Limit,
     /// Any other refusal.
     Other,
+    /// A condition is malformed, or a name in it or in a list to show is no attribute.
+    Condition,
 }

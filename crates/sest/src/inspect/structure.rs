@@ -65,6 +65,7 @@ fn collection(name: &str, record: &Record, about: &mut Description) {
         .settings
         .describe()
         .into_iter()
+        .chain(record.settings.crs.map(|crs| ("reference system", crs.to_string())))
         .chain(parts)
         .map(|(field, value)| cells![field, value]);
     about.table(&format!("Collection {name}"), &["field", "value"], rows);

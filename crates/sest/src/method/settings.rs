@@ -4,7 +4,7 @@ use super::access::{AccessMethod, Parameter, Shapes};
 use super::registry::{shapes, with_method};
 use crate::Result;
 use crate::error::refuse;
-use crate::model::{Method, Motion, Settings, ShapeKind, Tuning};
+use crate::model::{Method, Motion, Settings, ShapeKind, Space, Tuning};
 
 pub fn check_settings(settings: &Settings) -> Result<()> {
     check_parameters(settings.method, settings.tuning)?;
@@ -12,6 +12,12 @@ pub fn check_settings(settings: &Settings) -> Result<()> {
     check_shape(settings)?;
     if settings.max_gap == Some(0) {
         refuse!(max_gap());
+    }
+    if settings.max_gap.is_some_and(|gap| settings.hold > Some(gap)) {
+        refuse!(hold());
+    }
+    if settings.crs.is_some() && settings.space != Space::Planar {
+        refuse!(crs_on_the_globe());
     }
     if let Some(decimals @ 13..) = settings.decimals {
         refuse!(decimals(decimals));

@@ -70,6 +70,19 @@ impl Area {
         self.boxes[0].overlaps(bounds) | self.boxes[1].overlaps(bounds)
     }
 
+    /// The share of `bounds` that its boxes cover.
+    pub fn share_of(&self, bounds: &Rect) -> f64 {
+        // Along an axis on which `bounds` have no extent the ratio is NaN, and counts as 1.
+        let along =
+            |low: f64, high: f64, whole: f64| ((high - low) / whole).clamp(0.0, 1.0).min(1.0);
+        let share = |rect: &Rect| {
+            let [xmin, ymin] = [rect.xmin.max(bounds.xmin), rect.ymin.max(bounds.ymin)];
+            along(xmin, rect.xmax.min(bounds.xmax), bounds.width())
+                * along(ymin, rect.ymax.min(bounds.ymax), bounds.ymax - bounds.ymin)
+        };
+        self.boxes().iter().map(share).sum()
+    }
+
     /// One box around all of the area that lies within `bounds`.
     pub fn window(&self, bounds: &Rect) -> Rect {
         match self.boxes.map(|rect| rect.overlaps(bounds)) {

@@ -80,6 +80,18 @@ impl Space {
         2.0 * EARTH_RADIUS * haversine.sqrt().min(1.0).asin()
     }
 
+    /// The distance between the centres of two shapes.
+    #[inline]
+    pub(crate) fn between_centres(self, a: &Rect, b: &Rect) -> f64 {
+        let ([ax, ay], [bx, by]) = (a.middle(), b.middle());
+        match self {
+            Self::Planar => length([(ax - bx).abs(), (ay - by).abs()]),
+            Self::Geographic => {
+                2.0 * EARTH_RADIUS * haversine(ax - bx, ay, by).sqrt().min(1.0).asin()
+            }
+        }
+    }
+
     /// A lower bound of the distance between two boxes that do not cross the antimeridian. It is
     /// fast, and tight for short distances.
     #[inline]

@@ -2,6 +2,9 @@
 
 mod approach;
 mod area;
+mod bounds;
+mod condition;
+mod crs;
 mod distance;
 mod entry;
 #[cfg(feature = "geo-types")]
@@ -22,9 +25,15 @@ mod time;
 mod tracks;
 mod travel;
 mod tuning;
+mod value_type;
+mod zones;
 
 pub(crate) use approach::Approach;
 pub(crate) use area::Area;
+pub(crate) use bounds::{Bounds, RowBounds};
+pub use condition::{Condition, Operand};
+pub(crate) use condition::{Predicate, Verdict, resolve_column};
+pub use crs::Crs;
 pub(crate) use distance::check_distance;
 pub(crate) use entry::Entry;
 pub use id::compare_ids;
@@ -42,3 +51,7 @@ pub(crate) use time::{Span, SpanSet};
 pub(crate) use tracks::Tracks;
 pub(crate) use travel::Stage;
 pub use tuning::Tuning;
+pub(crate) use value_type::ColumnTypes;
+pub use value_type::ValueType;
+pub use zones::Zones;
+pub(crate) use zones::{ZoneIndex, ZoneNumber};

@@ -37,6 +37,14 @@ pub mod tag {
 }
 
 impl Value<'_> {
+    /// Equal, with floats compared bit for bit.
+    pub(crate) fn is_same(self, other: Value<'_>) -> bool {
+        match (self, other) {
+            (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
+            _ => self == other,
+        }
+    }
+
     pub(crate) fn tag(&self) -> u8 {
         match self {
             Self::Null => tag::NULL,
@@ -178,6 +186,22 @@ pub fn cells(mut row: &[u8]) -> impl Iterator<Item = (u16, Value<'_>)> {
         };
         Some((u16::from_le_bytes([low, high]), value))
     })
+}
+
+/// The value in one column. The cells before it are skipped undecoded.
+#[inline]
+pub fn cell(mut row: &[u8], column: u16) -> Value<'_> {
+    while let [low, high, tag, rest @ ..] = row
+        && u16::from_le_bytes([*low, *high]) < column
+    {
+        let len = match (*tag, rest) {
+            (tag::INT | tag::FLOAT, _) => 8,
+            (tag::TEXT, [low, high, ..]) => 2 + usize::from(u16::from_le_bytes([*low, *high])),
+            _ => 0,
+        };
+        row = rest.get(len..).unwrap_or_default();
+    }
+    cells(row).next().filter(|cell| cell.0 == column).map_or(Value::Null, |cell| cell.1)
 }
 
 /// Adds a row to a store, which stays far below 4 GiB, and returns where it starts.

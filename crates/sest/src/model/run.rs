@@ -4,35 +4,64 @@
 //! lie in the span. So that it can be read alone, it may also *carry* the report before the span
 //! and, under linear motion, *look ahead* to the one after it. Those two are copies without
 //! attributes: other runs own them.
+//!
+//! A hold that is shorter than the max gap is applied when a run is made: it ends where its object
+//! lapses. So no reader needs the next report to tell how long one holds.
 
 use super::Entry;
 use super::{Object, Piece, Rect, Span, Tick};
 
 /// The settings that turn entries into positions.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rules {
     pub linear: bool,
     pub geographic: bool,
     pub rectangles: bool,
     pub max_gap: Option<u64>,
+    /// At least 1, and only if it is shorter than the max gap.
+    pub hold: Option<u64>,
 }
 
 impl Rules {
+    /// Step motion of planar points, with no max gap.
+    pub const PLAIN: Self =
+        Self { linear: false, geographic: false, rectangles: false, max_gap: None, hold: None };
+
+    /// Whether an entry can change the ticks between itself and the one before.
+    pub fn reaches_back(&self) -> bool {
+        self.linear || self.hold.is_some()
+    }
+
+    /// Whether two consecutive entries are reports no more than the max gap apart.
+    #[inline]
+    pub fn are_joined(&self, entry: &Entry, next: &Entry) -> bool {
+        !next.is_removal() && self.holds(entry, next.time - 1)
+    }
+
+    /// The last tick at which an entry that is not joined to a next one is valid.
+    pub fn last_held(&self, entry: &Entry) -> Tick {
+        match self.hold {
+            _ if entry.is_removal() => entry.time,
+            Some(hold) => entry.time.saturating_add_unsigned(hold - 1),
+            None => self.last_valid(entry.time),
+        }
+    }
+
     /// The last tick at which a report made at `time` can hold.
     #[inline]
     pub fn last_valid(&self, time: Tick) -> Tick {
         self.max_gap.map_or(Tick::MAX, |gap| time.saturating_add_unsigned(gap - 1))
     }
 
-    /// Whether `entry` is a report that is still valid at `tick`, if no other follows it.
+    /// Whether `entry` is a report that is within the max gap of `tick`.
     pub fn holds(&self, entry: &Entry, tick: Tick) -> bool {
         !entry.is_removal() && tick <= self.last_valid(entry.time)
     }
 
     /// Whether the position is interpolated between two consecutive entries.
     #[inline]
-    pub fn joins(&self, entry: &Entry, next: &Entry) -> bool {
-        self.linear && !next.is_removal() && self.holds(entry, next.time - 1)
+    pub fn interpolates(&self, entry: &Entry, next: &Entry) -> bool {
+        self.linear && self.are_joined(entry, next)
     }
 }
 
@@ -45,6 +74,25 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    /// The runs of some consecutive entries of one object, clipped to `span`.
+    pub fn of_entries(
+        entries: &'a [Entry],
+        rows: &'a [u8],
+        span: Span,
+        rules: Rules,
+    ) -> impl Iterator<Item = Self> {
+        let mut rest = entries;
+        let runs = std::iter::from_fn(move || {
+            let lapses = |pair: &[Entry]| !rules.are_joined(&pair[0], &pair[1]);
+            let lapse = rules.hold.and_then(|_| rest.windows(2).position(lapses));
+            let entries = rest.split_off(..lapse.map_or(rest.len(), |at| at + 1))?;
+            let before_next = rest.first().map_or(Tick::MAX, |next| next.time - 1);
+            let last = rules.last_held(entries.last()?).min(before_next);
+            Some(Self { span: Span { first: entries[0].time, last }, entries, rows })
+        });
+        runs.filter_map(move |run| run.clip(span, rules))
+    }
+
     pub fn object(&self) -> Object {
         self.entries[0].object
     }
@@ -80,7 +128,9 @@ impl<'a> Run<'a> {
         span.first = span.first.max(first.time);
         span.last =
             span.last.min(if last.is_removal() { last.time } else { rules.last_valid(last.time) });
-        if span.last > last.time && self.entries.get(end).is_some_and(|to| rules.joins(last, to)) {
+        if span.last > last.time
+            && self.entries.get(end).is_some_and(|to| rules.interpolates(last, to))
+        {
             end += 1;
         }
         Some(Self { span, entries: &self.entries[start..end], rows: self.rows })
@@ -120,7 +170,7 @@ impl<'a> Run<'a> {
         let (from, next) = (&self.entries[index], self.entries.get(index + 1));
         let last = rules.last_valid(from.time).min(next.map_or(Tick::MAX, |next| next.time - 1));
         let span = Span::new(from.time.max(self.span.first), last.min(self.span.last))?;
-        let to = next.filter(|next| rules.joins(from, next));
+        let to = next.filter(|next| rules.interpolates(from, next));
         (!from.is_removal()).then_some(Piece { span, from, to, geographic: rules.geographic })
     }
 
@@ -152,7 +202,7 @@ impl<'a> Run<'a> {
         let Some(next) = self.entries.get(taken).filter(|next| next.time <= self.span.last) else {
             return (self, None);
         };
-        let ahead = usize::from(rules.joins(&self.entries[taken - 1], next));
+        let ahead = usize::from(rules.interpolates(&self.entries[taken - 1], next));
         let last = if first.is_removal() { first.time } else { next.time - 1 };
         let front = Self {
             span: Span { last, ..self.span },

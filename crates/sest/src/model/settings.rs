@@ -1,9 +1,9 @@
-//! What is fixed when a collection is made.
+//! What is chosen when a collection is made.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Point, Rect, Rules, Shape, Tuning};
+use super::{Crs, Point, Rect, Rules, Shape, Tuning};
 use crate::error::refuse;
 use crate::{Error, Result};
 
@@ -132,8 +132,13 @@ pub struct Settings {
     pub shape: ShapeKind,
     /// What happens between two reports.
     pub motion: Motion,
-    /// For how many ticks a report stays valid; if `None`, until the next report.
+    /// The longest silence, in ticks, across which two reports are joined; if `None`, any.
     pub max_gap: Option<u64>,
+    /// For how many ticks a report stays valid if it is not joined to a next one; if `None`, for
+    /// the max gap. With 0 it is valid at its own tick only.
+    pub hold: Option<u64>,
+    /// The reference system of planar coordinates, if it is known.
+    pub crs: Option<Crs>,
     /// The decimals to which coordinates are rounded; if `None`, they come back bit for bit.
     pub decimals: Option<u8>,
     /// How history lies on pages.
@@ -151,6 +156,8 @@ impl Settings {
             shape: ShapeKind::Point,
             motion: Motion::Step,
             max_gap: None,
+            hold: None,
+            crs: None,
             decimals: None,
             method: Method::SestL,
             tuning: Tuning::new(),
@@ -186,6 +193,18 @@ impl Settings {
         Self { max_gap: Some(ticks), ..self }
     }
 
+    /// Sets the hold, which must be no longer than the max gap.
+    #[must_use]
+    pub fn with_hold(self, ticks: u64) -> Self {
+        Self { hold: Some(ticks), ..self }
+    }
+
+    /// Sets the reference system. Only planar space has one.
+    #[must_use]
+    pub fn with_crs(self, crs: Crs) -> Self {
+        Self { crs: Some(crs), ..self }
+    }
+
     /// Rounds coordinates on the way in, to at most 12 decimals.
     #[must_use]
     pub fn with_decimals(self, decimals: u8) -> Self {
@@ -204,8 +223,39 @@ impl Settings {
         Self { tuning, ..self }
     }
 
-    /// Each setting's name and value, for people.
-    pub(crate) fn describe(&self) -> [(&'static str, String); 8] {
+    /// The settings of `wanted` that compaction can change, and its own for the others. A reference
+    /// system can be named or forgotten, but not replaced.
+    pub(crate) fn changed_toward(self, wanted: Self) -> Self {
+        let Self { motion, max_gap, hold, method, tuning, .. } = wanted;
+        let crs = wanted.crs.and(self.crs.or(wanted.crs));
+        Self { motion, max_gap, hold, crs, method, tuning, ..self }
+    }
+
+    /// Refuses other settings for the collection `name`, which has these.
+    pub(crate) fn require(&self, wanted: &Self, name: &str) -> Result<()> {
+        let difference = |own: &Self| {
+            let mut pairs = own.describe().into_iter().zip(wanted.describe());
+            pairs
+                .find(|(own, other)| own != other)
+                .map(|((what, own), (_, other))| (what, own, other))
+        };
+        if let Some((setting, has, wanted)) = difference(&self.changed_toward(*wanted)) {
+            refuse!(setting_differs(setting, name, &has, &wanted));
+        }
+        if let Some((setting, has, wanted)) = difference(self) {
+            refuse!(setting_needs_compaction(setting, name, &has, &wanted));
+        }
+        match (self.crs, wanted.crs) {
+            (Some(has), Some(wanted)) if has != wanted => {
+                refuse!(crs_differs(name, has.as_str(), wanted.as_str()))
+            }
+            (None, Some(wanted)) => refuse!(crs_needs_compaction(name, wanted.as_str())),
+            _ => Ok(()),
+        }
+    }
+
+    /// The name and value of each setting but the reference system, for people.
+    pub(crate) fn describe(&self) -> [(&'static str, String); 9] {
         let or_none = |value: Option<u64>| value.map_or("none".into(), |value| value.to_string());
         [
             ("space", self.space.to_string()),
@@ -213,6 +263,7 @@ impl Settings {
             ("shape", self.shape.to_string()),
             ("motion", self.motion.to_string()),
             ("max gap", or_none(self.max_gap)),
+            ("hold", or_none(self.hold.or(self.max_gap))),
             ("decimals", or_none(self.decimals.map(u64::from))),
             ("method", self.method.to_string()),
             ("tuning", self.tuning.to_string()),
@@ -226,6 +277,7 @@ impl Settings {
             geographic: self.space == Space::Geographic && self.shape != ShapeKind::OnRoad,
             rectangles: self.shape == ShapeKind::Rectangle,
             max_gap: self.max_gap,
+            hold: self.hold.map(|hold| hold.max(1)).filter(|&hold| Some(hold) != self.max_gap),
         }
     }
 
@@ -266,6 +318,13 @@ impl Settings {
             ShapeKind::Point | ShapeKind::OnRoad => Shape::Point(Point::new(rect.xmin, rect.ymin)),
             ShapeKind::Rectangle => Shape::Rect(rect),
         }
+    }
+}
+
+impl Clock {
+    /// A length of time in seconds, or on a clock without them in ticks.
+    pub(crate) fn duration(self, ticks: f64) -> f64 {
+        if self == Self::Utc { ticks / 1e6 } else { ticks }
     }
 }
 

@@ -70,6 +70,13 @@ impl Rect {
         [self.xmin * 0.5 + self.xmax * 0.5, self.ymin * 0.5 + self.ymax * 0.5]
     }
 
+    /// Its centre, also if it crosses the antimeridian.
+    #[inline]
+    pub(crate) fn middle(&self) -> [f64; 2] {
+        let [x, y] = self.centre();
+        [if self.crosses_antimeridian() { wrap_longitude(x + 180.0) } else { x }, y]
+    }
+
     pub(crate) fn crosses_antimeridian(&self) -> bool {
         self.xmin > self.xmax
     }

@@ -214,3 +214,13 @@ pub struct IndexRegion {
     /// Whether a query of a [traced](crate::Collection::traced) handle has read it.
     pub was_read: bool,
 }
+
+/// A row of a query [over zones](crate::Collection::in_zones).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Zoned<'a, T> {
+    /// The zone's name.
+    pub zone: &'a str,
+    /// The row that the zone would give alone.
+    pub row: T,
+}

@@ -24,7 +24,7 @@ impl<'a> Scope<'a> {
             self.control.check()?;
             match segment.space.lower_trees() {
                 Some(trees) => parts.extend(self.parts_on_roads(&meter, trees, &area, span)?),
-                None => self.history.parts((source, span), &meter, &area, &mut |part| {
+                None => self.history.index_parts((source, span), &meter, &area, &mut |part| {
                     parts.push(part.node);
                     Ok(())
                 })?,

@@ -109,6 +109,7 @@ impl<'a> Scope<'a> {
         distance: f64,
         region: &Region,
         span: Span,
+        min_dwell: u64,
     ) -> Result<Rows<'a, Meeting<'a>>> {
         let (distance, budget) = (check_distance(distance)?, 4 * self.budget);
         let meter = self.meter();
@@ -128,6 +129,7 @@ impl<'a> Scope<'a> {
                 };
                 sweep.run(meter, &mut pass)?;
                 pass.spans.join();
+                pass.spans.0.retain(|(_, met)| met.ticks() >= min_dwell);
                 (found, next) = (pass.spans.0.into_iter(), pass.pairs.end().checked_add(1));
             }
             let row = |(pair, met): (PairKey, Span)| {

@@ -12,25 +12,31 @@ mod presence;
 mod reports;
 mod roads;
 mod rows;
+mod shown;
+mod silences;
 mod spans;
 mod sweep;
 mod top_k;
 mod visits;
+mod zones;
 
 use std::cell::Cell;
 
 pub use answers::{
     Event, EventKind, IndexRegion, Leg, Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage,
-    Position, Report, RoadVersion, Visit,
+    Position, Report, RoadVersion, Visit, Zoned,
 };
+pub use events::EventFilter;
 pub use pattern::{Pattern, Step};
 pub use rows::Rows;
+pub use shown::Shown;
+pub use silences::Silences;
 
 use sest_pager::{Meter, ReadPages};
 
 use crate::codec::block::RunSink;
 use crate::error::refuse;
-use crate::model::{Area, Object, Region, Space, Span};
+use crate::model::{Area, Object, Rect, Region, Space, Span, ZoneIndex};
 use crate::store::{History, Source};
 use crate::threads::Threads;
 use crate::{Cancel, Progress, Result};
@@ -56,6 +62,33 @@ impl QueryControl {
     }
 }
 
+/// Where a search looks: in one area, or in zones.
+trait SearchTarget {
+    fn cover(&self) -> &Area;
+    /// A box around all of it that lies within `bounds`, unless there is none.
+    fn window(&self, bounds: &Rect) -> Option<Rect>;
+}
+
+impl SearchTarget for Area {
+    fn cover(&self) -> &Area {
+        self
+    }
+
+    fn window(&self, bounds: &Rect) -> Option<Rect> {
+        Some(self.window(bounds))
+    }
+}
+
+impl SearchTarget for ZoneIndex {
+    fn cover(&self) -> &Area {
+        &self.cover
+    }
+
+    fn window(&self, bounds: &Rect) -> Option<Rect> {
+        self.window(bounds)
+    }
+}
+
 /// What a query runs against.
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'a> {
@@ -65,6 +98,8 @@ pub(crate) struct Scope<'a> {
     /// How many partial results a query may hold before it answers in several passes.
     pub budget: usize,
     pub threads: Threads,
+    /// Tells the collection and its commit from all others in this process.
+    pub origin: (usize, u32, u64),
 }
 
 impl<'a> Scope<'a> {
@@ -81,25 +116,33 @@ impl<'a> Scope<'a> {
         if (a.space, a.clock) != (b.space, b.clock) {
             refuse!(collections_differ(a.space, a.clock, b.space, b.clock));
         }
+        if let Some((a, b)) = a.crs.zip(b.crs).filter(|(a, b)| a != b) {
+            refuse!(systems_differ(a.as_str(), b.as_str()));
+        }
         Ok(())
+    }
+
+    /// Whether the two are selections of one collection, so that an object in both is one object.
+    fn shares_objects_with(&self, other: &Self) -> bool {
+        self.origin == other.origin && [self, other].iter().any(|it| it.history.selection.is_some())
     }
 
     fn area(&self, region: &Region) -> Result<Area> {
         region.resolve(self.space())
     }
 
-    /// Yields every visible run that may touch `area`, clipped to `span`, in no order.
+    /// Yields every visible run that may touch `target`, clipped to `span`, in no order.
     fn search(
         &self,
         pages: &dyn ReadPages,
-        area: &Area,
+        target: &impl SearchTarget,
         span: Span,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         let count =
             if self.control.progress.is_some() { self.history.sources(span).count() } else { 0 };
         for (done, source) in self.history.sources(span).enumerate() {
-            self.search_in(source, pages, area, found)?;
+            self.search_in(source, pages, target, found)?;
             self.control.reach(done + 1, count)?;
         }
         Ok(())
@@ -109,13 +152,15 @@ impl<'a> Scope<'a> {
         &self,
         source: (Source<'_>, Span),
         pages: &dyn ReadPages,
-        area: &Area,
+        target: &impl SearchTarget,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         let mut entries = Vec::new();
-        self.history.parts(source, pages, area, &mut |part| {
+        self.history.parts(source, pages, target.cover(), &mut |part| {
             self.control.check()?;
-            let window = Cell::new(area.window(&part.node.bounds));
+            let Some(window) = target.window(&part.node.bounds).map(Cell::new) else {
+                return Ok(());
+            };
             self.history.read(
                 pages,
                 &part,

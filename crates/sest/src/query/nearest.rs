@@ -141,7 +141,8 @@ impl<'a> Scope<'a> {
         let builder = || PiecesBuilder::new(self.history.placed);
         let (mut pieces, space) = (builder(), self.space());
         let mut measure = |pieces: PiecesBuilder| {
-            let object = object.filter(|_| other.is_none());
+            let object =
+                object.filter(|_| other.is_none_or(|other| self.shares_objects_with(&other)));
             among.approach(&search, &Target { pieces: pieces.finish(), space, object }, &mut best)
         };
         if let Some(object) = object {
@@ -191,7 +192,8 @@ impl<'a> Scope<'a> {
                 .map(|least| Queued(least, place))
         };
         let (mut queue, mut entries, mut opened) = (BinaryHeap::with_capacity(16), Vec::new(), 0);
-        self.history.root_entries(span, &mut |root| queue.extend(weigh(root, best.bound)));
+        self.history
+            .root_entries(pages, span, &mut |root| queue.extend(weigh(root, best.bound)))?;
         while let Some(Queued(_, place)) = queue.pop().filter(|next| next.0 <= best.bound) {
             self.control.check()?;
             if place.node.is_part() {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use sest_pager::{Meter, ReadPages};
 
-use super::{Position, Rows, Scope};
+use super::{Position, Rows, Scope, SearchTarget};
 use crate::Result;
 use crate::codec::block::{Need, RunFilter};
 use crate::model::{Area, Entry, Object, ObjectSet, Rect, Region, Run, Span, Stage, Tick};
@@ -33,29 +33,54 @@ impl Inside {
 impl<'a> Scope<'a> {
     pub fn slice(self, region: &Region, tick: Tick) -> Result<Rows<'a, Position<'a>>> {
         let (meter, area) = (self.meter(), self.area(region)?);
+        let rows = self.positions(&meter, &area, tick)?;
+        Ok(Rows::complete(meter, rows))
+    }
+
+    /// The objects that are inside the cover of `target`, by id. Some that lie in no zone may be
+    /// left out.
+    #[inline]
+    pub(super) fn positions(
+        &self,
+        pages: &dyn ReadPages,
+        target: &impl SearchTarget,
+        tick: Tick,
+    ) -> Result<Vec<Position<'a>>> {
+        let area = target.cover();
         if self.history.is_on_roads() {
-            let mut hits = Vec::new();
-            self.search_legs(&meter, &area, Span::at(tick), &mut |stage, leg| {
-                self.history.dictionary.load(&meter, leg.object())?;
-                let row = self
-                    .position_in(leg, Some(stage), tick)?
-                    .filter(|row| area.holds(&row.shape.bounds()));
-                hits.extend(row.map(|row| (leg.object(), row)));
-                Ok(())
-            })?;
-            let hits = self.by_id(&meter, &hits, |hit| hit.0)?;
-            return Rows::collected(meter, hits.map(|hit| Ok(hit.1)));
+            return self.positions_on_roads(pages, area, tick);
         }
         let mut hits = Vec::with_capacity(USUAL_HITS);
-        self.search(&meter, &area, Span::at(tick), &mut |run| {
+        self.search(pages, target, Span::at(tick), &mut |run| {
             if let Some(shape) = self.shape_at(run, tick).filter(|shape| area.holds(shape)) {
                 self.history.dictionary.prefetch(run.object());
                 hits.push(Entry::report(run.object(), tick, shape));
             }
             Ok(())
         })?;
-        let hits = self.by_id(&meter, &hits, |hit| hit.object)?;
-        Rows::collected(meter, hits.map(|hit| self.position_row(hit.object, hit.rect)))
+        let mut rows = Vec::with_capacity(hits.len());
+        for hit in self.by_id(pages, &hits, |hit| hit.object)? {
+            rows.push(self.position_row(hit.object, hit.rect)?);
+        }
+        Ok(rows)
+    }
+
+    fn positions_on_roads(
+        &self,
+        pages: &dyn ReadPages,
+        area: &Area,
+        tick: Tick,
+    ) -> Result<Vec<Position<'a>>> {
+        let mut hits = Vec::new();
+        self.search_legs(pages, area, Span::at(tick), &mut |stage, leg| {
+            self.history.dictionary.load(pages, leg.object())?;
+            let row = self.position_in(leg, Some(stage), tick)?;
+            hits.extend(
+                row.filter(|row| area.holds(&row.shape.bounds())).map(|row| (leg.object(), row)),
+            );
+            Ok(())
+        })?;
+        Ok(self.by_id(pages, &hits, |hit| hit.0)?.map(|hit| hit.1).collect())
     }
 
     pub fn position(self, id: &str, tick: Tick) -> Result<Rows<'a, Position<'a>>> {

@@ -22,7 +22,7 @@ impl<'a> Scope<'a> {
     pub fn reports(self, region: &Region, span: Span) -> Result<Rows<'a, Report<'a>>> {
         let (meter, area) = (self.meter(), self.area(region)?);
         let objects = match area.is_everywhere() {
-            true => self.history.dictionary.ranking(&meter)?.0,
+            true => self.history.objects_by_id(&meter)?,
             false => self
                 .by_id(&meter, &self.objects_inside(&meter, &area, span)?, |&object| object)?
                 .collect(),
@@ -34,10 +34,15 @@ impl<'a> Scope<'a> {
         let (meter, area) = (self.meter(), self.area(region)?);
         let mut entries = self.history.all_latest(&meter)?;
         entries.retain(|entry| {
-            entry.is_report() && (self.history.is_on_roads() || area.holds(&entry.rect))
+            let is_inside = self.history.is_on_roads() || area.holds(&entry.rect);
+            entry.is_report() && is_inside && self.history.has(entry.object)
         });
         let entries: Vec<_> = self.by_id(&meter, &entries, |entry| entry.object)?.collect();
-        if self.history.dictionary.columns().is_empty() && !self.history.is_on_roads() {
+        let history = self.history;
+        if history.dictionary.columns().is_empty()
+            && !history.is_on_roads()
+            && !history.has_condition()
+        {
             let rows = entries
                 .iter()
                 .map(|entry| Ok(self.report(self.history.loaded_id(entry.object)?, entry, &[])));
@@ -81,7 +86,9 @@ impl<'a> Scope<'a> {
         area: &Area,
         rows: &mut Vec<Report<'a>>,
     ) -> Result<()> {
-        let (id, entries) = (self.history.loaded_id(run.object())?, run.owned().iter());
+        let (id, keeps_removals) =
+            (self.history.loaded_id(run.object())?, !self.history.has_condition());
+        let entries = run.owned().iter().filter(|entry| keeps_removals || entry.is_report());
         let report = |entry: &Entry| self.report(id, entry, entry.row(run.rows));
         match roads {
             None if area.is_everywhere() => rows.extend(entries.map(report)),

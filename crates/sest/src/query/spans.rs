@@ -1,12 +1,15 @@
 //! Spans that are found in pieces and in no order.
 
-use crate::model::{Area, Object, Rules, Run, Span};
+use crate::model::{Object, Rules, Run, Span, ZoneIndex, ZoneNumber};
 
-/// Each belongs to a key: an object, or a pair of them.
+/// Zones are looked up for so many pieces at a time.
+const PIECES_TO_A_LOOKUP: usize = 16;
+
+/// Each belongs to a key, such as an object or a pair of them.
 pub struct Spans<K>(pub Vec<(K, Span)>);
 
-/// Spans in which objects are inside an area.
-pub type Stays = Spans<Object>;
+/// Spans in which objects are inside zones.
+pub type Stays = Spans<(Object, ZoneNumber)>;
 
 impl<K: Copy + Ord> Spans<K> {
     pub fn new() -> Self {
@@ -39,9 +42,13 @@ impl<K: Copy + Ord> Spans<K> {
 }
 
 impl Stays {
-    pub fn add(&mut self, run: Run<'_>, area: &Area, rules: Rules) {
-        for piece in run.pieces(rules) {
-            area.spans_inside(&piece, &mut |span| self.push(run.object(), span));
+    pub fn add(&mut self, run: Run<'_>, zones: &ZoneIndex, rules: Rules) {
+        for run in run.split(PIECES_TO_A_LOOKUP, rules) {
+            zones.each_near_run(run, rules, |zone, area| {
+                for piece in run.pieces(rules) {
+                    area.spans_inside(&piece, &mut |span| self.push((run.object(), zone), span));
+                }
+            });
         }
     }
 }

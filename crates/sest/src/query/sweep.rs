@@ -232,6 +232,9 @@ impl<'a> Sweep<'a> {
             pieces,
             ranks,
             within_one: self.is_self_join(),
+            shares_objects: self.sides[0]
+                .scope
+                .shares_objects_with(&self.sides[self.sides.len() - 1].scope),
             space: self.sides[0].scope.space(),
             sink,
         }
@@ -243,6 +246,7 @@ struct PieceMatcher<'m, J> {
     pieces: [&'m Pieces; 2],
     ranks: [&'m [u32]; 2],
     within_one: bool,
+    shares_objects: bool,
     space: Space,
     sink: &'m mut J,
 }
@@ -262,6 +266,8 @@ impl<J: PairSink> Matcher<PieceRef, PieceRef> for PieceMatcher<'_, J> {
             sides.reverse();
         }
         let [(first, a), (second, b)] = sides;
-        self.sink.meet(first << 32 | second, Approach { a, b, space: self.space }, span);
+        if !(self.shares_objects && first == second) {
+            self.sink.meet(first << 32 | second, Approach { a, b, space: self.space }, span);
+        }
     }
 }

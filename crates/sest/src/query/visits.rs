@@ -3,12 +3,14 @@
 //! Pages give the spans in no order, so all of an object's must be found before any is returned.
 //! When they outgrow the budget, the later ids are left to another pass.
 
+use std::sync::Arc;
+
 use sest_pager::ReadPages;
 
 use super::spans::{Spans, Stays, until};
 use super::{Rows, Scope, Visit};
 use crate::Result;
-use crate::model::{Area, Object, Region, Span};
+use crate::model::{Object, Region, Span, ZoneIndex, ZoneNumber};
 
 /// The ids after one object's and up to another's; either end may be open.
 #[derive(Clone, Copy, Default)]
@@ -31,21 +33,40 @@ impl<'a> Scope<'a> {
         span: Span,
         min_dwell: u64,
     ) -> Result<Rows<'a, Visit<'a>>> {
-        let (area, mut next) = (self.area(region)?, Some(IdRange::default()));
-        Ok(Rows::lazy(self.meter(), move |pages| {
-            let Some(mut ids) = next else { return Ok(None) };
-            let Spans(stays) = self.stays_of(pages, &area, span, &mut ids)?;
-            next = ids.rest();
-            let long = stays.into_iter().filter(|(_, stay)| stay.ticks() >= min_dwell);
-            let visit = |(object, stay): (Object, Span)| {
-                Ok(Visit {
-                    id: self.history.loaded_id(object)?,
-                    from: stay.first,
-                    until: until(stay, span),
-                })
-            };
-            long.map(visit).collect::<Result<_>>().map(Some)
+        let zones = ZoneIndex::of(self.area(region)?);
+        Ok(self.stays(zones, span, min_dwell, move |stays| {
+            stays.into_iter().map(|((object, _), stay)| self.visit(object, stay, span)).collect()
         }))
+    }
+
+    pub(super) fn visit(&self, object: Object, stay: Span, period: Span) -> Result<Visit<'a>> {
+        Ok(Visit {
+            id: self.history.loaded_id(object)?,
+            from: stay.first,
+            until: until(stay, period),
+        })
+    }
+
+    /// The rows that `rows` makes of each pass's stays. Those are of whole objects, by id, first
+    /// tick and zone.
+    pub(super) fn stays<T>(
+        self,
+        zones: Arc<ZoneIndex>,
+        span: Span,
+        min_dwell: u64,
+        mut rows: impl FnMut(Vec<((Object, ZoneNumber), Span)>) -> Result<Vec<T>> + Send + 'a,
+    ) -> Rows<'a, T> {
+        let mut next = Some(IdRange::default());
+        Rows::lazy(self.meter(), move |pages| {
+            let Some(mut ids) = next else { return Ok(None) };
+            let Spans(mut stays) = self.stays_of(pages, &zones, span, &mut ids)?;
+            next = ids.rest();
+            stays.retain(|(_, stay)| stay.ticks() >= min_dwell);
+            for own in stays.chunk_by_mut(|a, b| a.0.0 == b.0.0) {
+                own.sort_unstable_by_key(|&((_, zone), stay)| (stay.first, zone));
+            }
+            rows(stays).map(Some)
+        })
     }
 
     /// Shortens `ids` and drops the later of `items`, which are by id. Returns the number of items
@@ -70,23 +91,23 @@ impl<'a> Scope<'a> {
         ids.after.is_none_or(after) && !ids.until.is_some_and(after)
     }
 
-    /// The longest stays of the objects in `ids`, by id and time. Shortens `ids` to fit the budget.
+    /// The longest stays of the objects in `ids`, by id. Shortens `ids` to fit the budget.
     fn stays_of(
         &self,
         pages: &dyn ReadPages,
-        area: &Area,
+        zones: &ZoneIndex,
         span: Span,
         ids: &mut IdRange,
     ) -> Result<Stays> {
         let (mut stays, mut limit) = (Stays::new(), self.budget);
-        self.search(pages, area, span, &mut |run| {
+        self.search(pages, zones, span, &mut |run| {
             self.history.dictionary.load(pages, run.object())?;
             if self.is_among(*ids, run.object()) {
-                stays.add(run, area, self.history.placed);
+                stays.add(run, zones, self.history.placed);
             }
             if stays.0.len() > limit {
                 self.arrange(pages, &mut stays)?;
-                limit = self.keep_within_budget(ids, &mut stays.0, |stay| stay.0);
+                limit = self.keep_within_budget(ids, &mut stays.0, |stay| stay.0.0);
             }
             Ok(())
         })?;
@@ -96,7 +117,7 @@ impl<'a> Scope<'a> {
 
     fn arrange(&self, pages: &dyn ReadPages, stays: &mut Stays) -> Result<()> {
         stays.join();
-        let sorted = self.by_id(pages, &stays.0, |stay| stay.0)?.collect();
+        let sorted = self.by_id(pages, &stays.0, |stay| stay.0.0)?.collect();
         stays.0 = sorted;
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::network::Network;
 use super::table::Table;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
 use crate::method::check_settings;
-use crate::model::{Clock, Method, Motion, Settings, ShapeKind, Space, Tuning};
+use crate::model::{Clock, ColumnTypes, Method, Motion, Settings, ShapeKind, Space, Tuning};
 use crate::{Error, Result};
 
 pub type SegmentTable = Table<4>;
@@ -17,6 +17,12 @@ pub type LatestTable = Table<24>;
 const SEGMENTS: u8 = 1;
 const LATEST: u8 = 2;
 const IDS: u8 = 3;
+const TYPES: u8 = 4;
+
+/// The flags that end the settings. Format 1 has only the first.
+const IS_ADJUSTED: u8 = 1;
+const HAS_HOLD: u8 = 2;
+const HAS_CRS: u8 = 4;
 
 /// How many reports and removals there are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,6 +66,7 @@ pub struct Record {
     pub dictionary: Chain,
     /// The ids that have left the dictionary's journal.
     pub ids: IdTree,
+    pub types: ColumnTypes,
     pub head: Chain,
     pub segments: SegmentTable,
     pub latest: LatestTable,
@@ -81,6 +88,7 @@ impl Record {
             dictionary: Chain::EMPTY,
             head: Chain::EMPTY,
             ids: IdTree::default(),
+            types: ColumnTypes::default(),
             segments: Table::default(),
             latest: Table::default(),
             network: Network::EMPTY,
@@ -108,6 +116,7 @@ impl Record {
             (SEGMENTS, self.segments.encode_inline()),
             (LATEST, self.latest.encode_inline()),
             (IDS, self.ids.encode()),
+            (TYPES, self.types.0.clone()),
         ];
         for (tag, section) in sections.iter().filter(|(_, section)| !section.is_empty()) {
             out.push(*tag);
@@ -131,6 +140,7 @@ impl Record {
             dictionary: reader.chain()?,
             head: reader.chain()?,
             ids: IdTree::default(),
+            types: ColumnTypes::default(),
             segments: Table::at(reader.page()?),
             latest: Table::at(reader.page()?),
             network: if settings.shape == ShapeKind::OnRoad {
@@ -145,6 +155,7 @@ impl Record {
                 SEGMENTS => record.segments.decode_inline(section)?,
                 LATEST => record.latest.decode_inline(section)?,
                 IDS => record.ids = IdTree::decode(section)?,
+                TYPES => record.types = ColumnTypes(section.0.to_vec()),
                 _ => return Err(Malformed("a collection's record has an unknown section")),
             }
         }
@@ -153,21 +164,25 @@ impl Record {
 }
 
 pub fn encode_settings(out: &mut Vec<u8>, settings: &Settings) {
-    let Settings { space, clock, shape, motion, method, decimals, max_gap, tuning } = *settings;
+    let Settings { space, clock, shape, motion, method, decimals, max_gap, hold, crs, tuning } =
+        *settings;
     out.extend([space as u8, clock as u8, shape as u8, motion as u8, method as u8]);
     out.push(decimals.unwrap_or(u8::MAX));
     out.put_varint(max_gap.unwrap_or(0));
     let Tuning { log_pages, level, adjusted, density } = tuning;
     let [ls, li] = density.unwrap_or_default();
     [log_pages.unwrap_or(0), ls, li].into_iter().for_each(|value| out.put_varint(value.into()));
-    out.extend([level.unwrap_or(0), adjusted.into()]);
+    let flags = [(adjusted, IS_ADJUSTED), (hold.is_some(), HAS_HOLD), (crs.is_some(), HAS_CRS)];
+    out.extend([level.unwrap_or(0), flags.iter().map(|&(is, flag)| u8::from(is) * flag).sum()]);
+    hold.into_iter().for_each(|hold| out.put_varint(hold));
+    crs.into_iter().for_each(|crs| out.put_counted(crs.as_str().as_bytes()));
 }
 
 pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
     fn choice<T: Copy>(reader: &mut Reader<'_>, all: &[T]) -> Decoded<T> {
         all.get(usize::from(reader.byte()?)).copied().ok_or(Malformed("a setting is unknown"))
     }
-    let settings = Settings {
+    let mut settings = Settings {
         space: choice(reader, Space::ALL)?,
         clock: choice(reader, Clock::ALL)?,
         shape: choice(reader, ShapeKind::ALL)?,
@@ -175,13 +190,24 @@ pub fn decode_settings(reader: &mut Reader<'_>) -> Decoded<Settings> {
         method: choice(reader, Method::ALL)?,
         decimals: Some(reader.byte()?).filter(|&decimals| decimals != u8::MAX),
         max_gap: Some(reader.varint()?).filter(|&gap| gap != 0),
+        hold: None,
+        crs: None,
         tuning: Tuning {
             log_pages: Some(reader.number()?).filter(|&pages| pages != 0),
             density: Some([reader.number()?, reader.number()?]).filter(|&limits| limits != [0; 2]),
             level: Some(reader.byte()?).filter(|&level| level != 0),
-            adjusted: reader.byte()? != 0,
+            adjusted: false,
         },
     };
+    let flags = reader.byte()?;
+    ensure(flags < 2 * HAS_CRS, "a setting is unknown")?;
+    settings.tuning.adjusted = flags & IS_ADJUSTED != 0;
+    settings.hold = (flags & HAS_HOLD != 0).then(|| reader.varint()).transpose()?;
+    if flags & HAS_CRS != 0 {
+        let len = reader.number()?;
+        let crs = reader.text(len)?.parse().map_err(|_| Malformed("a setting is out of range"))?;
+        settings.crs = Some(crs);
+    }
     ensure(check_settings(&settings).is_ok(), "a setting is out of range").map(|()| settings)
 }
 

@@ -1,11 +1,12 @@
 //! The in-memory state of a collection as of one commit.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use sest_pager::{Chain, ReadPages};
 
 use super::catalog::Record;
 use super::dictionary::Dictionary;
+use super::dictionary::journal::Change;
 use super::edit::MergeAhead;
 use super::head::Head;
 use super::latest::{self, LatestReader};
@@ -13,10 +14,11 @@ use super::latest::{self, LatestReader};
 use super::Patch;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
+use super::selection::Selected;
 use crate::codec::{OnPage, ensure};
 use crate::error::refuse;
 use crate::model::road::RoadNumber;
-use crate::model::{Entry, Object, Rules, ShapeKind, Span, Tracks};
+use crate::model::{ColumnTypes, Entry, Object, Rules, ShapeKind, Span, Tracks};
 use crate::{Error, Result, kind};
 
 /// Cheap to copy, and to bring up to a later commit.
@@ -32,6 +34,9 @@ pub struct History {
     pub head: Head,
     /// The merge that is due next, if it is being prepared. Nothing depends on its being here.
     pub merge_ahead: Option<Arc<MergeAhead>>,
+    /// What searches and track readers keep to. Only a query's own copy has one.
+    pub selection: Option<Arc<Selected>>,
+    pub sampled_types: Arc<OnceLock<ColumnTypes>>,
 }
 
 impl History {
@@ -44,6 +49,8 @@ impl History {
             segments: Arc::default(),
             head: Head::default(),
             merge_ahead: None,
+            selection: None,
+            sampled_types: Arc::default(),
             record,
         }
     }
@@ -54,6 +61,7 @@ impl History {
         let known = known.filter(|known| known.record.stamp <= record.stamp);
         record.ids.check_count(pages)?;
         let mut history = Self::empty(record.clone());
+        known.iter().for_each(|known| history.sampled_types = known.sampled_types.clone());
         let (mut dictionary, mut head) = (Chain::EMPTY, Chain::EMPTY);
         if let Some(known) = known.filter(|known| {
             (known.record.dictionary_stamp, known.record.ids)
@@ -92,6 +100,16 @@ impl History {
         segments.sort_by_key(|segment| segment.window);
         self.segments = Arc::new(segments);
         Ok(())
+    }
+
+    /// Changes what is in memory. The journal is the caller's to keep.
+    pub fn change_dictionary(&mut self, change: Change<'_>) -> Result<()> {
+        match change {
+            Change::Assign(_, id) => self.record.numbers_reused |= !id.is_empty(),
+            Change::Column(_) => self.record.types.add_column(self.dictionary.columns().len()),
+            Change::Append(_) | Change::Road(..) => {}
+        }
+        Arc::make_mut(&mut self.dictionary).apply(change).on_page(self.record.dictionary.head())
     }
 
     #[inline]

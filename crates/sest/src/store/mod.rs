@@ -9,10 +9,12 @@
 //! or given *hidden spans*. So segments have no order of precedence: a query searches each, and any
 //! of them can be merged.
 
+mod attributes;
 pub mod catalog;
 pub mod chain;
 pub mod dictionary;
 pub mod edit;
+mod entries;
 pub mod head;
 pub mod head_log;
 mod history;
@@ -25,8 +27,10 @@ mod reader;
 mod roads;
 mod search;
 pub mod segment;
+mod selection;
 pub mod table;
 
+pub use entries::Walk;
 pub use history::History;
 pub use page_cache::PageCache;
 pub use patch::Patch;

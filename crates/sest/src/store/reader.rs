@@ -8,10 +8,11 @@ use super::History;
 use super::head::SlabContent;
 use super::segment::Segment;
 use super::segment::track_page::RowCache;
+use super::selection::Selected;
 use crate::Result;
 use crate::codec::block::TRACK_RUN_REPORTS;
 use crate::method::trails::Trails;
-use crate::model::{Object, Run, Span, Tick, Tracks};
+use crate::model::{Entry, Object, Run, Span, Tick, Tracks};
 
 pub struct TrackReader<'a> {
     history: &'a History,
@@ -23,7 +24,10 @@ pub struct TrackReader<'a> {
     /// The last tick of the run given last.
     reached: Option<Tick>,
     follows_trails: bool,
-    has_opened_head: bool,
+    has_begun: bool,
+    selection: Option<&'a Selected>,
+    /// The ticks that the selection leaves out.
+    holes: Vec<Span>,
 }
 
 enum CursorSource<'a> {
@@ -48,6 +52,11 @@ impl Cursor<'_> {
 
 impl<'a> TrackReader<'a> {
     pub fn new(history: &'a History, object: Object, span: Span) -> Self {
+        Self { selection: history.selection.as_deref(), ..Self::unselected(history, object, span) }
+    }
+
+    /// A reader that ignores any selection.
+    pub fn unselected(history: &'a History, object: Object, span: Span) -> Self {
         Self {
             history,
             object,
@@ -56,7 +65,9 @@ impl<'a> TrackReader<'a> {
             open: Vec::new(),
             reached: None,
             follows_trails: false,
-            has_opened_head: false,
+            has_begun: false,
+            selection: None,
+            holes: Vec::new(),
         }
     }
 
@@ -80,8 +91,8 @@ impl<'a> TrackReader<'a> {
         pages: &dyn ReadPages,
         mut cache: Option<&mut RowCache>,
     ) -> Result<Option<Run<'_>>> {
-        if !std::mem::replace(&mut self.has_opened_head, true) {
-            self.open_head()?;
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.begin(pages, cache.as_deref_mut())?;
         }
         let earliest = loop {
             let earliest = (0..self.open.len()).min_by_key(|&at| self.open[at].front());
@@ -102,8 +113,24 @@ impl<'a> TrackReader<'a> {
         Ok(run)
     }
 
-    fn open_head(&mut self) -> Result<()> {
+    /// The last entry within its span, without attributes.
+    pub fn last_entry(mut self, pages: &dyn ReadPages) -> Result<Option<Entry>> {
+        let mut last = None;
+        while let Some(run) = self.next(pages, None)? {
+            last = run.owned().last().map(|entry| entry.without_row()).or(last);
+        }
+        Ok(last)
+    }
+
+    fn begin(&mut self, pages: &dyn ReadPages, cache: Option<&mut RowCache>) -> Result<()> {
         let history = self.history;
+        if let Some(selection) = self.selection {
+            self.holes = selection.holes(history, pages, (self.object, self.span), cache)?;
+        }
+        if self.holes == [self.span] {
+            self.waiting = &[];
+            return Ok(());
+        }
         for (at, slab) in history.head.slabs_within(self.span) {
             let slab = slab?;
             if slab.run_from(self.object, self.span.first).is_some() {
@@ -121,6 +148,10 @@ impl<'a> TrackReader<'a> {
             return Ok(false);
         };
         self.waiting = rest;
+        let own = segment.window.intersect(self.span);
+        if own.is_none_or(|own| own.without(&self.holes).next().is_none()) {
+            return Ok(true);
+        }
         if let Some(trails) = segment.space.trails().filter(|_| self.follows_trails) {
             self.start(CursorSource::Trail(Some((segment, trails))));
             return Ok(true);
@@ -145,7 +176,9 @@ impl<'a> TrackReader<'a> {
         runs.clear();
         *next = 0;
         let mut keep = |run: Run<'_>| {
-            runs.precedes(&run).then(|| runs.push(run)).ok_or_else(|| history.overlap_error())
+            run.each_outside(&self.holes, rules, |run| {
+                runs.precedes(&run).then(|| runs.push(run)).ok_or_else(|| history.overlap_error())
+            })
         };
         let read = match source {
             CursorSource::Head(at, slab, unread) => unread.take().and_then(|span| {

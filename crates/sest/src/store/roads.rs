@@ -99,6 +99,30 @@ impl<'a> Roads<'a> {
         Ok(())
     }
 
+    /// Where a report lies: on its road's version then or, if the road was closed, the one before.
+    pub fn point_of(&self, report: &Entry) -> Result<Option<Rect>> {
+        Ok(self
+            .get(report.road())?
+            .around(report.time)
+            .map(|line| line.point_at(report.fraction())))
+    }
+
+    /// How far it is along the roads from one report to the next. If they share no vertex, it is
+    /// the straight distance.
+    pub fn way(&self, from: &Entry, to: &Entry) -> Result<f64> {
+        let (first, second) = (self.get(from.road())?, self.get(to.road())?);
+        if from.road() == to.road() {
+            let length = first.around(from.time).map_or(0.0, |line| line.length());
+            return Ok(length * (to.fraction() - from.fraction()).abs());
+        }
+        let lines = first.at(from.time).zip(second.at(from.time));
+        Ok(match lines.and_then(|(a, b)| a.junction(from.fraction(), b, to.fraction())) {
+            Some(junction) => junction.distances.iter().sum(),
+            None => (self.point_of(from)?.zip(self.point_of(to)?))
+                .map_or(0.0, |(a, b)| self.history.record.settings.space.distance(&a, &b)),
+        })
+    }
+
     /// The closest place on a road that is open at `tick` and no farther than `distance`.
     pub fn snap(
         &self,

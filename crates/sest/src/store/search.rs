@@ -7,10 +7,12 @@ use sest_pager::{PageId, ReadPages};
 use super::History;
 use super::Roads;
 use super::segment::Segment;
+use super::selection::IndexCost;
 use crate::Result;
 use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
+use crate::method::time_array::TimeArray;
 use crate::model::{Area, Entry, Rect, Run, Span, Stage};
 
 /// Where runs are.
@@ -26,11 +28,20 @@ pub struct SourceNode<'a> {
     source: Source<'a>,
     /// Its span is cut to the one that was asked about.
     pub node: Node,
+    /// All that the search wants of the source.
+    period: Span,
+    /// It stands for a whole segment, of which only the selected objects' tracks are read.
+    by_tracks: bool,
 }
 
 impl<'a> SourceNode<'a> {
     fn within(source: Source<'a>, node: Node, span: Span) -> Option<Self> {
-        Some(Self { source, node: Node { span: node.span.intersect(span)?, ..node } })
+        Self { source, node, period: span, by_tracks: false }.narrowed(node, span)
+    }
+
+    /// Another node of the same search.
+    fn narrowed(&self, node: Node, span: Span) -> Option<Self> {
+        Some(Self { node: Node { span: node.span.intersect(span)?, ..node }, ..*self })
     }
 
     /// Splits a node that stands for a whole segment into time ranges that each fit in memory. Any
@@ -48,7 +59,7 @@ impl<'a> SourceNode<'a> {
         self.node
             .span
             .cut_at(&mut ticks)
-            .filter_map(|span| Self::within(self.source, self.node, span))
+            .filter_map(|span| self.narrowed(self.node, span))
             .collect()
     }
 
@@ -67,7 +78,7 @@ impl<'a> SourceNode<'a> {
     ) -> Result<()> {
         let (Source::Segment(segment), span) = (self.source, self.node.span) else { return Ok(()) };
         segment.space.tree.children(pages, &self.node, (window, span), &mut |node| {
-            Self::within(self.source, node, span).into_iter().for_each(&mut *found);
+            self.narrowed(node, span).into_iter().for_each(&mut *found);
         })
     }
 }
@@ -85,8 +96,17 @@ impl History {
     }
 
     /// Yields the root entries of every source within `span`.
-    pub fn root_entries<'a>(&'a self, span: Span, found: &mut impl FnMut(SourceNode<'a>)) {
+    pub fn root_entries<'a>(
+        &'a self,
+        pages: &dyn ReadPages,
+        span: Span,
+        found: &mut impl FnMut(SourceNode<'a>),
+    ) -> Result<()> {
         for (source, span) in self.sources(span) {
+            if let Some(tracks) = self.cheaper_tracks(pages, (source, span), IndexCost::Nearest)? {
+                found(tracks);
+                continue;
+            }
             let mut emit =
                 |node| SourceNode::within(source, node, span).into_iter().for_each(&mut *found);
             match source {
@@ -96,10 +116,61 @@ impl History {
                 _ => self.whole(span).into_iter().for_each(&mut emit),
             }
         }
+        Ok(())
+    }
+
+    /// The tracks of a segment as one part, if a selection makes them cheaper than its index.
+    fn cheaper_tracks<'a>(
+        &self,
+        pages: &dyn ReadPages,
+        (source, span): (Source<'a>, Span),
+        cost: IndexCost,
+    ) -> Result<Option<SourceNode<'a>>> {
+        let (Some(selection), Source::Segment(segment)) = (&self.selection, source) else {
+            return Ok(None);
+        };
+        let bounds = if self.is_on_roads() { self.record.network.extent } else { segment.bounds };
+        let node = Node::part(bounds, span, PageId::HEADER);
+        let is_cheaper = bounds != Rect::NOWHERE
+            && selection.prefers_tracks((self, pages), (segment, span), cost)?;
+        Ok(is_cheaper.then_some(SourceNode { source, node, period: span, by_tracks: true }))
     }
 
     /// Yields the parts of a source that may touch `area` during `span`.
+    #[inline]
     pub fn parts<'a>(
+        &self,
+        source: (Source<'a>, Span),
+        pages: &dyn ReadPages,
+        area: &Area,
+        found: &mut impl FnMut(SourceNode<'a>) -> Result<()>,
+    ) -> Result<()> {
+        match self.selection {
+            None => self.index_parts(source, pages, area, found),
+            Some(_) => self.cheapest_parts(source, pages, area)?.into_iter().try_for_each(found),
+        }
+    }
+
+    fn cheapest_parts<'a>(
+        &self,
+        source: (Source<'a>, Span),
+        pages: &dyn ReadPages,
+        area: &Area,
+    ) -> Result<Vec<SourceNode<'a>>> {
+        let mut parts = Vec::new();
+        self.index_parts(source, pages, area, &mut |part| {
+            parts.push(part);
+            Ok(())
+        })?;
+        let cost = match &parts[..] {
+            [whole] if self.is_on_roads() => IndexCost::Share(area.share_of(&whole.node.bounds)),
+            parts => IndexCost::Pages(parts.len()),
+        };
+        Ok(self.cheaper_tracks(pages, source, cost)?.map_or(parts, |tracks| vec![tracks]))
+    }
+
+    /// Those of its index, whatever the selection.
+    pub fn index_parts<'a>(
         &self,
         (source, span): (Source<'a>, Span),
         pages: &dyn ReadPages,
@@ -134,16 +205,46 @@ impl History {
         let (roads, span, rules) = (Roads::new(self, pages), part.node.span, self.rules);
         let cuts = roads.cuts(window, span)?;
         let mut place = |run: Run<'_>| roads.place(run, cuts.as_ref(), found);
-        match part.source {
+        self.selected(pages, part, &mut place, |found| match part.source {
             Source::Head => {
-                self.head.search(RunFilter::runs(&Rect::EVERYWHERE.into(), span, rules), &mut place)
+                self.head.search(RunFilter::runs(&Rect::EVERYWHERE.into(), span, rules), found)
             }
             Source::Segment(segment) => {
                 segment.read_roads(&roads.pages, cuts.as_ref(), span, &mut |run| {
-                    self.head.each_unclaimed(0, run, rules, &mut place)
+                    self.head.each_unclaimed(0, run, rules, found)
                 })
             }
+        })
+    }
+
+    /// Yields what is selected of a part's stored runs, which `search` finds by its index.
+    #[inline]
+    fn selected(
+        &self,
+        pages: &dyn ReadPages,
+        part: &SourceNode<'_>,
+        found: &mut RunSink<'_>,
+        search: impl FnOnce(&mut RunSink<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(selection) = &self.selection else { return search(found) };
+        let mut filter = |run: Run<'_>| selection.filter((self, pages), part.period, run, found);
+        match part.source {
+            Source::Segment(segment) if part.by_tracks => {
+                selection.read_tracks((self, pages), (segment, part.node.span), &mut filter)
+            }
+            _ => search(&mut filter),
         }
+    }
+
+    /// The time array of a single log that holds all of `span` just as queries see it, under step
+    /// motion, if there is one.
+    pub fn sole_log(&self, span: Span) -> Option<TimeArray> {
+        let mut sources = self.sources(span);
+        let (Some((Source::Segment(segment), own)), None) = (sources.next(), sources.next()) else {
+            return None;
+        };
+        let is_whole = own == span && segment.hidden.count() == 0 && self.selection.is_none();
+        segment.space.time_array().filter(|_| is_whole && !self.placed.linear)
     }
 
     /// The filter for all runs of a part that may touch `window`.
@@ -165,7 +266,8 @@ impl History {
         if self.is_on_roads() {
             return self.read_legs(pages, part, &wanted.window.get(), &mut |_, leg| found(leg));
         }
-        match part.source {
+        let wanted = if self.has_condition() { wanted.despite_holes() } else { wanted };
+        self.selected(pages, part, found, |found| match part.source {
             Source::Head => self.head.search(wanted, found),
             Source::Segment(segment) if self.head.overlaps(wanted.span) => {
                 segment.read_part(pages, &part.node, wanted.despite_holes(), entries, &mut |run| {
@@ -175,6 +277,6 @@ impl History {
             Source::Segment(segment) => {
                 segment.read_part(pages, &part.node, wanted, entries, found)
             }
-        }
+        })
     }
 }

@@ -1,9 +1,9 @@
 //! The flags that say how to read files, and what to make of them.
 
 use clap::Args;
-use sest::{Clock, Motion, Settings, Space};
+use sest::{Clock, Crs, Motion, Settings, Space};
 use sest_formats::time::{DateOrder, Duration, TimeUnit};
-use sest_formats::{ImportOptions, Keep, ShapeColumns};
+use sest_formats::{ImportOptions, Keep, ShapeColumns, crs};
 
 use crate::args::{MethodArgs, ZoneArgs, list, one_of};
 use crate::failure;
@@ -96,7 +96,7 @@ struct ReadingFlags {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Settings (fixed when the collection is made)")]
+#[command(next_help_heading = "Settings (of a new collection; `sest compact` changes some later)")]
 pub struct SettingFlags {
     /// By default geographic if the columns are named like longitude and latitude
     #[arg(long, value_parser = one_of(Space::ALL))]
@@ -107,9 +107,15 @@ pub struct SettingFlags {
     /// Between two reports, stay put (the default) or move in a straight line
     #[arg(long, value_parser = one_of(Motion::ALL))]
     motion: Option<Motion>,
-    /// How long a report stays valid: 90s, 10m, 6h, 2d, or a number of ticks [default: for ever]
+    /// The longest silence across which two reports are joined: 90s, 10m, 6h, 2d, or a number of ticks [default: any]
     #[arg(long, value_name = "D")]
     max_gap: Option<Duration>,
+    /// How long a report stays valid if it is not joined to a next one; 0 is its own instant [default: the max gap]
+    #[arg(long, value_name = "D")]
+    hold: Option<Duration>,
+    /// The reference system of the coordinates, such as EPSG:32631. Data and regions in another are refused
+    #[arg(long, value_name = "NAME")]
+    crs: Option<Crs>,
     /// Round coordinates, for a smaller file [default: keep every bit]
     #[arg(long, value_name = "0..12", value_parser = clap::value_parser!(u8).range(..=12))]
     decimals: Option<u8>,
@@ -121,12 +127,16 @@ pub struct SettingFlags {
 impl SettingFlags {
     /// `settings`, with each one that is given in its place.
     pub fn applied_to(&self, mut settings: Settings) -> failure::Result<Settings> {
+        settings = self.crs.map_or(settings, |named| crs::applied(settings, named));
         settings.space = self.space.unwrap_or(settings.space);
         settings.clock = self.clock.unwrap_or(settings.clock);
         settings.motion = self.motion.unwrap_or(settings.motion);
         settings.decimals = self.decimals.or(settings.decimals);
-        let gap = self.max_gap.as_ref().map(|gap| gap.ticks(settings.clock)).transpose()?;
-        settings.max_gap = gap.or(settings.max_gap);
+        let ticks = |given: &Option<Duration>| {
+            given.as_ref().map(|it| it.ticks(settings.clock)).transpose()
+        };
+        (settings.max_gap, settings.hold) =
+            (ticks(&self.max_gap)?.or(settings.max_gap), ticks(&self.hold)?.or(settings.hold));
         Ok(settings)
     }
 }
@@ -171,6 +181,8 @@ impl Flags {
         options.clock = settings.clock;
         options.motion = settings.motion;
         options.max_gap = settings.max_gap;
+        options.hold = settings.hold;
+        options.crs = settings.crs;
         options.decimals = settings.decimals;
         options.method = method.method;
         options.tuning = method.tuning()?;

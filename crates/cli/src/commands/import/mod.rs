@@ -25,7 +25,7 @@ use crate::output::Destination;
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
-  sest import harbour.sest ships.csv
+  sest import harbour.sest ships.csv --motion linear --max-gap 10m --hold 0
   sest import buses.sest mon.csv tue.csv --motion linear --max-gap 5m --timezone Europe/London
   sest import boats.sest log.csv --id Boat --time When --x East --y North --keep none
   sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h
@@ -60,8 +60,9 @@ impl Import {
                 .on_progress(|progress| report::show(watch.bar, progress));
             Ok((import.run(transaction, &name, inputs)?, name))
         };
-        write_or_make(&target.database, page_size, work, |(summary, name)| {
-            report::summarise(&summary, &name)
+        write_or_make(&target.database, page_size, work, |(summary, name), database| {
+            report::summarise(&summary, &name);
+            report::warn_of_silence(database, &name);
         })
     }
 }
@@ -78,7 +79,7 @@ pub fn write_or_make<T>(
     args: &DatabaseArgs,
     page_size: Option<u32>,
     work: impl FnOnce(&mut WriteTransaction, Watch<'_>) -> Result<T>,
-    tell: impl FnOnce(T),
+    tell: impl FnOnce(T, &Database),
 ) -> Result<()> {
     let is_new = args.path.symlink_metadata().is_err();
     // Waiting for another writer may simply be killed. Making a file may not.
@@ -90,8 +91,9 @@ pub fn write_or_make<T>(
             work(transaction, Watch { cancel: interrupt.cancel(), bar: &bar })
         })
     };
-    let outcome = open(args, page_size)
-        .and_then(|database| args.measure(database, |database| write(database).map(tell)));
+    let outcome = open(args, page_size).and_then(|database| {
+        args.measure(database, |database| write(database).map(|done| tell(done, database)))
+    });
     outcome.inspect_err(|_| tidy_up(&args.path, is_new))
 }
 

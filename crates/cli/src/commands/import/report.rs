@@ -1,9 +1,9 @@
 //! What an import says while it runs, and when it is done.
 
 use indicatif::ProgressBar;
-use sest::Settings;
+use sest::{Database, Settings};
 use sest_formats::text::{quoted, thousands};
-use sest_formats::{FileSummary, Preview, Progress, Summary};
+use sest_formats::{FileSummary, Preview, Progress, Summary, silence_note};
 
 use crate::console::{self, count, say};
 
@@ -32,6 +32,14 @@ pub fn summarise(summary: &Summary, collection: &str) {
             count(summary.added, "new report"),
             thousands(replaced)
         )),
+    }
+}
+
+/// All is committed by now, so a failure to read it back only costs the advice.
+pub fn warn_of_silence(database: &Database, name: &str) {
+    let collection = database.begin_read().and_then(|transaction| transaction.collection(name));
+    if let Some(note) = collection.ok().and_then(|it| silence_note(&it).ok().flatten()) {
+        say(format_args!("Note: {note}."));
     }
 }
 

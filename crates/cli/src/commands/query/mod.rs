@@ -11,6 +11,7 @@ use std::time::Instant;
 
 use clap::Args;
 use sest::Stats;
+use sest_formats::Format;
 use sest_formats::text::quoted;
 use sest_questions::{Arguments, Merge, Question};
 use sest_view::Map;
@@ -46,11 +47,21 @@ struct Common {
 
 pub struct Answer {
     pub rows: u64,
+    is_cut: bool,
     pub cost: Cost,
     /// Why it may be empty, if someone is looking.
     hints: Vec<String>,
 }
 
+struct Written {
+    rows: u64,
+    /// There are more, which a terminal was spared.
+    is_cut: bool,
+    stats: Stats,
+}
+
+/// A terminal gets so many rows, unless a limit or a format is asked for.
+const TERMINAL_ROWS: u64 = 200;
 /// A short answer is printed as it comes.
 const ROWS_ON_ONE_THREAD: u64 = 4096;
 
@@ -71,6 +82,9 @@ impl<P> Query<P> {
         let rows = console::count(answer.rows, "row");
         match file {
             Some(file) => console::say(format_args!("Wrote {rows} to {}.", file.display())),
+            None if answer.is_cut => console::say(format_args!(
+                "These are the first {rows}. For more, say --limit N or --output FILE, or pipe the answer."
+            )),
             None if is_terminal => console::say(rows),
             None => {}
         }
@@ -94,19 +108,20 @@ impl<P> Query<P> {
         let collection = if is_a_map { collection.traced() } else { collection };
 
         let start = Instant::now();
-        let query = self.question.prepare(&self.arguments, &collection, partners.as_ref())?;
+        let request =
+            self.question.request(self.arguments.clone(), &collection, partners.as_ref())?;
+        let query = request.query()?;
         let focus = query.focus().clone();
         if let Some(id) = focus.subject.as_deref().filter(|id| !collection.contains(id)) {
             console::say(format_args!("There is no object {} in this collection.", quoted(id)));
         }
         let write = if is_a_map { Self::draw } else { Self::list };
-        let (rows, stats) = write(self, query, destination, bar)?;
-        let opened = partners.iter().chain([&collection]);
-        let open_pages_read = opened.map(|it| it.open_stats().pages_read()).sum();
+        let Written { rows, is_cut, stats } = write(self, query, destination, bar)?;
+        let open_pages_read = request.collections().map(|it| it.open_stats().pages_read()).sum();
         let cost = Cost { stats, elapsed: start.elapsed(), open_pages_read };
         let hints = (rows == 0 && io::stderr().is_terminal())
             .then(|| hints::why_empty(&collection, &focus.regions, focus.period));
-        Ok(Answer { rows, cost, hints: hints.transpose()?.unwrap_or_default() })
+        Ok(Answer { rows, is_cut, cost, hints: hints.transpose()?.unwrap_or_default() })
     }
 
     fn limit(&self, query: &Prepared<'_>) -> Result<usize> {
@@ -116,28 +131,21 @@ impl<P> Query<P> {
         Ok(self.common.limit.unwrap_or(usize::MAX))
     }
 
-    fn draw(
-        &self,
-        query: Prepared<'_>,
-        to: Destination<'_>,
-        bar: Option<Bar>,
-    ) -> Result<(u64, Stats)> {
+    fn draw(&self, query: Prepared<'_>, to: Destination<'_>, bar: Option<Bar>) -> Result<Written> {
         let (title, limit) = (self.common.source.title(query.collection()), self.limit(&query)?);
         let name = self.question.command.split(' ').next().unwrap_or_default();
         let page = Map::of_query(name, query, limit)?.title(title).draw()?;
         drop(bar);
         to.write_text(|out| Ok(out.write_all(page.html.as_bytes())?))?;
         page.notes.iter().for_each(console::say);
-        Ok((page.rows, page.stats))
+        Ok(Written { rows: page.rows, is_cut: false, stats: page.stats })
     }
 
-    fn list(
-        &self,
-        query: Prepared<'_>,
-        to: Destination<'_>,
-        bar: Option<Bar>,
-    ) -> Result<(u64, Stats)> {
-        let (schema, limit) = (query.schema().clone(), self.limit(&query)? as u64);
+    fn list(&self, query: Prepared<'_>, to: Destination<'_>, bar: Option<Bar>) -> Result<Written> {
+        let query = if to.asked_format() == Some(Format::Parquet) { query.typed()? } else { query };
+        let cuts = to.is_terminal() && to.asked_format().is_none() && self.common.limit.is_none();
+        let limit = if cuts { TERMINAL_ROWS } else { self.limit(&query)? as u64 };
+        let (schema, to) = (query.schema().clone(), to.in_zone(self.arguments.zone()?));
         let mut answer = query.run()?;
         // Rows may reach the terminal through a pipe too, so only beside a file does the bar stay.
         let stays = bar.is_some() && (to.file().is_some() || is_stdout_a_file());
@@ -153,7 +161,8 @@ impl<P> Query<P> {
                 writer.write_cells(cells)?;
                 written += 1;
             }
-            Ok((written, answer.stats()))
+            let is_cut = cuts && written == limit && answer.next_row()?.is_some();
+            Ok(Written { rows: written, is_cut, stats: answer.stats() })
         })
     }
 }

@@ -34,7 +34,7 @@ fn questions<P: Parent>() -> impl Iterator<Item = (&'static str, &'static Questi
 }
 
 fn subcommand((word, question): (&'static str, &Question)) -> Command {
-    let command = add_flags(Command::new(word), question.groups);
+    let command = add_flags(Command::new(word), &question.groups());
     let command =
         if question.takes_partners { PartnerArgs::augment_args(command) } else { command };
     Common::augment_args(command).about(question.summary).after_help(question.examples)
@@ -62,7 +62,7 @@ impl<P: Parent> FromArgMatches for Query<P> {
         let partners = question.takes_partners.then(|| PartnerArgs::from_arg_matches(matches));
         Ok(Self {
             question,
-            arguments: read_flags(matches, question.groups),
+            arguments: read_flags(matches, &question.groups()),
             partners: partners.transpose()?.unwrap_or_default(),
             common: Common::from_arg_matches(matches)?,
             parent: PhantomData,

@@ -14,7 +14,7 @@ mod scan;
 mod track;
 mod value;
 
-use self::feature::{Feature, is_feature, space_of};
+use self::feature::{Feature, is_feature};
 pub(super) use self::flatten::flatten;
 use self::records::{Candidate, Found, Records};
 use self::track::Track;
@@ -119,7 +119,7 @@ impl JsonFile<'_> {
         let Self { records, rows, .. } = self;
         self.count += 1;
         if let Some(crs) = records.crs.take() {
-            rows.declared.space = Json::parse(&crs).ok().and_then(space_of);
+            Json::parse(&crs).into_iter().for_each(|member| rows.declared.read_crs(member));
         }
         if let Some(stamp) = records.stamp.take() {
             rows.declared.stamp = stamp::read(&stamp);

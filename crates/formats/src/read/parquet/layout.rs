@@ -6,10 +6,11 @@ use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::ColumnDescriptor;
 use serde_json::Value;
+use sest::Crs;
 use sest::Space;
 
 use super::column::Meaning;
-use crate::geometry::space_of_crs;
+use crate::crs;
 use crate::read::{Declared, column_name};
 use crate::stamp;
 use crate::write::shape_names;
@@ -58,7 +59,7 @@ impl Layout {
                 _ => meaning,
             };
             if is_primary || geo.is_null() && meaning == Meaning::Wkb {
-                layout.declared.space = space(about, column);
+                (layout.declared.space, layout.declared.crs) = system(about, column);
                 layout.declared.geometry = (meaning == Meaning::Wkb).then_some(layout.names.len());
             }
             layout.leaves.push((leaf, meaning));
@@ -82,20 +83,23 @@ fn is_covering(geo: &Value, root: &str) -> bool {
 }
 
 /// No `crs` means longitude and latitude, and a null one that nobody knows.
-fn space(about: &Value, column: &ColumnDescriptor) -> Option<Space> {
+fn system(about: &Value, column: &ColumnDescriptor) -> (Option<Space>, Option<Crs>) {
     let own = match column.logical_type_ref() {
         Some(LogicalType::Geometry(geometry)) if about.is_null() => geometry.crs.as_deref(),
         _ => None,
     };
     let own = own.map(|crs| serde_json::from_str(crs).unwrap_or_else(|_| Value::from(crs)));
     match own.as_ref().or(about.get("crs")) {
-        None => Some(Space::Geographic),
-        Some(Value::Null) => None,
-        Some(Value::String(name)) => Some(space_of_crs(name)),
+        None => (Some(Space::Geographic), None),
+        Some(Value::Null) => (None, None),
+        Some(Value::String(name)) => (Some(crs::space_of(name)), name.parse().ok()),
         Some(projjson) => {
             let parts = [projjson, &projjson["source_crs"], &projjson["components"][0]];
             let is_geographic = parts.iter().any(|crs| crs["type"] == "GeographicCRS");
-            Some(if is_geographic { Space::Geographic } else { Space::Planar })
+            match is_geographic {
+                true => (Some(Space::Geographic), crs::degrees()),
+                false => (Some(Space::Planar), crs::of_projjson(projjson)),
+            }
         }
     }
 }

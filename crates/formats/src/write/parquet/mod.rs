@@ -16,7 +16,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::Type;
 use serde_json::{Map, Value, json};
-use sest::{Clock, Rect, Shape, Space};
+use sest::{Clock, Rect, Settings, Shape, Space, ValueType};
 use tempfile::SpooledTempFile;
 
 use self::column::{Column, Kind};
@@ -46,6 +46,9 @@ impl Parquet {
     pub fn new(schema: &Schema) -> Self {
         let mut columns: Vec<_> = schema.names().iter().map(|name| Column::new(name)).collect();
         columns[schema.shape.clone()].iter_mut().for_each(|column| column.expect(Kind::Float));
+        for (column, (kind, _)) in columns.iter_mut().zip(&schema.traits) {
+            kind.iter().for_each(|kind| column.expect(kind_of(*kind)));
+        }
         if schema.of_reports_with().is_some() {
             columns[1].expect(time_kind(schema));
         }
@@ -130,7 +133,7 @@ impl Parquet {
             self.all().filter_map(|it| Some((it.name.clone(), it.mixture()?.into()))).collect();
         let geo = self.geometry.as_ref().zip(schema.settings);
         let metadata = [
-            ("geo", geo.map(|(geometry, settings)| geometry.metadata(settings.space))),
+            ("geo", geo.map(|(geometry, settings)| geometry.metadata(settings))),
             (stamp::KEY, schema.of_reports_with().map(stamp::write)),
             (stamp::MIXED_COLUMNS, (!mixed.is_empty()).then(|| Value::from(mixed).to_string())),
         ];
@@ -141,6 +144,15 @@ impl Parquet {
                 metadata.map(|(key, value)| KeyValue::new(key.to_owned(), value)).collect(),
             ));
         SerializedFileWriter::new(Vec::new(), Arc::new(fields), Arc::new(properties.build()))
+    }
+}
+
+fn kind_of(kind: ValueType) -> Kind {
+    match kind {
+        ValueType::Bool => Kind::Bool,
+        ValueType::Int => Kind::Int,
+        ValueType::Float => Kind::Float,
+        _ => Kind::Text,
     }
 }
 
@@ -161,15 +173,16 @@ impl Geometry {
         self.bounds = Some(self.bounds.map_or(rect, |bounds| geometry::union(bounds, rect)));
     }
 
-    /// No `crs` means longitude and latitude, and a null one that it is unknown.
-    fn metadata(&self, space: Space) -> String {
+    /// No `crs` means longitude and latitude, and a null one that it is unknown. Full PROJJSON would
+    /// take a database of systems, so a known one is given by its name, which readers resolve.
+    fn metadata(&self, Settings { space, crs, .. }: Settings) -> String {
         let types: Vec<_> = self.types.iter().collect();
         let mut about = json!({"encoding": "WKB", "geometry_types": types});
         if let Some(Rect { xmin, ymin, xmax, ymax }) = self.bounds {
             about["bbox"] = json!([xmin, ymin, xmax, ymax]);
         }
         if space != Space::Geographic {
-            about["crs"] = Value::Null;
+            about["crs"] = crs.map_or(Value::Null, |crs| crs.as_str().into());
         }
         let name = &self.column.name;
         json!({"version": "1.1.0", "primary_column": name, "columns": {name: about}}).to_string()

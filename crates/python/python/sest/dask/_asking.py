@@ -51,13 +51,15 @@ class Sharding:
     rank: str | None
     k: int | None
     has_attributes: bool
+    attributes: list[tuple[str, str, str, bool]]
 
 
 def ask(question: Question, own: Version, other: Version | None) -> dd.DataFrame:
     """Arguments that make no sense are refused here, before anything is scheduled."""
-    question = replace(question, expects_removals=own.manifest.removals > 0)
-    with own.shard(0) as shard:
-        fields = _sest.sharding(shard._source, question)
+    attributes = list(own.manifest.attributes), list((other or own).manifest.attributes)
+    question = replace(question, expects_removals=own.manifest.removals > 0, expected_attributes=attributes)
+    with own.shard(0) as shard, other.shard(0) if other else nullcontext() as partners:
+        fields = _sest.sharding(shard._source, question, partners and partners._source)
     empty = sest.Table(fields.pop("empty"))
     plan = Plan(question, sharding := Sharding(**fields), own, other)
     meta, label = plan.conformed(empty), f"sest-{question.name}"
@@ -84,6 +86,8 @@ class Plan:
         match self.sharding.shards:
             case "SubjectWithEach":
                 pairs = product(home, partners)
+            case "OrderedPairs":
+                pairs = product(shards, partners)
             case "Pairs":
                 pairs = product(shards, partners) if self.other else combinations_with_replacement(shards, 2)
             case alone:
@@ -96,27 +100,30 @@ class Plan:
         with self.own.shard(shard) as own, partners as other:
             if other is None or self.other or self.sharding.shards != "Pairs":
                 return self.conformed(own._ask(self.question, other))
-            return _smaller_first(self._pairs_across(own, other), *self.sharding.ids)
+            return _smaller_first(self._pairs_across(own, other), self.sharding)
 
     def _pairs_across(self, own: sest.Collection, other: sest.Collection) -> pd.DataFrame:
         """Ties go by the smaller id, which may be in either shard. If one straddles the `k`th place, both are asked."""
         rank, k = self.sharding.rank, self.sharding.k
         if not (rank and k):
-            return own._ask(self.question, other).to_pandas()
+            return self.conformed(own._ask(self.question, other))
         one_more = replace(self.question, arguments=self.question.arguments | {"k": [str(k + 1)]})
-        found = own._ask(one_more, other).to_pandas()
+        found = self.conformed(own._ask(one_more, other))
         if len(found) <= k or found[rank].iloc[k] > found[rank].iloc[k - 1]:
             return found
-        both = pd.concat([found, other._ask(self.question, own).to_pandas()], ignore_index=True)
-        return _smaller_first(both, *self.sharding.ids).drop_duplicates(self.sharding.ids)
+        both = pd.concat([found, self.conformed(other._ask(self.question, own))], ignore_index=True)
+        return _smaller_first(both, self.sharding).drop_duplicates(self.sharding.ids)
 
     def conformed(self, answer: sest.Table) -> pd.DataFrame:
-        """With the attributes that the whole dataset has, though this shard may lack some."""
-        table, attributes = answer.to_arrow(), self.own.manifest.attributes if self.sharding.has_attributes else {}
-        fixed = table.drop_columns([name for name in attributes if name in table.column_names])
-        for name, kind in attributes.items():
-            values = table[name] if name in table.column_names else pa.nulls(len(table))
-            fixed = fixed.append_column(name, values.cast(ARROW_TYPES.get(kind, kind)))
+        """With the attributes in the order and of the types that the whole dataset has."""
+        table, kinds = answer.to_arrow(), [it.manifest.attributes for it in (self.own, self.other or self.own)]
+        attributes = {
+            column: kinds[is_of_partners].get(name) for column, name, _, is_of_partners in self.sharding.attributes
+        }
+        fixed = table.drop_columns(list(attributes))
+        for column in self.own.manifest.attributes if self.sharding.has_attributes else attributes:
+            kind = attributes[column] or "null"
+            fixed = fixed.append_column(column, table[column].cast(ARROW_TYPES.get(kind, kind)))
         return as_pandas(fixed)
 
 
@@ -132,9 +139,12 @@ def _ranks(*columns: "pd.Series[str]") -> list[Any]:
     return np.split(ranks[codes], len(columns))
 
 
-def _smaller_first(pairs: pd.DataFrame, a: str, b: str) -> pd.DataFrame:
-    is_in_order = np.less(*_ranks(pairs[a], pairs[b]))
-    return pairs.assign(**{a: pairs[a].where(is_in_order, pairs[b]), b: pairs[b].where(is_in_order, pairs[a])})
+def _smaller_first(pairs: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
+    """Each id takes its attributes along."""
+    is_in_order = np.less(*_ranks(*(pairs[side] for side in sharding.ids)))
+    a, b = ([side, *(column for column, _, of, _ in sharding.attributes if of == side)] for side in sharding.ids)
+    swapped = zip(a + b, b + a, strict=True)
+    return pairs.assign(**{own: pairs[own].where(is_in_order, pairs[other]) for own, other in swapped})
 
 
 def _best(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:

@@ -137,9 +137,9 @@ def _require_free(folder: Path) -> None:
 
 
 def _settings(info: sest.Info) -> Options:
-    gap = duration_text(info.max_gap) if isinstance(info.max_gap, timedelta) else info.max_gap
+    gap, hold = (duration_text(it) if isinstance(it, timedelta) else it for it in (info.max_gap, info.hold))
     names = ["space", "clock", "shape", "motion", "decimals", "method"]
-    return {name: getattr(info, name) for name in names} | {"max_gap": gap}
+    return {name: getattr(info, name) for name in names} | {"max_gap": gap, "hold": hold, "crs": info.crs}
 
 
 def _counts(database: sest.Database) -> Counts:

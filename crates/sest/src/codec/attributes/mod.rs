@@ -35,8 +35,17 @@ fn owned_rows<'a>(runs: &'a [Run<'a>]) -> impl Iterator<Item = Option<&'a [u8]>>
 /// Appends nothing if no entry has attributes. An entry that its run does not own is given the
 /// row before it, which costs nothing.
 pub fn encode(out: &mut Vec<u8>, runs: &[Run<'_>], effort: Effort) {
+    encode_rows(out, owned_rows(runs), effort);
+}
+
+/// `None` stands for any row.
+pub fn encode_rows<'a>(
+    out: &mut Vec<u8>,
+    rows: impl Iterator<Item = Option<&'a [u8]>>,
+    effort: Effort,
+) {
     let (mut columns, mut texts) = (BTreeMap::<u16, Cells>::new(), TextWriter::default());
-    let (mut rows, mut start) = (owned_rows(runs).peekable(), 0);
+    let (mut rows, mut start) = (rows.peekable(), 0);
     while let Some(first) = rows.next() {
         let (first, mut end) = (first.unwrap_or_default(), start + 1);
         while rows.next_if(|row| row.is_none_or(|row| row == first)).is_some() {
@@ -91,6 +100,12 @@ impl AttributeRows {
         Ok(rows)
     }
 
+    /// The row at a place; empty past the end.
+    #[inline]
+    pub fn get(&self, at: usize) -> &[u8] {
+        self.starts.get(at).map_or(&[], |&start| row::stored(&self.store, start))
+    }
+
     pub(super) fn check_row(row: &[u8]) -> Decoded<()> {
         ensure(row.len() <= limits::ATTRIBUTE_BYTES, "a report's attributes are too large")
     }
@@ -103,6 +118,10 @@ pub fn decode(bytes: &[u8], block: &Block<'_>) -> Decoded<AttributeRows> {
     if block.is_of_format_1() {
         return format1::attributes(bytes, count);
     }
+    decode_rows(bytes, count)
+}
+
+pub fn decode_rows(bytes: &[u8], count: usize) -> Decoded<AttributeRows> {
     let reader = &mut Reader(bytes);
     let (texts, mut columns, mut first_text) = (Texts::decode(reader)?, Vec::new(), 0);
     for _ in 0..reader.at_most(limits::COLUMNS)? {

@@ -89,7 +89,7 @@ impl<'a> Block<'a> {
     /// Rules under which any block can be read whole, for when its own are not known.
     pub fn widest_rules(&self) -> Rules {
         let rectangles = coordinates(self.flags) == 4;
-        Rules { linear: true, geographic: false, rectangles, max_gap: None }
+        Rules { linear: true, rectangles, ..Rules::PLAIN }
     }
 
     pub fn is_of_format_1(&self) -> bool {

@@ -98,19 +98,7 @@ impl<'a> Scope<'a> {
     /// About how many reports a search would meet, if they are spread evenly; at least a page's.
     /// `head` is the head's weight and bounds.
     fn weight_in(&self, area: &Area, span: Span, head: (u64, Rect)) -> f64 {
-        let share = |bounds: Rect| {
-            let along =
-                |low: f64, high: f64, whole: f64| ((high - low) / whole).clamp(0.0, 1.0).min(1.0);
-            let part = |rect: &Rect| {
-                along(rect.xmin.max(bounds.xmin), rect.xmax.min(bounds.xmax), bounds.width())
-                    * along(
-                        rect.ymin.max(bounds.ymin),
-                        rect.ymax.min(bounds.ymax),
-                        bounds.ymax - bounds.ymin,
-                    )
-            };
-            area.boxes().iter().map(part).sum::<f64>()
-        };
+        let share = |bounds: Rect| area.share_of(&bounds);
         let weight = |(source, span)| match source {
             Source::Segment(segment) if self.history.is_on_roads() => {
                 segment.weight_within(span) as f64 * share(self.history.record.network.extent)

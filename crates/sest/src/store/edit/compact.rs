@@ -9,28 +9,45 @@ use super::Editor;
 use super::dormant::split_tails;
 use super::merge::windows_starting;
 use crate::codec::Fit;
-use crate::model::{Entry, Object, Run, Span, Tick, Tracks};
+use crate::model::{Entry, Object, Run, Settings, Span, Tick, Tracks};
 use crate::store::catalog::Record;
 use crate::store::dictionary::journal::Change;
 use crate::store::latest::Update;
+use crate::store::pending::Batch;
 use crate::store::segment::DORMANT_LAYER;
 use crate::store::segment::track_page::RowCache;
-use crate::store::{History, Sizes, TrackReader};
+use crate::store::{History, Patch, Sizes, TrackReader};
 use crate::{Cancel, Result};
 
 /// How many times are sampled for each segment, to choose the cuts.
 const MARKS: u64 = 512;
 
+/// The collection that is being copied.
+struct Original<'a> {
+    history: &'a History,
+    pages: &'a dyn ReadPages,
+    /// The old numbers, in the order of the new ones.
+    objects: Vec<Object>,
+    head: Patch,
+    windows: Vec<Span>,
+}
+
+impl Original<'_> {
+    fn renumber(&self, object: Object) -> Result<Object> {
+        self.history.id(self.pages, object)?;
+        Ok(self.objects.partition_point(|&other| other < object) as Object)
+    }
+}
+
 impl Editor {
     pub fn copy_of(
-        old: &History,
-        pages: &dyn ReadPages,
+        (old, pages): (&History, &dyn ReadPages),
+        settings: Settings,
         txn: &mut WriteTxn,
         sizes: Sizes,
         cancel: Cancel,
     ) -> Result<Self> {
-        let Record { number, settings, tally, .. } = old.record;
-        let record = Record { tally, ..Record::new(number, settings, txn.commit_number()) };
+        let record = Record::new(old.record.number, settings, txn.commit_number());
         let mut editor = Self::new(History::empty(record), txn, sizes, cancel);
         old.dictionary.names().try_for_each(|change| editor.change_dictionary(change))?;
         if old.is_on_roads() {
@@ -42,36 +59,57 @@ impl Editor {
             editor.change_dictionary(Change::Append(id))?;
             objects.push(object);
         }
-        editor.copy_history(txn, old, pages, &objects)?;
+        let (head, windows) =
+            (old.head.to_patch(old.rules)?, windows(old, pages, &objects, sizes)?);
+        let original = Original { history: old, pages, objects, head, windows };
+        match old.rules == editor.history.rules {
+            true => editor.copy_runs(txn, &original)?,
+            false => editor.copy_entries(txn, &original)?,
+        }
+        editor.history.record.types.inherit(&old.record.types);
         Ok(editor)
     }
 
-    /// `objects` are the old numbers, in the order of the new ones.
-    fn copy_history(
-        &mut self,
-        txn: &mut WriteTxn,
-        old: &History,
-        pages: &dyn ReadPages,
-        objects: &[Object],
-    ) -> Result<()> {
-        let renumber = |object| {
-            old.id(pages, object).map(|_| objects.partition_point(|&it| it < object) as Object)
-        };
-        let mut latest = old.all_latest(pages)?;
-        latest
-            .iter_mut()
-            .try_for_each(|entry| renumber(entry.object).map(|new| entry.object = new))?;
+    /// The original's runs within a window, under their new numbers. The types of the columns are
+    /// worked out anew, so that a value that is gone no longer widens one.
+    fn take(&mut self, original: &Original<'_>, window: Span) -> Result<Tracks> {
+        self.cancel.check()?;
+        let Original { history, pages, head, .. } = original;
+        let mut tracks = history.gather(*pages, &history.segments, head, window)?;
+        tracks.renumber(|object| original.renumber(object))?;
+        for run in tracks.runs().filter(|_| tracks.has_rows()) {
+            run.owned().iter().for_each(|it| self.history.record.types.note_row(it.row(run.rows)));
+        }
+        Ok(tracks)
+    }
+
+    /// Under other rules the runs must be made anew, as an import does.
+    fn copy_entries(&mut self, txn: &mut WriteTxn, original: &Original<'_>) -> Result<()> {
+        for &window in &original.windows {
+            let (tracks, mut batch) = (self.take(original, window)?, Batch::default());
+            for run in tracks.runs() {
+                run.owned().iter().for_each(|entry| batch.push(*entry, entry.row(run.rows)));
+            }
+            drop(tracks);
+            self.insert(txn, batch, true)?;
+        }
+        Ok(())
+    }
+
+    fn copy_runs(&mut self, txn: &mut WriteTxn, original: &Original<'_>) -> Result<()> {
+        let Original { history: old, pages, objects, windows, .. } = original;
+        self.history.record.tally = old.record.tally;
+        let mut latest = old.all_latest(*pages)?;
+        for entry in &mut latest {
+            entry.object = original.renumber(entry.object)?;
+        }
         self.update_latest(txn, &latest.iter().copied().map(Update::Set).collect::<Vec<_>>())?;
-        let (head, windows) =
-            (old.head.to_patch(old.rules)?, windows(old, pages, objects, self.sizes)?);
         // Other cuts than an import's give a few pages more or fewer. Larger segments and
         // fuller pages make up for that.
         self.fit = if windows.len() > 1 { Fit::Tight } else { Fit::Quick };
         let (mut is_dormant, mut tails) = (vec![false; objects.len()], Tracks::default());
-        for window in windows {
-            self.cancel.check()?;
-            let mut tracks = old.gather(pages, &old.segments, &head, window)?;
-            tracks.renumber(renumber)?;
+        for &window in windows {
+            let mut tracks = self.take(original, window)?;
             tracks.end_runs(|run| is_dormant[run.object() as usize].then_some(Tick::MIN));
             let new = split_tails(&mut tracks, old.rules, self.sizes, |run| {
                 ends_with_latest(run, &latest)

@@ -5,7 +5,7 @@ use sest_pager::WriteTxn;
 use super::Editor;
 use super::neighbours::{Replacement, Stored};
 use crate::Result;
-use crate::model::{Entry, Object, Span};
+use crate::model::{Object, Span};
 use crate::store::catalog::EntryCounts;
 use crate::store::dictionary::journal::Change;
 use crate::store::latest::Update;
@@ -39,11 +39,7 @@ impl Editor {
     }
 
     fn find_latest_again(&mut self, txn: &mut WriteTxn, object: Object) -> Result<()> {
-        let (mut reader, mut last) =
-            (TrackReader::new(&self.history, object, Span::ALL), None::<Entry>);
-        while let Some(run) = reader.next(txn, None)? {
-            last = run.owned().last().copied().or(last);
-        }
+        let last = TrackReader::new(&self.history, object, Span::ALL).last_entry(txn)?;
         self.update_latest(txn, &[last.map_or(Update::Clear(object), Update::Set)])?;
         match last {
             Some(_) => Ok(()),

@@ -1,6 +1,6 @@
 //! Setting aside the objects that have fallen silent.
 //!
-//! With no max gap a last report holds for ever. If it stayed among the others, each later segment
+//! With no max gap and no hold, a last report holds for ever. If it stayed among the others, each later segment
 //! and each page of its region would repeat it. Instead its *tail*, the ticks after it, goes to a
 //! dormant segment, which a takeover leaves alone. If the object reports again, its claim hides the
 //! tail like any other span.
@@ -23,7 +23,8 @@ pub fn split_tails(
     is_final: impl Fn(&Run<'_>) -> bool,
 ) -> Tracks {
     let mut tails = Tracks::default();
-    let Some(window) = tracks.hull().filter(|_| rules.max_gap.is_none()) else { return tails };
+    let holds_for_ever = rules.max_gap.or(rules.hold).is_none();
+    let Some(window) = tracks.hull().filter(|_| holds_for_ever) else { return tails };
     let mut intervals: Vec<_> = tracks.runs().filter_map(mean_interval).collect();
     let (middle, times) = (intervals.len() / 2, sample_times(tracks, window));
     if intervals.is_empty() {

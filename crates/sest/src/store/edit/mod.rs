@@ -19,7 +19,7 @@ use super::dictionary::journal::{Change, Journal};
 use super::segment::track_page::Owner;
 use super::segment::{Blueprint, Prepared, Segment};
 use super::{History, Sizes};
-use crate::codec::{Fit, OnPage};
+use crate::codec::Fit;
 use crate::model::{Span, Tracks};
 use crate::{Cancel, Result, kind};
 pub use ahead::MergeAhead;
@@ -44,10 +44,7 @@ impl Editor {
 
     pub fn change_dictionary(&mut self, change: Change<'_>) -> Result<()> {
         self.journal.add(change);
-        self.history.record.numbers_reused |=
-            matches!(change, Change::Assign(_, id) if !id.is_empty());
-        let applied = Arc::make_mut(&mut self.history.dictionary).apply(change);
-        applied.on_page(self.history.record.dictionary.head())
+        self.history.change_dictionary(change)
     }
 
     /// Writes the dictionary's changes and the catalogue's record.

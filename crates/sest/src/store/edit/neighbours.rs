@@ -14,7 +14,7 @@ pub struct Stored<'a> {
     pages: &'a dyn ReadPages,
     reader: TrackReader<'a>,
     cache: Option<&'a mut RowCache>,
-    /// The report that holds at the tick before.
+    /// The last report before it, if that is within the max gap and no removal follows it.
     pub before: Option<Entry>,
     ahead: VecDeque<Entry>,
     pub rows: Vec<u8>,
@@ -35,6 +35,8 @@ impl<'a> Stored<'a> {
         if let Some(first) = stored.read_run()?.filter(|entry| entry.time < span.first) {
             stored.before = Some(first.without_row()).filter(|entry| !entry.is_removal());
             stored.ahead.retain(|entry| entry.time >= span.first);
+        } else if history.rules.hold.is_some() {
+            stored.before = lapsed_report(history, pages, object, span.first)?;
         }
         Ok(stored)
     }
@@ -65,6 +67,28 @@ impl<'a> Stored<'a> {
     }
 }
 
+/// The report that [`Stored::before`] is, when no run leads from it to `tick`. Tracks read only
+/// forward, so this tries ever longer stretches.
+fn lapsed_report(
+    history: &History,
+    pages: &dyn ReadPages,
+    object: Object,
+    tick: Tick,
+) -> Result<Option<Entry>> {
+    let start = history.sources(Span::ALL).map(|(_, span)| span.first).min().unwrap_or(tick);
+    let earliest = tick.saturating_sub_unsigned(history.rules.max_gap.unwrap_or(u64::MAX));
+    let (mut end, mut ticks) = (tick, history.rules.hold.unwrap_or(1));
+    while end > earliest.max(start) {
+        ticks = ticks.saturating_mul(16);
+        let span = Span { first: end.saturating_sub_unsigned(ticks).max(earliest), last: end - 1 };
+        if let Some(last) = TrackReader::new(history, object, span).last_entry(pages)? {
+            return Ok(Some(last).filter(Entry::is_report));
+        }
+        end = span.first;
+    }
+    Ok(None)
+}
+
 /// An object's new entries, from the one before some changed ticks to the one after.
 #[derive(Default)]
 pub struct Replacement {
@@ -73,7 +97,7 @@ pub struct Replacement {
 }
 
 impl Replacement {
-    /// `before` is the report that holds just before the first changed tick.
+    /// `before` is the report that the first changed tick may be joined to.
     pub fn start(&mut self, before: Option<Entry>) {
         self.entries.clear();
         self.rows.clear();
@@ -85,7 +109,7 @@ impl Replacement {
         self.entries.push(entry.moved(rows, &mut self.rows));
     }
 
-    /// Adds to `patch` a claim on every tick at which a position can have changed, and its run.
+    /// Adds to `patch` a claim on every tick at which a position can have changed, and its runs.
     /// `after` is the first entry after `changed`; it need not be given if it is past the max gap.
     pub fn finish(
         &mut self,
@@ -97,7 +121,7 @@ impl Replacement {
     ) {
         // A report's own tick stays its own, so that its attributes need not be copied.
         let before =
-            self.entries.first().filter(|entry| rules.linear && entry.time < changed.first);
+            self.entries.first().filter(|entry| rules.reaches_back() && entry.time < changed.first);
         let claim = Span {
             first: before.map_or(changed.first, |before| before.time + 1),
             last: rules
@@ -106,11 +130,7 @@ impl Replacement {
         };
         patch.claims.push(object, claim);
         self.entries.extend(after.map(Entry::without_row));
-        let run = Run { span: claim, entries: &self.entries, rows: &self.rows };
-        if let Some(run) =
-            Some(run).filter(|run| !run.entries.is_empty()).and_then(|run| run.clip(claim, rules))
-        {
-            patch.tracks.push(run);
-        }
+        Run::of_entries(&self.entries, &self.rows, claim, rules)
+            .for_each(|run| patch.tracks.push(run));
     }
 }

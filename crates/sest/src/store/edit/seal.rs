@@ -97,8 +97,9 @@ impl Editor {
 /// The earliest start of a run of the patch at which a takeover moves little data, provided that at
 /// least half of the runs start then or later.
 fn takeover_tick(segments: &[Arc<Segment>], patch: &Patch, rules: Rules) -> Option<Tick> {
-    // Under linear motion a run starts a tick after a report; cutting at the report keeps the grid.
-    let start = |run: Run<'_>| if rules.linear { run.entries[0].time } else { run.span.first };
+    // A run that reaches back starts a tick after a report; cutting at the report keeps the grid.
+    let start =
+        |run: Run<'_>| if rules.reaches_back() { run.entries[0].time } else { run.span.first };
     let mut starts: Vec<_> = patch.tracks.runs().map(start).collect();
     starts.sort_unstable();
     let weight = patch.tracks.weight();

@@ -143,6 +143,12 @@ impl SlabContent {
         self.patch.tracks.first_lasting(self.runs(object), tick)
     }
 
+    /// That one, and the object's later runs.
+    pub fn runs_from(&self, object: Object, tick: Tick) -> impl Iterator<Item = Run<'_>> {
+        let next = move |run: &Run<'_>| self.run_from(object, run.span.last.checked_add(1)?);
+        std::iter::successors(self.run_from(object, tick), next)
+    }
+
     /// An object's last entry, without attributes, and its last claim.
     #[inline]
     pub fn last_entry(&self, object: Object) -> Option<(Entry, Span)> {

@@ -74,6 +74,14 @@ impl Directory {
         if fences <= MAX_IN_RECORD { 0 } else { fences.div_ceil(fences_per_page(payload)) }
     }
 
+    /// About how many track pages it has.
+    pub fn estimated_len(&self, payload: usize) -> f64 {
+        match self.fences.len() as f64 {
+            fences if self.paged => (fences - 0.5) * fences_per_page(payload) as f64,
+            fences => fences,
+        }
+    }
+
     pub fn write(txn: &mut WriteTxn, fences: Vec<Fence>) -> Result<Self> {
         if fences.len() <= MAX_IN_RECORD {
             return Ok(Self { paged: false, fences });

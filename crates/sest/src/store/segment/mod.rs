@@ -8,6 +8,7 @@ mod directory;
 mod hidden;
 mod prepared;
 mod profile;
+mod summaries;
 pub mod track_page;
 
 use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
@@ -23,6 +24,7 @@ pub use directory::{Directory, decode_page as decode_directory_page};
 pub use hidden::{Hidden, decode as decode_hidden};
 pub use prepared::{Blueprint, Prepared};
 pub use profile::{Profile, sample_times};
+pub use summaries::Summaries;
 use track_page::{Owner, RowCache, TrackPage};
 
 /// The layer of the segments that a takeover leaves alone. They may overlap in time.
@@ -43,6 +45,7 @@ pub struct Segment {
     pub attributes: Chain,
     pub space: SpaceIndex,
     pub hidden: Hidden,
+    pub summaries: Summaries,
     pub rules: Rules,
 }
 
@@ -69,6 +72,7 @@ impl Segment {
         out.put_chain(self.attributes);
         self.space.encode(&mut out);
         self.hidden.encode(&mut out);
+        self.summaries.encode(&mut out);
         out
     }
 
@@ -85,6 +89,7 @@ impl Segment {
             attributes: reader.chain()?,
             space: SpaceIndex::decode(reader)?,
             hidden: Hidden::decode(reader)?,
+            summaries: Summaries::decode(reader)?,
             rules,
         })
     }

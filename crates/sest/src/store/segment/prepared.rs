@@ -2,10 +2,11 @@
 
 use sest_pager::{Chain, WriteTxn};
 
+use super::summaries::UNSUMMARISED_PAGES;
 use super::track_page::{self, EncodedPage, Owner};
-use super::{Directory, Hidden, Profile, Segment, sample_times};
-use crate::codec::Fit;
+use super::{Directory, Hidden, Profile, Segment, Summaries, sample_times};
 use crate::codec::block::Scales;
+use crate::codec::{Fit, summary};
 use crate::method::{BuildJob, Draft};
 use crate::model::{Object, Settings, Span, Tick, Tracks};
 use crate::threads::Threads;
@@ -55,6 +56,7 @@ impl Material {
 pub struct Prepared {
     material: Material,
     track_pages: Vec<EncodedPage>,
+    summaries: Vec<(Object, Vec<u8>)>,
     draft: Draft,
 }
 
@@ -72,7 +74,12 @@ impl Prepared {
             || Draft::new(blueprint.settings.method, &job),
             || track_page::encode(&job, blueprint.owner),
         );
-        Ok(Some(Self { track_pages: track_pages?, draft: draft?, material }))
+        let track_pages = track_pages?;
+        let summaries = match job.tracks.has_rows() && track_pages.len() > UNSUMMARISED_PAGES {
+            true => summary::encode(&Vec::from_iter(job.tracks.runs()), window.first),
+            false => Vec::new(),
+        };
+        Ok(Some(Self { track_pages, summaries, draft: draft?, material }))
     }
 
     /// `blueprint` must have the owner, the settings and the payload that it was prepared with.
@@ -81,6 +88,7 @@ impl Prepared {
             (self.material.job(blueprint), blueprint.owner, Chain::EMPTY);
         let write = |page: EncodedPage| page.write(txn, owner, &mut attributes);
         let fences = self.track_pages.into_iter().map(write).collect::<Result<_>>()?;
+        let summaries = Summaries::write(txn, &mut attributes, &self.summaries, job.span.first)?;
         let directory = Directory::write(txn, fences)?;
         let (space, bounds) = self.draft.write(txn, &job)?;
         Ok(Segment {
@@ -94,6 +102,7 @@ impl Prepared {
             attributes,
             space,
             hidden: Hidden::default(),
+            summaries,
             rules: job.rules,
         })
     }

@@ -14,8 +14,8 @@ use sest::Space;
 use super::flatten::{self, flatten};
 use super::track::Track;
 use super::value::{Json, Object};
+use crate::crs;
 use crate::error::FileError;
-use crate::geometry::space_of_crs;
 use crate::read::names::Names;
 use crate::read::{Declared, Kind, Row};
 use crate::stamp;
@@ -56,11 +56,16 @@ fn is_moving(object: &Object<'_>) -> bool {
         && ["coordinates", "prisms"].iter().any(|list| object.get(list).is_array())
 }
 
-/// The space of a `crs` member, which GeoJSON had until 2016 and MF-JSON still has.
-pub(super) fn space_of(crs: Json<'_>) -> Option<Space> {
-    let properties = crs.object()?.get("properties").object()?;
-    let name = properties.get("name").string().or_else(|| properties.get("href").string())?;
-    Some(space_of_crs(&name))
+impl Declared {
+    /// Takes in a `crs` member, which GeoJSON had until 2016 and MF-JSON still has.
+    pub(in crate::read::json) fn read_crs(&mut self, member: Json<'_>) {
+        let properties = member.object().and_then(|it| it.get("properties").object());
+        let name =
+            properties.and_then(|it| it.get("name").string().or_else(|| it.get("href").string()));
+        if let Some(name) = name {
+            (self.space, self.crs) = (Some(crs::space_of(&name)), name.parse().ok());
+        }
+    }
 }
 
 impl Feature<'_> {
@@ -79,8 +84,8 @@ impl Feature<'_> {
     }
 
     fn take_apart(&mut self, feature: &Object<'_>) -> Outcome {
-        let stated = space_of(feature.get("crs")).or(self.declared.space);
-        self.declared.space = stated.or(Some(Space::Geographic));
+        self.declared.read_crs(feature.get("crs"));
+        self.declared.space.get_or_insert(Space::Geographic);
         let mut properties = feature.get("properties").object().unwrap_or_default();
         let (temporal, geometry) =
             (feature.get("temporalGeometry").object(), feature.get("geometry"));

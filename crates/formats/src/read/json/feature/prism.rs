@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use sest::Motion;
 
-use super::{Fault, Feature, Outcome, space_of};
+use super::{Fault, Feature, Outcome};
 use crate::read::json::flatten;
 use crate::read::json::value::{Json, Object};
 
 impl Feature<'_> {
     pub(super) fn prism(&mut self, temporal: &Object<'_>, properties: Json<'_>) -> Outcome {
-        self.declared.space = space_of(temporal.get("crs")).or(self.declared.space);
+        self.declared.read_crs(temporal.get("crs"));
         let mut times = Vec::new();
         if temporal.kind() == "MovingGeometryCollection" {
             let members = ["prisms", "members"].iter().find_map(|list| temporal.get(list).items());
