@@ -16,7 +16,10 @@ const SEEDS: [&str; 4] = [
 fn reports(collection: &Collection, condition: Condition) -> sest::Result<Vec<(String, i64)>> {
     let selected = collection.select(&Selection::new().matching(condition))?;
     selected.visits(&Region::everywhere(), ..)?.try_for_each(|row| row.map(drop))?;
-    selected.reports(&Region::everywhere(), ..)?.map(|row| row.map(|it| (it.id.into(), it.time))).collect()
+    selected
+        .reports(&Region::everywhere(), ..)?
+        .map(|row| row.map(|it| (it.id.into(), it.time)))
+        .collect()
 }
 
 libfuzzer_sys::fuzz_target!(init: plant("condition", SEEDS.map(Vec::from)), |text: &str| {

@@ -7,8 +7,8 @@ use sest::{Collection, CollectionMut, Database, Options, Period, Result, ShapeKi
 
 use crate::encounters::compare_selections_meeting;
 use crate::{
-    Dice, Line, Model, Stored, World, compare_encounters, compare_everything, compare_pattern,
-    compare_queries, compare_zones, select,
+    Dice, Line, Model, Stored, World, compare_encounters, compare_everything, compare_measures,
+    compare_pattern, compare_queries, compare_zones, select,
 };
 
 /// One step of a write transaction.
@@ -170,13 +170,17 @@ pub fn compare_selections(
     world: &World,
     dice: &mut Dice,
 ) -> Result<()> {
-    let kind = dice.below(12);
-    if kind < 5 {
-        return if kind == 4 { compare_zones(whole, all, world, dice) } else { Ok(()) };
+    let kind = dice.below(13);
+    match kind {
+        0..3 => return Ok(()),
+        3 => return compare_measures(whole, [all, all], world, dice),
+        4 => return compare_zones(whole, all, world, dice),
+        _ => {}
     }
     let (collection, model) = &select(whole, all, world, dice)?;
     match kind {
         5 => compare_zones(collection, model, world, dice),
+        12 => compare_measures(collection, [model, all], world, dice),
         6 => compare_pattern(collection, model, world, dice),
         7 => compare_encounters((collection, model), None, world, dice),
         8 => {

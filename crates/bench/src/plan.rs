@@ -26,6 +26,8 @@ pub enum Section {
     Sizes,
     /// Conditions on attributes, and many zones in one call
     Selections,
+    /// Distances, stops, trips and densities, beside DuckDB
+    Measures,
     /// Small durable commits
     Commits,
     /// Queries on an unsealed head log

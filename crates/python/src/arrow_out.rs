@@ -107,7 +107,9 @@ struct Column {
 impl Column {
     /// It has its type even if there is no row, unless it is an attribute that has had no value.
     fn new(column: &sest_questions::Column, clock: Clock) -> Self {
-        use ColumnType::{Attribute, Bool, Coordinate, Count, End, Float, Instant, Start};
+        use ColumnType::{
+            Attribute, Bool, Coordinate, Count, End, Float, Instant, Last, Seconds, Start,
+        };
         let values = match column.kind {
             Attribute => match column.attribute.as_ref().and_then(|it| it.kind) {
                 None => Values::Null(0),
@@ -116,12 +118,12 @@ impl Column {
                 Some(ValueType::Float) => Values::like(Value::Float(0.0)),
                 Some(_) => Values::like(Value::Text("")),
             },
-            Count | Instant | Start | End => Values::like(Value::Int(0)),
-            Float | Coordinate => Values::like(Value::Float(0.0)),
+            Count | Instant | Start | End | Last => Values::like(Value::Int(0)),
+            Float | Coordinate | Seconds => Values::like(Value::Float(0.0)),
             Bool => Values::like(Value::Bool(false)),
             _ => Values::like(Value::Text("")),
         };
-        let is_utc = clock == Clock::Utc && matches!(column.kind, Instant | Start | End);
+        let is_utc = clock == Clock::Utc && matches!(column.kind, Instant | Start | End | Last);
         Self { name: column.name.clone(), values, is_utc, is_nullable: column.is_nullable }
     }
 }
@@ -152,6 +154,7 @@ impl Builder {
                     let edges = [rect.xmin, rect.ymin, rect.xmax, rect.ymax].map(Value::Float);
                     edges.into_iter().take(self.shape.len()).for_each(&mut push);
                 }
+                Cell::Line(_) | Cell::Ring(_) => {}
                 _ => self.shape.clone().for_each(|_| push(Value::Null)),
             }
         }

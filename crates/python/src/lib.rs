@@ -25,7 +25,7 @@ mod _sest {
         arrow_out::Table,
         database::{Database, Snapshot},
         question::parameters,
-        reading::{ask, describe, draw, sharding, silence_note},
+        reading::{ask, describe, draw, reported_period, sharding, silence_note},
         transaction::Transaction,
     };
 

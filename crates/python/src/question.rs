@@ -19,6 +19,7 @@ pub struct Question {
     zones: Vec<(String, String, String)>,
     now: Tick,
     expects_removals: bool,
+    expected_period: Option<(Tick, Tick)>,
     expected_attributes: (Vec<String>, Vec<String>),
 }
 
@@ -39,6 +40,8 @@ impl Question {
         let (own, partners) = self.expected_attributes.clone();
         let arguments =
             arguments.spelled(keyword).as_of(self.now).expecting_attributes(own, partners);
+        let period = self.expected_period.map(|(first, last)| Period::from(first..=last));
+        let arguments = period.into_iter().fold(arguments, Arguments::expecting_period);
         if self.expects_removals { arguments.expecting_removals() } else { arguments }
     }
 
@@ -76,6 +79,9 @@ pub struct Sharding {
     /// The column that ranks the rows, and how many to keep.
     rank: Option<&'static str>,
     k: Option<usize>,
+    /// Whether the sums are sorted by the other columns.
+    is_sorted: bool,
+    needs_period: bool,
     has_attributes: bool,
     /// Each column of an attribute: its name, the attribute's, its id's, and whether it is the partners'.
     attributes: Vec<(String, String, String, bool)>,
@@ -83,13 +89,15 @@ pub struct Sharding {
 
 impl Sharding {
     pub fn of(query: &Query<'_>) -> Result<Self> {
-        let named = |kind| {
-            let columns = query.columns().iter().filter(|column| column.kind == kind);
+        let named = |kinds: &[ColumnType]| {
+            let columns = query.columns().iter().filter(|column| kinds.contains(&column.kind));
             columns.map(|column| column.name.clone()).collect()
         };
         let (sums, rank, k) = match query.sharding().merge {
             Merge::Best { by, k } => (Vec::new(), Some(by), k),
-            Merge::Sum => (named(ColumnType::Count), None, None),
+            Merge::Sum | Merge::SortedSum => {
+                (named(&[ColumnType::Count, ColumnType::Seconds]), None, None)
+            }
             _ => (Vec::new(), None, None),
         };
         let attribute = |column: &Column| {
@@ -100,7 +108,9 @@ impl Sharding {
             empty: Builder::new(query).finish(Default::default())?,
             shards: format!("{:?}", query.sharding().shards),
             subject: query.focus().subject.clone(),
-            ids: named(ColumnType::Id),
+            ids: named(&[ColumnType::Id]),
+            is_sorted: query.sharding().merge == Merge::SortedSum,
+            needs_period: query.sharding().needs_period,
             has_attributes: query.has_attributes(),
             attributes: query.columns().iter().filter_map(attribute).collect(),
             sums,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use sest::{Collection, ReadTransaction, Rect, Settings, Summary, Tick};
+use sest::{Collection, Period, ReadTransaction, Rect, Settings, Summary, Tick};
 use sest_questions::{Group, Request};
 use sest_view::{Map, Page};
 
@@ -86,6 +86,13 @@ pub fn sharding(
     other: Option<Source>,
 ) -> PyResult<Sharding> {
     run(py, || Sharding::of(&source.request(&question, other.as_ref())?.query()?))
+}
+
+/// The ticks of its first and last report.
+#[pyfunction]
+pub fn reported_period(py: Python<'_>, source: Source) -> PyResult<Option<(Tick, Tick)>> {
+    let ends = |it: Period| (it.first().unwrap_or(Tick::MIN), it.last().unwrap_or(Tick::MAX));
+    run(py, || Ok(source.open()?.reported_period()?.map(ends)))
 }
 
 /// What to tell after a load, if its objects fall silent and stay for ever.

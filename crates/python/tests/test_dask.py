@@ -23,6 +23,7 @@ from sest.dask import _manifest, _writing
 
 BOX = (12.02, 55.02, 12.08, 55.08)
 NOON, LATER = START + timedelta(minutes=90, seconds=20), START + timedelta(minutes=110)
+ZONES = {"10": BOX, "9": (12.0, 55.0, 12.03, 55.12), "east": Circle((12.1, 55.05), "2km")}
 QUERIES = {
     "slice": lambda it: it.slice(BOX, at=NOON),
     "position": lambda it: it.position("van-2", at=NOON),
@@ -39,6 +40,19 @@ QUERIES = {
     "pairs that tie": lambda it: it.pairs(6),
     "all pairs": lambda it: it.pairs(10_000, start=NOON, end=LATER),
     "join": lambda it: it.join("700m", BOX, start=NOON),
+    "selected slice": lambda it: it.slice(at=NOON, where="load > 2 or speed() > 5", show="load", zones=ZONES),
+    "selected reports": lambda it: it.reports(ids=[7, "van-2"], show="load"),
+    "shown pairs": lambda it: it.pairs(9, at=NOON, show="load"),
+    "join of two selections": lambda it: it.join("700m", at=NOON, where="load < 6", with_where="load > 2", show="load"),
+    "travel": lambda it: it.travel(start=NOON, end=LATER),
+    "stops": lambda it: it.stops("4km", "5m", show="load"),
+    "trips": lambda it: it.trips("4km", "5m", wkt=True),
+    "spikes": lambda it: it.spikes("20kn"),
+    "resample": lambda it: it.resample("7m", BOX),
+    "resampled counts": lambda it: it.resample("1m", zones=ZONES, count=True, start=NOON),
+    "flows": lambda it: it.flows(ZONES, min_dwell="1m"),
+    "density": lambda it: it.density(0.03),
+    "hexagons": lambda it: it.density(h3=6, wkt=True, end=NOON),
     "pattern": lambda it: it.pattern(Step("enter", BOX, stay="10m"), Step("leave", BOX, after=(0, "20m"))),
     "ranked pattern": lambda it: it.pattern(Step("enter", BOX), Near((12.0, 55.0), during=(NOON, LATER)), k=5),
 }
@@ -64,7 +78,9 @@ def assert_same(lazy, table):
     wanted = wanted.astype({name: got[name].dtype for name in wanted if pd.api.types.is_string_dtype(wanted[name])})
     if lazy.npartitions > 1:
         got, wanted = (frame.sort_values(list(wanted.columns)) for frame in (got, wanted))
-    pd.testing.assert_frame_equal(got.reset_index(drop=True), wanted.reset_index(drop=True), check_exact=True)
+    # Seconds are floats, and each shard rounds its own.
+    exactness = {"rtol": 1e-12} if "duration" in wanted else {"check_exact": True}
+    pd.testing.assert_frame_equal(got.reset_index(drop=True), wanted.reset_index(drop=True), **exactness)
 
 
 def assert_all_same(dataset, collection):

@@ -130,9 +130,13 @@ def test_users_text_stays_text_in_a_notebook(db, tmp_path):
 
 def test_every_question_and_parameter_has_a_signature():
     asked = {}
-    source = inspect.getsource(sest.Collection.__mro__[1])
-    for call in ast.walk(ast.parse(source)):
-        if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "question":
-            asked.setdefault(call.args[0].value, set()).update(keyword.arg for keyword in call.keywords)
-    # Python's times carry their own zones.
-    assert asked == {name: set(parameters) - {"timezone"} for name, parameters in sest._sest.parameters().items()}
+    for method in ast.parse(inspect.getsource(sest.Collection.__mro__[1])).body[0].body[1:]:
+        shared = method.args.kwarg and getattr(sest._selections, method.args.kwarg.annotation.slice.id)
+        for call in ast.walk(method):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "question":
+                own = {keyword.arg for keyword in call.keywords if keyword.arg}
+                asked.setdefault(call.args[0].value, set()).update(own, shared.__optional_keys__ if shared else ())
+    # Python's times carry their own zones, and its ids need no file.
+    assert asked == {
+        name: set(parameters) - {"timezone", "ids_file"} for name, parameters in sest._sest.parameters().items()
+    }

@@ -36,6 +36,23 @@ impl<T: Send> Source<T> for Totals<T> {
     }
 }
 
+/// The engine's rows, each turned into another.
+pub(crate) struct Mapped<'a, T, F>(pub Rows<'a, T>, pub F);
+
+impl<T, U, F: Fn(T) -> U> Iterator for Mapped<'_, T, F> {
+    type Item = sest::Result<U>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.0.next()?.map(&self.1))
+    }
+}
+
+impl<T: Send, U, F: Fn(T) -> U + Send> Source<U> for Mapped<'_, T, F> {
+    fn stats(&self) -> Stats {
+        self.0.stats()
+    }
+}
+
 /// Hides the type of the rows.
 trait Cursor: Send {
     /// Moves to the next row, if there is one.
@@ -85,7 +102,8 @@ impl<'a> Answer<'a> {
         Self(Box::new(TypedCursor { rows, row: None, readers }))
     }
 
-    /// The cells of the next row: one for each column, but one for all the coordinates of a shape.
+    /// The cells of the next row: one for each column, but one for all the coordinates of a shape,
+    /// and one more for any [outline](sest_formats::Schema::outline).
     ///
     /// # Errors
     /// The engine's. No row follows one.

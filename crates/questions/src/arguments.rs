@@ -30,6 +30,7 @@ pub struct Arguments {
     spelling: fn(&Parameter) -> &'static str,
     opens_files: bool,
     pub(crate) expects_removals: bool,
+    pub(crate) expected_period: Option<Period>,
     pub(crate) expected_attributes: [Vec<String>; 2],
     /// Each one's name, the form of a region, and its text.
     zones: Vec<[String; 3]>,
@@ -51,6 +52,7 @@ impl Arguments {
             spelling,
             opens_files: false,
             expects_removals: false,
+            expected_period: None,
             expected_attributes: Default::default(),
             zones: Vec::new(),
             now: time::now(),
@@ -95,6 +97,12 @@ impl Arguments {
     /// when another has one.
     pub fn expecting_removals(self) -> Self {
         Self { expects_removals: true, ..self }
+    }
+
+    /// Sets what stands for the collection's [reported period](Collection::reported_period), as a
+    /// shard needs that of all shards.
+    pub fn expecting_period(self, period: Period) -> Self {
+        Self { expected_period: Some(period), ..self }
     }
 
     /// Checks that these are arguments for those parameters, without reading their text.
@@ -340,6 +348,21 @@ impl Arguments {
 
     pub(crate) fn distance(&self, parameter: &Parameter, space: Space) -> Result<f64> {
         self.read(parameter, |text| distance::parse(text, space))
+    }
+
+    pub(crate) fn speed(
+        &self,
+        parameter: &Parameter,
+        Settings { space, clock, .. }: Settings,
+    ) -> Result<f64> {
+        self.read(parameter, |text| distance::parse_speed(text, space, clock))
+    }
+
+    pub(crate) fn size(&self, parameter: &Parameter) -> Result<f64> {
+        let text = self.text(parameter)?;
+        let reason =
+            || format!("{} is not a bare number, in the unit of the coordinates", quoted(text));
+        text.trim().parse().map_err(|_| self.refusal(parameter, reason()))
     }
 
     pub(crate) fn point(&self, parameter: &Parameter, space: Space) -> Result<Point> {

@@ -34,11 +34,12 @@
 //! ```
 
 // Dependencies point one way:
-// error <- parameter <- arguments; shown <- columns <- answer; all <- query, request, question <- queries.
+// error <- parameter <- arguments, outline; shown <- columns <- answer; all <- query, request, question <- queries.
 mod answer;
 mod arguments;
 mod columns;
 mod error;
+mod outline;
 mod parameter;
 mod queries;
 mod query;
@@ -52,7 +53,7 @@ pub use arguments::Arguments;
 pub use columns::{AttributeOf, Column, ColumnType};
 pub use error::{Error, Result};
 pub use parameter::{Choice, Group, Kind, Parameter};
-pub use query::{Focus, Query};
+pub use query::{Figure, Focus, Query};
 pub use question::Question;
 pub use request::Request;
 pub use sharding::{Merge, Sharding, Shards};

@@ -18,6 +18,10 @@ pub enum Kind {
     Duration,
     /// A length in the collection's space.
     Distance,
+    /// A length in the unit of the coordinates, and so in degrees in geographic space.
+    Size,
+    /// A speed in the collection's space and on its clock.
+    Speed,
     /// `X,Y`.
     Point,
     /// A box, a circle or polygons, as the parameter's name says.
@@ -78,6 +82,8 @@ impl Parameter {
             Kind::Time => "T",
             Kind::TimeZone => "ZONE",
             Kind::Duration | Kind::Distance => "D",
+            Kind::Size => "SIZE",
+            Kind::Speed => "V",
             Kind::Point => "X,Y",
             Kind::Step => "WORDS",
             Kind::Ids | Kind::Attributes => "A,B",
@@ -218,8 +224,8 @@ pub(crate) const WHERE: Parameter = Parameter::new("where", "--where", Kind::Con
     "\
 Only while an object's report passes, as in \"type between 80 and 89 and speed() > 10kn\"
 
-A condition is written as in SQL, with = != < <= > >=, in (...), between, like, is null, and, or,
-not and parentheses. Text is in 'single quotes'. A name is an attribute, in \"double quotes\" if need
+A condition is written as in SQL, with = != < <= > >=, in (...), between, like, is null, and, or, \
+not and parentheses. Text is in 'single quotes'. A name is an attribute, in \"double quotes\" if need \
 be. speed() is that of the leg that starts at the report: in geographic space m/s, or kn, kmh or mph",
 );
 pub(crate) const IDS: Parameter =

@@ -9,6 +9,7 @@ use crate::answer::{Answer, Source};
 use crate::arguments::Arguments;
 use crate::columns::{Column, Columns, Layout};
 use crate::error::{Error, Result};
+use crate::outline::{Outliner, WKT};
 use crate::parameter::{Parameter, SHOW, WITH_IDS, WITH_WHERE};
 use crate::request::Request;
 use crate::sharding::{Merge, Sharding, Shards};
@@ -29,6 +30,25 @@ pub struct Focus {
     pub subject: Option<String>,
     /// Why no map can show its rows, if none can.
     pub undrawable: Option<String>,
+    /// What its rows are drawn as.
+    pub figure: Figure,
+}
+
+/// What a map draws for each row.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Figure {
+    /// The objects that it names, lit up.
+    #[default]
+    Objects,
+    /// A circle at its shape, sized by its span.
+    Stops,
+    /// Its line.
+    Trips,
+    /// Its ring, coloured by its counts.
+    Cells,
+    /// An arrow between two zones.
+    Flows,
 }
 
 /// What a question is given to make its query from. The region and the period have been read; they
@@ -43,6 +63,8 @@ pub(crate) struct Given<'a> {
     pub clock: Clock,
     pub region: Region,
     pub period: Period,
+    pub sharding: Sharding,
+    pub undrawable: Option<String>,
 }
 
 impl<'a> Given<'a> {
@@ -56,12 +78,35 @@ impl<'a> Given<'a> {
         columns: Columns<'a, T>,
         ask: impl FnOnce(&'a Collection, &Region, Period) -> sest::Result<S> + Send + 'a,
     ) -> Result<Query<'a>> {
-        let Self { request, arguments, collection, partners, region, period, .. } = self;
+        self.outlined_query(columns, move |collection, region, period, _| {
+            ask(collection, region, period)
+        })
+    }
+
+    /// The same, where `ask` also gets what makes the rows' outlines, if those are wanted.
+    pub fn outlined_query<T: Send + 'a, S: Source<T> + 'a>(
+        self,
+        columns: Columns<'a, T>,
+        ask: impl FnOnce(&'a Collection, &Region, Period, Option<Outliner>) -> sest::Result<S>
+        + Send
+        + 'a,
+    ) -> Result<Query<'a>> {
+        let Self {
+            request,
+            arguments,
+            collection,
+            partners,
+            region,
+            period,
+            sharding,
+            undrawable,
+            ..
+        } = self;
         let shown = arguments.has(&SHOW).then(|| arguments.list(&SHOW).collect());
         let columns =
             columns.ending(shown, partners).map_err(|error| arguments.blaming(&SHOW, error))?;
         let regions = Some(region.clone()).filter(|it| *it != Region::everywhere());
-        let (landmarks, subject, undrawable) = (Vec::new(), None, None);
+        let (landmarks, subject, figure) = (Vec::new(), None, Figure::Objects);
         let focus = Focus {
             regions: Vec::from_iter(regions),
             zones: request.zones.clone(),
@@ -69,10 +114,16 @@ impl<'a> Given<'a> {
             landmarks,
             subject,
             undrawable,
+            figure,
         };
         let (layout, readers) = columns.into_parts();
-        let run = Box::new(move || Ok(Answer::new(ask(collection, &region, period)?, readers)));
-        Ok(Query { request, layout, focus, sharding: Sharding::default(), blamed: None, run })
+        let wkt_in = arguments.has(&WKT).then_some(collection.settings().space);
+        let outliner =
+            move |is_wanted| (is_wanted || wkt_in.is_some()).then_some(Outliner { wkt_in });
+        let run = Box::new(move |has_outlines| {
+            Ok(Answer::new(ask(collection, &region, period, outliner(has_outlines))?, readers))
+        });
+        Ok(Query { request, layout, focus, sharding, blamed: None, has_outlines: false, run })
     }
 
     /// The same, or if zones are given, one whose rows `ask_zones` gives, with the column `zone`.
@@ -109,6 +160,34 @@ impl<'a> Given<'a> {
         Ok(query.asking(Shards::Subject))
     }
 
+    /// For rows that count objects because of `switch`, and so name none.
+    pub fn counting(self, switch: &Parameter) -> Result<Self> {
+        let count = self.arguments.spell(switch);
+        if self.arguments.has(&SHOW) {
+            return Err(self
+                .arguments
+                .refusal(&SHOW, format!("counts name no object: leave out {count}")));
+        }
+        Ok(Self {
+            undrawable: Some(format!("a map cannot show these counts: leave out {count}")),
+            ..self
+        })
+    }
+
+    /// For a query that closes an open period at the first and last report.
+    pub fn within_reported_period(mut self) -> Self {
+        let (first, last) = (self.period.first(), self.period.last());
+        self.sharding.needs_period = first.is_none() || last.is_none();
+        if let Some(all) = self.arguments.expected_period {
+            let (first, last) = (first.or(all.first()), last.or(all.last()));
+            // Otherwise no shard has a tick left either.
+            if first.zip(last).is_none_or(|(first, last)| first <= last) {
+                self.period = Period::new(first, last);
+            }
+        }
+        self
+    }
+
     pub fn may_have_removals(&self) -> bool {
         self.collection.has_removals() || self.arguments.expects_removals
     }
@@ -122,7 +201,8 @@ pub struct Query<'a> {
     sharding: Sharding,
     /// The parameter to name if the engine refuses the query.
     blamed: Option<&'static str>,
-    run: Box<dyn FnOnce() -> sest::Result<Answer<'a>> + Send + 'a>,
+    has_outlines: bool,
+    run: Box<dyn FnOnce(bool) -> sest::Result<Answer<'a>> + Send + 'a>,
 }
 
 impl<'a> Query<'a> {
@@ -158,6 +238,12 @@ impl<'a> Query<'a> {
         Ok(self)
     }
 
+    /// Fills the [outline](Schema::outline) of each row, if the rows have any. Otherwise they are
+    /// left empty, which is quicker.
+    pub fn with_outlines(self) -> Self {
+        Self { has_outlines: true, ..self }
+    }
+
     /// Its columns, for a [`Writer`](sest_formats::Writer).
     pub fn schema(&self) -> &Schema {
         &self.layout.schema
@@ -188,10 +274,15 @@ impl<'a> Query<'a> {
     /// # Errors
     /// [`Error::Engine`]; or [`Error::Usage`] if the engine refuses one argument in particular.
     pub fn run(self) -> Result<Answer<'a>> {
-        (self.run)().map_err(|error| match (error, self.blamed) {
+        (self.run)(self.has_outlines).map_err(|error| match (error, self.blamed) {
             (sest::Error::Invalid(why), Some(name)) => Error::Usage(format!("{name}: {why}")),
             (error, _) => error.into(),
         })
+    }
+
+    pub(crate) fn drawn_as(mut self, figure: Figure) -> Self {
+        self.focus.figure = figure;
+        self
     }
 
     pub(crate) fn asking(mut self, shards: Shards) -> Self {

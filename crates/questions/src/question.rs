@@ -37,6 +37,8 @@ pub struct Question {
     subject: Subject,
     /// Whether some of its objects may come from a second collection.
     pub takes_partners: bool,
+    /// Whether its rows start with the id and time of stored reports, which a user may want deleted.
+    pub is_deletable: bool,
     pub(crate) prepare: Prepare,
 }
 
@@ -55,6 +57,7 @@ impl Question {
             own_groups: groups,
             subject: Subject::Objects,
             takes_partners,
+            is_deletable: false,
             prepare,
         }
     }
@@ -69,6 +72,10 @@ impl Question {
 
     pub(crate) const fn with_partners(self) -> Self {
         Self { takes_partners: true, ..self }
+    }
+
+    pub(crate) const fn deletable(self) -> Self {
+        Self { is_deletable: true, ..self }
     }
 
     pub(crate) const fn about(self, subject: Subject) -> Self {

@@ -71,6 +71,8 @@ impl Request {
             clock,
             region,
             period,
+            sharding: Default::default(),
+            undrawable: None,
         };
         (self.question.prepare)(given)
     }

@@ -8,6 +8,9 @@ pub struct Sharding {
     pub shards: Shards,
     /// What to do with their answers.
     pub merge: Merge,
+    /// Whether an open end of its period is the first or last report, so that each shard must be
+    /// [told](crate::Arguments::expecting_period) those of all.
+    pub needs_period: bool,
 }
 
 /// Which shards have the rows. The *subject* is that of the query's [`Focus`](crate::Focus).
@@ -45,4 +48,6 @@ pub enum Merge {
     },
     /// Rows that differ only in their counts become one, with the sums of those.
     Sum,
+    /// Likewise with counts and seconds, and then they are sorted by their other columns.
+    SortedSum,
 }

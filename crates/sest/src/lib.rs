@@ -56,9 +56,9 @@ pub use model::{
 };
 pub use progress::Progress;
 pub use query::{
-    Event, EventFilter, EventKind, IndexRegion, Leg, Match, Meeting, Movement, Neighbour, OnRoad,
-    Pair, Passage, Pattern, Position, Report, RoadVersion, Rows, Shown, Silences, Step, Visit,
-    Zoned,
+    Census, Density, Event, EventFilter, EventKind, Flow, Grid, IndexRegion, Leg, Match, Meeting,
+    Movement, Neighbour, OnRoad, Pair, Passage, Pattern, Position, Report, RoadVersion, Rows,
+    Sample, Shown, Silences, Squares, Step, Stop, Travel, Trip, Visit, Zoned,
 };
 pub use salvage::{Salvaged, salvage};
 pub use sest_pager::{Durability, Error as StorageError, PageId, wal_path};

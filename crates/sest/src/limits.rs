@@ -38,3 +38,9 @@ pub const ZONE_REGIONS: usize = 1_000_000;
 
 /// The most points of one version of a road.
 pub const ROAD_POINTS: usize = 1_000_000;
+
+/// The most rows of one `resample`.
+pub const RESAMPLED_ROWS: u64 = 100_000_000;
+
+/// The most cells of one `density`.
+pub const DENSITY_CELLS: usize = 4_000_000;

@@ -1,7 +1,11 @@
-"""Loads a CSV file of id, time, x, y and perhaps more, and prints the seconds and the rows."""
+"""Loads a CSV file of id, time, x, y and perhaps more, and prints the seconds and the rows.
+
+With `Travel` it times a window query on such a file, and prints the seconds and the metres.
+"""
 
 import itertools
 import os
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -9,6 +13,17 @@ from collections.abc import Callable
 import duckdb
 
 ORDERS = ["time, id", "id, time"]
+TRAVEL = """
+WITH legs AS (
+    SELECT id, time, epoch(time - lag(time) OVER track) AS seconds,
+        2 * 6371008.8 * asin(sqrt(
+            sin(radians(y - lag(y) OVER track) / 2) ^ 2
+            + cos(radians(y)) * cos(radians(lag(y) OVER track)) * sin(radians(x - lag(x) OVER track) / 2) ^ 2
+        )) AS metres
+    FROM reports WINDOW track AS (PARTITION BY id ORDER BY time)
+)
+SELECT id, min(time), max(time), count(*), coalesce(sum(metres), 0), max(metres / seconds) FROM legs GROUP BY id
+"""
 
 
 def connect(path: str = ":memory:") -> duckdb.DuckDBPyConnection:
@@ -51,6 +66,23 @@ def smallest_parquet(query: str, target: str) -> Callable[[], int]:
     return lambda: parquet(f"{query} ORDER BY {order}", target, version, level=19)
 
 
+def travel(source: str, passes: str) -> None:
+    """On a table in each order, of which the quicker counts."""
+    columns, medians = {"id": "UINTEGER", "time": "TIMESTAMP", "x": "DOUBLE", "y": "DOUBLE"}, []
+    for order in ORDERS:
+        with connect() as connection:
+            reports = f"FROM read_csv({literal(source)}, header=true, auto_detect=false, columns={columns})"
+            connection.execute(f"CREATE TABLE reports AS {reports} ORDER BY {order}")
+            times = []
+            for _ in range(int(passes)):
+                start = time.perf_counter()
+                connection.execute(f"CREATE OR REPLACE TABLE answer AS {TRAVEL}")
+                times.append(time.perf_counter() - start)
+            medians.append(statistics.median(times))
+            metres = sum(row[0] for row in connection.execute("SELECT #5 FROM answer").fetchall())
+    print(min(medians), round(metres))
+
+
 def main(form: str, source: str, target: str, id_type: str, time_type: str) -> None:
     columns = {"id": id_type, "time": time_type, "x": "DOUBLE", "y": "DOUBLE"}
     query = f"FROM read_csv({literal(source)}, header=true, auto_detect=false, columns={columns})"
@@ -69,4 +101,7 @@ def main(form: str, source: str, target: str, id_type: str, time_type: str) -> N
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1] == "Travel":
+        travel(*sys.argv[2:])
+    else:
+        main(*sys.argv[1:])

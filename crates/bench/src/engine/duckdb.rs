@@ -19,6 +19,13 @@ pub fn version() -> Option<String> {
     Some(output(Command::new("python3").args(["-c", ask])).ok()?.trim().into())
 }
 
+/// The median seconds of a window query for each object's travel, and the metres of all.
+pub fn travel(csv: &Path, passes: usize) -> Result<(f64, u64)> {
+    two_numbers(&output(
+        Command::new("python3").args([SCRIPT, "Travel"]).arg(csv).arg(passes.to_string()),
+    )?)
+}
+
 /// What to make of a CSV file: for each engine, what is quickest and what is smallest. The script
 /// knows them by these names.
 #[derive(Clone, Copy, Debug)]

@@ -46,6 +46,8 @@ pub enum Measure {
     SelectedExport,
     /// The speed of one call over that of a call for each zone.
     ZoneGain,
+    /// The speed of `travel` over that of DuckDB's window query.
+    TravelGain,
     /// With a full head log, as a multiple of opening without.
     HeadOpening,
     /// Of opening the trips and asking one slice: pages, and MiB.

@@ -31,7 +31,7 @@ impl Bench {
         let scratch = Scratch::new(&folder, plan.keep)?;
         let peers = [Engine::Duckdb, Engine::Parquet];
         let is_needed = peers.iter().any(|&peer| plan.wants(peer))
-            && (plan.has(Section::Import) || plan.has(Section::Sizes));
+            && [Section::Import, Section::Sizes, Section::Measures].iter().any(|&it| plan.has(it));
         let duckdb = is_needed.then(duckdb::version).flatten();
         if is_needed && duckdb.is_none() {
             let missing = "DuckDB and Parquet need `python3 -m pip install duckdb`";

@@ -8,6 +8,7 @@ mod head;
 mod history;
 mod import;
 mod latency;
+mod measures;
 mod pages;
 mod pool;
 mod queries;
@@ -67,10 +68,11 @@ pub fn run(plan: Plan) -> Result<()> {
         }
         measure(&bench, bench.generate(workload), &mut report)?;
     }
-    if plan.has(Section::History)
-        && plan.wants(Engine::Sest)
-        && plan.workloads().contains(&Workload::Fleet)
-    {
+    let has_fleet = plan.wants(Engine::Sest) && plan.workloads().contains(&Workload::Fleet);
+    if plan.has(Section::Measures) && has_fleet {
+        measures::run(&bench, &mut report)?;
+    }
+    if plan.has(Section::History) && has_fleet {
         history::run(&bench, &mut report)?;
     }
     if plan.has(Section::Trips) && plan.wants(Engine::Sest) && plan.file.is_none() {
@@ -104,7 +106,8 @@ fn measure(bench: &Bench, mut dataset: Dataset, report: &mut Report) -> Result<(
         if is_due(Section::Pages) && bench.plan.wants(Engine::Sest) {
             pages::run(bench, &dataset, report)?;
         }
-        if is_due(Section::Selections) && bench.plan.wants(Engine::Sest) && dataset.name == "fleet" {
+        if is_due(Section::Selections) && bench.plan.wants(Engine::Sest) && dataset.name == "fleet"
+        {
             selections::run(bench, &dataset, report)?;
         }
         if is_due(Section::Commits) {

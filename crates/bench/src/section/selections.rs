@@ -20,6 +20,7 @@ const KINDS: [&str; 10] =
 const A_TENTH: &str = "kind = 'tanker'";
 const A_HUNDREDTH: &str = "depot = 17";
 const ZONES: usize = 200;
+const WARMING_PASSES: usize = 16;
 
 /// A vehicle's depot, of a hundred. Those of one depot are spread over the numbers.
 fn depot(object: u32) -> i64 {
@@ -35,11 +36,12 @@ pub fn run(bench: &Bench, dataset: &Dataset, report: &mut Report) -> Result<()> 
     load(dataset, Database::create(&path)?)?;
     let header = ["Question", "Rows", "Measured", "Beside", "Ratio"];
     let mut table = Table::new(&format!("Selections and zones: {}", dataset.title()), header);
-    let mut add = |name: &str, rows: f64, [own, other]: [f64; 2], unit: &str, measure, ratio: f64| {
-        let [own, other] = [own, other].map(|figure| format!("{} {unit}", number(figure)));
-        table.row([name, &count(rows as u64), &own, &other, &number(ratio)]);
-        report.findings.record(&dataset.title(), measure, Engine::Sest, ratio);
-    };
+    let mut add =
+        |name: &str, rows: f64, [own, other]: [f64; 2], unit: &str, measure, ratio: f64| {
+            let [own, other] = [own, other].map(|figure| format!("{} {unit}", number(figure)));
+            table.row([name, &count(rows as u64), &own, &other, &number(ratio)]);
+            report.findings.record(&dataset.title(), measure, Engine::Sest, ratio);
+        };
     let open = || -> Result<_> { Ok(Database::open(&path)?.begin_read()?.collection(COLLECTION)?) };
 
     let (rows, times) = slices(bench, dataset, &open()?)?;
@@ -47,7 +49,9 @@ pub fn run(bench: &Bench, dataset: &Dataset, report: &mut Report) -> Result<()> 
     add(&name, rows, times, "µs", Measure::SelectedSlice, times[0] / times[1]);
 
     let file_pages = (path.metadata()?.len() / 4096) as f64;
-    for (name, measure) in [("Visits", Measure::SelectedVisits), ("Export", Measure::SelectedExport)] {
+    for (name, measure) in
+        [("Visits", Measure::SelectedVisits), ("Export", Measure::SelectedExport)]
+    {
         let (rows, pages) = whole_history(&open()?, measure)?;
         let name = format!("{name} of all time where {A_HUNDREDTH}; the file");
         add(&name, rows, [pages, file_pages], "pages", measure, pages / file_pages);
@@ -76,7 +80,12 @@ fn load(dataset: &Dataset, database: Database) -> Result<()> {
         let fuel = f64::from(1000 - (object + *made) % 1000) / 10.0;
         let values = [Value::Text(kind(object)), Value::Int(depot(object)), Value::Float(fuel)];
         let attributes = [0, 1, 2].map(|at| (columns[at], values[at]));
-        fleet.insert_with(&dataset.ids[object as usize], report.time, (report.x, report.y), &attributes)?;
+        fleet.insert_with(
+            &dataset.ids[object as usize],
+            report.time,
+            (report.x, report.y),
+            &attributes,
+        )?;
     }
     fleet.seal()?;
     transaction.commit()?;
@@ -95,7 +104,9 @@ fn drain<T>(mut rows: Rows<'_, T>) -> Result<(f64, f64)> {
 
 /// The median rows of the selected slices, and the median microseconds of those and of plain ones.
 fn slices(bench: &Bench, dataset: &Dataset, fleet: &Collection) -> Result<(f64, [f64; 2])> {
-    let window = |Query { bbox: [west, south, east, north], .. }: &Query| Region::bbox(*west, *south, *east, *north);
+    let window = |Query { bbox: [west, south, east, north], .. }: &Query| {
+        Region::bbox(*west, *south, *east, *north)
+    };
     let ids = |of: &Collection, query: &Query| -> Result<Vec<String>> {
         of.slice(&window(query), query.at)?.map(|row| Ok(row?.id.to_owned())).collect()
     };
@@ -114,6 +125,8 @@ fn slices(bench: &Bench, dataset: &Dataset, fleet: &Collection) -> Result<(f64, 
         let times = dataset.queries.iter().map(|query| Ok(timed(|| ask(query))?.1 * 1e6));
         Ok(((), Distribution::of(times.collect::<Result<Vec<_>>>()?).median))
     };
+    // The pool decodes a page once it has been searched several times.
+    interleaved(&[true, false], WARMING_PASSES, |it| median(it).map(|_| ((), 0.0)))?;
     let times = interleaved(&[true, false], bench.plan.passes.get(), median)?;
     Ok((Distribution::of(counts).median, [times[0].1, times[1].1]))
 }
@@ -138,12 +151,18 @@ fn zones(bench: &Bench, dataset: &Dataset, fleet: &Collection) -> Result<(f64, [
     };
     let regions: Vec<_> = dataset.queries.iter().take(ZONES).map(octagon).collect();
     let at_once = || {
-        let zones = Zones::new(regions.iter().zip(0..).map(|(it, at)| (format!("{at}"), it.clone())))?;
+        let zones =
+            Zones::new(regions.iter().zip(0..).map(|(it, at)| (format!("{at}"), it.clone())))?;
         Ok(drain(fleet.in_zones(&zones).visits(.., 0)?)?.0)
     };
     let in_turn = || regions.iter().map(|region| Ok(drain(fleet.visits(region, ..)?)?.0)).sum();
     let ways: [&dyn Fn() -> Result<f64>; 2] = [&at_once, &in_turn];
     let times = interleaved(&ways, bench.plan.passes.get(), |way| timed(way))?;
-    ensure!(times[0].0 == times[1].0, "zones give {} visits, but regions {}", times[0].0, times[1].0);
+    ensure!(
+        times[0].0 == times[1].0,
+        "zones give {} visits, but regions {}",
+        times[0].0,
+        times[1].0
+    );
     Ok((times[0].0, [times[0].1 * 1e3, times[1].1 * 1e3]))
 }

@@ -1,7 +1,7 @@
 //! Commands that take reports out of history.
 
 use clap::Args;
-use sest::{Clock, CollectionMut};
+use sest::{Collection, CollectionMut};
 
 use crate::args::{CollectionArgs, PeriodArgs, ZoneArgs};
 use crate::console;
@@ -28,7 +28,8 @@ pub struct Delete {
 
 impl Delete {
     pub fn run(self) -> Result<()> {
-        take_out(&self.target, "Deleted", |collection, clock| {
+        take_out(&self.target, "Deleted", |collection, _| {
+            let clock = collection.settings().clock;
             Ok(collection.delete(&self.id, self.period.period(clock)?)?)
         })
     }
@@ -53,16 +54,18 @@ pub struct Expire {
 
 impl Expire {
     pub fn run(self) -> Result<()> {
-        take_out(&self.target, "Expired", |collection, clock| {
+        take_out(&self.target, "Expired", |collection, _| {
+            let clock = collection.settings().clock;
             Ok(collection.expire(self.zone.tick("--before", &self.before, clock)?)?)
         })
     }
 }
 
-fn take_out(
+/// `change` also gets the collection as it was last committed.
+pub fn take_out(
     target: &CollectionArgs,
     verb: &str,
-    change: impl FnOnce(&mut CollectionMut<'_>, Clock) -> Result<u64>,
+    change: impl FnOnce(&mut CollectionMut<'_>, &Collection) -> Result<u64>,
 ) -> Result<()> {
     target.database.measure(target.database.open_to_write()?, |database| {
         let spinner = console::spinner("Deleting");
@@ -70,9 +73,8 @@ fn take_out(
         let interrupt = Interrupt::catch()?;
         let gone = interrupt.commit(transaction, |transaction| {
             let name = target.existing(transaction.collection_names()?)?;
-            let mut collection = transaction.collection(&name)?;
-            let clock = collection.settings().clock;
-            change(&mut collection, clock)
+            let committed = database.begin_read()?.collection(&name)?;
+            change(&mut transaction.collection(&name)?, &committed)
         })?;
         drop(spinner);
         let hint = if gone > 0 { " `sest compact` clears the file of their bytes." } else { "" };

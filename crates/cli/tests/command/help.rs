@@ -4,17 +4,6 @@ use std::process::Command;
 
 use crate::support::*;
 
-/// All that a command shows on a terminal.
-#[cfg(target_os = "linux")]
-fn on_a_terminal(folder: &Folder, arguments: &str) -> String {
-    let line = format!("{} {arguments}", env!("CARGO_BIN_EXE_sest"));
-    let mut script = Command::new("script");
-    script.args(["--quiet", "--return", "--command", &line, "/dev/null"]);
-    let output = script.current_dir(folder.path("")).output().unwrap();
-    assert!(output.status.success(), "{output:?}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
 #[test]
 fn a_misspelt_name_gets_the_one_that_is_close() {
     let folder = Folder::with_tracks();
@@ -32,7 +21,7 @@ fn an_empty_answer_on_a_terminal_says_how_the_question_misses_the_data() {
     folder.write("a.csv", "id,time,lon,lat\na,2024-05-01,12.5,55.6\na,2024-05-02,12.7,55.8\n");
     folder.ok("import db.sest a.csv");
     let says = |flags| {
-        let shown = on_a_terminal(&folder, &format!("interval db.sest {flags}"));
+        let shown = folder.at_terminal(&format!("interval db.sest {flags}"));
         ["spans 12.", "swapped", "runs from 2024-05-01"].map(|words| shown.contains(words))
     };
     assert_eq!(says("--bbox 55,12,56,13"), [true, true, false]);

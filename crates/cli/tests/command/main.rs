@@ -8,10 +8,12 @@ mod help;
 mod import;
 mod manual;
 mod maps;
+mod measures;
 mod methods;
 #[cfg(unix)]
 mod mishaps;
 mod queries;
 mod roads;
+mod selections;
 mod support;
 mod tour;

@@ -19,10 +19,13 @@ fn pages() -> Vec<(PathBuf, String)> {
 
 /// The files that the manual takes a reader to have.
 fn reader_s_folder() -> Folder {
-    let (folder, mut ships) = (Folder::new(), "MMSI,BaseDateTime,LAT,LON\n".to_owned());
+    let (folder, mut ships) =
+        (Folder::new(), "MMSI,BaseDateTime,LAT,LON,VesselName,VesselType\n".to_owned());
     for (ship, minute) in (0..5).flat_map(|ship| (0..60).map(move |minute| (ship, minute))) {
         let (lat, lon) = (40.64 + f64::from(minute) * 1e-3, -74.02 + f64::from(ship) * 4e-4);
-        ships += &format!("36700014{ship},2020-06-30T00:{minute:02}:00,{lat:.3},{lon:.4}\n");
+        ships += &format!(
+            "36700014{ship},2020-06-30T00:{minute:02}:00,{lat:.3},{lon:.4},SHIP {ship},8{ship}\n"
+        );
     }
     let road = |geometry| {
         format!(r#"{{"type":"Feature","id":"quay","properties":null,"geometry":{geometry}}}"#)
@@ -42,6 +45,7 @@ fn reader_s_folder() -> Folder {
         "anchorage.geojson",
         r#"{"type":"Polygon","coordinates":[[[-75,40],[-73,40],[-74,41],[-75,40]]]}"#,
     );
+    folder.write("ports.geojson", zones(&[("west", -80), ("east", -70)]));
     for command in [
         "import harbour.sest ships.csv",
         "import vans.sest ships.csv",

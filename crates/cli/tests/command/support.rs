@@ -64,6 +64,17 @@ impl Folder {
         Outcome { status: output.status.code(), out, err }
     }
 
+    /// All that a command shows at a terminal of 80 columns.
+    #[cfg(target_os = "linux")]
+    pub fn at_terminal(&self, arguments: &str) -> String {
+        let line = format!("stty cols 80 rows 24; '{}' {arguments}", env!("CARGO_BIN_EXE_sest"));
+        let mut script = Command::new("script");
+        script.args(["--quiet", "--return", "--command", &line, "/dev/null"]);
+        let output = script.current_dir(self.path("")).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
     /// The standard output of a command that must succeed.
     #[track_caller]
     pub fn ok(&self, arguments: &str) -> String {
@@ -85,4 +96,16 @@ impl Folder {
 
 pub fn json(text: &str) -> serde_json::Value {
     serde_json::from_str(text).unwrap()
+}
+
+/// GeoJSON of named boxes, each 10 wide around the x axis from a given `x` on.
+pub fn zones(boxes: &[(&str, i32)]) -> String {
+    use serde_json::json;
+    let feature = |&(name, x): &(&str, i32)| {
+        let ring = [[x, -10], [x + 10, -10], [x + 10, 10], [x, 10], [x, -10]];
+        let geometry = json!({"type": "Polygon", "coordinates": [ring]});
+        json!({"type": "Feature", "properties": {"name": name}, "geometry": geometry})
+    };
+    let features: Vec<_> = boxes.iter().map(feature).collect();
+    json!({"type": "FeatureCollection", "features": features}).to_string()
 }

@@ -95,6 +95,8 @@ impl Batch {
                 Cell::Value(Value::Int(value)) => Cell::Value(Value::Int(value)),
                 Cell::Value(Value::Float(value)) => Cell::Value(Value::Float(value)),
                 Cell::Value(_) => Cell::Value(Value::Null),
+                // What is printed here has no place for them.
+                Cell::Line(_) | Cell::Ring(_) => continue,
                 Cell::Time(tick) => Cell::Time(tick),
                 Cell::Shape(shape) => Cell::Shape(shape),
             }));

@@ -1,10 +1,11 @@
 //! JSON, JSON Lines and GeoJSON, a row to a line. Ids are always strings. JSON has no NaN or
 //! infinity, so such an attribute is null.
 
-use sest::{Crs, Point, Settings, Shape};
+use sest::{Crs, Point, Settings, Shape, Space};
 
 use super::{Cell, Encoder, Flattener, Scalar, Schema};
 use crate::geometry::rings;
+use crate::outline::Outline;
 use crate::stamp;
 
 pub(super) const END_OF_FEATURES: &[u8] = b"\n]}\n";
@@ -24,6 +25,7 @@ pub(super) struct Json {
     flattener: Flattener,
     stamp: Option<Settings>,
     crs: Option<Crs>,
+    space: Space,
     has_rows: bool,
 }
 
@@ -39,20 +41,24 @@ impl Json {
         let keys = (0..schema.names().len()).filter(is_member).map(key).collect();
         let (flattener, stamp) = (schema.flattener(), schema.of_reports_with());
         let crs = schema.settings.and_then(|settings| settings.crs);
-        Self { layout, keys, flattener, stamp, crs, has_rows: false }
+        Self { layout, keys, flattener, stamp, crs, space: schema.space(), has_rows: false }
     }
 
-    /// Appends a row's object, and gives the shape if that is left out of it.
-    fn object(
+    /// Appends a row's object, and gives the geometry if that is left out of it.
+    fn object<'a>(
         &self,
-        cells: &mut dyn Iterator<Item = Cell<'_>>,
+        cells: &mut dyn Iterator<Item = Cell<'a>>,
         out: &mut Vec<u8>,
-    ) -> Option<Shape> {
+    ) -> Option<Cell<'a>> {
         let (mut keys, mut separator, mut geometry) = (self.keys.iter(), None, None);
         out.push(b'{');
         for cell in cells {
             match cell {
-                Cell::Shape(shape) if self.layout == Layout::Features => geometry = shape,
+                Cell::Shape(_) | Cell::Line(_) | Cell::Ring(_)
+                    if self.layout == Layout::Features =>
+                {
+                    geometry = Some(cell)
+                }
                 _ => self.flattener.spread(cell, |scalar| {
                     if let Some(key) = keys.next() {
                         out.extend(separator.replace(b','));
@@ -83,13 +89,16 @@ impl Encoder for Json {
         if self.layout == Layout::Features {
             out.extend_from_slice(br#"{"type":"Feature","properties":"#);
         }
-        let shape = self.object(cells, out);
+        let left_out = self.object(cells, out);
         match self.layout {
             Layout::Array => {}
             Layout::Lines => out.push(b'\n'),
             Layout::Features => {
                 out.extend_from_slice(br#","geometry":"#);
-                geometry(shape, out);
+                match left_out {
+                    Some(Cell::Shape(shape)) => geometry(shape, out),
+                    other => outline(other.and_then(|cell| Outline::of(cell, self.space)), out),
+                }
                 out.push(b'}');
             }
         }
@@ -162,6 +171,21 @@ fn geometry(shape: Option<Shape>, out: &mut Vec<u8>) {
     } else {
         out.extend_from_slice(br#"{"type":"MultiPolygon","coordinates":"#);
         list(rings(shape.bounds()), out, polygon);
+    }
+    out.push(b'}');
+}
+
+fn outline(outline: Option<Outline>, out: &mut Vec<u8>) {
+    let Some(outline) = outline else { return out.extend_from_slice(b"null") };
+    let line = |points: &Vec<_>, out: &mut Vec<u8>| list(points.iter().copied(), out, position);
+    let part = |points, out: &mut Vec<u8>| match outline.is_closed {
+        true => list([points], out, line),
+        false => line(points, out),
+    };
+    out.extend([r#"{"type":""#, outline.type_name(), r#"","coordinates":"#].concat().bytes());
+    match &outline.parts[..] {
+        [only] => part(only, out),
+        parts => list(parts, out, part),
     }
     out.push(b'}');
 }

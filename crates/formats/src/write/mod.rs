@@ -15,7 +15,7 @@ mod tracks;
 
 use std::io::{self, Write};
 
-use sest::{Clock, Shape, Tick, Value};
+use sest::{Clock, Point, Shape, Tick, Value};
 
 pub use self::format::Format;
 pub(crate) use self::record::shape_names;
@@ -38,6 +38,10 @@ pub enum Cell<'a> {
     Time(Option<Tick>),
     /// All the columns of the schema's shape. A removal has none.
     Shape(Option<Shape>),
+    /// The row's [outline](Schema::outline), as a line. It fills no column.
+    Line(&'a [Point]),
+    /// The same, as a convex polygon whose last point is its first.
+    Ring(&'a [Point]),
 }
 
 impl<'a> From<&'a str> for Cell<'a> {
@@ -251,6 +255,7 @@ impl Flattener {
             Cell::Value(_) | Cell::Time(None) => each(Scalar::Null),
             Cell::Time(Some(tick)) if self.clock == Clock::Utc => each(Scalar::Utc(tick)),
             Cell::Time(Some(tick)) => each(Scalar::Int(tick)),
+            Cell::Line(_) | Cell::Ring(_) => {}
             Cell::Shape(None) => (0..self.shape_columns).for_each(|_| each(Scalar::Null)),
             Cell::Shape(Some(shape)) => {
                 let bounds = shape.bounds();

@@ -32,6 +32,7 @@ pub struct Schema {
     pub(super) settings: Option<Settings>,
     clock: Clock,
     pub(super) marks_removals: bool,
+    has_outline: bool,
     /// What is known of each column.
     pub(super) traits: Vec<(Option<ValueType>, Option<Quantity>)>,
 }
@@ -48,6 +49,8 @@ pub enum Quantity {
     Seconds,
     /// A computed number with no unit.
     Number,
+    /// A coordinate outside the shape.
+    Coordinate,
     /// The end of a span that starts in the column before.
     SpanEnd,
 }
@@ -61,6 +64,7 @@ impl Schema {
             settings: None,
             clock,
             marks_removals: false,
+            has_outline: false,
             traits: Vec::new(),
         }
     }
@@ -92,6 +96,21 @@ impl Schema {
             .iter()
             .fold(self, |it, name| it.column(name));
         Self { shape: first..with.names.len(), settings: Some(settings), ..with }
+    }
+
+    /// Gives each row a [`Cell::Line`] or a [`Cell::Ring`] in a collection's space, in place of a
+    /// shape. It is the geometry in GeoJSON and Parquet, and other formats leave it out.
+    pub fn outline(self, settings: Settings) -> Self {
+        Self { has_outline: true, settings: Some(settings), ..self }
+    }
+
+    /// Whether its rows have an [outline](Self::outline).
+    pub fn has_outline(&self) -> bool {
+        self.has_outline
+    }
+
+    pub(super) fn space(&self) -> Space {
+        self.settings.map_or(Space::Planar, |settings| settings.space)
     }
 
     /// Adds the column `removed`, which tells removals from reports. It must follow the shape.

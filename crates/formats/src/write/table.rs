@@ -21,8 +21,6 @@ pub(super) struct Table {
     quantities: Vec<Option<Quantity>>,
     flattener: Flattener,
     terminal: Option<Terminal>,
-    /// The names of the columns that the terminal has no room for.
-    left_out: Vec<String>,
     /// The rows that wait for the widths. None once they are written.
     held: Option<Vec<Vec<String>>>,
     held_bytes: usize,
@@ -33,6 +31,9 @@ struct Column {
     width: usize,
     has_numbers: bool,
     has_text: bool,
+    /// It is the end of a span, which the duration after it tells too.
+    is_implied: bool,
+    is_left_out: bool,
 }
 
 /// One value as it is shown.
@@ -48,18 +49,23 @@ impl Table {
         let mut columns = Vec::new();
         for (name, quantity) in schema.names().iter().zip(&quantities) {
             let has_duration = terminal.is_some() && *quantity == Some(Quantity::SpanEnd);
-            for name in [name.as_str()].into_iter().chain(has_duration.then_some("duration")) {
+            for (name, is_implied) in [(name.as_str(), has_duration)]
+                .into_iter()
+                .chain(has_duration.then_some(("duration", false)))
+            {
                 let name = printable(name).into_owned();
                 columns.push(Column {
                     width: name.width(),
                     name,
                     has_numbers: false,
                     has_text: false,
+                    is_implied,
+                    is_left_out: false,
                 });
             }
         }
         let (flattener, held) = (schema.flattener(), Some(Vec::new()));
-        Self { columns, quantities, flattener, terminal, left_out: Vec::new(), held, held_bytes: 0 }
+        Self { columns, quantities, flattener, terminal, held, held_bytes: 0 }
     }
 
     fn show(&self, scalars: &[Scalar<'_>]) -> Vec<Shown> {
@@ -91,18 +97,24 @@ impl Table {
         row
     }
 
-    /// Cuts the widest text, and then leaves out the last columns, until a line is no wider.
+    /// Cuts the widest text, and then leaves out the end of a span and the last columns, until a line
+    /// is no wider.
     fn fit(&mut self, width: usize) {
-        while self.columns.len() > 1
-            && self.columns.iter().map(|it| it.width + GAP.len()).sum::<usize>() > width + GAP.len()
-        {
-            let cuttable = self.columns.iter_mut().filter(|it| it.has_text && it.width > NARROWEST);
-            match cuttable.max_by_key(|column| column.width) {
-                Some(widest) => widest.width -= 1,
-                None => self.left_out.extend(self.columns.pop().map(|column| column.name)),
+        loop {
+            let mut shown: Vec<_> = self.columns.iter_mut().filter(|it| !it.is_left_out).collect();
+            let needed: usize = shown.iter().map(|it| it.width + GAP.len()).sum();
+            if shown.len() < 2 || needed <= width + GAP.len() {
+                return;
+            }
+            let cuttable = shown.iter_mut().filter(|it| it.has_text && it.width > NARROWEST);
+            if let Some(widest) = cuttable.max_by_key(|column| column.width) {
+                widest.width -= 1;
+            } else {
+                let last = shown.len() - 1;
+                let at = shown.iter().position(|it| it.is_implied).unwrap_or(last);
+                shown[at].is_left_out = true;
             }
         }
-        self.left_out.reverse();
     }
 
     fn release(&mut self, out: &mut Vec<u8>) {
@@ -115,7 +127,7 @@ impl Table {
 
     fn line(&self, cells: impl IntoIterator<Item = String>, out: &mut Vec<u8>) {
         let mut line = String::new();
-        for (cell, column) in cells.into_iter().zip(&self.columns) {
+        for (cell, column) in cells.into_iter().zip(&self.columns).filter(|it| !it.1.is_left_out) {
             let cell = if self.terminal.is_some() && column.has_text {
                 cut(cell, column.width)
             } else {
@@ -168,8 +180,10 @@ impl Encoder for Table {
 
     fn end(&mut self, out: &mut Vec<u8>) {
         self.release(out);
-        if let Some(terminal) = self.terminal.as_ref().filter(|_| !self.left_out.is_empty()) {
-            let note = format!("No room for {}", self.left_out.join(", "));
+        let left_out: Vec<_> =
+            self.columns.iter().filter(|it| it.is_left_out).map(|it| &*it.name).collect();
+        if let Some(terminal) = self.terminal.as_ref().filter(|_| !left_out.is_empty()) {
+            let note = format!("No room for {}", left_out.join(", "));
             out.extend(cut(note, terminal.width).bytes().chain([b'\n']));
         }
     }

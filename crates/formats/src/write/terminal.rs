@@ -41,7 +41,9 @@ impl Terminal {
     pub(super) fn show(&self, scalar: Scalar<'_>, quantity: Option<Quantity>) -> Option<String> {
         Some(match (scalar, quantity) {
             (Scalar::Utc(tick), _) => self.zone.display(tick),
-            (Scalar::Coordinate(value), _) => rounded(value, 8),
+            (Scalar::Coordinate(value), _) | (Scalar::Float(value), Some(Quantity::Coordinate)) => {
+                rounded(value, 8)
+            }
             (Scalar::Float(metres @ 999.5..), Some(Quantity::Metres)) => {
                 format!("{} km", rounded(metres / 1e3, 3))
             }

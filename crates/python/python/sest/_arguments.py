@@ -21,6 +21,7 @@ class Question:
     zones: list[tuple[str, str, str]] = field(default_factory=list)
     now: int = field(default_factory=lambda: time.time_ns() // 1000)
     expects_removals: bool = False
+    expected_period: tuple[int, int] | None = None
     expected_attributes: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))
 
 

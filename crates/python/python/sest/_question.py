@@ -6,7 +6,7 @@ from typing import Generic, Self, TypeVar, Unpack
 from ._arguments import Question, question
 from ._selections import InZones, Selection, Shown, WithPartners
 from ._steps import Near, Step
-from ._values import Distance, Duration, Id, Point, Region, Time
+from ._values import Distance, Duration, Id, Point, Region, Time, Zones
 
 Answer = TypeVar("Answer")
 
@@ -182,6 +182,112 @@ class Queries(ABC, Generic[Answer]):
     def pattern(self, *steps: Step | Near | str, k: int | None = None, **selection: Unpack[Shown]) -> Answer:
         """Who takes the steps in turn: `id`. With `Near` steps also `distance`, and just the best `k`."""
         return self._ask(question("pattern", step=steps, k=k, **selection))
+
+    def travel(
+        self, *, at: Time | None = None, start: Time | None = None, end: Time | None = None, **selection: Unpack[Shown]
+    ) -> Answer:
+        """How far each object went: `id`, its `first` and `last` report, `reports`, `distance` and `max_speed`."""
+        return self._ask(question("travel", at=at, start=start, end=end, **selection))
+
+    def stops(
+        self,
+        within: Distance,
+        min_dwell: Duration,
+        *,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        **selection: Unpack[Shown],
+    ) -> Answer:
+        """Each run of reports that lasts so long, that near its first: `id`, `first`, `last` and the shape."""
+        return self._ask(
+            question("stops", within=within, min_dwell=min_dwell, at=at, start=start, end=end, **selection)
+        )
+
+    def trips(
+        self,
+        within: Distance | None = None,
+        min_dwell: Duration | None = None,
+        *,
+        wkt: bool = False,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        **selection: Unpack[Shown],
+    ) -> Answer:
+        """Each journey between silences, and between any such `stops`: `id`, `first`, `last`, `distance` and both ends.
+
+        With `wkt` it has its line too, which `to_geopandas` takes.
+        """
+        return self._ask(
+            question("trips", within=within, min_dwell=min_dwell, wkt=wkt, at=at, start=start, end=end, **selection)
+        )
+
+    def spikes(
+        self,
+        max_speed: float | str,
+        *,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        **selection: Unpack[Shown],
+    ) -> Answer:
+        """Each report that jumps away and back faster than a speed such as "40kn": `id`, `time` and the shape."""
+        return self._ask(question("spikes", max_speed=max_speed, at=at, start=start, end=end, **selection))
+
+    def resample(
+        self,
+        every: Duration,
+        region: Region = None,
+        *,
+        count: bool = False,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        **selection: Unpack[InZones],
+    ) -> Answer:
+        """The `slice` at each multiple of `every`: `id`, `time` and the shape. With `count`, `time` and `count`."""
+        return self._ask(
+            question("resample", every=every, region=region, count=count, at=at, start=start, end=end, **selection)
+        )
+
+    def flows(
+        self,
+        zones: Zones,
+        *,
+        zone_name: str | None = None,
+        min_dwell: Duration = 0,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        **selection: Unpack[Selection],
+    ) -> Answer:
+        """How often a visit to one zone is followed by one to another: `origin`, `destination` and `count`."""
+        return self._ask(
+            question(
+                "flows", zones=zones, zone_name=zone_name, min_dwell=min_dwell, at=at, start=start, end=end, **selection
+            )
+        )
+
+    def density(
+        self,
+        cell: float | None = None,
+        region: Region = None,
+        *,
+        h3: int | None = None,
+        wkt: bool = False,
+        at: Time | None = None,
+        start: Time | None = None,
+        end: Time | None = None,
+        **selection: Unpack[Selection],
+    ) -> Answer:
+        """The `objects` in each square of side `cell`, or hexagon of resolution `h3`, and their `duration` there.
+
+        With `wkt` a cell has its polygon too, which `to_geopandas` takes.
+        """
+        return self._ask(
+            question("density", cell=cell, region=region, h3=h3, wkt=wkt, at=at, start=start, end=end, **selection)
+        )
 
     def route(
         self,

@@ -94,13 +94,16 @@ class Table:
         return as_pandas(self.to_arrow())
 
     def to_geopandas(self, crs: Any = None) -> geopandas.GeoDataFrame:
-        """With a `geometry` of points or boxes in place of the coordinates. `crs` is that of planar ones, if
+        """With a `geometry` in place of the coordinates or of `wkt`. `crs` is that of planar ones, if
         the collection does not know it.
         """
         names = self.columns[slice(*self._native.shape)]
-        if not names:
-            raise InputError("this answer has no positions: ask for a slice, a trajectory or reports")
+        if not names and "wkt" not in self.columns:
+            raise InputError("this answer has no positions: ask for a slice, reports, or trips or cells with wkt=True")
         geopandas, shapely, frame = _need("geopandas"), _need("shapely"), self.to_pandas()
+        if not names:
+            outlines = shapely.from_wkt(list(frame.pop("wkt")))
+            return geopandas.GeoDataFrame(frame, geometry=outlines, crs=self._crs(crs))
         edges = [frame.pop(name).to_numpy() for name in names]
         if len(edges) == 4:
             # A box across the antimeridian runs on past 180.

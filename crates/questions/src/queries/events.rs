@@ -6,7 +6,6 @@ use sest::{Event, EventFilter, EventKind, Rows};
 
 use super::prelude::*;
 use crate::answer::Totals;
-use crate::parameter::SHOW;
 
 const MOVES: Parameter = Parameter::new("moves", "--moves", Kind::Switch)
     .help("Also list each report of an object that stays inside");
@@ -46,16 +45,12 @@ type Count<'a> = (EventKind, u64, &'a str);
 
 fn counts<'a>(given: Given<'a>, filter: EventFilter) -> Result<Query<'a>> {
     let Given { arguments, zones, .. } = given;
-    let count = arguments.spell(&COUNT);
-    if arguments.has(&SHOW) {
-        return Err(arguments.refusal(&SHOW, format!("counts name no object: leave out {count}")));
-    }
     let kinds = [EventKind::Enter, EventKind::Leave, EventKind::Move];
     let kinds = kinds[..2 + usize::from(arguments.has(&MOVES))].to_vec();
     let columns =
         given.columns::<Count>().text("event", |row| word(row.0)).count("count", |row| row.1);
     let columns = if zones.is_some() { columns.text("zone", |row| row.2) } else { columns };
-    let mut query = given.query(columns, move |it, region, period| match zones {
+    let query = given.counting(&COUNT)?.query(columns, move |it, region, period| match zones {
         None => totals(it.filtered_events(region, period, filter)?, &kinds, vec![""], |event| {
             (event.kind, "")
         }),
@@ -66,7 +61,6 @@ fn counts<'a>(given: Given<'a>, filter: EventFilter) -> Result<Query<'a>> {
             })
         }
     })?;
-    query.focus.undrawable = Some(format!("a map shows events, not counts: leave out {count}"));
     Ok(query.merging(Merge::Sum))
 }
 

@@ -1,12 +1,16 @@
 //! A file for each query or family. Each has its parameters, its columns and their types, the call
 //! to the engine, how shards combine, and what a map should draw.
 
+mod density;
 mod encounters;
 mod events;
+mod flows;
 mod pattern;
 mod positions;
 mod reports;
+mod resample;
 mod roads;
+mod travel;
 mod visits;
 
 use sest_formats::text::{near_miss, quoted};
@@ -28,6 +32,13 @@ impl Question {
         encounters::PAIRS,
         encounters::JOIN,
         pattern::PATTERN,
+        travel::TRAVEL,
+        travel::STOPS,
+        travel::TRIPS,
+        travel::SPIKES,
+        resample::RESAMPLE,
+        flows::FLOWS,
+        density::DENSITY,
         roads::ROUTE,
         roads::MOVEMENTS,
         roads::ROADS,
@@ -48,10 +59,10 @@ impl Question {
 
 /// What every file here builds on.
 mod prelude {
-    pub(super) use crate::columns::Columns;
+    pub(super) use crate::columns::{Columns, NULLABLE, REQUIRED};
     pub(super) use crate::error::Result;
     pub(super) use crate::parameter::{Group, ID, INSTANT, Kind, MIN_DWELL, Parameter};
-    pub(super) use crate::query::{Given, Query};
+    pub(super) use crate::query::{Figure, Given, Query};
     pub(super) use crate::question::{Question, Subject};
     pub(super) use crate::sharding::{Merge, Shards};
 }

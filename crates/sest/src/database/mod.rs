@@ -7,6 +7,7 @@ mod collection;
 mod collection_mut;
 mod encounters;
 mod maintenance;
+mod measures;
 mod open;
 mod options;
 mod places;

@@ -5,7 +5,7 @@ use super::Collection;
 use crate::Error;
 use crate::Result;
 use crate::model::{Period, Tick, Zones};
-use crate::query::{Event, EventFilter, Position, Rows, Visit, Zoned};
+use crate::query::{Census, Event, EventFilter, Flow, Position, Rows, Sample, Visit, Zoned};
 
 /// A collection with zones, from [`Collection::in_zones`]. Each query gives the rows that every zone
 /// would give alone, sorted as usual and then by zone.
@@ -89,5 +89,61 @@ impl<'a> InZones<'a> {
         filter: EventFilter,
     ) -> Result<Rows<'a, Zoned<'a, Event<'a>>>> {
         self.collection.scope()?.events_in_zones(self.zones, period.into().span()?, filter)
+    }
+
+    /// Each zone's [`resample`](Collection::resample), with its errors.
+    ///
+    /// ```
+    #[doc = example!(zones)]
+    /// let rows = boats.in_zones(&zones).resample(10, ..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|it| (it.row.id, it.row.time, it.zone)).collect();
+    /// assert_eq!(found[..2], [("ferry", 0, "west"), ("ferry", 10, "east")]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn resample(
+        self,
+        every: u64,
+        period: impl Into<Period>,
+    ) -> Result<Rows<'a, Zoned<'a, Sample<'a>>>> {
+        let Self { collection, zones } = self;
+        let (index, span) = (zones.index(collection.settings().space)?, period.into().span()?);
+        collection
+            .scope()?
+            .resample(index, (every, span), |row, zone| Zoned { zone: zones.name(zone), row })
+    }
+
+    /// Each zone's [`resample_counts`](Collection::resample_counts), with its errors.
+    ///
+    /// ```
+    #[doc = example!(zones)]
+    /// let rows = boats.in_zones(&zones).resample_counts(10, 10..)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|it| (it.zone, it.row.count)).collect();
+    /// assert_eq!(found, [("east", 2), ("west", 1)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn resample_counts(
+        self,
+        every: u64,
+        period: impl Into<Period>,
+    ) -> Result<Rows<'a, Zoned<'a, Census>>> {
+        let Self { collection, zones } = self;
+        let (index, span) = (zones.index(collection.settings().space)?, period.into().span()?);
+        let row = |row, zone| Zoned { zone: zones.name(zone), row };
+        collection.scope()?.resample_counts((index, zones.names().len()), (every, span), row)
+    }
+
+    /// How often one of an object's [`visits`](Self::visits) is followed by one to another zone, by
+    /// origin and destination.
+    ///
+    /// ```
+    #[doc = example!(zones)]
+    /// let rows = boats.in_zones(&zones).flows(.., 0)?.collect::<Result<Vec<_>>>()?;
+    /// let found: Vec<_> = rows.iter().map(|it| (it.origin, it.destination, it.count)).collect();
+    /// // The tug is in both from the start, and such a tie goes by name.
+    /// assert_eq!(found, [("east", "west", 1), ("west", "east", 1)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn flows(self, period: impl Into<Period>, min_dwell: u64) -> Result<Rows<'a, Flow<'a>>> {
+        self.collection.scope()?.flows(self.zones, period.into().span()?, min_dwell)
     }
 }

@@ -54,9 +54,12 @@ messages! {
         road_line(road: &str) = "the road {road:?} needs at least two points, and a finite length";
     }
     Period {
+        no_interval() = "samples must be at least one tick apart";
         period_reversed() = "the period ends before it starts";
     }
     Distance {
+        speed(speed: f64) = "a speed must be finite and not negative, which {speed} is not";
+        cell_size(size: f64) = "a cell's size must be finite and above 0, which {size} is not";
         distance(distance: f64) =
             "a distance must be a finite number that is not negative, not {distance}";
     }
@@ -81,6 +84,9 @@ messages! {
         condition_ends_early(expected: &str) = "the condition ends where it needs {expected}";
         unknown_attribute(name: &str, nearest: &str) =
             "there is no attribute {name:?}; the nearest is {nearest:?}";
+        id_as_attribute(name: &str) = "there is no attribute {name:?}: select objects by a list of ids";
+        text_as_attribute(name: &str, nearest: &str) =
+            "there is no attribute {name:?}, and text goes in 'single quotes'; the nearest is {nearest:?}";
         no_attributes(name: &str) = "there is no attribute {name:?}, nor any other";
         ambiguous_attribute(name: &str, one: &str, other: &str) =
             "the name {name:?} could be {one:?} or {other:?}; write it in its own case";
@@ -132,6 +138,11 @@ messages! {
         condition_too_long(limit: usize) = "a condition has at most {limit} bytes";
         condition_too_deep(limit: usize) = "a condition nests at most {limit} deep";
         too_many_zones(limit: usize) = "zones have at most {limit} regions";
+        too_many_samples(limit: u64) =
+            "resampling gives at most {limit} rows: take a longer interval or a shorter period";
+        too_many_cells(limit: usize) =
+            "a density has at most {limit} cells: take larger ones or a smaller region";
+        outside_the_grid(x: f64, y: f64) = "the cells are too small to reach ({x}, {y})";
         report_too_large() = "a report does not fit a page";
     }
 }

@@ -70,6 +70,16 @@ impl Area {
         self.boxes[0].overlaps(bounds) | self.boxes[1].overlaps(bounds)
     }
 
+    /// Whether it certainly holds all of a box; None if it holds none of it.
+    pub fn coverage(&self, rect: &Rect) -> Option<bool> {
+        self.may_touch(rect).then_some(())?;
+        match &self.form {
+            None => Some(self.boxes().iter().any(|own| own.contains(rect))),
+            Some((Form::Around(..), _)) => Some(false),
+            Some((Form::Polygons(polygons), _)) => self.holds(rect).then(|| polygons.cover(rect)),
+        }
+    }
+
     /// The share of `bounds` that its boxes cover.
     pub fn share_of(&self, bounds: &Rect) -> f64 {
         // Along an axis on which `bounds` have no extent the ratio is NaN, and counts as 1.

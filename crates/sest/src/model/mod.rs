@@ -26,6 +26,7 @@ mod tracks;
 mod travel;
 mod tuning;
 mod value_type;
+mod zone_grid;
 mod zones;
 
 pub(crate) use approach::Approach;

@@ -92,9 +92,18 @@ impl Polygons {
     /// `shape` does not cross the antimeridian.
     fn touches(&self, shape: &Rect) -> bool {
         self.bounds.overlaps(shape)
-            && (self.any_edge(shape, |_, edge| {
-                edge.is_reached(shape, true) && edge.is_reached(shape, false)
-            }) || self.surround(shape.xmin, shape.ymin))
+            && (self.has_edge_in(shape) || self.surround(shape.xmin, shape.ymin))
+    }
+
+    fn has_edge_in(&self, shape: &Rect) -> bool {
+        self.any_edge(shape, |_, edge| {
+            edge.is_reached(shape, true) && edge.is_reached(shape, false)
+        })
+    }
+
+    /// Whether a box lies inside, clear of all edges.
+    pub fn cover(&self, rect: &Rect) -> bool {
+        !self.has_edge_in(rect) && self.surround(rect.xmin, rect.ymin)
     }
 
     /// Whether a ray from a point that is on no edge crosses some polygon's edges an odd number of

@@ -257,13 +257,23 @@ impl Settings {
     /// The name and value of each setting but the reference system, for people.
     pub(crate) fn describe(&self) -> [(&'static str, String); 9] {
         let or_none = |value: Option<u64>| value.map_or("none".into(), |value| value.to_string());
+        let duration = |ticks: Option<u64>| match (ticks, self.clock) {
+            (Some(ticks), Clock::Utc) => {
+                format!("{}.{:06}", ticks / 1_000_000, ticks % 1_000_000)
+                    .trim_end_matches('0')
+                    .trim_end_matches('.')
+                    .to_owned()
+                    + "s"
+            }
+            _ => or_none(ticks),
+        };
         [
             ("space", self.space.to_string()),
             ("clock", self.clock.to_string()),
             ("shape", self.shape.to_string()),
             ("motion", self.motion.to_string()),
-            ("max gap", or_none(self.max_gap)),
-            ("hold", or_none(self.hold.or(self.max_gap))),
+            ("max gap", duration(self.max_gap)),
+            ("hold", duration(self.hold.or(self.max_gap))),
             ("decimals", or_none(self.decimals.map(u64::from))),
             ("method", self.method.to_string()),
             ("tuning", self.tuning.to_string()),

@@ -172,6 +172,11 @@ impl Shape {
             Self::Rect(rect) => rect,
         }
     }
+
+    /// Its middle, also if it crosses the antimeridian.
+    pub fn centre(&self) -> Point {
+        self.bounds().middle().into()
+    }
 }
 
 impl From<Point> for Shape {

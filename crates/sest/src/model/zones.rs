@@ -1,12 +1,19 @@
 //! Named regions, and an index of them.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::zone_grid::ZoneGrid;
 use super::{
-    Area, BoxTree, Extent, Rect, Region, Rules, Run, Space, Span, check_name, compare_ids,
+    Area, BoxTree, Extent, Piece, Rect, Region, Rules, Run, Space, Span, check_name, compare_ids,
 };
 use crate::error::refuse;
 use crate::{Result, limits};
+
+/// Without a raster, zones are looked up for so many pieces at a time.
+const PIECES_TO_A_LOOKUP: usize = 16;
+/// Following so many pieces takes about as long as making a raster.
+const PIECES_TO_A_RASTER: usize = 1 << 15;
 
 /// A zone's place in the order of the names.
 pub type ZoneNumber = u32;
@@ -91,6 +98,9 @@ pub struct ZoneIndex {
     tree: BoxTree<u32>,
     /// It covers them all.
     pub cover: Area,
+    raster: OnceLock<Option<ZoneGrid>>,
+    /// How many pieces it has followed without that.
+    followed: AtomicUsize,
 }
 
 impl ZoneIndex {
@@ -110,7 +120,12 @@ impl ZoneIndex {
                 Space::Planar,
             ),
         };
-        Self { areas, tree, cover }
+        Self { areas, tree, cover, raster: OnceLock::new(), followed: AtomicUsize::new(0) }
+    }
+
+    /// How many areas it has.
+    pub fn len(&self) -> usize {
+        self.areas.len()
     }
 
     /// The area, if there is just one.
@@ -137,6 +152,14 @@ impl ZoneIndex {
         });
     }
 
+    /// Sets `zones` to those that hold a shape, each once and in order.
+    pub fn find_holding(&self, shape: &Rect, zones: &mut Vec<ZoneNumber>) {
+        zones.clear();
+        self.each_holding(shape, |zone| zones.push(zone));
+        zones.sort_unstable();
+        zones.dedup();
+    }
+
     /// Yields each area that may touch a run, likewise.
     #[inline]
     pub fn each_near_run(
@@ -149,6 +172,59 @@ impl ZoneIndex {
             Some(area) => found(0, area),
             None => self.each_near(&run.bounds(rules), found),
         }
+    }
+
+    /// Yields each span in which a run is inside an area, with that one's zone. An area's spans come
+    /// in order.
+    #[inline]
+    pub fn each_span_inside(
+        &self,
+        run: Run<'_>,
+        rules: Rules,
+        mut found: impl FnMut(ZoneNumber, Span),
+    ) {
+        if let Some(raster) = self.raster(run.entries.len()) {
+            return run.pieces(rules).for_each(|piece| self.follow(raster, &piece, &mut found));
+        }
+        for run in run.split(PIECES_TO_A_LOOKUP, rules) {
+            self.each_near_run(run, rules, |zone, area| {
+                run.pieces(rules)
+                    .for_each(|piece| area.spans_inside(&piece, &mut |span| found(zone, span)));
+            });
+        }
+    }
+
+    #[inline]
+    fn follow(
+        &self,
+        raster: &ZoneGrid,
+        piece: &Piece<'_>,
+        found: &mut impl FnMut(ZoneNumber, Span),
+    ) {
+        let bounds = piece.bounds();
+        let Some(listings) = raster.listings(&bounds) else {
+            return self.each_near(&bounds, |zone, area| {
+                area.spans_inside(piece, &mut |span| found(zone, span))
+            });
+        };
+        for listing in listings {
+            match &self.areas[listing.area as usize] {
+                (zone, _) if listing.covers => found(*zone, piece.span),
+                (zone, area) => area.spans_inside(piece, &mut |span| found(*zone, span)),
+            }
+        }
+    }
+
+    /// The raster of several areas, once so many more `pieces` make it worth having.
+    #[inline]
+    fn raster(&self, pieces: usize) -> Option<&ZoneGrid> {
+        let is_due = || self.followed.fetch_add(pieces, Ordering::Relaxed) >= PIECES_TO_A_RASTER;
+        if self.areas.len() < 2 || (self.raster.get().is_none() && !is_due()) {
+            return None;
+        }
+        let make =
+            || ZoneGrid::new(self.areas.iter().map(|(_, area)| area), self.tree.extent()?.rect);
+        self.raster.get_or_init(make).as_ref()
     }
 
     /// One box around the areas that may touch `bounds`, if any may.

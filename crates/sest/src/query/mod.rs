@@ -5,6 +5,7 @@ mod events;
 mod index;
 mod join;
 mod legs;
+mod measures;
 mod nearest;
 mod pattern;
 mod pieces;
@@ -27,6 +28,8 @@ pub use answers::{
     Position, Report, RoadVersion, Visit, Zoned,
 };
 pub use events::EventFilter;
+pub(crate) use measures::Dwell;
+pub use measures::{Census, Density, Flow, Grid, Sample, Squares, Stop, Travel, Trip};
 pub use pattern::{Pattern, Step};
 pub use rows::Rows;
 pub use shown::Shown;

@@ -1,16 +1,17 @@
 //! Stored reports with their attributes: trajectory, latest, and all of them.
 
-use sest_pager::Meter;
+use sest_pager::{Meter, ReadPages};
 
 use super::{Report, Rows, Scope};
 use crate::Result;
 use crate::model::{Area, Attributes, Entry, Object, Region, Run, Span};
-use crate::store::Roads;
-use crate::store::TrackReader;
 use crate::store::segment::track_page::RowCache;
+use crate::store::{PageCache, Roads, TrackReader};
 
-/// About how many rows are computed at a time.
-const BATCH: usize = 64;
+/// About how many bytes of rows are computed at a time. Neighbours share pages, and a batch reads
+/// each once; so for several objects batches grow.
+const FIRST_BATCH: usize = 8 << 10;
+const LARGEST_BATCH: usize = 2 << 20;
 
 impl<'a> Scope<'a> {
     pub fn trajectory(self, id: &str, span: Span) -> Result<Rows<'a, Report<'a>>> {
@@ -63,18 +64,27 @@ impl<'a> Scope<'a> {
         let mut readers = tracks
             .map(move |(object, span)| TrackReader::new(self.history, object, span).for_reports());
         let (count, mut reader, mut cache) = (readers.len(), readers.next(), RowCache::default());
-        Rows::lazy(meter, move |pages| {
-            let (mut rows, roads) = (Vec::new(), self.history.roads(pages));
-            while rows.len() < BATCH
+        let mut batch = FIRST_BATCH;
+        Rows::lazy(meter, move |meter| {
+            let shared = (count > 1).then(|| PageCache::new(meter));
+            let pages = shared.as_ref().map_or(meter as &dyn ReadPages, |it| it);
+            let (mut rows, mut bytes, roads) = (Vec::new(), 0, self.history.roads(pages));
+            while bytes < batch
                 && let Some(open) = &mut reader
             {
                 if let Some(run) = open.next(pages, Some(&mut cache))? {
+                    let before = rows.len();
                     self.add_reports(run, roads.as_ref(), &area, &mut rows)?;
+                    bytes += rows[before..]
+                        .iter()
+                        .map(|it| size_of_val(it) + it.attributes.row.len())
+                        .sum::<usize>();
                 } else {
                     self.control.reach(count - readers.len(), count)?;
                     reader = readers.next();
                 }
             }
+            batch = if count > 1 { LARGEST_BATCH.min(batch * 8) } else { batch };
             Ok((!rows.is_empty()).then_some(rows))
         })
     }

@@ -44,6 +44,10 @@ impl<'a, T> Rows<'a, T> {
         Self { meter, ready: Vec::new().into_iter(), more: Some(Box::new(more)) }
     }
 
+    pub(crate) fn into_meter(self) -> Meter<'a> {
+        self.meter
+    }
+
     /// The pages that the query has read so far: all of them once the last row is out.
     pub fn stats(&self) -> Stats {
         Stats(self.meter.counts())

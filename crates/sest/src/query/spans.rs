@@ -2,8 +2,8 @@
 
 use crate::model::{Object, Rules, Run, Span, ZoneIndex, ZoneNumber};
 
-/// Zones are looked up for so many pieces at a time.
-const PIECES_TO_A_LOOKUP: usize = 16;
+/// The spans of up to so many zones at once are joined as they come, and the others when sorted.
+const OVERLAPPING_ZONES: usize = 8;
 
 /// Each belongs to a key, such as an object or a pair of them.
 pub struct Spans<K>(pub Vec<(K, Span)>);
@@ -43,13 +43,16 @@ impl<K: Copy + Ord> Spans<K> {
 
 impl Stays {
     pub fn add(&mut self, run: Run<'_>, zones: &ZoneIndex, rules: Rules) {
-        for run in run.split(PIECES_TO_A_LOOKUP, rules) {
-            zones.each_near_run(run, rules, |zone, area| {
-                for piece in run.pieces(rules) {
-                    area.spans_inside(&piece, &mut |span| self.push((run.object(), zone), span));
+        let (object, start) = (run.object(), self.0.len());
+        zones.each_span_inside(run, rules, |zone, span| {
+            let mut recent = self.0[start..].iter_mut().rev().take(OVERLAPPING_ZONES);
+            match recent.find(|(key, _)| key.1 == zone) {
+                Some((_, before)) if before.last < span.first && before.reaches(span) => {
+                    before.last = span.last
                 }
-            });
-        }
+                _ => self.push((object, zone), span),
+            }
+        });
     }
 }
 

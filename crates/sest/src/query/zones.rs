@@ -11,10 +11,8 @@ impl<'a> Scope<'a> {
         let (meter, index) = (self.meter(), zones.index(self.space())?);
         let (mut rows, mut holding) = (Vec::new(), Vec::new());
         for row in self.positions(&meter, &*index, tick)? {
-            index.each_holding(&row.shape.bounds(), |zone| holding.push(zone));
-            holding.sort_unstable();
-            holding.dedup();
-            rows.extend(holding.drain(..).map(|zone| Zoned { zone: zones.name(zone), row }));
+            index.find_holding(&row.shape.bounds(), &mut holding);
+            rows.extend(holding.iter().map(|&zone| Zoned { zone: zones.name(zone), row }));
         }
         Ok(Rows::complete(meter, rows))
     }

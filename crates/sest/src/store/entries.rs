@@ -5,7 +5,7 @@ use sest_pager::ReadPages;
 use super::segment::track_page::RowCache;
 use super::{History, Roads, TrackReader};
 use crate::Result;
-use crate::model::{Entry, Object, Span};
+use crate::model::{Entry, Object, Span, Tick};
 
 /// What [`History::each_entry`] reads besides the entries of its span.
 pub struct Walk<'c> {
@@ -63,6 +63,43 @@ impl History {
         while let Some(run) = reader.next(pages, None)? {
             if let Some(next) = run.entries.iter().find(|entry| entry.time >= rest.first) {
                 return Ok(Some(next.without_row()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The ticks from the first report to the last. Any selection is ignored.
+    pub fn reported_span(&self, pages: &dyn ReadPages) -> Result<Option<Span>> {
+        let mut latest = self.all_latest(pages)?;
+        latest.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.time));
+        let mut known = latest.iter().find(|it| it.is_report()).map(|it| Span::at(it.time));
+        // Only a removal can hide a later report than that.
+        for removal in latest.iter().take_while(|entry| entry.is_removal()) {
+            let later = known.map_or(Span::ALL, |known| Span::since(known.last));
+            let mut reader = TrackReader::unselected(self, removal.object, later);
+            while let Some(run) = reader.next(pages, None)? {
+                let last = run.owned().iter().rfind(|entry| entry.is_report());
+                known = last.map(|it| Span::at(it.time)).or(known);
+            }
+        }
+        let Some(mut known) = known else { return Ok(None) };
+        for entry in &latest {
+            let Some(earlier) = Span::before(known.first) else { break };
+            known.first = self.first_report(pages, entry.object, earlier)?.unwrap_or(known.first);
+        }
+        Ok(Some(known))
+    }
+
+    fn first_report(
+        &self,
+        pages: &dyn ReadPages,
+        object: Object,
+        span: Span,
+    ) -> Result<Option<Tick>> {
+        let mut reader = TrackReader::unselected(self, object, span);
+        while let Some(run) = reader.next(pages, None)? {
+            if let Some(report) = run.owned().iter().find(|entry| entry.is_report()) {
+                return Ok(Some(report.time));
             }
         }
         Ok(None)

@@ -1,6 +1,7 @@
 //! The questions of `sest-questions`. Each opens the file read-only and streams its answer.
 
 mod bar;
+mod delete;
 mod subcommand;
 
 use std::fs;
@@ -17,6 +18,7 @@ use sest_questions::{Arguments, Merge, Question};
 use sest_view::Map;
 
 use self::bar::Bar;
+use self::delete::{DeleteArgs, delete_rows};
 pub use self::subcommand::{AtTheTop, UnderRoads};
 use crate::args::{CollectionArgs, PartnerArgs};
 use crate::failure::{Failure, Result};
@@ -29,6 +31,7 @@ pub struct Query<P> {
     question: &'static Question,
     arguments: Arguments,
     partners: PartnerArgs,
+    deletion: DeleteArgs,
     common: Common,
     parent: PhantomData<P>,
 }
@@ -70,6 +73,9 @@ type Prepared<'a> = sest_questions::Query<'a>;
 impl<P> Query<P> {
     pub fn run(&self) -> Result<()> {
         let Common { source, output, .. } = &self.common;
+        if self.deletion.delete {
+            return delete_rows(self.question, &self.arguments, source);
+        }
         let sparing = |database: &Path| match output.page() {
             Some(page) => Destination::page(page, database),
             None => output.destination(Some(database)),
@@ -143,6 +149,8 @@ impl<P> Query<P> {
 
     fn list(&self, query: Prepared<'_>, to: Destination<'_>, bar: Option<Bar>) -> Result<Written> {
         let query = if to.asked_format() == Some(Format::Parquet) { query.typed()? } else { query };
+        let has_geometry = matches!(to.asked_format(), Some(Format::GeoJson | Format::Parquet));
+        let query = if has_geometry { query.with_outlines() } else { query };
         let cuts = to.is_terminal() && to.asked_format().is_none() && self.common.limit.is_none();
         let limit = if cuts { TERMINAL_ROWS } else { self.limit(&query)? as u64 };
         let (schema, to) = (query.schema().clone(), to.in_zone(self.arguments.zone()?));

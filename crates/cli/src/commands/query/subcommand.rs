@@ -6,7 +6,7 @@ use clap::error::ErrorKind;
 use clap::{ArgMatches, Args, Command, Error, FromArgMatches, Subcommand};
 use sest_questions::Question;
 
-use super::{Common, Query};
+use super::{Common, DeleteArgs, Query};
 use crate::args::{PartnerArgs, add_flags, read_flags};
 
 /// A command that has questions below it.
@@ -37,6 +37,7 @@ fn subcommand((word, question): (&'static str, &Question)) -> Command {
     let command = add_flags(Command::new(word), &question.groups());
     let command =
         if question.takes_partners { PartnerArgs::augment_args(command) } else { command };
+    let command = if question.is_deletable { DeleteArgs::augment_args(command) } else { command };
     Common::augment_args(command).about(question.summary).after_help(question.examples)
 }
 
@@ -60,10 +61,12 @@ impl<P: Parent> FromArgMatches for Query<P> {
         let (question, matches): (&Question, _) =
             questions::<P>().find_map(chosen).ok_or(Error::new(ErrorKind::MissingSubcommand))?;
         let partners = question.takes_partners.then(|| PartnerArgs::from_arg_matches(matches));
+        let deletion = question.is_deletable.then(|| DeleteArgs::from_arg_matches(matches));
         Ok(Self {
             question,
             arguments: read_flags(matches, &question.groups()),
             partners: partners.transpose()?.unwrap_or_default(),
+            deletion: deletion.transpose()?.unwrap_or_default(),
             common: Common::from_arg_matches(matches)?,
             parent: PhantomData,
         })

@@ -16,11 +16,12 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::Type;
 use serde_json::{Map, Value, json};
-use sest::{Clock, Rect, Settings, Shape, Space, ValueType};
+use sest::{Clock, Rect, Settings, Space, ValueType};
 use tempfile::SpooledTempFile;
 
 use self::column::{Column, Kind};
 use super::{Cell, Scalar, Schema};
+use crate::outline::Outline;
 use crate::text::free_name;
 use crate::{geometry, stamp};
 
@@ -52,7 +53,7 @@ impl Parquet {
         if schema.of_reports_with().is_some() {
             columns[1].expect(time_kind(schema));
         }
-        let geometry = (!schema.shape.is_empty()).then(|| {
+        let geometry = (!schema.shape.is_empty() || schema.has_outline()).then(|| {
             let name = free_name("geometry", |name| schema.names().iter().any(|it| it == name));
             let mut column = Column::new(&name);
             column.expect(Kind::Wkb);
@@ -66,10 +67,10 @@ impl Parquet {
         schema: &Schema,
         cells: &mut dyn Iterator<Item = Cell<'_>>,
     ) -> io::Result<()> {
-        let (mut columns, mut shape) = (self.columns.iter_mut(), None);
+        let (mut columns, mut place) = (self.columns.iter_mut(), None);
         for cell in cells {
-            if let Cell::Shape(own) = cell {
-                shape = own;
+            if let Cell::Shape(_) | Cell::Line(_) | Cell::Ring(_) = cell {
+                place = Some(cell);
             }
             schema.flattener().spread(cell, |scalar| {
                 let Some(column) = columns.next() else { return };
@@ -80,7 +81,7 @@ impl Parquet {
             });
         }
         columns.for_each(|column| column.push(Scalar::Null));
-        self.geometry.iter_mut().for_each(|geometry| geometry.push(shape));
+        self.geometry.iter_mut().for_each(|geometry| geometry.push(place, schema.space()));
         if self.all().map(|column| column.spooled.len()).sum::<usize>() >= GROUP_BYTES {
             self.spool_group()?;
         }
@@ -161,12 +162,20 @@ fn time_kind(schema: &Schema) -> Kind {
 }
 
 impl Geometry {
-    fn push(&mut self, shape: Option<Shape>) {
-        let Some(shape) = shape else { return self.column.push(Scalar::Null) };
+    fn push(&mut self, cell: Option<Cell<'_>>, space: Space) {
         self.wkb.clear();
-        self.types.insert(geometry::to_wkb(shape, &mut self.wkb));
+        let written = match cell {
+            Some(Cell::Shape(shape)) => {
+                shape.map(|it| (geometry::to_wkb(it, &mut self.wkb), it.bounds()))
+            }
+            other => other.and_then(|cell| Outline::of(cell, space)).and_then(|outline| {
+                outline.to_wkb(&mut self.wkb);
+                Some((outline.type_name(), outline.bounds()?))
+            }),
+        };
+        let Some((name, mut rect)) = written else { return self.column.push(Scalar::Null) };
+        self.types.insert(name);
         self.column.push_wkb(&self.wkb);
-        let mut rect = shape.bounds();
         if rect.xmin > rect.xmax {
             (rect.xmin, rect.xmax) = (-180.0, 180.0);
         }

@@ -7,6 +7,7 @@
 use sest::{Space, Tick};
 
 use super::{Layout, Track};
+use crate::outline::crossing;
 use crate::stamp;
 use crate::write::Scalar;
 use crate::write::json::{self, key, list};
@@ -104,9 +105,10 @@ fn parts(track: &Track) -> Vec<Vec<Vertex>> {
         let vertex = Vertex { xy: [bounds.xmin, bounds.ymin], time: *time, report: Some(report) };
         if let Some(last) = part.last()
             && track.settings.space == Space::Geographic
-            && (vertex.xy[0] - last.xy[0]).abs() > 180.0
+            && let Some((xy, share)) = crossing(last.xy, vertex.xy)
         {
-            let cut = crossing(last, &vertex);
+            let time = last.time.saturating_add((share * time.abs_diff(last.time) as f64) as Tick);
+            let cut = Vertex { xy, time, report: None };
             part.push(cut);
             let [x, y] = cut.xy;
             parts.push(std::mem::replace(&mut part, vec![Vertex { xy: [-x, y], ..cut }]));
@@ -118,13 +120,4 @@ fn parts(track: &Track) -> Vec<Vec<Vertex>> {
     }
     parts.extend((!part.is_empty()).then_some(part));
     parts
-}
-
-/// Where the short way between two vertices reaches the antimeridian, on the side of the first.
-fn crossing(from: &Vertex, to: &Vertex) -> Vertex {
-    let ([x, y], [next_x, next_y]) = (from.xy, to.xy);
-    let (before, after) = (180.0 - x.abs(), 180.0 - next_x.abs());
-    let share = if before > 0.0 { before / (before + after) } else { 0.0 };
-    let time = from.time.saturating_add((share * to.time.abs_diff(from.time) as f64) as Tick);
-    Vertex { xy: [180_f64.copysign(x), y + share * (next_y - y)], time, report: None }
 }

@@ -11,7 +11,6 @@ from typing import Any
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 import sest
 
@@ -39,6 +38,14 @@ class Version:
                 raise sest.Error(f"{self.folder} has been written since this was asked: ask again")
             yield snapshot.collection(COLLECTION)
 
+    def reported_period(self) -> tuple[int, int] | None:
+        """The ticks of the first and the last report of all shards."""
+        ends: list[int] = []
+        for number in range(self.manifest.shards):
+            with self.shard(number) as shard:
+                ends += _sest.reported_period(shard._source) or ()
+        return (min(ends), max(ends)) if ends else None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sharding:
@@ -50,6 +57,8 @@ class Sharding:
     sums: list[str]
     rank: str | None
     k: int | None
+    is_sorted: bool
+    needs_period: bool
     has_attributes: bool
     attributes: list[tuple[str, str, str, bool]]
 
@@ -61,7 +70,9 @@ def ask(question: Question, own: Version, other: Version | None) -> dd.DataFrame
     with own.shard(0) as shard, other.shard(0) if other else nullcontext() as partners:
         fields = _sest.sharding(shard._source, question, partners and partners._source)
     empty = sest.Table(fields.pop("empty"))
-    plan = Plan(question, sharding := Sharding(**fields), own, other)
+    if (sharding := Sharding(**fields)).needs_period:
+        question = replace(question, expected_period=own.reported_period())
+    plan = Plan(question, sharding, own, other)
     meta, label = plan.conformed(empty), f"sest-{question.name}"
     answers = dd.from_map(_answer, plan.tasks(), args=[plan], meta=meta, label=label, enforce_metadata=False)
     if merge := _best if sharding.rank else _summed if sharding.sums else None:
@@ -155,4 +166,11 @@ def _best(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
 
 def _summed(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
     keys = [name for name in found.columns if name not in sharding.sums]
-    return found.groupby(keys, as_index=False, sort=False, dropna=False).sum()[found.columns]
+    sums = found.groupby(keys, as_index=False, sort=False, dropna=False).sum()[found.columns]
+    return sums.sort_values(keys, key=_sort_key, ignore_index=True) if sharding.is_sorted else sums
+
+
+def _sort_key(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """The names of zones sort as ids do. Those of H3's cells sort as text, though some are all digits."""
+    is_name = pd.api.types.is_string_dtype(column) and column.name != "h3" and len(column) > 0
+    return pd.Series(_ranks(column)[0], index=column.index) if is_name else column

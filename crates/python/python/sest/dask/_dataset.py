@@ -19,7 +19,7 @@ class Dataset(Queries[dd.DataFrame]):
     """A folder of `.sest` files that answers as one collection would.
 
     Every query gives a lazy Dask DataFrame, with the rows that one file would give. The nearest and closest come in one
-    partition, by distance. Other answers stay in a partition for each shard or pair of shards, in no overall order.
+    partition, by distance, and so do counts. Others stay in a partition for each shard or pair, in no overall order.
     """
 
     def __init__(self, path: Path) -> None:

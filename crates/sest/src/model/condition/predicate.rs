@@ -102,6 +102,10 @@ pub fn resolve_column(columns: &[String], name: &str) -> Result<usize> {
         (!column.contains(&lower), strsim::osa_distance(&lower, &column))
     };
     match columns.iter().min_by_key(slips) {
+        _ if lower == "id" => refuse!(id_as_attribute(name)),
+        Some(nearest) if matches!(slips(&nearest), (true, far) if far > lower.len() / 2) => {
+            refuse!(text_as_attribute(name, nearest))
+        }
         Some(nearest) => refuse!(unknown_attribute(name, nearest)),
         None => refuse!(no_attributes(name)),
     }

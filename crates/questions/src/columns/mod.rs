@@ -1,6 +1,8 @@
 //! The columns of an answer. Each is declared together with the way to read it from a row, so that
 //! its name, its type and its cells cannot disagree.
 
+mod measures;
+
 use sest::{
     Attributes, Collection, OnRoad, Settings, Shape, ShapeKind, Space, Tick, Value, ValueType,
     Zoned,
@@ -31,6 +33,10 @@ pub enum ColumnType {
     Start,
     /// The first time after that span.
     End,
+    /// In place of that, the last time of the span.
+    Last,
+    /// A total of seconds, as a float.
+    Seconds,
     /// An attribute, whose values may be of any type.
     Attribute,
 }
@@ -97,8 +103,8 @@ pub(crate) struct Columns<'a, T> {
     ids: Vec<IdColumn<'a, T>>,
 }
 
-const REQUIRED: bool = false;
-const NULLABLE: bool = true;
+pub(crate) const REQUIRED: bool = false;
+pub(crate) const NULLABLE: bool = true;
 
 fn value(value: Option<Value<'_>>) -> Cell<'_> {
     Cell::Value(value.unwrap_or(Value::Null))
