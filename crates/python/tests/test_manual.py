@@ -15,6 +15,7 @@ ROOT = Path(__file__).parents[3]
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ships = pd.DataFrame({"MMSI": [367000140, 367000141] * 30, "LON": -74.02, "LAT": 40.67})
+    ships = ships.assign(VesselName="NEWHOUSE", VesselType=80)
     ships.assign(BaseDateTime=pd.date_range("2020-06-30", periods=60, freq="min")).to_csv("ships.csv", index=False)
     for name in ["archive.parquet", "today.parquet"]:
         wander(len(name)).to_parquet(name)
