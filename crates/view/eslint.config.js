@@ -13,5 +13,5 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: { "no-restricted-properties": ["error", ...markup] },
   },
-  { files: ["browser/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  { files: ["browser/*.js", "atlas/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
 ];

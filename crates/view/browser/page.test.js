@@ -1,84 +1,25 @@
-// The page in a real browser, judged by what a viewer sees: its text and its pixels.
+// The page in a real browser: its objects, its clock and its controls.
 
 import assert from "node:assert/strict";
-import { after, test } from "node:test";
 
-import { launch, open, sest, settled, write } from "./support.js";
-
-const browser = await launch();
-after(() => browser.close());
+import { open, sest, settled, write } from "./support.js";
+import {
+  COLOURS,
+  MARKUP,
+  assertNoMarkup,
+  browser,
+  check,
+  facts,
+  find,
+  near,
+  pageOf,
+  pixels,
+  press,
+  seek,
+  toggle,
+} from "./viewer.js";
 
 const WALKERS = "id,t,x,y,mood\na,0,0,0,calm\na,100,100,0,late\nb,0,0,60,\nb,100,100,60,\nc,50,50,30,\n";
-const COLOURS = { lit: [255, 185, 56], unlit: [106, 163, 221], road: [68, 86, 110], index: [167, 139, 250] };
-let files = 0;
-
-/** Imports some CSV, and opens the page that a command writes of it. */
-function pageOf(csv, { settings = "--motion linear", command = "view DB", ...options } = {}) {
-  const name = `db${files++}`;
-  write(`${name}.csv`, csv);
-  sest(`import ${name}.sest ${name}.csv ${settings}`);
-  sest(`${command.replace("DB", `${name}.sest`)} --output ${name}.html`);
-  return open(browser, `${name}.html`, options);
-}
-
-/** After each test, the page must have had no error and made no request. */
-function check(title, opening, body) {
-  test(title, async () => {
-    const page = await opening();
-    await body(page);
-    assert.deepEqual([page.errors, page.requests], [[], []]);
-    await page.close();
-  });
-}
-
-async function press(page, ...keys) {
-  for (const key of keys) await page.keyboard.press(key);
-  await settled(page);
-}
-
-async function find(page, id) {
-  await press(page, "/");
-  await page.keyboard.insertText(id);
-  await press(page, "Enter");
-}
-
-async function seek(page, step) {
-  await page.fill("#slider", String(step));
-  await page.focus("#map");
-  await settled(page);
-}
-
-async function toggle(page, layer) {
-  await page.click("#layers summary");
-  await page.click(layer);
-  await page.click("#layers summary");
-  await settled(page);
-}
-
-async function facts(page) {
-  const cells = await page.locator("#facts > *").allTextContents();
-  return Object.fromEntries(cells.flatMap((name, at) => (at % 2 ? [] : [[name, cells[at + 1]]])));
-}
-
-/** How many pixels of the map have a colour, at least so opaque; and the box around them. */
-function pixels(page, colour, opacity = 250) {
-  const count = ([colour, opacity]) => {
-    const map = document.getElementById("map");
-    const { data } = map.getContext("2d").getImageData(0, 0, map.width, map.height);
-    const found = { count: 0, left: Infinity, top: Infinity, right: 0, bottom: 0 };
-    for (let at = 0; at < data.length; at += 4) {
-      if (data[at + 3] < opacity || colour.some((value, channel) => Math.abs(data[at + channel] - value) > 8)) continue;
-      const [x, y] = [(at / 4) % map.width, Math.floor(at / 4 / map.width)];
-      found.count++;
-      [found.left, found.right] = [Math.min(found.left, x), Math.max(found.right, x)];
-      [found.top, found.bottom] = [Math.min(found.top, y), Math.max(found.bottom, y)];
-    }
-    return { ...found, x: (found.left + found.right) / 2, y: (found.top + found.bottom) / 2 };
-  };
-  return page.evaluate(count, [colour, opacity]);
-}
-
-const near = (got, wanted, slack) => assert.ok(Math.abs(got - wanted) <= slack, `${got} is not near ${wanted}`);
 const lightingA = (options) => () => pageOf(WALKERS, { command: "view DB --bbox 30,-30,70,20 --at 40", ...options });
 
 for (const [motion, place] of Object.entries({ linear: "40, 0", step: "0, 0" })) {
@@ -86,7 +27,13 @@ for (const [motion, place] of Object.entries({ linear: "40, 0", step: "0, 0" }))
   check(`objects are where ${motion} motion puts them, with the attributes of that time`, opening, async (page) => {
     await find(page, "a");
     await seek(page, 40);
-    assert.deepEqual(await facts(page), { Position: place, mood: "calm", From: "tick 0", To: "tick 100" });
+    assert.deepEqual(await facts(page), {
+      Position: place,
+      Speed: "1 per tick",
+      mood: "calm",
+      From: "tick 0",
+      To: "tick 100",
+    });
     assert.equal(await page.textContent("#present"), "2 objects present");
     await seek(page, 100);
     assert.equal((await facts(page)).mood, "late");
@@ -98,7 +45,7 @@ check("the answer is lit, a click on it chooses it, and its trail fades", lighti
   await toggle(page, "#show-tracks");
   await toggle(page, "#show-graticule");
   const [dot, strong, faint] = await Promise.all([250, 140, 80].map((least) => pixels(page, COLOURS.lit, least)));
-  assert.ok(dot.right - dot.left < 12 && strong.left < dot.left - 20 && faint.left < strong.left - 20);
+  assert.ok(dot.right - dot.left < 16 && strong.left < dot.left - 20 && faint.left < strong.left - 20);
   assert.match(await page.textContent("#answer summary"), /^slice 1 row · \d+ pages? read$/);
   await page.mouse.click(dot.x + 3, dot.y);
   await settled(page);
@@ -144,15 +91,14 @@ check("it plays to the end and stops, and all of it works from the keyboard", li
   assert.equal(await page.getAttribute("#play", "aria-label"), "Play");
 
   const reached = new Set();
-  for (let tabs = 0; tabs < 14; tabs++) {
+  for (let tabs = 0; tabs < 20; tabs++) {
     await page.keyboard.press("Tab");
     reached.add(await page.evaluate(() => document.activeElement.id || document.activeElement.parentElement.id));
   }
-  for (const id of ["search", "answer", "zoom-in", "fit", "layers", "play", "slider", "speed"])
+  for (const id of ["search", "answer", "legend", "zoom-in", "fit", "layers", "play", "slider", "speed"])
     assert.ok(reached.has(id), id);
 });
 
-const MARKUP = "</script><b>x</b><!--<script><img/src=x>";
 const marked = () =>
   pageOf(`id,t,x,y,${MARKUP}\n${MARKUP},0,1,1,${MARKUP}\n`, { settings: `-c ${MARKUP}`, command: "latest DB" });
 check("an id, a name and a value that look like markup stay text", marked, async (page) => {
@@ -160,7 +106,7 @@ check("an id, a name and a value that look like markup stay text", marked, async
   assert.deepEqual([await page.textContent("#id"), await page.textContent("#title")], [MARKUP, MARKUP]);
   assert.equal((await facts(page))[MARKUP], MARKUP);
   assert.equal(await page.textContent("#rows button"), MARKUP);
-  assert.deepEqual([await page.locator("b").count(), await page.locator("img").count()], [2, 0]);
+  await assertNoMarkup(page);
 });
 
 const STORM = "id,t,lon,lat\nstorm,0,179,10\nstorm,100,-179,10\n";

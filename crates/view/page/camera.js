@@ -32,6 +32,10 @@ export class Camera {
     return (y - this.y) * this.scale * this.sign + this.height / 2;
   }
 
+  placeAt(left, top) {
+    return [this.x + (left - this.width / 2) / this.scale, this.y + ((top - this.height / 2) / this.scale) * this.sign];
+  }
+
   /** What is on the screen: west, south, east and north. */
   get bounds() {
     const [across, up] = [this.width / 2 / this.scale, this.height / 2 / this.scale];

@@ -1,11 +1,10 @@
 // Meridians and parallels, or a planar grid; and the scale bar.
 
-import { latitudeOf } from "./scene.js";
+import { METRES_IN_A_DEGREE, latitudeOf, shrinkingAt } from "./projection.js";
 import { byId, degreesText, numberText, roundBelow, setText, wrapLongitude } from "./words.js";
 
 const LINES_APART = 230;
 const LONGEST_BAR = 130;
-const METRES_IN_A_DEGREE = 111195;
 
 function* multiples(step, least, most) {
   const first = Math.ceil(least / step);
@@ -26,7 +25,7 @@ export function graticule(scene, camera) {
       level: [...multiples(step, south, north)].map((y) => [camera.top(y), label(y)]),
     };
   }
-  const [across, up] = [most, most * shrinking(camera)].map(degreesBelow);
+  const [across, up] = [most, most * shrinkingAt(camera.y)].map(degreesBelow);
   const digit = (step) => Math.min(step, 1);
   return {
     upright: [...multiples(across, west, east)].map((x) => {
@@ -37,9 +36,6 @@ export function graticule(scene, camera) {
     }),
   };
 }
-
-/** How much shorter than at the equator a degree of the map is at its centre. */
-const shrinking = (camera) => Math.cos((latitudeOf(camera.y) * Math.PI) / 180);
 
 export function drawGraticule(context, camera, { upright, level }, colours) {
   context.fillStyle = colours.grid;
@@ -55,7 +51,7 @@ export function labelGraticule(context, { width, height }, { upright, level }, c
 }
 
 export function showScale(scene, camera) {
-  const perPixel = (scene.geographic ? METRES_IN_A_DEGREE * shrinking(camera) : scene.quantum) / camera.scale;
+  const perPixel = (scene.geographic ? METRES_IN_A_DEGREE * shrinkingAt(camera.y) : scene.quantum) / camera.scale;
   const length = roundBelow(LONGEST_BAR * perPixel);
   const [value, unit] = !scene.geographic ? [length, ""] : length < 1e3 ? [length, " m"] : [length / 1e3, " km"];
   setText("scale", numberText(value, value / 10) + unit);

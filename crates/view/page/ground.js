@@ -1,4 +1,4 @@
-// What lies under the objects: all tracks, the roads, the index and the question.
+// What lies under the objects: the roads, the index and the question.
 
 import { clamp } from "./words.js";
 
@@ -23,6 +23,23 @@ export function addLine(context, camera, { xs, ys, bounds, isEnd }) {
   return taken;
 }
 
+export function addRings(context, camera, rings) {
+  for (const { xs, ys, bounds } of rings) {
+    for (const turns of camera.copiesOf(bounds)) {
+      context.moveTo(camera.left(xs[0] + turns), camera.top(ys[0]));
+      xs.forEach((x, at) => context.lineTo(camera.left(x + turns), camera.top(ys[at])));
+      context.lineTo(camera.left(xs[0] + turns), camera.top(ys[0]));
+    }
+  }
+}
+
+/** Adds a circle of so many pixels around a line's first point. */
+export function addDisc(context, camera, { xs: [x], ys: [y] }, radius) {
+  const [left, top] = [camera.left(x + camera.turnsFor(x)), camera.top(y)];
+  context.moveTo(left + radius, top);
+  context.arc(left, top, radius, 0, 2 * Math.PI);
+}
+
 /** For a `Layer`. */
 export function* strokeLines(context, camera, lines, style) {
   Object.assign(context, style);
@@ -37,9 +54,6 @@ export function* strokeLines(context, camera, lines, style) {
   }
   context.stroke();
 }
-
-/** The more there is of tracks, the fainter each is. */
-export const trackOpacity = (positions) => clamp(12 / positions ** 0.39, 0.07, 0.55);
 
 export const holdsAt = (time) => (it) => it.from <= time && time < it.until;
 
@@ -75,13 +89,7 @@ export function drawQuestion(context, camera, { rings: regions, landmarks }, col
   Object.assign(context, { strokeStyle: colours.region, fillStyle: colours.region, lineWidth: 1.5 });
   for (const rings of regions) {
     context.beginPath();
-    for (const { xs, ys, bounds } of rings) {
-      for (const turns of camera.copiesOf(bounds)) {
-        context.moveTo(camera.left(xs[0] + turns), camera.top(ys[0]));
-        xs.forEach((x, at) => context.lineTo(camera.left(x + turns), camera.top(ys[at])));
-        context.closePath();
-      }
-    }
+    addRings(context, camera, rings);
     context.globalAlpha = 0.05;
     context.fill("evenodd");
     context.globalAlpha = 0.9;

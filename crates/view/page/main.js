@@ -1,25 +1,35 @@
 // Joins the parts. A frame is drawn only while something changes.
 
 import { Camera } from "./camera.js";
+import { objectTopics } from "./colouring.js";
+import { PHONE_WIDTH, fit, fitAll, fitLinks, fitQuestion } from "./framing.js";
 import { followKeys, followPointers } from "./gestures.js";
+import { Legend } from "./legend.js";
+import { spanOf } from "./lines.js";
+import { linkAt } from "./meetings.js";
 import { objectAt } from "./objects.js";
 import { Painter } from "./painter.js";
-import { offerSearch, showAnswer, showHeading, showObject } from "./panels.js";
+import { describeObject, showAnswer, showHeading, showObject } from "./panels.js";
 import { Player } from "./player.js";
-import { boundsOf, openingTime, readScene } from "./scene.js";
-import { byId, setText } from "./words.js";
+import { openingTime, readScene } from "./scene.js";
+import { offerSearch } from "./search.js";
+import { byId, element } from "./words.js";
 
-const PHONE_WIDTH = 700;
+/** A link of fewer pixels is hidden by its two objects. */
+const SHORTEST_LINK = 12;
 
 class Viewer {
   chosen = null;
   #isDue = false;
   #isFitted = false;
+  #hasPlayed = false;
 
   constructor(scene) {
     this.scene = scene;
     this.camera = new Camera(scene.geographic);
-    this.painter = new Painter(scene, this.camera, this.changed);
+    scene.figure?.offerLegend(this.changed);
+    const legend = new Legend("object-legend", objectTopics(scene), scene.colourBy, this.changed);
+    this.painter = new Painter(scene, this.camera, legend, this.changed);
     this.player = new Player(scene, this.changed);
     this.player.seek(openingTime(scene));
   }
@@ -36,7 +46,9 @@ class Viewer {
     this.#isDue = false;
     Object.assign(camera, { width, height, sign: byId("y-down").checked ? 1 : -1 });
     // In a notebook or a hidden tab, the page may have no size at first.
-    if (!this.#isFitted && width > 0 && height > 0) this.#fitQuestion();
+    if (!this.#isFitted && width > 0 && height > 0) this.#open();
+    // Who plays wants to see the objects, also where the answer hid them at first.
+    if (player.isPlaying && !this.#hasPlayed) byId("show-objects").checked = this.#hasPlayed = true;
     player.advance(now);
     const isComplete = painter.paint(player.time, chosen);
     showObject(scene, chosen, player.time);
@@ -44,34 +56,10 @@ class Viewer {
     byId("map").ariaBusy = String(this.#isDue);
   };
 
-  /** Shows the question's regions; or else its answer as it stands; or else everything. */
-  #fitQuestion() {
-    const { rings, landmarks, objects, project } = this.scene;
-    const present = objects.filter((object) => object.lit && object.moveTo(this.player.time));
-    const places = present.map(({ edges: [x, y] }) => ({ bounds: [x, project(y), x, project(y)] }));
-    const asked = rings.length > 0 ? rings.flat() : [...landmarks, ...places];
-    if (rings.length > 0 || asked.length > 2) this.fit(asked, 0.2);
-    else this.fitAll();
+  #open() {
+    byId("legend").open = this.camera.width >= PHONE_WIDTH;
+    fitQuestion(this.camera, this.scene, this.player.time);
     this.#isFitted = true;
-  }
-
-  fitAll() {
-    const { objects, roads, landmarks } = this.scene;
-    this.fit([...objects, ...(roads ?? []), ...landmarks]);
-  }
-
-  /** Fits some lines into what the cards leave free, less a share of that on each side. */
-  fit(lines, share = 0.04) {
-    const { camera } = this;
-    const cards = document.querySelector(this.scene.answer ? "#answer" : "header").getBoundingClientRect();
-    const [left, top] = camera.width < PHONE_WIDTH ? [0, cards.bottom] : [cards.right * 0.9, 0];
-    const [across, up] = [share * (camera.width - left), share * (camera.height - top)];
-    const bounds = boundsOf(
-      lines.map((line) => line.bounds),
-      camera.geographic,
-    );
-    camera.fit(bounds, [left + across, top + up, across + 30, up + 20]);
-    this.changed();
   }
 
   choose(object) {
@@ -92,6 +80,14 @@ class Viewer {
     this.choose(object);
   };
 
+  /** A pair is brought close enough for its link to show. */
+  visitRow = (row) => {
+    this.visit(row.objects[0], row.span?.[0]);
+    const link = linkAt(row, this.player.time, this.scene);
+    const pixels = link ? spanOf(link) * this.camera.scale : 0;
+    if (pixels > 0 && pixels < SHORTEST_LINK) fitLinks(this.camera, [link]);
+  };
+
   /** Among those of the answer, if there are any. */
   visitNext(direction) {
     const lit = this.scene.objects.filter((object) => object.lit);
@@ -100,17 +96,32 @@ class Viewer {
     if (all.length > 0) this.visit(all.at(at < 0 ? Math.min(direction, 0) : (at + direction) % all.length));
   }
 
+  /** The object at a pixel, or else the mark of the answer. */
+  #pointedAt(left, top, reach) {
+    const { scene, camera, painter, player } = this;
+    const object = objectAt(painter.inSight, left, top, reach);
+    if (object) return { object, text: describeObject(scene, object, player.time) };
+    return scene.figure?.markAt(camera, left, top, reach / 2) ?? {};
+  }
+
+  click(...place) {
+    const { object, span } = this.#pointedAt(...place);
+    if (object && span) this.player.seek(span[0]);
+    this.choose(object ?? null);
+  }
+
   hover(left, top, reach) {
-    const [object, tip] = [objectAt(this.painter.inSight, left, top, reach), byId("tip")];
+    const [{ object, text }, tip] = [this.#pointedAt(left, top, reach), byId("tip")];
     byId("map").style.cursor = object ? "pointer" : "";
-    tip.hidden = !object;
-    setText("tip", object?.id ?? "");
-    tip.style.translate = `${Math.min(left + 14, this.camera.width - tip.offsetWidth)}px ${top - 28}px`;
+    tip.hidden = !text;
+    tip.replaceChildren(...(text ?? []).map((line) => element("p", line)));
+    const across = Math.min(left + 14, this.camera.width - tip.offsetWidth);
+    tip.style.translate = `${across}px ${Math.max(top - tip.offsetHeight - 6, 0)}px`;
   }
 }
 
 function connect(viewer) {
-  const { camera, player, painter, changed } = viewer;
+  const { scene, camera, player, painter, changed } = viewer;
   const commands = {
     " ": () => player.toggle(),
     ",": () => player.step(-1),
@@ -120,7 +131,7 @@ function connect(viewer) {
     "+": () => camera.zoom(1.6),
     "=": () => camera.zoom(1.6),
     "-": () => camera.zoom(1 / 1.6),
-    0: () => viewer.fitAll(),
+    0: () => fitAll(camera, scene),
     n: () => viewer.visitNext(1),
     p: () => viewer.visitNext(-1),
     "/": () => byId("search").focus(),
@@ -136,10 +147,10 @@ function connect(viewer) {
   }
   followPointers(camera, {
     changed,
-    click: (...place) => viewer.choose(objectAt(painter.inSight, ...place)),
+    click: (...place) => viewer.click(...place),
     hover: (...place) => viewer.hover(...place),
   });
-  byId("frame").onclick = () => viewer.fit([viewer.chosen], 0.1);
+  byId("frame").onclick = () => changed(fit(camera, [viewer.chosen], 0.1));
   byId("layers").onchange = changed;
   new ResizeObserver(changed).observe(byId("map"));
   matchMedia("(prefers-color-scheme: light)").onchange = () => changed(painter.readColours());
@@ -149,8 +160,8 @@ function start() {
   const scene = readScene(JSON.parse(byId("data").textContent));
   const viewer = new Viewer(scene);
   showHeading(scene);
-  offerSearch(scene, viewer.visit);
-  showAnswer(scene, viewer.visit);
+  offerSearch(scene, viewer.player, viewer.visit);
+  showAnswer(scene, viewer.visitRow);
   connect(viewer);
 }
 

@@ -11,14 +11,25 @@ const CROWD = 2000;
 /** The opacity of each part of a trail, from its head. */
 const FADING = [0.85, 0.6, 0.4, 0.24, 0.1];
 const MARGIN = 60;
+/** Its corners, ahead of its place and aside, in radii. */
+const ARROWHEAD = [
+  [1.7, 0],
+  [-1.4, 1.15],
+  [-0.7, 0],
+  [-1.4, -1.15],
+];
 
-/** Moves every object, and gives it its pixels. Returns how many are present, and those in sight. */
-export function placeObjects(scene, camera, time) {
+/** Moves every object, and gives it its pixels. Returns how many are present, how many shown, and those in sight. */
+export function placeObjects(scene, camera, time, classes) {
   const inSight = [];
-  let present = 0;
+  let [present, shown] = [0, 0];
   for (const object of scene.objects) {
+    object.isShown = false;
     if (!object.moveTo(time)) continue;
     present++;
+    object.shade = object.shadeAt(time);
+    object.isShown = classes[object.shade].isShown;
+    shown += object.isShown;
     const { edges } = object;
     const far = edges.length - 2;
     object.turns = camera.turnsFor(edges[0]);
@@ -31,9 +42,9 @@ export function placeObjects(scene, camera, time) {
     object.top = top + down;
     const across = Math.abs(object.left - camera.width / 2) - object.halfWidth - camera.width / 2;
     const up = Math.abs(object.top - camera.height / 2) - object.halfHeight - camera.height / 2;
-    if (across < MARGIN && up < MARGIN) inSight.push(object);
+    if (object.isShown && across < MARGIN && up < MARGIN) inSight.push(object);
   }
-  return { present, inSight };
+  return { present, shown, inSight };
 }
 
 /** The object at a pixel: the closest point within reach, or the smallest rectangle. */
@@ -48,23 +59,24 @@ export function objectAt(inSight, left, top, reach) {
   return best;
 }
 
-/** Objects that are drawn alike, the lit ones last. Those that have fallen silent are faint. */
-function batches(scene, inSight, since, colours) {
-  const hues = scene.answer ? [colours.unlit, colours.lit] : colours.hues;
-  const all = [0.35, 1].flatMap((opacity) => hues.map((colour) => ({ colour, opacity, objects: [] })));
+/** Objects that are drawn alike, in the order of the classes. Those that have fallen silent are faint. */
+function batches(inSight, classes, since, colours) {
+  const all = [0.35, 1].flatMap((opacity) =>
+    classes.map((it) => ({ colour: colours[it.colour], opacity, objects: [] })),
+  );
   for (const object of inSight) {
-    const hue = scene.answer ? Number(object.lit) : object.place % hues.length;
     const isFaint = !object.lit && object.isSilentSince(since);
-    all[hue + (isFaint ? 0 : hues.length)].objects.push(object);
+    all[object.shade + (isFaint ? 0 : classes.length)].objects.push(object);
   }
   return all.filter(({ objects }) => objects.length > 0);
 }
 
-export function drawObjects(context, camera, scene, { inSight, time, trail, hasTrails }, colours) {
+export function drawObjects(context, camera, scene, { inSight, time, trail, classes, hasTrails }, colours) {
   const isCrowd = inSight.length > CROWD;
-  const all = batches(scene, inSight, time - trail, colours);
+  const all = batches(inSight, classes, time - trail, colours);
   const moving = all.filter(({ opacity }) => opacity === 1);
   const pieces = TRAIL_PIECES / moving.reduce((sum, { objects }) => sum + objects.length, 0);
+  const rims = { still: colours.ground, moving: scene.answer ? colours.ground : colours.ink };
   context.save();
   for (const { colour, objects } of hasTrails ? moving : []) {
     Object.assign(context, { strokeStyle: colour, lineWidth: isCrowd ? 1 : 2 });
@@ -72,18 +84,41 @@ export function drawObjects(context, camera, scene, { inSight, time, trail, hasT
   }
   for (const { colour, opacity, objects } of all) {
     Object.assign(context, { fillStyle: colour, strokeStyle: colour, globalAlpha: opacity, lineWidth: 2 });
-    const radius = clamp(9 - Math.log2(inSight.length) * 0.6, 2, 5) * (opacity < 1 ? 0.6 : 1);
+    const radius = clamp(9 - Math.log2(inSight.length) * 0.6, 2, 5) * (opacity < 1 || scene.figure ? 0.6 : 1);
     if (scene.rectangles) drawRectangles(context, objects, isCrowd);
     else if (isCrowd) for (const { left, top } of objects) context.fillRect(left - 1, top - 1, 2.5, 2.5);
-    else for (const object of objects) drawDot(context, object, radius);
+    else drawPoints(context, objects, radius, (object) => headingOf(object, camera, scene), rims);
   }
   context.restore();
 }
 
-function drawDot(context, { left, top }, radius) {
-  context.beginPath();
-  context.arc(left, top, radius, 0, 2 * Math.PI);
-  context.fill();
+/** On the screen, in radians; or NaN if it is still. One that jumps heads the way that it last jumped. */
+function headingOf({ xs, ys, isEnd, speeds, vertex, linear }, camera, { leastMovingSpeed }) {
+  const from = (!linear || isEnd[vertex + 1]) && vertex > 0 && !isEnd[vertex - 1] ? vertex - 1 : vertex;
+  const [across, up] = [xs[from + 1] - xs[from], ys[from + 1] - ys[from]];
+  const moves = Math.min(speeds[from], speeds[vertex]) > leastMovingSpeed && (across !== 0 || up !== 0);
+  return moves ? Math.atan2(up * camera.sign, across) : NaN;
+}
+
+/** Arrowheads for those that move, with a rim that sets them off from the tracks; and dots for the others. */
+function drawPoints(context, objects, radius, headingOf, rims) {
+  context.lineWidth = 1.6;
+  for (const object of objects) {
+    const [{ left, top }, heading] = [object, headingOf(object)];
+    const isStill = Number.isNaN(heading);
+    context.beginPath();
+    if (isStill) context.arc(left, top, radius * 0.85, 0, 2 * Math.PI);
+    else addArrowhead(context, { left, top, heading }, radius);
+    Object.assign(context, { strokeStyle: isStill ? rims.still : rims.moving }).stroke();
+    context.fill();
+  }
+}
+
+export function addArrowhead(context, { left, top, heading }, radius) {
+  const [across, down] = [Math.cos(heading) * radius, Math.sin(heading) * radius];
+  for (const [ahead, aside] of ARROWHEAD)
+    context.lineTo(left + ahead * across - aside * down, top + ahead * down + aside * across);
+  context.closePath();
 }
 
 function drawRectangles(context, objects, isCrowd) {
@@ -137,22 +172,7 @@ function drawTrails(context, camera, objects, { time, trail, pieces }) {
   });
 }
 
-/** Rings the objects of the rows that hold at that time, and links each pair. */
-export function drawMarks(context, rows, { time, trail }, colours) {
-  const holds = ({ span }) => span && span[0] <= time && time < (span[0] === span[1] ? span[0] + trail / 4 : span[1]);
-  context.save();
-  Object.assign(context, { strokeStyle: colours.lit, lineWidth: 1.5 });
-  for (const { objects } of rows.filter(holds).slice(0, CROWD)) {
-    const present = objects.filter(({ vertex }) => vertex >= 0);
-    context.beginPath();
-    for (const { left, top } of present) context.lineTo(left, top);
-    context.stroke();
-    for (const object of present) ring(context, object, 8);
-  }
-  context.restore();
-}
-
-function ring(context, { left, top, halfWidth, halfHeight }, radius) {
+export function ring(context, { left, top, halfWidth, halfHeight }, radius) {
   context.beginPath();
   context.roundRect(
     left - halfWidth - radius,

@@ -1,12 +1,7 @@
-// The cards beside the map: the heading with its search, the answer, and the chosen object.
+// The cards beside the map: the heading, the answer, and the chosen object.
 
-import { byId, count, element, placeText, setText, timeText } from "./words.js";
-
-const MOST_FOUND = 8;
-
-function linkButton(text, onclick) {
-  return Object.assign(element("button", text), { type: "button", className: "link", onclick });
-}
+import { speedUnits } from "./speed.js";
+import { amountText, byId, count, element, linkButton, placeText, setText, timeText } from "./words.js";
 
 export function showHeading(scene) {
   document.title = `${scene.title} · SEST`;
@@ -21,38 +16,26 @@ export function showHeading(scene) {
   byId(scene.geographic ? "y-down" : "show-tiles").parentElement.hidden = true;
   byId("y-down").checked = scene.yDown && !scene.geographic;
   byId("show-tiles").checked = false;
-  byId("show-tracks").checked = !scene.roads;
+  byId("show-tracks").checked = !scene.roads && !scene.figure?.kind.hidesTracks;
+  byId("show-objects").checked = !scene.figure?.kind.hidesObjects;
+  byId("show-land").parentElement.hidden = !scene.land;
+  byId("show-background").parentElement.hidden = scene.background.length === 0;
 }
 
-/** `visit(object)` is called with the object that the viewer picks. */
-export function offerSearch({ objects }, visit) {
-  const [input, list] = [byId("search"), byId("found")];
-  const pick = (object) => {
-    input.value = "";
-    list.replaceChildren();
-    byId("map").focus();
-    visit(object);
-  };
-  input.oninput = () => {
-    const [typed, wanted] = [input.value, input.value.trim().toLowerCase()];
-    const rank = ({ id }) => (id === typed ? 0 : id.toLowerCase().startsWith(wanted) ? 1 : 2);
-    const found = wanted ? objects.filter(({ id }) => id.toLowerCase().includes(wanted)) : [];
-    const shown = found.sort((a, b) => rank(a) - rank(b)).slice(0, MOST_FOUND);
-    list.replaceChildren(...shown.map((object) => linkButton(object.id, () => pick(object))));
-    if (found.length > shown.length) list.append(`and ${(found.length - shown.length).toLocaleString("en")} more`);
-    if (wanted && found.length === 0) list.append("No such id is on this map.");
-  };
-  input.onkeydown = (event) => {
-    if (event.key === "Enter") list.querySelector("button")?.click();
-  };
+/** An object's id, and its name if an attribute seems to hold one. */
+export function describeObject({ columns }, object, time) {
+  const name =
+    object.attributesAt(time)[columns.findIndex((column) => /^(vessel|ship)?.?name$|^call.?sign$/i.test(column))];
+  return name ? [object.id, name] : [object.id];
 }
 
-/** `visit(object, time)` is called for the row that the viewer picks. */
+/** `visit(row)` is called for the row that the viewer picks. */
 export function showAnswer({ answer, rows }, visit) {
   if (!answer) return;
   const listed = rows.filter(({ cells }) => cells.length > 0);
-  const line = ({ objects: [object], span, cells: [first, ...others] }) => {
-    const start = object ? linkButton(first, () => visit(object, span?.[0])) : first;
+  const line = (row) => {
+    const [first, ...others] = row.cells;
+    const start = row.objects.length > 0 ? linkButton(first, () => visit(row)) : first;
     return element("tr", ...[start, ...others].map((cell) => element("td", cell)));
   };
   byId("answer").hidden = false;
@@ -79,6 +62,8 @@ function factsOf(scene, object, time) {
   const { edges, times, vertex } = object;
   const corners = [0, 2].filter((at) => at < edges.length).map((at) => placeText(scene, edges[at], edges[at + 1]));
   const facts = [["Position", vertex < 0 ? "absent" : corners.join(" to ")]];
+  const [[unit, factor]] = speedUnits(scene);
+  if (vertex >= 0) facts.push(["Speed", `${amountText(object.speeds[vertex] * factor)} ${unit}`]);
   if (vertex >= 0) object.attributesAt(time).forEach((value, at) => value && facts.push([scene.columns[at], value]));
   if (times.length > 0) facts.push(["From", timeText(scene, times[0])], ["To", timeText(scene, times.at(-1) - 1)]);
   return facts;

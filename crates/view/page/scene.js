@@ -1,15 +1,17 @@
 // The page's data, decoded. `src/scene.rs` writes it.
-//
-// The map's plane is Web Mercator in degrees, or for planar data the units of the data's grid.
 
-import { Track, emptyBounds, summed, widen } from "./track.js";
-import { clamp } from "./words.js";
+import { readBackground } from "./background.js";
+import { Figure } from "./figure.js";
+import { tallyFlows } from "./flows.js";
+import { readLand } from "./land.js";
+import { readLine } from "./lines.js";
+import { busiestTime, linkAt, meetingsOf } from "./meetings.js";
+import { mercator } from "./projection.js";
+import { leastMovingSpeed, speedsOf } from "./speed.js";
+import { Track, emptyBounds, widen } from "./track.js";
+import { readZones } from "./zones.js";
 
-const DEGREE = Math.PI / 180;
 const ACTIVITY_BARS = 120;
-
-export const mercator = (latitude) => Math.asinh(Math.tan(clamp(latitude, -89, 89) * DEGREE)) / DEGREE;
-export const latitudeOf = (y) => Math.atan(Math.sinh(y * DEGREE)) / DEGREE;
 
 export function readScene(data) {
   const scene = {
@@ -27,34 +29,24 @@ export function readScene(data) {
     const bounds = edges.map((edge, at) => (at % 2 ? scene.project(edge * scene.unit) : edge * scene.unit));
     return { bounds, from, until, wasRead };
   });
-  scene.rows = (data.answer?.rows ?? []).map(([places, span, cells]) => {
-    return { objects: places.map((place) => scene.objects[place]), span, cells };
-  });
-  for (const place of data.answer?.lit ?? []) scene.objects[place].lit = true;
+  scene.land = data.atlas && readLand(data.atlas, scene.project);
+  scene.background = readBackground(data.background, scene);
+  for (const object of scene.objects) object.speeds = speedsOf(object, scene);
+  scene.leastMovingSpeed = leastMovingSpeed(scene.objects);
+  readAnswer(data, scene);
   return Object.assign(scene, rhythm(scene));
 }
 
-function readLine(changes, scene, isRing = false) {
-  let [xs, ys] = [0, 1].map((first) => summed(changes, first, 2, scene.unit));
-  if (isRing && scene.geographic) [xs, ys] = subdivided(xs, ys);
-  ys = ys.map(scene.project);
-  const bounds = emptyBounds();
-  xs.forEach((x, at) => widen(bounds, x, ys[at]));
-  return { xs, ys, bounds };
-}
-
-/** An edge that is straight in degrees is bent on the map. */
-function subdivided(xs, ys) {
-  const [longitudes, latitudes] = [[], []];
-  xs.forEach((x, at) => {
-    const next = (at + 1) % xs.length;
-    const parts = Math.max(1, Math.ceil(Math.abs(ys[next] - ys[at])));
-    for (let part = 0; part < parts; part++) {
-      longitudes.push(x + ((xs[next] - x) * part) / parts);
-      latitudes.push(ys[at] + ((ys[next] - ys[at]) * part) / parts);
-    }
+function readAnswer({ answer, zones, figure }, scene) {
+  scene.rows = (answer?.rows ?? []).map(([places, span, cells]) => {
+    return { objects: places.map((place) => scene.objects[place]), span, cells };
   });
-  return [longitudes, latitudes];
+  for (const place of answer?.lit ?? []) scene.objects[place].lit = true;
+  scene.zones = readZones(zones, scene);
+  scene.meetings = meetingsOf(scene);
+  scene.meetingPlaces = scene.meetings.map((row) => linkAt(row, row.span[0], scene)).filter(Boolean);
+  scene.figure = figure && new Figure(figure, scene);
+  if (figure?.kind === "flows") tallyFlows(scene.zones, scene.figure.marks);
 }
 
 /** The usual time between two vertices, and how many there are in each part of the timeline. */
@@ -72,9 +64,10 @@ function rhythm({ objects, duration }) {
   return { activity, interval: sorted[Math.floor(sorted.length * 0.6)] ?? Math.max(duration / 100, 1) };
 }
 
-/** Where the page opens: at the question's instant, at its first row, or when most is moving. */
+/** Where the page opens: at the question's instant, when most meet, at its first row, or when most is moving. */
 export function openingTime(scene) {
-  const asked = scene.moment ?? scene.rows[0]?.span?.[0];
+  if (scene.meetings.length > 0) return scene.moment ?? busiestTime(scene.meetings);
+  const asked = scene.moment ?? (scene.figure ? undefined : scene.rows[0]?.span?.[0]);
   if (asked !== undefined) return asked;
   const tracks = scene.objects.map(({ times }) => times).filter((times) => times.length > 2);
   const tried = tracks.filter((_, at) => at % Math.ceil(tracks.length / 100) === 0).map((it) => it[it.length >> 1]);

@@ -32,6 +32,13 @@ export class Track {
   top = 0;
   halfWidth = 0;
   halfHeight = 0;
+  /** Also of that frame: its class in the legend, and whether it is present and of a class that is shown. */
+  shade = 0;
+  isShown = false;
+  /** The times at which its class changes, and the classes. */
+  shades;
+  /** From each vertex on. */
+  speeds;
 
   constructor({ id, path, ends, attributes }, place, scene) {
     const stride = scene.rectangles ? 5 : 3;
@@ -68,6 +75,10 @@ export class Track {
       edges[edge] = column[at] + share * (column[at + 1] - column[at]);
     }
     return true;
+  }
+
+  shadeAt(time) {
+    return this.shades.classes[Math.max(lastUpTo(this.shades.times, time), 0)];
   }
 
   /** Whether it has not moved since `time`, and will not before it goes. */

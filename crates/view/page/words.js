@@ -9,6 +9,10 @@ export function element(tag, ...children) {
   return made;
 }
 
+export function linkButton(text, onclick) {
+  return Object.assign(element("button", text), { type: "button", className: "link", onclick });
+}
+
 export function setText(id, text) {
   const holder = byId(id);
   if (holder.textContent !== text) holder.textContent = text;
@@ -28,6 +32,16 @@ export function roundBelow(most) {
 export function numberText(value, step) {
   const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(step) + 1e-9) + 1;
   return digits >= 1 ? String(Number(value.toPrecision(Math.min(digits, 16)))) : "0";
+}
+
+/** With so many digits at most, but all of those before the point. */
+export function amountText(value, digits = 3) {
+  if (value !== 0 && !(1e-4 < Math.abs(value) && Math.abs(value) < 1e12))
+    return String(Number(value.toPrecision(digits)));
+  return value.toLocaleString(
+    "en",
+    Math.abs(value) < 10 ** digits ? { maximumSignificantDigits: digits } : { maximumFractionDigits: 0 },
+  );
 }
 
 export const wrapLongitude = (longitude) => longitude - 360 * Math.round(longitude / 360);

@@ -1,10 +1,10 @@
 //! A query's answer, as much of it as a page can show.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sest::{Clock, Result, Rows, Shape, Stats, Tick, Value};
 use sest_formats::{Cell, Record, Schema, time};
-use sest_questions::{ColumnType, Query};
+use sest_questions::{Column, ColumnType, Query};
 
 /// How many rows are listed, and how many are marked on the map while they hold.
 const LISTED: usize = 500;
@@ -15,7 +15,10 @@ const MARKED: usize = 50_000;
 pub struct Answer {
     pub(crate) query: String,
     pub(crate) columns: Vec<String>,
+    /// Whether it has a column of ids.
+    pub(crate) names_objects: bool,
     pub(crate) ids: BTreeSet<String>,
+    pub(crate) rows_by_zone: BTreeMap<String, u64>,
     /// The first rows. Only the listed ones have their cells.
     pub(crate) rows: Vec<Row>,
     pub(crate) count: u64,
@@ -31,6 +34,40 @@ pub(crate) struct Row {
     pub cells: Vec<String>,
 }
 
+/// What a column means to a map.
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Id,
+    Instant,
+    Start,
+    End,
+    Zone,
+    Other,
+}
+
+impl Role {
+    fn of_name(name: &str) -> Self {
+        match name {
+            "id" | "a" | "b" => Self::Id,
+            "time" => Self::Instant,
+            "from" => Self::Start,
+            "until" => Self::End,
+            _ => Self::Other,
+        }
+    }
+
+    fn of_column(column: &Column) -> Self {
+        match (column.kind, column.name.as_str()) {
+            (ColumnType::Id, _) => Self::Id,
+            (ColumnType::Instant, _) => Self::Instant,
+            (ColumnType::Start, _) => Self::Start,
+            (ColumnType::End, _) => Self::End,
+            (ColumnType::Text, "zone") => Self::Zone,
+            _ => Self::Other,
+        }
+    }
+}
+
 impl Answer {
     /// Takes up to `limit` rows of the query of this name.
     ///
@@ -42,20 +79,13 @@ impl Answer {
         rows: &mut Rows<'_, T>,
         limit: usize,
     ) -> Result<Self> {
-        let role = |name: &String| match name.as_str() {
-            "id" | "a" | "b" => ColumnType::Id,
-            "time" => ColumnType::Instant,
-            "from" => ColumnType::Start,
-            "until" => ColumnType::End,
-            _ => ColumnType::Text,
-        };
         // What follows a shape may be an attribute of any name.
         let shape = schema.shape_columns();
         let leading = if shape.is_empty() { schema.names().len() } else { shape.start };
-        let types: Vec<_> = schema.names()[..leading].iter().map(role).collect();
-        let mut answer = Self::empty(query, schema);
+        let roles: Vec<_> = schema.names()[..leading].iter().map(|it| Role::of_name(it)).collect();
+        let mut answer = Self::empty(query, schema, &roles);
         for record in rows.by_ref().take(limit) {
-            answer.push(record?.cells(schema), schema, &types);
+            answer.push(record?.cells(schema), schema, &roles);
         }
         Ok(Self { stats: rows.stats(), ..answer })
     }
@@ -67,47 +97,45 @@ impl Answer {
         limit: usize,
     ) -> sest_questions::Result<Self> {
         let schema = query.schema().clone();
-        let mut types: Vec<_> = query.columns().iter().map(|column| column.kind).collect();
-        // A shape is one cell.
-        types.dedup_by(|a, b| (*a, *b) == (ColumnType::Coordinate, ColumnType::Coordinate));
-        let (mut answer, mut rows) = (Self::empty(name, &schema), query.run()?);
+        let roles: Vec<_> = query.columns().iter().map(Role::of_column).collect();
+        let (mut answer, mut rows) = (Self::empty(name, &schema, &roles), query.run()?);
         for _ in 0..limit {
             let Some(cells) = rows.next_row()? else { break };
-            answer.push(cells, &schema, &types);
+            answer.push(cells, &schema, &roles);
         }
         Ok(Self { stats: rows.stats(), ..answer })
     }
 
-    fn empty(query: &str, schema: &Schema) -> Self {
+    fn empty(query: &str, schema: &Schema, roles: &[Role]) -> Self {
         let (query, columns) = (query.to_owned(), schema.names().to_vec());
         Self {
             query,
             columns,
+            names_objects: roles.contains(&Role::Id),
             ids: BTreeSet::new(),
+            rows_by_zone: BTreeMap::new(),
             rows: Vec::new(),
             count: 0,
             stats: Stats::default(),
         }
     }
 
-    /// `types` are those of the first cells.
-    fn push<'a>(
-        &mut self,
-        cells: impl Iterator<Item = Cell<'a>>,
-        schema: &Schema,
-        types: &[ColumnType],
-    ) {
+    /// `roles` are those of the first columns.
+    fn push<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>, schema: &Schema, roles: &[Role]) {
         let (mut row, shape_columns) = (Row::default(), schema.shape_columns().len());
-        for (at, cell) in cells.enumerate() {
-            match (types.get(at), cell) {
-                (Some(ColumnType::Id), Cell::Value(Value::Text(id))) => row.ids.push(id.to_owned()),
-                (Some(ColumnType::Start), Cell::Time(from)) => row.from = from,
-                (Some(ColumnType::End), Cell::Time(until)) => row.until = until,
-                (Some(ColumnType::Instant), Cell::Time(time)) => {
-                    (row.from, row.until) = (time, time)
+        let mut column = 0;
+        for cell in cells {
+            match (roles.get(column), cell) {
+                (Some(Role::Id), Cell::Value(Value::Text(id))) => row.ids.push(id.to_owned()),
+                (Some(Role::Start), Cell::Time(from)) => row.from = from,
+                (Some(Role::End), Cell::Time(until)) => row.until = until,
+                (Some(Role::Instant), Cell::Time(time)) => (row.from, row.until) = (time, time),
+                (Some(Role::Zone), Cell::Value(Value::Text(zone))) => {
+                    *self.rows_by_zone.entry(zone.to_owned()).or_default() += 1;
                 }
                 _ => {}
             }
+            column += if matches!(cell, Cell::Shape(_)) { shape_columns } else { 1 };
             if self.rows.len() < LISTED {
                 row.cells.extend(texts(cell, schema.clock(), shape_columns));
             }

@@ -28,6 +28,12 @@ impl Spread {
         }
     }
 
+    /// None if nothing was added.
+    pub fn edges(&self) -> Option<Edges> {
+        let [[west, east], [south, north]] = self.0;
+        (west <= east).then_some([west, south, east, north])
+    }
+
     /// A millionth of a degree, or in the plane about a ten-millionth of the spread.
     pub fn grid(&self, space: Space) -> Grid {
         let needs = |[least, most]: [f64; 2]| {

@@ -24,20 +24,26 @@
 //! The page's script and styles are in `page/`, and `scene` says what they are given.
 
 mod answer;
+mod atlas;
 mod attributes;
+mod background;
+mod colouring;
 mod grid;
 mod html;
 mod overlay;
 mod scene;
+mod simplify;
 mod thinning;
 mod timeline;
 mod track;
+mod zones;
 
-use sest::{Collection, Period, Point, Region, Result, Rows, Stats};
+use sest::{Collection, Period, Point, Region, Result, Rows, Stats, Zones};
 use sest_formats::Record;
 use sest_questions::{Error, Focus, Query};
 
 pub use self::answer::Answer;
+pub use self::background::Background;
 use self::html::Tiles;
 use self::scene::Scene;
 
@@ -51,6 +57,7 @@ pub struct Map {
     collection: Collection,
     title: String,
     regions: Vec<Region>,
+    zones: Option<Zones>,
     landmarks: Vec<Point>,
     subjects: Vec<String>,
     period: Period,
@@ -58,6 +65,8 @@ pub struct Map {
     positions: usize,
     tiles: Option<String>,
     y_down: bool,
+    backgrounds: Vec<Background>,
+    colour_by: Option<String>,
 }
 
 /// A map that has been drawn.
@@ -85,6 +94,7 @@ impl Map {
             collection: collection.clone(),
             title: collection.name().to_owned(),
             regions: Vec::new(),
+            zones: None,
             landmarks: Vec::new(),
             subjects: Vec::new(),
             period: (..).into(),
@@ -92,6 +102,8 @@ impl Map {
             positions: POSITIONS,
             tiles: None,
             y_down: false,
+            backgrounds: Vec::new(),
+            colour_by: None,
         }
     }
 
@@ -125,15 +137,12 @@ impl Map {
     /// # Errors
     /// Those of the query, and [`Error::Usage`] if no map can show its rows.
     pub fn of_query(name: &str, query: Query<'_>, limit: usize) -> sest_questions::Result<Self> {
-        let Focus { mut regions, zones, period, landmarks, subject, undrawable, .. } =
+        let Focus { regions, zones, period, landmarks, subject, undrawable, .. } =
             query.focus().clone();
         if let Some(reason) = undrawable {
             return Err(Error::Usage(reason));
         }
-        regions.extend(
-            zones.iter().flat_map(|zones| zones.regions()).map(|(_, region)| region.clone()),
-        );
-        let map = Self { landmarks, period, ..Self::new(query.collection()) };
+        let map = Self { zones, landmarks, period, ..Self::new(query.collection()) };
         let map =
             subject.into_iter().fold(regions.into_iter().fold(map, Self::region), Self::subject);
         Ok(map.answer(Answer::of_query(name, query, limit)?))
@@ -191,15 +200,32 @@ impl Map {
         Self { y_down, ..self }
     }
 
+    /// Draws a background under the objects, and over those that were added before.
+    pub fn background(mut self, background: Background) -> Self {
+        self.backgrounds.push(background);
+        self
+    }
+
+    /// Has the page open with its objects coloured by an attribute, or else by `speed` or `id`.
+    /// `speed()` is the speed even where an attribute has that name. By default the colours show
+    /// the answer, or without one the speed.
+    pub fn colour_by(self, name: impl Into<String>) -> Self {
+        Self { colour_by: Some(name.into()), ..self }
+    }
+
     /// Reads the history, and makes the page.
     ///
     /// # Errors
-    /// [`Error::Invalid`](sest::Error::Invalid) if a region, the period or the tiles' address makes
-    /// no sense, and the errors of queries.
+    /// [`Error::Invalid`](sest::Error::Invalid) if a region, the period, the tiles' address or the
+    /// name to colour by makes no sense, and the errors of queries.
     pub fn draw(&self) -> Result<Page> {
         let tiles = Tiles::new(self.tiles.as_deref())?;
+        let colour_by = self.colour_by.as_deref();
+        let colour_by = colour_by.map(|name| colouring::resolve(name, self.collection.columns()));
+        let colour_by = colour_by.transpose()?.unwrap_or_default();
         let Scene { mut data, objects, positions, notes } = Scene::of(self)?;
         data["tiles"] = tiles.describe();
+        data["colourBy"] = colour_by;
         let stats = self.answer.as_ref().map(|answer| answer.stats).unwrap_or_default();
         let rows = self.answer.as_ref().map_or(0, Answer::rows);
         Ok(Page { html: html::page(&data, &tiles), objects, positions, rows, notes, stats })

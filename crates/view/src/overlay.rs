@@ -7,7 +7,7 @@ use sest_formats::text::thousands;
 use crate::grid::Grid;
 use crate::scene::surroundings;
 use crate::timeline::Timeline;
-use crate::{Map, track};
+use crate::{Map, track, zones};
 
 const MOST_INDEX_REGIONS: usize = 20_000;
 const MOST_RING_POINTS: usize = 50_000;
@@ -88,6 +88,13 @@ impl Overlay<'_> {
             Ok(json!(rings.iter().map(line).collect::<Vec<_>>()))
         };
         self.map.regions.iter().map(describe).collect()
+    }
+
+    pub fn zones(&self) -> Result<Json> {
+        let Map { zones: Some(all), answer: Some(answer), collection, .. } = self.map else {
+            return Ok(json!([]));
+        };
+        zones::describe(all, &answer.rows_by_zone, collection.settings().space, self.grid)
     }
 
     pub fn landmarks(&self) -> Json {

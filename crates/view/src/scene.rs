@@ -14,7 +14,7 @@ use crate::grid::{Grid, Spread};
 use crate::overlay::Overlay;
 use crate::thinning::{self, Census, Ranked, Ranker};
 use crate::timeline::{self, Timeline};
-use crate::{Map, attributes, track};
+use crate::{Map, atlas, attributes, background, track};
 
 /// How many positions, and how many attribute values, go to each object and position at least.
 const POSITIONS_TO_AN_OBJECT: usize = 10;
@@ -31,6 +31,8 @@ pub struct Scene {
 #[derive(Clone, Copy)]
 struct Detail {
     grid: Grid,
+    /// Around the tracks, if there are any.
+    extent: Option<track::Edges>,
     level: usize,
     attribute_level: usize,
 }
@@ -73,6 +75,13 @@ impl Scene {
         });
         data["objects"] = Json::Array(objects);
         data["roads"] = overlay.roads()?;
+        data["zones"] = overlay.zones()?;
+        data["background"] =
+            background::describe(&map.backgrounds, detail.grid, map.positions, &mut overlay.notes);
+        if settings.space == Space::Geographic {
+            let whole = summary.extent.map(|all| track::unwrapped(all, settings.space, None));
+            data["atlas"] = atlas::around(detail.extent.or(whole).unwrap_or_default());
+        }
         data["index"] = overlay.index(index);
         data["notes"] = json!(overlay.notes);
         Ok(Self { data, objects: ids.len() as u64, positions, notes: overlay.notes })
@@ -82,13 +91,16 @@ impl Scene {
 impl<'a> Stage<'a> {
     /// The objects to show, by id. If they are too many, those of the question and its answer go first.
     fn cast(&mut self) -> Result<Vec<&'a str>> {
-        let Map { collection, regions, subjects, answer, .. } = self.map;
+        let Map { collection, regions, zones, subjects, answer, .. } = self.map;
         let answered = answer.iter().flat_map(|answer| &answer.ids);
         let named = subjects.iter().chain(answered).filter(|id| collection.contains(id));
         let (named, mut others) =
             (named.map(String::as_str).collect::<BTreeSet<_>>(), BTreeSet::new());
-        let everywhere = (regions.is_empty() && answer.is_none()).then(Region::everywhere);
-        for region in regions.iter().chain(&everywhere) {
+        let zones = zones.iter().flat_map(|zones| zones.regions()).map(|(_, region)| region);
+        let places: Vec<_> = regions.iter().chain(zones).collect();
+        let names_objects = answer.as_ref().is_some_and(|answer| answer.names_objects);
+        let everywhere = (places.is_empty() && !names_objects).then(Region::everywhere);
+        for region in places.into_iter().chain(&everywhere) {
             let around = surroundings(region, self.settings.space)?;
             for id in collection.interval(&around, self.timeline.period())? {
                 others.extend(Some(id?).filter(|id| !named.contains(id)));
@@ -140,7 +152,8 @@ impl<'a> Stage<'a> {
         if columns > shown {
             self.notes.push(format!("The first {shown} of {columns} attributes are shown."));
         }
-        Ok((Detail { grid: spread.grid(self.settings.space), level, attribute_level }, kept))
+        let (grid, extent) = (spread.grid(self.settings.space), spread.edges());
+        Ok((Detail { grid, extent, level, attribute_level }, kept))
     }
 
     fn rank(&self, id: &str, found: &mut impl FnMut(Ranked)) -> Result<Option<Tick>> {

@@ -1,6 +1,7 @@
 //! Arguments that several commands share.
 
 mod database;
+mod map;
 mod method;
 mod parameters;
 mod partners;
@@ -10,6 +11,7 @@ use std::fmt::Display;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub use self::database::{Choice, CollectionArgs, DatabaseArgs, close};
+pub use self::map::MapArgs;
 pub use self::method::MethodArgs;
 pub use self::parameters::{add_flags, read_flags};
 pub use self::partners::PartnerArgs;

@@ -6,9 +6,9 @@ use std::time::Instant;
 use clap::Args;
 use sest_view::{Map, Page};
 
-use crate::args::{CollectionArgs, WindowArgs};
+use crate::args::{CollectionArgs, MapArgs, WindowArgs};
 use crate::console::{self, count};
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::hints;
 use crate::output::Destination;
 use crate::stats::Cost;
@@ -29,17 +29,10 @@ pub struct View {
     /// The page. `-` is standard output
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
-    /// Past this many positions, tracks are thinned; past a tenth as many objects, some are left out
-    #[arg(long, value_name = "N", default_value_t = sest_view::POSITIONS as u32, value_parser = clap::value_parser!(u32).range(100..))]
-    positions: u32,
-    /// Where street tiles come from once they are turned on, with {z}, {x} and {y} [default: OpenStreetMap]
-    #[arg(long, value_name = "URL")]
-    tiles: Option<String>,
-    /// A planar y grows downward, as in images
-    #[arg(long)]
-    y_down: bool,
     #[command(flatten)]
     window: WindowArgs,
+    #[command(flatten)]
+    map: MapArgs,
 }
 
 impl View {
@@ -59,23 +52,20 @@ impl View {
     }
 
     pub fn write(&self) -> Result<(Page, Cost)> {
+        self.map.check(Some(&self.output))?;
         let destination = Destination::page(&self.output, &self.source.database.path)?;
         let transaction = self.source.database.open_to_read()?.begin_read()?;
         let collection =
             transaction.collection(&self.source.existing(transaction.collection_names()?)?)?;
         let (collection, settings) = (self.window.select(&collection)?, collection.settings());
         let (region, period) = (self.window.region(settings)?, self.window.period(settings.clock)?);
+        let looks = self.map.looks(settings.space)?;
 
         let start = Instant::now();
         let map = Map::of_window(&collection, region.clone(), period)?;
         let elapsed = start.elapsed();
-        let map = map.title(self.source.title(&collection)).positions(self.positions as usize);
-        let map = self.tiles.iter().fold(map.y_down(self.y_down), Map::tiles);
-        let page =
-            console::while_spinning("Drawing", || map.draw()).map_err(|error| match error {
-                sest::Error::Invalid(why) => Failure::Usage(why),
-                other => other.into(),
-            })?;
+        let map = looks(map.title(self.source.title(&collection)));
+        let page = console::while_spinning("Drawing", || map.draw()).map_err(MapArgs::blame)?;
         destination.write_text(|out| Ok(out.write_all(page.html.as_bytes())?))?;
         hints::why_empty(&collection, &[region], period)?.iter().for_each(console::say);
         let (stats, open_pages_read) = (page.stats, collection.open_stats().pages_read());

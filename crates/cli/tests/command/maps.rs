@@ -65,6 +65,56 @@ fn every_query_draws_as_many_rows_as_it_lists() {
 }
 
 #[test]
+fn a_query_s_map_takes_the_flags_of_view_and_no_other_output_does() {
+    let folder = Folder::with_tracks();
+    folder.write("quay.json", r#"{"type":"LineString","coordinates":[[0,0],[1,0],[2,0],[2,3]]}"#);
+    let flags = [
+        "--colour-by NOTE",
+        "--background quay.json",
+        "--positions 100",
+        "--tiles https://tiles.test/{z}/{x}/{y}",
+        "--y-down",
+    ];
+    for command in ["view db.sest", "latest db.sest"] {
+        let page = page(&folder, &format!("{command} {}", flags.join(" ")));
+        assert_eq!((&page["colourBy"], &page["yDown"]), (&json!(0), &json!(true)));
+        assert_eq!(page["tiles"]["origin"], "https://tiles.test");
+        assert_eq!(page["background"][0][2][0].as_array().unwrap().len(), 6);
+        assert!(page["atlas"].is_null());
+        let refusal = format!("{command} -o map.html --colour-by ntoe");
+        folder.ends(2, &refusal, &["cannot colour by", "Did you mean \"note\"?"]);
+    }
+    for flag in flags {
+        let name = flag.split(' ').next().unwrap();
+        folder.ends(2, &format!("latest db.sest {flag} -o rows.csv"), &[name, "is for a map"]);
+    }
+    assert_eq!(folder.files(), ["a.csv", "db.sest", "map.html", "quay.json"]);
+}
+
+#[test]
+fn a_background_is_refused_with_its_reason_or_thinned_to_the_page_s_size() {
+    let folder = Folder::new();
+    folder.write("a.csv", "id,t,lon,lat\na,0,12,55\n");
+    folder.ok("import db.sest a.csv");
+    let view = "view db.sest --positions 100 --background b.json -o";
+    folder.ends(2, &format!("{view} map.html"), &["b.json cannot be read"]);
+    for (text, reason) in [
+        ("[".repeat(10_000), "is not GeoJSON"),
+        (r#"{"type":"FeatureCollection","features":[]}"#.into(), "has no point, line or polygon"),
+        (r#"{"type":"Point","coordinates":[583000,4507000]}"#.into(), "no longitude and latitude"),
+    ] {
+        folder.write("b.json", text);
+        folder.ends(2, &format!("{view} map.html"), &[reason]);
+    }
+    let wave: Vec<_> = (0..5000).map(|at| f64::from(at) / 100.0).map(|x| [x, x.sin()]).collect();
+    folder.write("b.json", json!({"type": "LineString", "coordinates": wave}).to_string());
+    folder.ends(2, &format!("{view} b.json"), &["is the background"]);
+    let page = page(&folder, view.trim_end_matches(" -o"));
+    assert!((60..=200).contains(&page["background"][0][2][0].as_array().unwrap().len()));
+    assert!(page["notes"][0].as_str().unwrap().contains("background is simplified"));
+}
+
+#[test]
 fn past_its_size_a_map_is_thinned_and_says_so() {
     let folder = Folder::new();
     folder.ok("generate fleet --objects 60 --reports 100 -o a.csv");

@@ -20,7 +20,7 @@ use sest_view::Map;
 use self::bar::Bar;
 use self::delete::{DeleteArgs, delete_rows};
 pub use self::subcommand::{AtTheTop, UnderRoads};
-use crate::args::{CollectionArgs, PartnerArgs};
+use crate::args::{CollectionArgs, MapArgs, PartnerArgs};
 use crate::failure::{Failure, Result};
 use crate::output::{Destination, OutputArgs};
 use crate::stats::Cost;
@@ -46,6 +46,8 @@ struct Common {
     /// Stop after this many rows
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
+    #[command(flatten)]
+    map: MapArgs,
 }
 
 pub struct Answer {
@@ -72,7 +74,8 @@ type Prepared<'a> = sest_questions::Query<'a>;
 
 impl<P> Query<P> {
     pub fn run(&self) -> Result<()> {
-        let Common { source, output, .. } = &self.common;
+        let Common { source, output, map, .. } = &self.common;
+        map.check(output.page())?;
         if self.deletion.delete {
             return delete_rows(self.question, &self.arguments, source);
         }
@@ -140,7 +143,9 @@ impl<P> Query<P> {
     fn draw(&self, query: Prepared<'_>, to: Destination<'_>, bar: Option<Bar>) -> Result<Written> {
         let (title, limit) = (self.common.source.title(query.collection()), self.limit(&query)?);
         let name = self.question.command.split(' ').next().unwrap_or_default();
-        let page = Map::of_query(name, query, limit)?.title(title).draw()?;
+        let looks = self.common.map.looks(query.collection().settings().space)?;
+        let map = looks(Map::of_query(name, query, limit)?.title(title));
+        let page = map.draw().map_err(MapArgs::blame)?;
         drop(bar);
         to.write_text(|out| Ok(out.write_all(page.html.as_bytes())?))?;
         page.notes.iter().for_each(console::say);
