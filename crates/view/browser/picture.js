@@ -6,9 +6,7 @@ import { launch, open, sest, settled } from "./support.js";
 
 sest("demo");
 const browser = await launch();
-const page = await open(browser, "demo.html", { viewport: { width: 1100, height: 620 } });
-await page.click("#answer summary");
-await page.keyboard.press("Tab");
+const page = await open(browser, "demo.html", { viewport: { width: 1100, height: 720 } });
 await page.evaluate(() => document.querySelector("#rows button").click());
 await page.evaluate(() => document.activeElement.blur());
 await settled(page);

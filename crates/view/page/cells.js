@@ -18,9 +18,8 @@ function addCell(context, camera, cell) {
 export const CELLS = {
   title: "Cells",
   ramp: "heat",
-  opacity: 0.85,
+  opacity: 0.8,
   hidesTracks: true,
-  hidesObjects: true,
   topics: [
     ["Time spent", 1, timeUnits],
     ["Objects", 0, noUnits],

@@ -40,7 +40,8 @@ export function ranges(values, ramp) {
     if (breaks.length === 0) return sorted[0] === sorted.at(-1) ? amountText(sorted[0] ?? 0) : "Any";
     if (at === 0) return `under ${texts[0]}`;
     if (at === breaks.length) return `${texts[at - 1]} or more`;
-    return isWhole && breaks[at] - breaks[at - 1] === 1 ? texts[at - 1] : `${texts[at - 1]} to ${texts[at]}`;
+    const last = isWhole ? amountText(breaks[at] - 1, 12) : texts[at];
+    return last === texts[at - 1] ? last : `${texts[at - 1]} to ${last}`;
   };
   const colour = (at) => `${ramp}-${breaks.length ? Math.round((at * (RAMP_STEPS - 1)) / breaks.length) : 4}`;
   const classes = Array.from({ length: breaks.length + 1 }, (_, at) => ({ label: label(at), colour: colour(at) }));

@@ -33,7 +33,7 @@ function byRange(objects, seriesOf) {
     ),
   );
   for (const object of objects)
-    object.times.forEach((time, at) => object.isEnd[at] || classes[object.shadeAt(time)].count++);
+    object.times.forEach((time, at) => object.isEnd[at] || classes[object.shadeAt(time, at)].count++);
   const all = classes.reduce((sum, { count }) => sum + count, 0);
   for (const it of classes) it.tally = it.count < all / 100 ? "<1%" : `${Math.round((100 * it.count) / all)}%`;
   return classes;
@@ -79,7 +79,7 @@ function speedWays(scene) {
 }
 
 function answerWays({ objects, figure }) {
-  const [others, lit] = figure ? ["Objects"] : ["Others", "In the answer"];
+  const [others, lit] = figure ? [] : ["Others", "In the answer"];
   const sort = () => ({
     classes: [
       { label: others, colour: "unlit", trackColour: "tracks" },

@@ -7,8 +7,8 @@ import { count } from "./words.js";
 
 const CURVE_PIECES = 48;
 const BEND = 0.16;
-/** How many pixels an arrow leaves free for a zone's name, at most. */
-const NAME_ROOM = 30;
+/** How many pixels an arrow leaves free for a zone's name, at most: beside it, and above or below. */
+const NAME_ROOM = [54, 24];
 
 const flowWidth = ({ share }) => 1.5 + 11 * share;
 
@@ -26,8 +26,10 @@ function addArrow(context, camera, flow) {
   const turns = camera.turnsFor(flow.xs[0]);
   const points = flow.xs.map((x, at) => [camera.left(x + turns), camera.top(flow.ys[at])]);
   const piece = Math.hypot(points[1][0] - points[0][0], points[1][1] - points[0][1]);
-  const pieces = (pixels) => Math.min(Math.max(Math.round(pixels / piece), 1), CURVE_PIECES / 4);
-  const [half, first] = [flowWidth(flow) / 2, pieces(NAME_ROOM)];
+  const pieces = (pixels) => Math.min(Math.max(Math.round(pixels / piece), 1), CURVE_PIECES / 3 - 1);
+  const slope = Math.atan2(flow.ys.at(-1) - flow.ys[0], flow.xs.at(-1) - flow.xs[0]);
+  const room = Math.min(NAME_ROOM[0] / Math.abs(Math.cos(slope)), NAME_ROOM[1] / Math.abs(Math.sin(slope)));
+  const [half, first] = [flowWidth(flow) / 2, pieces(room)];
   const neck = CURVE_PIECES - first - pieces(2.5 * half + 8);
   const beside = (at, pixels, ahead = 0) => {
     const [[x, y], [nextX, nextY]] = [points[at], points[at + 1]];
@@ -63,7 +65,7 @@ export function tallyFlows(zones, flows) {
 export const FLOWS = {
   title: "Flows",
   ramp: "ramp",
-  hidesObjects: true,
+  hidesTracks: true,
   topics: [["Count", 0, noUnits]],
 
   read({ zones, geographic }, places) {

@@ -37,7 +37,7 @@ export class Legend {
   #show(classes) {
     this.classes = classes;
     this.#picked.clear();
-    const used = classes.filter(({ count }) => count > 0);
+    const used = classes.filter(({ label, count }) => label && count > 0);
     const most = Math.max(...used.map(({ count }) => count));
     // What has no value, or a rare one, is drawn first and listed last.
     const isRest = ({ colour }) => ["blank", "other", "unlit"].includes(colour);

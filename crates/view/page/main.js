@@ -22,7 +22,7 @@ class Viewer {
   chosen = null;
   #isDue = false;
   #isFitted = false;
-  #hasPlayed = false;
+  #wereObjectsWanted = false;
 
   constructor(scene) {
     this.scene = scene;
@@ -47,8 +47,9 @@ class Viewer {
     Object.assign(camera, { width, height, sign: byId("y-down").checked ? 1 : -1 });
     // In a notebook or a hidden tab, the page may have no size at first.
     if (!this.#isFitted && width > 0 && height > 0) this.#open();
-    // Who plays wants to see the objects, also where the answer hid them at first.
-    if (player.isPlaying && !this.#hasPlayed) byId("show-objects").checked = this.#hasPlayed = true;
+    // Who plays or chooses wants to see the objects, also where the answer hid them at first.
+    if ((player.isPlaying || chosen) && !this.#wereObjectsWanted)
+      byId("show-objects").checked = this.#wereObjectsWanted = true;
     player.advance(now);
     const isComplete = painter.paint(player.time, chosen);
     showObject(scene, chosen, player.time);

@@ -5,7 +5,7 @@ import { lineOf, spanOf } from "./lines.js";
 import { lastUpTo } from "./track.js";
 
 /** How long a link is made when the page goes to it, and how far around it others count as close. */
-const LINK_PIXELS = 44;
+const LINK_PIXELS = 60;
 const NEARBY_PIXELS = 300;
 const MOST_TRIED = 300;
 

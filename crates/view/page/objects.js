@@ -27,7 +27,7 @@ export function placeObjects(scene, camera, time, classes) {
     object.isShown = false;
     if (!object.moveTo(time)) continue;
     present++;
-    object.shade = object.shadeAt(time);
+    object.shade = object.shadeAt(time, object.vertex);
     object.isShown = classes[object.shade].isShown;
     shown += object.isShown;
     const { edges } = object;

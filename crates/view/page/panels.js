@@ -17,7 +17,7 @@ export function showHeading(scene) {
   byId("y-down").checked = scene.yDown && !scene.geographic;
   byId("show-tiles").checked = false;
   byId("show-tracks").checked = !scene.roads && !scene.figure?.kind.hidesTracks;
-  byId("show-objects").checked = !scene.figure?.kind.hidesObjects;
+  byId("show-objects").checked = !scene.figure;
   byId("show-land").parentElement.hidden = !scene.land;
   byId("show-background").parentElement.hidden = scene.background.length === 0;
 }

@@ -77,8 +77,10 @@ export class Track {
     return true;
   }
 
-  shadeAt(time) {
-    return this.shades.classes[Math.max(lastUpTo(this.shades.times, time), 0)];
+  /** Its class at a time, in which `vertex` holds. Speeds change at the vertices, and so need no search. */
+  shadeAt(time, vertex) {
+    const { times, classes } = this.shades;
+    return classes[times === this.times ? vertex : Math.max(lastUpTo(times, time), 0)];
   }
 
   /** Whether it has not moved since `time`, and will not before it goes. */

@@ -20,8 +20,11 @@ export function trackDensity({ objects, geographic }) {
 }
 
 /** The more of the screen they would cover, the fainter each is. Beside an answer they stay in the background. */
-const trackOpacity = (density, camera, hasAnswer) =>
-  clamp(0.16 / Math.sqrt(density / camera.scale), 0.07, 0.7) * (hasAnswer ? 0.6 : 1);
+function trackOpacity({ answer, positions }, density, camera) {
+  return answer
+    ? clamp(12 / positions ** 0.39, 0.07, 0.55)
+    : clamp(0.16 / Math.sqrt(density / camera.scale), 0.07, 0.7);
+}
 
 /** Adds each piece that would show to the path of its class, and returns how many those are. */
 function addPieces(paths, camera, object, turns) {
@@ -32,7 +35,7 @@ function addPieces(paths, camera, object, turns) {
     if (at === 0 || isEnd[at - 1]) {
       [left, top, shade] = [x, y, -1];
     } else if (Math.abs(x - left) + Math.abs(y - top) >= (isEnd[at] ? 0.1 : 2)) {
-      const own = object.shadeAt(times[at - 1]);
+      const own = object.shadeAt(times[at - 1], at - 1);
       if (own !== shade) paths[own].moveTo(left, top);
       paths[own].lineTo(x, y);
       [left, top, shade] = [x, y, own];
@@ -47,7 +50,7 @@ export function* drawTracks(context, camera, { scene, legend, density }, colours
   const { classes } = legend;
   const fresh = () => classes.map(() => new Path2D());
   let [paths, taken] = [fresh(), 0];
-  context.globalAlpha = trackOpacity(density, camera, scene.answer);
+  context.globalAlpha = trackOpacity(scene, density, camera);
   for (const object of scene.objects) {
     for (const turns of camera.copiesOf(object.bounds)) taken += 1 + addPieces(paths, camera, object, turns);
     if (taken < PIECES_TO_A_STROKE && object !== scene.objects.at(-1)) continue;

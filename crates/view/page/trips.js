@@ -1,6 +1,6 @@
 // Trips, as the parts of their objects' tracks: a ring where each starts, and an arrowhead where it ends.
 
-import { inUnits, wayUnits } from "./amounts.js";
+import { inUnits, timeUnits, wayUnits } from "./amounts.js";
 import { addDisc, addLine } from "./ground.js";
 import { lineOf, pixelsTo, spanOf } from "./lines.js";
 import { addArrowhead } from "./objects.js";
@@ -29,7 +29,10 @@ export const TRIPS = {
   title: "Trips",
   ramp: "ramp",
   hidesTracks: true,
-  topics: [["Distance", 0, wayUnits]],
+  topics: [
+    ["Distance", 1, wayUnits],
+    ["Duration", 0, timeUnits],
+  ],
 
   read(scene, [place], _, [from, until]) {
     const object = scene.objects[place];
@@ -52,7 +55,11 @@ export const TRIPS = {
 
   away: pixelsTo,
 
-  describe(scene, { object, span, amounts: [distance] }) {
-    return [object.id, `${inUnits(scene, distance, wayUnits)} from ${timeText(scene, span[0])}`];
+  describe(scene, { object, span, amounts: [length, distance] }) {
+    return [
+      object.id,
+      `${inUnits(scene, distance, wayUnits)} in ${inUnits(scene, length, timeUnits)}`,
+      `from ${timeText(scene, span[0])}`,
+    ];
   },
 };

@@ -4,7 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use sest::{Clock, Result, Rows, Shape, Stats, Tick, Value};
 use sest_formats::{Cell, Record, Schema, time};
-use sest_questions::{Column, ColumnType, Query};
+use sest_questions::{Figure, Query};
+
+use crate::figure::Marks;
+use crate::role::{self, Role};
 
 /// How many rows are listed, and how many are marked on the map while they hold.
 const LISTED: usize = 500;
@@ -21,6 +24,8 @@ pub struct Answer {
     pub(crate) rows_by_zone: BTreeMap<String, u64>,
     /// The first rows. Only the listed ones have their cells.
     pub(crate) rows: Vec<Row>,
+    /// Its rows, if they draw themselves.
+    pub(crate) marks: Option<Marks>,
     pub(crate) count: u64,
     pub(crate) stats: Stats,
 }
@@ -32,40 +37,6 @@ pub(crate) struct Row {
     pub from: Option<Tick>,
     pub until: Option<Tick>,
     pub cells: Vec<String>,
-}
-
-/// What a column means to a map.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Id,
-    Instant,
-    Start,
-    End,
-    Zone,
-    Other,
-}
-
-impl Role {
-    fn of_name(name: &str) -> Self {
-        match name {
-            "id" | "a" | "b" => Self::Id,
-            "time" => Self::Instant,
-            "from" => Self::Start,
-            "until" => Self::End,
-            _ => Self::Other,
-        }
-    }
-
-    fn of_column(column: &Column) -> Self {
-        match (column.kind, column.name.as_str()) {
-            (ColumnType::Id, _) => Self::Id,
-            (ColumnType::Instant, _) => Self::Instant,
-            (ColumnType::Start, _) => Self::Start,
-            (ColumnType::End, _) => Self::End,
-            (ColumnType::Text, "zone") => Self::Zone,
-            _ => Self::Other,
-        }
-    }
 }
 
 impl Answer {
@@ -98,11 +69,14 @@ impl Answer {
     ) -> sest_questions::Result<Self> {
         let schema = query.schema().clone();
         let roles: Vec<_> = query.columns().iter().map(Role::of_column).collect();
-        let (mut answer, mut rows) = (Self::empty(name, &schema, &roles), query.run()?);
+        let figure = query.focus().figure;
+        let mut answer = Self { marks: Marks::of(figure), ..Self::empty(name, &schema, &roles) };
+        let mut rows = if figure == Figure::Cells { query.with_outlines() } else { query }.run()?;
         for _ in 0..limit {
             let Some(cells) = rows.next_row()? else { break };
             answer.push(cells, &schema, &roles);
         }
+        answer.marks.iter_mut().for_each(Marks::sort);
         Ok(Self { stats: rows.stats(), ..answer })
     }
 
@@ -115,6 +89,7 @@ impl Answer {
             ids: BTreeSet::new(),
             rows_by_zone: BTreeMap::new(),
             rows: Vec::new(),
+            marks: None,
             count: 0,
             stats: Stats::default(),
         }
@@ -122,28 +97,24 @@ impl Answer {
 
     /// `roles` are those of the first columns.
     fn push<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>, schema: &Schema, roles: &[Role]) {
-        let (mut row, shape_columns) = (Row::default(), schema.shape_columns().len());
-        let mut column = 0;
-        for cell in cells {
-            match (roles.get(column), cell) {
-                (Some(Role::Id), Cell::Value(Value::Text(id))) => row.ids.push(id.to_owned()),
-                (Some(Role::Start), Cell::Time(from)) => row.from = from,
-                (Some(Role::End), Cell::Time(until)) => row.until = until,
-                (Some(Role::Instant), Cell::Time(time)) => (row.from, row.until) = (time, time),
-                (Some(Role::Zone), Cell::Value(Value::Text(zone))) => {
-                    *self.rows_by_zone.entry(zone.to_owned()).or_default() += 1;
-                }
-                _ => {}
-            }
-            column += if matches!(cell, Cell::Shape(_)) { shape_columns } else { 1 };
-            if self.rows.len() < LISTED {
-                row.cells.extend(texts(cell, schema.clock(), shape_columns));
-            }
+        let (cells, shape_columns) = (cells.collect::<Vec<_>>(), schema.shape_columns().len());
+        let (mark, zone) = role::interpret(&cells, schema, roles);
+        let ids = if self.names_objects { &mark.names[..] } else { &[] };
+        self.ids.extend(ids.iter().cloned());
+        if let Some(zone) = zone {
+            *self.rows_by_zone.entry(zone.to_owned()).or_default() += 1;
         }
-        self.ids.extend(row.ids.iter().cloned());
-        // Reports are on the map already, and need no mark each.
-        let most = if shape_columns == 0 { MARKED } else { LISTED };
-        self.rows.extend((self.rows.len() < most).then_some(row));
+        // Reports and marks are on the map already, and need no ring each.
+        let most = if shape_columns == 0 && self.marks.is_none() { MARKED } else { LISTED };
+        if self.rows.len() < most {
+            let listed = cells.iter().filter(|_| self.rows.len() < LISTED);
+            let cells =
+                listed.flat_map(|&cell| texts(cell, schema.clock(), shape_columns)).collect();
+            self.rows.push(Row { ids: ids.to_vec(), from: mark.from, until: mark.until, cells });
+        }
+        if let Some(marks) = &mut self.marks {
+            marks.push(mark);
+        }
         self.count += 1;
     }
 
@@ -165,6 +136,7 @@ fn texts(cell: Cell<'_>, clock: Clock, shape_columns: usize) -> Vec<String> {
         Cell::Value(value) => vec![crate::attributes::shown(value)],
         Cell::Time(Some(tick)) => vec![time::display(tick, clock).to_string()],
         Cell::Shape(shape) => shape.map(edges).unwrap_or_default()[..shape_columns].to_vec(),
+        Cell::Line(_) | Cell::Ring(_) => Vec::new(),
         _ => vec![String::new()],
     }
 }

@@ -9,7 +9,7 @@ use std::iter;
 
 use serde_json::{Value as Json, json};
 
-use crate::grid::Grid;
+use crate::grid::{Grid, Spread};
 use crate::simplify::{self, Line};
 use crate::track::Edges;
 
@@ -20,6 +20,30 @@ const MOST_POINTS: usize = 60_000;
 /// A line may be off by this share of the data's width, and of its distance from the data.
 const ERROR_WITHIN: f64 = 1.0 / 8000.0;
 const ERROR_AWAY: f64 = 1.0 / 250.0;
+
+/// A box around some positions, both from 180° west and from Greenwich, since either may part them.
+pub struct Extent([Spread; 2]);
+
+impl Extent {
+    pub fn new() -> Self {
+        Self([Spread::new(), Spread::new()])
+    }
+
+    pub fn add(&mut self, [west, south, east, north]: Edges) {
+        for (spread, start) in self.0.iter_mut().zip([-180.0, 0.0]) {
+            let turns = 360.0 * ((west - start) / 360.0).floor();
+            spread.add([west - turns, south, east - turns, north]);
+        }
+    }
+
+    /// The narrower of the two, or none without a position.
+    pub fn edges(&self) -> Option<Edges> {
+        self.0
+            .iter()
+            .filter_map(Spread::edges)
+            .min_by(|a, b| (a[2] - a[0]).total_cmp(&(b[2] - b[0])))
+    }
+}
 
 /// The land for a page whose data lies within `extent`.
 pub fn around(extent: Edges) -> Json {
@@ -111,7 +135,9 @@ mod tests {
     fn the_land_is_fine_near_the_data_and_coarse_far_from_it() {
         let (malta, gulf_of_guinea, caspian) = ([14.44, 35.88], [0.0, 0.0], [51.0, 42.0]);
         let (chukotka, antarctica, taveuni) = ([-176.0, 67.0], [0.0, -85.0], [-179.95, -16.82]);
-        let (near, far) = (around([14.0, 35.0, 15.0, 36.0]), around([179.0, -17.0, 181.0, -16.0]));
+        let mut fiji = Extent::new();
+        [179.0, -179.0].into_iter().for_each(|x| fiji.add([x, -17.0, x, -16.0]));
+        let (near, far) = (around([14.0, 35.0, 15.0, 36.0]), around(fiji.edges().unwrap()));
         assert!(is_land(&near, malta) && !is_land(&far, malta));
         assert!(is_land(&far, taveuni) && !is_land(&near, taveuni));
         for atlas in [near, far, around([-180.0, -90.0, 180.0, 90.0])] {

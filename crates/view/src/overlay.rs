@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 use sest::{IndexRegion, Point, Rect, Region, Result, RoadVersion, ShapeKind, Tick, compare_ids};
 use sest_formats::text::thousands;
 
+use crate::figure::Mark;
 use crate::grid::Grid;
 use crate::scene::surroundings;
 use crate::timeline::Timeline;
@@ -11,6 +12,7 @@ use crate::{Map, track, zones};
 
 const MOST_INDEX_REGIONS: usize = 20_000;
 const MOST_RING_POINTS: usize = 50_000;
+const POSITIONS_TO_A_MARK: usize = 5;
 
 pub struct Overlay<'a> {
     pub map: &'a Map,
@@ -65,12 +67,7 @@ impl Overlay<'_> {
                 self.notes.push(format!("Thinned: only {shown} roads are shown."));
                 break;
             }
-            let mut near = None;
-            let line = line.iter().map(|&Point { x, y }| {
-                let [x, y, ..] = track::unwrapped(Rect::new(x, y, x, y), settings.space, near);
-                near = Some(x);
-                [x, y]
-            });
+            let line = track::unwrapped_line(&line, settings.space);
             roads.push(json!([self.span(from, until), self.grid.line(line)]));
         }
         Ok(Json::Array(roads))
@@ -120,6 +117,33 @@ impl Overlay<'_> {
             "lit": answer.ids.iter().chain(subject).filter_map(place).collect::<Vec<_>>(),
             "rows": rows.collect::<Vec<_>>(),
         })
+    }
+
+    /// Each mark is the places of its object or zones, its span, its line and its amounts.
+    pub fn figure(&mut self, ids: &[&str]) -> Json {
+        let Map { answer: Some(answer), zones, collection, positions, .. } = self.map else {
+            return Json::Null;
+        };
+        let Some(marks) = &answer.marks else { return Json::Null };
+        let zones = zones.iter().flat_map(|zones| zones.names()).map(String::as_str).collect();
+        let names = if answer.names_objects { ids.to_vec() } else { zones };
+        let describe = |mark: &Mark| {
+            let place = |name: &String| names.binary_search_by(|it| compare_ids(it, name)).ok();
+            let places = mark.names.iter().map(place).collect::<Option<Vec<_>>>()?;
+            let span = mark.from.map(|from| self.span(Some(from), mark.until));
+            let line = track::unwrapped_line(&mark.points, collection.settings().space);
+            Some(json!([places, span, self.grid.line(line), mark.amounts]))
+        };
+        let drawn: Vec<_> =
+            marks.iter().filter_map(describe).take(positions / POSITIONS_TO_A_MARK).collect();
+        if (drawn.len() as u64) < answer.count {
+            let [drawn, all] = [drawn.len() as u64, answer.count].map(thousands);
+            self.notes.push(format!(
+                "Thinned: {drawn} of {all} {} are drawn, the greatest first.",
+                marks.kind
+            ));
+        }
+        json!({"kind": marks.kind, "marks": drawn})
     }
 
     /// The first time, and the first after it.

@@ -31,7 +31,7 @@ pub struct Scene {
 #[derive(Clone, Copy)]
 struct Detail {
     grid: Grid,
-    /// Around the tracks, if there are any.
+    /// Around the tracks, if there are any and they are on the globe.
     extent: Option<track::Edges>,
     level: usize,
     attribute_level: usize,
@@ -75,6 +75,7 @@ impl Scene {
         });
         data["objects"] = Json::Array(objects);
         data["roads"] = overlay.roads()?;
+        data["figure"] = overlay.figure(&ids);
         data["zones"] = overlay.zones()?;
         data["background"] =
             background::describe(&map.backgrounds, detail.grid, map.positions, &mut overlay.notes);
@@ -119,11 +120,15 @@ impl<'a> Stage<'a> {
 
     /// Reads every track to see how much of them fits. Also gives how many positions that is.
     fn survey(&mut self, ids: &[&str], extent: Option<Rect>) -> Result<(Detail, u64)> {
-        let (mut census, mut spread) = (Census::new(), Spread::new());
+        let (mut census, mut spread, mut on_the_globe) =
+            (Census::new(), Spread::new(), atlas::Extent::new());
         for id in ids {
             self.rank(id, &mut |ranked| {
                 census.count(ranked);
-                ranked.at_level(0).inspect(|vertex| spread.add(vertex.edges));
+                if let Some(vertex) = ranked.at_level(0) {
+                    spread.add(vertex.edges);
+                    on_the_globe.add(vertex.edges);
+                }
             })?;
         }
         let network = extent.filter(|_| self.settings.shape == ShapeKind::OnRoad);
@@ -152,7 +157,7 @@ impl<'a> Stage<'a> {
         if columns > shown {
             self.notes.push(format!("The first {shown} of {columns} attributes are shown."));
         }
-        let (grid, extent) = (spread.grid(self.settings.space), spread.edges());
+        let (grid, extent) = (spread.grid(self.settings.space), on_the_globe.edges());
         Ok((Detail { grid, extent, level, attribute_level }, kept))
     }
 

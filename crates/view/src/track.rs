@@ -3,7 +3,7 @@
 //! Between two vertices the page holds the first or moves evenly to the second, as the collection's
 //! motion says. Longitudes run on past 180, so that it never meets the antimeridian.
 
-use sest::{Collection, Leg, Motion, Rect, Result, Settings, Space, Tick};
+use sest::{Collection, Leg, Motion, Point, Rect, Result, Settings, Space, Tick};
 
 use crate::timeline::Timeline;
 
@@ -91,6 +91,15 @@ pub fn unwrapped(rect: Rect, space: Space, near: Option<f64>) -> Edges {
     }
     let turns = near.map_or(0.0, |near| ((near - xmin) / 360.0).round() * 360.0);
     [xmin + turns, ymin, xmax + turns + if xmin > xmax { 360.0 } else { 0.0 }, ymax]
+}
+
+/// Its longitudes run on past 180.
+pub fn unwrapped_line(points: &[Point], space: Space) -> impl Iterator<Item = [f64; 2]> {
+    points.iter().scan(None, move |near, &Point { x, y }| {
+        let [x, y, ..] = unwrapped(Rect::new(x, y, x, y), space, *near);
+        *near = Some(x);
+        Some([x, y])
+    })
 }
 
 #[cfg(test)]

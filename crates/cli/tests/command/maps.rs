@@ -36,6 +36,11 @@ fn a_map_has_the_answer_and_those_near_its_region_during_its_period() {
 fn every_query_draws_as_many_rows_as_it_lists() {
     let folder = Folder::with_tracks();
     for query in [
+        "travel db.sest",
+        "stops db.sest --within 99 --min-dwell 1 --show note",
+        "trips db.sest --show note",
+        "resample db.sest --every 5",
+        "density db.sest --cell 2",
         "slice db.sest --at 12 --circle 5,5,3",
         "interval db.sest --limit 1",
         "visits db.sest --polygon 'POLYGON((4 4,7 4,7 7,4 7,4 4))'",
@@ -112,6 +117,19 @@ fn a_background_is_refused_with_its_reason_or_thinned_to_the_page_s_size() {
     let page = page(&folder, view.trim_end_matches(" -o"));
     assert!((60..=200).contains(&page["background"][0][2][0].as_array().unwrap().len()));
     assert!(page["notes"][0].as_str().unwrap().contains("background is simplified"));
+}
+
+#[test]
+fn a_map_that_has_no_room_for_all_cells_keeps_the_greatest() {
+    let folder = Folder::new();
+    let reports = (0..=30).map(|at| format!("a,{},{at}.5,0.5\n", at * at));
+    folder.write("a.csv", "id,t,x,y\n".to_owned() + &reports.collect::<String>());
+    folder.ok("import db.sest a.csv");
+    let page = page(&folder, "density db.sest --cell 1 --positions 100");
+    let marks = page["figure"]["marks"].as_array().unwrap();
+    let durations: Vec<_> = marks.iter().map(|mark| mark[3][1].as_f64().unwrap()).collect();
+    assert_eq!(durations, (10..30).rev().map(|at| f64::from(2 * at + 1)).collect::<Vec<_>>());
+    assert_eq!(page["notes"][0], "Thinned: 20 of 31 cells are drawn, the greatest first.");
 }
 
 #[test]
