@@ -20,10 +20,11 @@ export function trackDensity({ objects, geographic }) {
 }
 
 /** The more of the screen they would cover, the fainter each is. Beside an answer they stay in the background. */
-function trackOpacity({ answer, positions }, density, camera) {
-  return answer
-    ? clamp(12 / positions ** 0.39, 0.07, 0.55)
-    : clamp(0.16 / Math.sqrt(density / camera.scale), 0.07, 0.7);
+function trackOpacity({ answer, positions, objects }, density, camera) {
+  if (answer) return clamp(12 / positions ** 0.39, 0.07, 0.55);
+  // Many tracks crowd somewhere at any zoom.
+  const strongest = clamp(3.5 / objects.length ** 0.35, 0.1, 0.7);
+  return clamp(0.16 / Math.sqrt(density / camera.scale), 0.07, strongest);
 }
 
 /** Adds each piece that would show to the path of its class, and returns how many those are. */
