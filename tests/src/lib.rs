@@ -17,6 +17,7 @@ mod sample;
 mod script;
 mod selections;
 mod story;
+mod watching;
 mod world;
 mod zones;
 
@@ -33,5 +34,6 @@ pub use sample::{PAGE, Sample, contents, disk_with, open};
 pub use script::{Change, compare_selections, run_script};
 pub use selections::select;
 pub use story::{Act, Player, Story, Verdict};
+pub use watching::run_feed;
 pub use world::World;
 pub use zones::compare_zones;

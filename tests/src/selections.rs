@@ -189,18 +189,31 @@ pub fn select(
     world: &World,
     dice: &mut Dice,
 ) -> Result<(Collection, Model)> {
+    let (selection, model, _) = draw_selection(collection.columns(), model, world, dice)?;
+    Ok((collection.select(&selection)?, model))
+}
+
+/// A selection, the model under it, and whether it uses `speed()`.
+pub(crate) fn draw_selection(
+    columns: &[String],
+    model: &Model,
+    world: &World,
+    dice: &mut Dice,
+) -> Result<(Selection, Model, bool)> {
     let (mut selection, mut model, kind) = (Selection::new(), model.clone(), dice.below(4));
+    let mut uses_speed = false;
     if kind < 2 {
         let ids: Vec<_> = (0..dice.pick(&[1, 3, 30])).map(|_| world.id(dice)).collect();
         model.objects.retain(|id, _| ids.contains(id));
         selection = selection.ids(ids);
     }
     if kind > 0 {
-        let test = Test::draw(collection.columns(), world, dice, 2);
+        let test = Test::draw(columns, world, dice, 2);
+        uses_speed = test.to_string().contains("speed()");
         model.fail(&test);
         selection = selection.matching(test.to_string().parse()?);
     }
-    Ok((collection.select(&selection)?, model))
+    Ok((selection, model, uses_speed))
 }
 
 /// Looks up some attributes of a random object at a random tick.

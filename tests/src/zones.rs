@@ -24,7 +24,7 @@ pub(crate) fn draw_zones(
 
 impl Model {
     /// The events of the visits that have at least `dwell` ticks. `all` are the world's ticks.
-    fn long_events(
+    pub(crate) fn long_events(
         &self,
         zone: &Zone,
         [ticks, all]: [&RangeInclusive<Tick>; 2],

@@ -3,7 +3,7 @@
 //! `SEST_SEEDS=500..2000` runs other seeds, or more.
 
 use sest::Durability;
-use sest_tests::{Dice, run_script, seeds};
+use sest_tests::{Dice, run_feed, run_script, seeds};
 
 #[test]
 fn random_histories_answer_as_the_model_does() {
@@ -14,4 +14,14 @@ fn random_histories_answer_as_the_model_does() {
         run_script(&mut Dice::seeded(seed), 40, &path, |o| o.durability(Durability::Relaxed))
             .unwrap();
     }
+}
+
+#[test]
+fn a_watcher_tells_what_the_model_has_settled() {
+    let alerts = seeds(0..200).map(|seed| {
+        println!("seed {seed}");
+        let folder = tempfile::tempdir().unwrap();
+        run_feed(&mut Dice::seeded(seed), &folder.path().join("feed.sest")).unwrap()
+    });
+    assert!(alerts.sum::<usize>() > 0);
 }

@@ -28,6 +28,8 @@ pub enum Section {
     Selections,
     /// Distances, stops, trips and densities, beside DuckDB
     Measures,
+    /// A watcher's latency, and an hour's feed under a retention
+    Live,
     /// Small durable commits
     Commits,
     /// Queries on an unsealed head log

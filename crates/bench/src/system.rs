@@ -26,6 +26,12 @@ pub fn peak_of_children() -> Option<u64> {
     None
 }
 
+/// The bytes of memory that a running process has.
+pub fn resident_bytes(process: u32) -> Option<u64> {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    Some(field(&status, "VmRSS")?.strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+}
+
 /// The processor, its cores, the memory and the system, in words.
 pub fn hardware() -> String {
     let value =

@@ -12,6 +12,13 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use crate::failure::{Failure, Result};
 
 const POLL: Duration = Duration::from_millis(20);
+const GRACE: Duration = Duration::from_secs(3);
+
+fn wait_for(signal: &AtomicUsize) {
+    while signal.load(Ordering::SeqCst) == 0 {
+        thread::sleep(POLL);
+    }
+}
 
 fn cannot_prepare(error: io::Error) -> Failure {
     Failure::Failed(format!("cannot prepare for Ctrl-C: {error}"))
@@ -34,9 +41,7 @@ impl Interrupt {
         let interrupt = Self { signal: signal.clone(), cancel: cancel.clone() };
         // A signal handler may do no more than set a flag.
         let pass_on = move || {
-            while signal.load(Ordering::SeqCst) == 0 {
-                thread::sleep(POLL);
-            }
+            wait_for(&signal);
             cancel.cancel();
         };
         thread::Builder::new().spawn(pass_on).map_err(cannot_prepare)?;
@@ -45,6 +50,24 @@ impl Interrupt {
 
     pub fn cancel(&self) -> Cancel {
         self.cancel.clone()
+    }
+
+    /// The same without its short delay, for work that must tell a signal from the end of a pipe.
+    pub fn at_once(&self) -> Cancel {
+        let signal = self.signal.clone();
+        Cancel::when(move || signal.load(Ordering::SeqCst) != 0)
+    }
+
+    /// Lets a signal end the process after all, unless that ends soon by itself. A write to a pipe that
+    /// nobody reads would never return.
+    pub fn insist(&self) -> Result<()> {
+        let signal = self.signal.clone();
+        let end = move || {
+            wait_for(&signal);
+            thread::sleep(GRACE);
+            signal_hook::low_level::emulate_default_handler(signal.load(Ordering::SeqCst) as i32)
+        };
+        thread::Builder::new().spawn(end).map(drop).map_err(cannot_prepare)
     }
 
     /// Does `work` and commits it, unless a signal arrives first.

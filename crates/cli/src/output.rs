@@ -142,6 +142,10 @@ impl<'a> Destination<'a> {
         }
     }
 
+    pub fn in_format(self, format: Option<Format>) -> Self {
+        Self { format, ..self }
+    }
+
     pub fn in_zone(self, zone: Zone) -> Self {
         Self { zone, ..self }
     }

@@ -64,7 +64,7 @@ pub mod time;
 mod write;
 
 pub use error::{BadRow, Error, Result};
-pub use import::{FileSummary, Import, Preview, Progress, Summary, silence_note};
+pub use import::{Feed, FileSummary, Import, Preview, Progress, Summary, silence_note};
 pub use options::{ImportOptions, Keep, ShapeColumns};
 pub use outline::outline_wkt;
 pub use pattern::StepReader;

@@ -61,5 +61,5 @@ pub use pager::Pager;
 pub use snapshot::Snapshot;
 pub use store::destroy;
 pub use txn::WriteTxn;
-pub use vfs::{Access, File, Lock, Map, OsVfs, Vfs};
+pub use vfs::{Access, Changes, File, Lock, Map, OsVfs, Vfs};
 pub use wal::path_for as wal_path;

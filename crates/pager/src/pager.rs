@@ -37,6 +37,11 @@ impl Options {
 }
 
 impl Pager {
+    /// What wakes a reader that waits for the next commit.
+    pub fn changes(&self) -> crate::Changes {
+        crate::Changes::of(&self.store.path)
+    }
+
     /// Starts reading the latest commit, whichever handle or process made it. Never waits for a
     /// writer. While the snapshot lives, later commits stay in the WAL.
     ///

@@ -32,6 +32,11 @@ impl Snapshot {
         self.pin.view.meta.commit
     }
 
+    /// Tells the database, with its copies, from any other.
+    pub fn database_id(&self) -> u64 {
+        self.pin.view.header.id
+    }
+
     /// A generation number for caches built on the pages. State derived from an earlier commit may
     /// be updated incrementally only while this number is unchanged. It grows when the handle has
     /// missed commits and cannot rule out that a diverged copy has overwritten the file.

@@ -12,6 +12,7 @@ mod options;
 mod question;
 mod reading;
 mod transaction;
+mod watch;
 mod work;
 
 use pyo3::prelude::*;
@@ -27,6 +28,7 @@ mod _sest {
         question::parameters,
         reading::{ask, describe, draw, reported_period, sharding, silence_note},
         transaction::Transaction,
+        watch::Watcher,
     };
 
     #[pymodule_export]

@@ -64,7 +64,9 @@ pub fn answer(request: &Request) -> Result<Table> {
 pub fn parameters() -> HashMap<&'static str, HashMap<&'static str, (String, bool)>> {
     let describe = |it: &Parameter| (keyword(it), (format!("{:?}", it.kind), it.is_required));
     let all = sest_questions::Question::ALL.iter();
-    all.map(|question| (question.name, question.parameters().map(describe).collect())).collect()
+    let watch = sest_questions::Watching::GROUPS.iter().flat_map(|group| group.parameters);
+    let all = all.map(|question| (question.name, question.parameters().map(describe).collect()));
+    all.chain([("watch", watch.map(describe).collect())]).collect()
 }
 
 /// The fields of `sest.dask._asking.Sharding`.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use sest::{Collection, Period, ReadTransaction, Rect, Settings, Summary, Tick};
 use sest_questions::{Group, Request};
-use sest_view::{Map, Page};
+use sest_view::{Background, Map, Page};
 
 use crate::arrow_out::Table;
 use crate::database::{Database, Snapshot};
@@ -163,6 +163,9 @@ pub struct Looks {
     positions: Option<usize>,
     tiles: Option<String>,
     y_down: bool,
+    colour_by: Option<String>,
+    /// GeoJSON.
+    background: Option<String>,
 }
 
 /// The page, and its notes.
@@ -180,6 +183,9 @@ pub fn draw(
         let (region, period) = (window.region(settings)?, window.period(settings.clock)?);
         let map = Map::of_window(&window.select(&collection)?, region, period)?;
         let map = looks.positions.into_iter().fold(map.title(looks.title), Map::positions);
+        let background = looks.background.map(|text| Background::parse(&text, settings.space));
+        let map = background.transpose()?.into_iter().fold(map, Map::background);
+        let map = looks.colour_by.into_iter().fold(map, Map::colour_by);
         let Page { html, notes, .. } =
             looks.tiles.into_iter().fold(map, Map::tiles).y_down(looks.y_down).draw()?;
         Ok((html, notes))

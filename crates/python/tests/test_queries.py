@@ -1,5 +1,6 @@
 import ast
 import inspect
+import textwrap
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -130,7 +131,8 @@ def test_users_text_stays_text_in_a_notebook(db, tmp_path):
 
 def test_every_question_and_parameter_has_a_signature():
     asked = {}
-    for method in ast.parse(inspect.getsource(sest.Collection.__mro__[1])).body[0].body[1:]:
+    watch = ast.parse(textwrap.dedent(inspect.getsource(sest.Collection.watch))).body
+    for method in ast.parse(inspect.getsource(sest.Collection.__mro__[1])).body[0].body[1:] + watch:
         shared = method.args.kwarg and getattr(sest._selections, method.args.kwarg.annotation.slice.id)
         for call in ast.walk(method):
             if isinstance(call, ast.Call) and getattr(call.func, "id", None) == "question":

@@ -90,3 +90,10 @@ def test_distances_agree_with_movingpandas_and_duckdb_takes_the_measures(db):
     assert {row["id"]: row["distance"] for row in travel} == pytest.approx(lengths, rel=0.0057)
     present = "select sum(epoch((select max(last) from travel)) - epoch(first)) from travel"
     assert duckdb.sql(present).fetchone()[0] == pytest.approx(sum(row["duration"] for row in cells))
+
+
+def test_a_map_takes_colours_and_a_background(boats):
+    quay = geopandas.GeoDataFrame({"name": ["Old quay"]}, geometry=[shapely.box(0, 0, 9, 4)])
+    assert "Old quay" in boats.map(colour_by="crew", background=quay, where="crew > 0").html
+    with pytest.raises(sest.InputError, match="crew"):
+        boats.map(colour_by="crow")

@@ -47,6 +47,7 @@ mod question;
 mod request;
 mod sharding;
 mod shown;
+mod watch;
 
 pub use answer::Answer;
 pub use arguments::Arguments;
@@ -57,3 +58,4 @@ pub use query::{Figure, Focus, Query};
 pub use question::Question;
 pub use request::Request;
 pub use sharding::{Merge, Sharding, Shards};
+pub use watch::Watching;

@@ -1,13 +1,12 @@
-//! A live tracker: one thread commits positions as they come, and another tells who has entered or
-//! left a geofence. Neither waits for the other.
+//! A live tracker: one thread commits positions as they come, and a watcher tells who enters or
+//! leaves a geofence, and who falls silent there. It could as well be in another process.
 //!
 //! `cargo run -p sest --example tracker`
 
-use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::Duration;
 
-use sest::{Clock, Database, Region, Settings, Space, Tick};
+use sest::{Clock, Database, Motion, Region, Settings, Space, Tick, Watch};
 
 const DEPOT: (f64, f64) = (12.57, 55.68);
 const SECONDS: Tick = 60;
@@ -15,29 +14,34 @@ const SECONDS: Tick = 60;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = tempfile::tempdir()?;
     let database = Database::create(folder.path().join("vans.sest"))?;
-    let (fence, (committed, commits)) = (Region::circle(DEPOT, 300.0), mpsc::channel());
+    let mut transaction = database.begin_write()?;
+    let settings = Settings::new(Space::Geographic, Clock::Ticks).with_motion(Motion::Linear);
+    transaction.create_collection("vans", settings)?;
+    transaction.commit()?;
+
+    let watch = Watch::region(Region::circle(DEPOT, 300.0)).telling_silence(10);
+    let mut watcher = database.watch("vans", &watch)?;
     thread::scope(|threads| {
-        let feed = threads.spawn(|| drive(&database, committed));
-        let mut unseen = 0;
-        for now in commits {
-            let vans = database.begin_read()?.collection("vans")?;
-            for event in vans.events(&fence, unseen..=now)? {
-                let event = event?;
-                println!("{:>3} s  {:5}  {}", event.time, event.kind, event.id);
+        let feed = threads.spawn(|| drive(&database));
+        loop {
+            let has_ended = feed.is_finished();
+            match watcher.next_within(Duration::from_millis(50))? {
+                Some(alert) => println!("{:>3} s  {:6}  {}", alert.time, alert.kind, alert.id),
+                None if has_ended => {
+                    return Ok(feed.join().map_err(|_| "the feed broke off")??);
+                }
+                None => {}
             }
-            unseen = now + 1;
         }
-        Ok(feed.join().map_err(|_| "the feed broke off")??)
     })
 }
 
-/// Stands in for a feed. Three vans drive east past the depot, and the last falls silent there.
-fn drive(database: &Database, committed: Sender<Tick>) -> sest::Result<()> {
-    // After five seconds without a report a van is gone, which counts as leaving.
-    let settings = Settings::new(Space::Geographic, Clock::Ticks).with_max_gap(5);
-    for now in 0..SECONDS {
+/// Stands in for a feed. Three vans drive east past the depot, and the last falls silent there. They
+/// report every five seconds, so each crossing lies in time that has passed when it becomes known.
+fn drive(database: &Database) -> sest::Result<()> {
+    for now in (0..SECONDS).step_by(5) {
         let mut transaction = database.begin_write()?;
-        let mut vans = transaction.create_collection("vans", settings)?;
+        let mut vans = transaction.collection("vans")?;
         for (van, arrival, end) in [("red", 15, SECONDS), ("green", 25, SECONDS), ("blue", 40, 38)]
         {
             if now < end {
@@ -45,10 +49,7 @@ fn drive(database: &Database, committed: Sender<Tick>) -> sest::Result<()> {
             }
         }
         transaction.commit()?;
-        if committed.send(now).is_err() {
-            break;
-        }
-        thread::sleep(Duration::from_millis(20));
+        thread::sleep(Duration::from_millis(100));
     }
     Ok(())
 }

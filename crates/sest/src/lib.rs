@@ -47,7 +47,7 @@ pub use cancel::Cancel;
 pub use check::CheckReport;
 pub use database::{
     Collection, CollectionMut, Database, InZones, Options, ReadTransaction, Selection, Summary,
-    WriteTransaction, Written,
+    Watch, Watcher, WriteTransaction, Written,
 };
 pub use error::{Error, Refusal, Result};
 pub use model::{
@@ -56,9 +56,9 @@ pub use model::{
 };
 pub use progress::Progress;
 pub use query::{
-    Census, Density, Event, EventFilter, EventKind, Flow, Grid, IndexRegion, Leg, Match, Meeting,
-    Movement, Neighbour, OnRoad, Pair, Passage, Pattern, Position, Report, RoadVersion, Rows,
-    Sample, Shown, Silences, Squares, Step, Stop, Travel, Trip, Visit, Zoned,
+    Alert, AlertKind, Census, Density, Event, EventFilter, EventKind, Flow, Grid, IndexRegion, Leg,
+    Match, Meeting, Movement, Neighbour, OnRoad, Pair, Passage, Pattern, Position, Report,
+    RoadVersion, Rows, Sample, Shown, Silences, Squares, Step, Stop, Travel, Trip, Visit, Zoned,
 };
 pub use salvage::{Salvaged, salvage};
 pub use sest_pager::{Durability, Error as StorageError, PageId, wal_path};

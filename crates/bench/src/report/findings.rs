@@ -48,6 +48,8 @@ pub enum Measure {
     ZoneGain,
     /// The speed of `travel` over that of DuckDB's window query.
     TravelGain,
+    /// Median milliseconds from a commit to a watcher's line.
+    WatchLatency,
     /// With a full head log, as a multiple of opening without.
     HeadOpening,
     /// Of opening the trips and asking one slice: pages, and MiB.

@@ -85,6 +85,7 @@ fn targets(findings: &Findings) -> Vec<Target> {
     add("fleet", "export of a hundredth, share of the file", fleet(Measure::SelectedExport), AtMost, 0.1, 0.05);
     add("fleet", "200 zones in one call, times the speed of 200", fleet(Measure::ZoneGain), AtLeast, 3.0, 6.0);
     add("fleet", "travel, times DuckDB's speed", fleet(Measure::TravelGain), AtLeast, 3.0, 6.0);
+    add("fleet", "ms from a commit to a watcher's line", fleet(Measure::WatchLatency), AtMost, 20.0, 5.0);
     let import = findings.lead("fleet", Measure::Import, Duckdb).map(f64::recip);
     add("fleet", "import, times DuckDB's time", import, AtMost, 1.3, 0.8);
     let trips = |measure| findings.get("trips", measure, Sest);

@@ -8,6 +8,7 @@ mod head;
 mod history;
 mod import;
 mod latency;
+mod live;
 mod measures;
 mod pages;
 mod pool;
@@ -71,6 +72,9 @@ pub fn run(plan: Plan) -> Result<()> {
     let has_fleet = plan.wants(Engine::Sest) && plan.workloads().contains(&Workload::Fleet);
     if plan.has(Section::Measures) && has_fleet {
         measures::run(&bench, &mut report)?;
+    }
+    if plan.has(Section::Live) && has_fleet {
+        live::run(&bench, &mut report)?;
     }
     if plan.has(Section::History) && has_fleet {
         history::run(&bench, &mut report)?;

@@ -22,7 +22,7 @@ pub struct DatabaseArgs {
     #[arg(long, help_heading = STORAGE)]
     pub stats: bool,
     /// How long to wait for another writer
-    #[arg(long, value_name = "D", default_value = "5s", value_parser = timeout, help_heading = STORAGE)]
+    #[arg(long, value_name = "D", default_value = "5s", value_parser = wall_time, help_heading = STORAGE)]
     lock_timeout: Duration,
     /// The size of the buffer pool, in MiB
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..), help_heading = STORAGE)]
@@ -90,7 +90,8 @@ pub fn close(database: Database) -> Result<()> {
     Ok(())
 }
 
-fn timeout(text: &str) -> sest_formats::Result<Duration> {
+/// A duration on the system's clock.
+pub fn wall_time(text: &str) -> sest_formats::Result<Duration> {
     Ok(Duration::from_micros(text.parse::<time::Duration>()?.ticks(Clock::Utc)?))
 }
 

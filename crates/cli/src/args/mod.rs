@@ -10,13 +10,14 @@ use std::fmt::Display;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-pub use self::database::{Choice, CollectionArgs, DatabaseArgs, close};
+pub use self::database::{Choice, CollectionArgs, DatabaseArgs, close, wall_time};
 pub use self::map::MapArgs;
 pub use self::method::MethodArgs;
 pub use self::parameters::{add_flags, read_flags};
 pub use self::partners::PartnerArgs;
 
 pub type WindowArgs = parameters::Flags<parameters::Window>;
+pub type WatchArgs = parameters::Flags<parameters::Watch>;
 pub type PeriodArgs = parameters::Flags<parameters::Period>;
 pub type ZoneArgs = parameters::Flags<parameters::TimeZone>;
 

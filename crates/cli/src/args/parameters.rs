@@ -65,11 +65,16 @@ pub trait Groups {
 pub struct Flags<G>(Arguments, PhantomData<G>);
 
 pub struct Window;
+pub struct Watch;
 pub struct Period;
 pub struct TimeZone;
 
 impl Groups for Window {
     const GROUPS: &[Group] = &[Group::REGION, Group::PERIOD, Group::SELECTION];
+}
+
+impl Groups for Watch {
+    const GROUPS: &[Group] = sest_questions::Watching::GROUPS;
 }
 
 impl Groups for Period {

@@ -13,6 +13,7 @@ mod maintain;
 mod query;
 mod roads;
 mod view;
+mod watch;
 
 use clap::{Parser, Subcommand};
 
@@ -45,6 +46,7 @@ enum Command {
     Import(Box<import::Import>),
     #[command(flatten)]
     Query(query::Query<query::AtTheTop>),
+    Watch(watch::Watch),
     View(view::View),
     #[command(subcommand)]
     Roads(roads::Roads),
@@ -68,6 +70,7 @@ impl Cli {
             Command::Demo(command) => command.run(),
             Command::Import(command) => command.run(),
             Command::Query(command) => command.run(),
+            Command::Watch(command) => command.run(),
             Command::View(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Roads(command) => command.run(),

@@ -6,6 +6,8 @@ mod estimate;
 mod files;
 mod help;
 mod import;
+#[cfg(unix)]
+mod live;
 mod manual;
 mod maps;
 mod measures;

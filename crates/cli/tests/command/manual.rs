@@ -8,6 +8,8 @@ use crate::support::*;
 
 /// `.ci/run` builds, tests and installs with these. Here they do nothing.
 const OTHER_PROGRAMS: &str = "cargo() { :; }; pip() { :; }; npm() { :; }; python3() { :; }";
+/// It stands in for a receiver.
+const RECEIVER: &str = "nc() { cat ships.csv; }";
 
 fn pages() -> Vec<(PathBuf, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
@@ -47,7 +49,7 @@ fn reader_s_folder() -> Folder {
     );
     folder.write("ports.geojson", zones(&[("west", -80), ("east", -70)]));
     for command in [
-        "import harbour.sest ships.csv",
+        "import harbour.sest ships.csv --motion linear --max-gap 10m --hold 0",
         "import vans.sest ships.csv",
         "export vans.sest -o june.parquet",
     ] {
@@ -64,7 +66,7 @@ fn every_command_in_the_manual_runs() {
     for (page, text) in pages() {
         let folder = reader_s_folder();
         for block in text.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0) {
-            let script = format!("set -eo pipefail; {OTHER_PROGRAMS}\n{block}");
+            let script = format!("set -eo pipefail; {OTHER_PROGRAMS}; {RECEIVER}\n{block}");
             let mut shell = Command::new("bash");
             shell.args(["-c", &script]).env("PATH", &path).current_dir(folder.path(""));
             let output = shell.output().unwrap();

@@ -68,6 +68,10 @@ impl Batch {
         self.entries.len()
     }
 
+    pub fn times(&self) -> impl Iterator<Item = Tick> {
+        self.entries.iter().map(|entry| entry.time)
+    }
+
     pub fn is_full(&self) -> bool {
         self.len() >= ROWS || self.text.len() + size_of_val(&self.values[..]) >= BYTES
     }

@@ -7,6 +7,7 @@
 
 mod batch;
 mod convert;
+mod feed;
 mod preview;
 mod reader;
 mod silence;
@@ -20,6 +21,7 @@ use std::time::Duration;
 use sest::{Cancel, Settings, WriteTransaction};
 
 use self::batch::Batch;
+pub use self::feed::Feed;
 pub use self::preview::Preview;
 use self::reader::{Message, Reader};
 pub use self::silence::silence_note;
@@ -69,7 +71,7 @@ impl<'a> Import<'a> {
         collection: &str,
         inputs: impl IntoIterator<Item = Input>,
     ) -> Result<Summary> {
-        let existing = self.existing_settings(transaction, collection)?;
+        let existing = existing_settings(&self.options, transaction, collection)?;
         let skips = self.options.skip_bad_rows;
         let snap = self.options.snap.as_deref().zip(existing);
         let snap = snap
@@ -136,7 +138,10 @@ impl<'a> Import<'a> {
                     let bytes = bytes.load(Ordering::Relaxed);
                     (self.on_progress)(Progress::Reading { rows, bytes, total_bytes });
                 }
-                Message::EndOfFile(file) => files.push(file.merged(std::mem::take(&mut refused))),
+                Message::EndOfFile(mut file) => {
+                    file.absorb(std::mem::take(&mut refused));
+                    files.push(file);
+                }
             }
         }
         let is_in_vain = existing.is_none() && files.iter().all(|file| file.stored() == 0);
@@ -144,20 +149,6 @@ impl<'a> Import<'a> {
             Some(settings) => Ok((files, settings)),
             None => Err(summary::nothing_stored(&files)),
         }
-    }
-
-    fn existing_settings(
-        &self,
-        transaction: &mut WriteTransaction,
-        name: &str,
-    ) -> Result<Option<Settings>> {
-        if !transaction.collection_names()?.iter().any(|existing| existing == name) {
-            return Ok(None);
-        }
-        let settings = transaction.collection(name)?.settings();
-        // The engine names the setting that differs.
-        transaction.create_collection(name, guess::asked_for(&self.options, settings)?)?;
-        Ok(Some(settings))
     }
 
     /// The next message, or none after the last file.
@@ -178,4 +169,18 @@ impl<'a> Import<'a> {
             }
         }
     }
+}
+
+fn existing_settings(
+    options: &ImportOptions,
+    transaction: &mut WriteTransaction,
+    name: &str,
+) -> Result<Option<Settings>> {
+    if !transaction.collection_names()?.iter().any(|existing| existing == name) {
+        return Ok(None);
+    }
+    let settings = transaction.collection(name)?.settings();
+    // The engine names the setting that differs.
+    transaction.create_collection(name, guess::asked_for(options, settings)?)?;
+    Ok(Some(settings))
 }

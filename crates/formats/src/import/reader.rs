@@ -11,10 +11,10 @@ use sest::Settings;
 use super::FileSummary;
 use super::batch::{Batch, FileInfo};
 use super::convert::{Converter, Outcome};
-use crate::error::FileError;
+use crate::error::{FileError, refuse};
 use crate::guess::ON_ROAD;
 use crate::guess::{self, Plan};
-use crate::read::{Opened, Row, Source};
+use crate::read::{Label, Opened, Row, Source};
 use crate::text::free_name;
 use crate::write::shape_names;
 use crate::{Error, ImportOptions, Input, Result};
@@ -58,17 +58,15 @@ impl Reader {
     }
 
     fn read_file(&mut self, file: Opened<'_>) -> Result<()> {
-        let Opened { label, mut content } = file;
+        let Opened { mut label, mut content } = file;
+        let notes = std::mem::take(&mut label.notes);
         let options = self.options.clone();
         let in_file = |error: FileError| error.in_file(&label.name);
-        let mut summary = FileSummary::new(&label.name, label.notes);
+        let mut summary = FileSummary::new(&label.name, notes);
         let Some(plan) = Plan::make(&mut content, &options, self.settings).map_err(in_file)? else {
             return self.send(Message::EndOfFile(summary));
         };
-        if plan.columns.id.is_none() && label.stem.is_empty() {
-            let reason = "has no name to take an id from: import it as a file, or say --id COLUMN";
-            return Err(in_file(FileError::Refused(reason.to_owned())));
-        }
+        require_id(&plan, &label).map_err(in_file)?;
         content.begin_last_pass();
         let mut source = guess::open(&mut content, &options).map_err(in_file)?;
 
@@ -138,9 +136,16 @@ impl Reader {
     }
 }
 
+pub(super) fn require_id(plan: &Plan, label: &Label) -> Result<(), FileError> {
+    if plan.columns.id.is_none() && label.stem.is_empty() {
+        return refuse("has no name to take an id from: import it as a file, or say --id COLUMN");
+    }
+    Ok(())
+}
+
 /// The attributes' names in the collection: no two alike, and none like an output column. The first
 /// ones may have been `given` already.
-fn attribute_names(plan: &Plan, given: &[String]) -> Vec<String> {
+pub(super) fn attribute_names(plan: &Plan, given: &[String]) -> Vec<String> {
     let shape = shape_names(plan.settings.space, plan.settings.shape);
     let on_road = ON_ROAD.iter().filter(|_| plan.settings.shape == sest::ShapeKind::OnRoad);
     let output = ["id", "time", "removed"].iter().chain(shape).chain(on_road).copied();

@@ -119,21 +119,27 @@ impl FileSummary {
         if !skip {
             return Err(Error::Row(Box::new(row)));
         }
+        self.skip(row);
+        Ok(())
+    }
+
+    pub(super) fn skip(&mut self, row: BadRow) {
         self.bad_rows += 1;
         if self.first_bad_rows.len() < EXAMPLES {
             self.first_bad_rows.push(row);
         }
-        Ok(())
     }
 
-    /// Adds the rows that the engine refused.
-    pub(super) fn merged(mut self, refused: Self) -> Self {
-        self.bad_rows += refused.bad_rows;
-        self.off_road += refused.off_road;
-        self.first_bad_rows.extend(refused.first_bad_rows);
+    /// Adds the counts of more rows, or of those that the engine refused.
+    pub(super) fn absorb(&mut self, more: Self) {
+        self.rows += more.rows;
+        self.without_position += more.without_position;
+        self.without_time += more.without_time;
+        self.bad_rows += more.bad_rows;
+        self.off_road += more.off_road;
+        self.first_bad_rows.extend(more.first_bad_rows);
         self.first_bad_rows.sort_by_key(|row| row.line);
         self.first_bad_rows.truncate(EXAMPLES);
-        self
     }
 }
 

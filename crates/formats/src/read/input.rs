@@ -24,6 +24,8 @@ enum Origin {
     Table(Table),
 }
 
+type Opener = Box<dyn FnOnce() -> io::Result<Box<dyn Read + Send>> + Send>;
+
 /// What is known of a file from outside.
 pub(crate) struct Label {
     pub name: String,
@@ -100,6 +102,20 @@ impl Input {
         path.metadata().ok().filter(|file| file.is_file()).map(|file| file.len())
     }
 
+    /// Its label, and what opens its bytes. A named pipe waits there for its writer.
+    pub(crate) fn into_stream(self) -> Result<(Label, Opener)> {
+        let open: Opener = match self.origin {
+            Origin::Stream(stream) => Box::new(|| Ok(stream)),
+            Origin::Path(path) => Box::new(|| Ok(Box::new(File::open(path)?))),
+            Origin::Table(_) => {
+                return Err(
+                    FileError::Refused(super::NOT_IN_LINES.into()).in_file(&self.label.name)
+                );
+            }
+        };
+        Ok((self.label, open))
+    }
+
     /// Gives `each` its file, or each file of its archive. The bytes that are read for good are
     /// added to `progress`.
     pub(crate) fn open(
@@ -138,6 +154,10 @@ impl Label {
 }
 
 impl Content<'_> {
+    pub fn of_text(text: Vec<u8>) -> Self {
+        Self::Text(Rewindable::memory(text))
+    }
+
     /// Promises that it is opened just once more.
     pub fn begin_last_pass(&mut self) {
         match self {

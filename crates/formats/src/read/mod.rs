@@ -13,9 +13,9 @@ mod table;
 
 use sest::{Clock, Crs, Motion, Settings, Space};
 
-use self::bytes::{Syntax, Text};
+use self::bytes::{Container, Syntax, Text};
 pub use self::input::Input;
-pub(crate) use self::input::{Content, Opened};
+pub(crate) use self::input::{Content, Label, Opened};
 pub use self::row::Row;
 pub(crate) use self::row::{Kind, Unprinted};
 use crate::ImportOptions;
@@ -83,6 +83,18 @@ pub(crate) fn open<'a>(
         Syntax::Xml => Box::new(gpx::open(text)?),
         Syntax::Delimited => Box::new(delimited::open(text, options, &score)?),
     })
+}
+
+pub(crate) const NOT_IN_LINES: &str = "does not have a row on each line, as --commit-every needs: \
+    give it delimited text or JSON Lines, uncompressed and not in UTF-16";
+
+/// Refuses a feed that starts as something that cannot be read a line at a time.
+pub(crate) fn require_lines(head: &[u8]) -> Result<(), FileError> {
+    let is_utf_16 = matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
+    match Container::of(head)? == Container::Text && Syntax::of(head) != Syntax::Xml && !is_utf_16 {
+        true => Ok(()),
+        false => crate::error::refuse(NOT_IN_LINES),
+    }
 }
 
 /// A column with no name is `column_N`.

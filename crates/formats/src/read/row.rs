@@ -204,8 +204,27 @@ impl Row {
         (self.cells[column], self.kinds[column]) = (start..self.text.len(), kind);
     }
 
+    /// Moves each cell to its place, and drops those that have none.
+    pub(crate) fn rearrange(&mut self, places: &[Option<usize>]) {
+        if places.iter().zip(0..).all(|(place, at)| *place == Some(at)) {
+            return;
+        }
+        let (cells, kinds) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.kinds));
+        let len = places.iter().flatten().max().map_or(0, |last| last + 1);
+        (self.cells, self.kinds) = (vec![0..0; len], vec![Kind::Untyped; len]);
+        for (at, (cell, place)) in cells.into_iter().zip(places).enumerate() {
+            if let Some(place) = *place {
+                (self.cells[place], self.kinds[place]) =
+                    (cell, kinds.get(at).copied().unwrap_or(Kind::Untyped));
+            }
+        }
+        self.flaw
+            .iter_mut()
+            .for_each(|flaw| flaw.column = flaw.column.and_then(|at| *places.get(at)?));
+    }
+
     /// Marks it as bad. The first reason stands.
-    pub(super) fn spoil(&mut self, column: Option<usize>, reason: impl Into<String>) {
+    pub(crate) fn spoil(&mut self, column: Option<usize>, reason: impl Into<String>) {
         self.flaw.get_or_insert_with(|| Flaw { column, reason: reason.into() });
     }
 

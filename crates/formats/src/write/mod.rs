@@ -61,6 +61,8 @@ trait Encoder {
     fn begin(&mut self, out: &mut Vec<u8>);
     fn row(&mut self, cells: &mut dyn Iterator<Item = Cell<'_>>, out: &mut Vec<u8>);
     fn end(&mut self, out: &mut Vec<u8>);
+    /// Appends the rows that it has held back, if it can.
+    fn flush(&mut self, _out: &mut Vec<u8>) {}
     /// By default rows are printed as they come, on the caller's thread.
     fn use_threads(&mut self, _threads: usize, _out: &mut Vec<u8>) {}
 }
@@ -186,6 +188,17 @@ impl<W: Write> Writer<W> {
     pub fn write_cells<'a>(&mut self, cells: impl IntoIterator<Item = Cell<'a>>) -> io::Result<()> {
         self.body.row(&self.schema, &mut cells.into_iter(), &mut self.buffer)?;
         self.drain()
+    }
+
+    /// Passes on the rows so far, in a format that has a row to a line. A table's widths are then those
+    /// of these rows.
+    pub fn flush(&mut self) -> io::Result<()> {
+        if let Body::Text(encoder) = &mut self.body {
+            encoder.flush(&mut self.buffer);
+        }
+        self.out.write_all(&self.buffer)?;
+        self.buffer.clear();
+        self.out.flush()
     }
 
     /// Ends the answer, and flushes.

@@ -178,6 +178,15 @@ impl Encoder for Table {
         }
     }
 
+    fn flush(&mut self, out: &mut Vec<u8>) {
+        if self.held.as_ref().is_some_and(|rows| !rows.is_empty()) {
+            // So few rows are no reason to cut a later one, or to leave a column out.
+            self.columns.iter_mut().for_each(|column| column.has_text = false);
+            self.terminal.iter_mut().for_each(|terminal| terminal.width = u16::MAX.into());
+            self.release(out);
+        }
+    }
+
     fn end(&mut self, out: &mut Vec<u8>) {
         self.release(out);
         let left_out: Vec<_> =

@@ -16,10 +16,12 @@ fn assert_says<T: std::fmt::Debug>(outcome: sest_formats::Result<T>, words: &str
 
 #[test]
 fn distances_have_units_only_on_the_globe() {
-    for (text, metres) in [("500m", 500.0), ("1.5 km", 1500.0), ("2nm", 3704.0), ("1e3", 1e3)] {
+    for (text, metres) in
+        [("500m", 500.0), ("1.5 km", 1500.0), ("2nm", 3704.0), ("1e3", 1e3), ("1mi", 1609.344)]
+    {
         assert_eq!(distance::parse(text, Space::Geographic).unwrap(), metres);
     }
-    for text in ["", "km", "3mi", "3mm", "NaN", "inf", "1e308km"] {
+    for text in ["", "km", "3yd", "3mm", "NaN", "inf", "1e308km"] {
         assert_says(distance::parse(text, Space::Geographic), "such as 500m");
     }
     assert_eq!(distance::parse("0.5", Space::Planar).unwrap(), 0.5);

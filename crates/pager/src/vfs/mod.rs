@@ -1,5 +1,6 @@
 //! The virtual file system. All I/O goes through it, so that tests can substitute a faulty disk.
 
+mod changes;
 mod locks;
 mod map;
 mod opened;
@@ -12,6 +13,7 @@ mod process;
 mod system;
 mod traits;
 
+pub use changes::Changes;
 pub use map::Map;
 pub(crate) use map::MappedPages;
 pub use os::OsVfs;

@@ -18,6 +18,7 @@ from ._steps import Near, Step
 from ._table import Stats, Table
 from ._transaction import Loaded, Transaction, Writer
 from ._values import Circle
+from ._watcher import Watcher
 
 __all__ = [
     "Check",
@@ -44,6 +45,7 @@ __all__ = [
     "StorageError",
     "Table",
     "Transaction",
+    "Watcher",
     "WithPartners",
     "Writer",
     "__version__",

@@ -11,9 +11,10 @@ from ._arguments import Question, question
 from ._errors import InputError, NotFoundError
 from ._files import write_text
 from ._question import Queries
-from ._selections import Selection
+from ._selections import InZones, Selection
 from ._table import Table
-from ._values import Path, Region, Time, instant
+from ._values import Distance, Duration, Features, Path, Region, Time, geojson_text, instant
+from ._watcher import Watcher
 
 
 def choose(names: list[str], name: str | None, *, may_be_new: bool = False) -> str:
@@ -105,19 +106,47 @@ class Collection(Queries[Table]):
         positions: int | None = None,
         tiles: str | None = None,
         y_down: bool = False,
+        colour_by: str | None = None,
+        background: Features | None = None,
         **selection: Unpack[Selection],
     ) -> Map:
         """A map of the period, with those inside the region lit up.
 
         Past `positions`, by default 500,000, tracks are thinned. `tiles` is where street tiles come from once they are
-        turned on, with `{z}`, `{x}` and `{y}`. `y_down` is for the coordinates of images.
+        turned on, with `{z}`, `{x}` and `{y}`. `y_down` is for the coordinates of images. `colour_by` names an
+        attribute, or "speed" or "id". `background` is a GeoDataFrame, GeoJSON or its file, to draw beneath.
         """
         if positions is not None and positions < 100:
             raise InputError("positions must be at least 100")
         looks = {"title": self.name, "positions": positions, "tiles": tiles, "y_down": y_down}
+        looks |= {"colour_by": colour_by, "background": None if background is None else geojson_text(background)}
         window = question("interval", region=region, at=at, start=start, end=end, **selection)
         page, notes = _sest.draw(self._source, window, dict(looks))
         return Map(html=page, notes=notes)
+
+    def watch(
+        self,
+        region: Region = None,
+        *,
+        min_dwell: Duration = 0,
+        silent: Duration | None = None,
+        within: Distance | None = None,
+        start: Time | None = None,
+        cursor: Path | None = None,
+        once: bool = False,
+        **selection: Unpack[InZones],
+    ) -> Watcher:
+        """Each `enter` and `leave`, once, as soon as its object has reported past it; from `start`, or from now on.
+
+        It also tells of an object that has been `silent` that long, and when two come `within` a distance. It goes on
+        from the file `cursor` if that exists, and keeps its place there. With `once` it ends when it has caught up.
+        """
+        if not isinstance(database := self._source[0], _sest.Database):
+            raise InputError("a snapshot never changes: watch a collection of the database")
+        asked = question(
+            "watch", region=region, min_dwell=min_dwell, silent=silent, within=within, start=start, **selection
+        )
+        return Watcher(_sest.Watcher(database, self.name, asked, cursor), once=once)
 
     def _ask(self, question: Question, other: Self | None = None) -> Table:
         if other is not None and not isinstance(other, Collection):

@@ -49,7 +49,8 @@ class Circle:
 
 
 Region: TypeAlias = Iterable[float] | Circle | Geometry | Mapping[str, Any] | str | None
-Zones: TypeAlias = Geometry | Mapping[Any, Any] | Path
+Features: TypeAlias = Geometry | Mapping[str, Any] | Path
+Zones: TypeAlias = Features | Mapping[Any, Any]
 
 
 def id_text(id: Id) -> str:
@@ -145,16 +146,24 @@ def _crs_member(shapes: Any) -> dict[str, Any]:
     return {} if crs is None else {"crs": {"type": "name", "properties": {"name": crs_name(crs)}}}
 
 
+def geojson_text(features: Features) -> str:
+    """Of text, a file, or anything with `__geo_interface__`."""
+    if isinstance(features, str | PathLike):
+        is_text = isinstance(features, str) and features.lstrip().startswith("{")
+        return str(features) if is_text else pathlib.Path(features).read_text(encoding="utf-8-sig")
+    geojson: Any = getattr(features, "__geo_interface__", features)
+    return json.dumps({**_without_nans(geojson), **_crs_member(features)}, separators=(",", ":"), default=str)
+
+
 def zone_words(zones: Zones) -> str | list[tuple[str, str, str]]:
     """GeoJSON, or of a mapping from names to regions each name, form and text."""
     if isinstance(zones, str | PathLike):
-        is_text = isinstance(zones, str) and zones.lstrip().startswith("{")
-        return str(zones) if is_text else pathlib.Path(zones).read_text(encoding="utf-8-sig")
+        return geojson_text(zones)
     features: Any = getattr(zones, "__geo_interface__", zones)
     if not isinstance(features, Mapping):
         raise TypeError(f"zones are a GeoDataFrame, GeoJSON or a mapping of regions, not {type(zones).__name__}")
     if isinstance(features.get("type"), str) and features["type"] in ("FeatureCollection", "Feature"):
-        return json.dumps({**_without_nans(features), **_crs_member(zones)}, separators=(",", ":"), default=str)
+        return geojson_text(zones)
     if not features or any(region is None for region in features.values()):
         raise InputError("zones need at least one name, and a region for each")
     return [(id_text(name), *words) for name, region in features.items() if (words := region_words(region))]

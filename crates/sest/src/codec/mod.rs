@@ -48,3 +48,10 @@ impl<T> OnPage<T> for Decoded<T> {
         self.map_err(|Malformed(reason)| Error::corrupt(page, reason))
     }
 }
+
+/// 64-bit FNV-1a.
+#[inline]
+pub fn fnv(bytes: &[u8]) -> u64 {
+    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
+}

@@ -274,6 +274,24 @@ impl<'t> CollectionMut<'t> {
         self.pages.change(|txn, _| open.seal(txn))?;
         Ok(open.written)
     }
+
+    /// Counts what this transaction has written, as [`seal`](Self::seal) does, but leaves a few
+    /// reports in the head log, as a commit would.
+    ///
+    /// ```
+    #[doc = example!(write boats)]
+    /// boats.insert("tug", 0, (6.0, 3.0))?;
+    /// assert_eq!(boats.flush()?.replaced, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only a [write error](Self#write-errors), which ends the transaction.
+    pub fn flush(&mut self) -> Result<Written> {
+        let open = &mut *self.open;
+        self.pages.change(|txn, _| open.flush(txn))?;
+        Ok(open.written)
+    }
 }
 
 impl fmt::Debug for CollectionMut<'_> {

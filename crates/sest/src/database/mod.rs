@@ -18,6 +18,8 @@ mod selection;
 mod shared;
 mod trace;
 mod tracks;
+mod watch;
+mod watcher;
 mod write;
 mod zones;
 
@@ -32,6 +34,8 @@ pub use options::Options;
 pub use read::ReadTransaction;
 pub use selection::Selection;
 use shared::Shared;
+pub use watch::Watch;
+pub use watcher::Watcher;
 pub use write::WriteTransaction;
 pub use zones::InZones;
 

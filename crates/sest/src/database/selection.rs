@@ -25,8 +25,8 @@ use crate::{Result, Stats};
 #[must_use]
 pub struct Selection {
     /// Sorted.
-    ids: Option<Vec<String>>,
-    conditions: Vec<Condition>,
+    pub(super) ids: Option<Vec<String>>,
+    pub(super) conditions: Vec<Condition>,
 }
 
 impl Selection {

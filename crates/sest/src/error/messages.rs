@@ -54,6 +54,7 @@ messages! {
         road_line(road: &str) = "the road {road:?} needs at least two points, and a finite length";
     }
     Period {
+        no_silence() = "a silence must last at least one tick";
         no_interval() = "samples must be at least one tick apart";
         period_reversed() = "the period ends before it starts";
     }
@@ -127,6 +128,13 @@ messages! {
             "two collections meet only in one reference system, but one is in {one:?} and the other in {other:?}";
         collections_differ(space: impl Display, clock: impl Display, other_space: impl Display, other_clock: impl Display) =
             "two collections meet only in one space and on one clock, but one is {space} on {clock} and the other {other_space} on {other_clock}";
+    }
+    Cursor {
+        not_a_cursor() = "this is no watcher's cursor";
+        damaged_cursor() = "the cursor is damaged";
+        newer_cursor(version: u8, known: u8) = "the cursor has version {version}, and this release reads up to {known}";
+        cursor_of_another_file() = "the cursor is that of another database, or of a later state of this one";
+        cursor_of_another_question() = "the cursor is that of another question";
     }
     Limit {
         too_many_objects(limit: usize) = "a collection holds at most {limit} objects";

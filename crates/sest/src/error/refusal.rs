@@ -35,4 +35,6 @@ pub enum Refusal {
     Other,
     /// A condition is malformed, or a name in it or in a list to show is no attribute.
     Condition,
+    /// A watcher's cursor is damaged, or belongs to another file or question.
+    Cursor,
 }

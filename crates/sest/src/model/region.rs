@@ -33,6 +33,24 @@ enum Outline {
 }
 
 impl Region {
+    /// Appends bytes that tell it from any other. Cursors hold their hash, so they may never change.
+    pub(crate) fn describe(&self, out: &mut Vec<u8>) {
+        let mut put = |tag: u8, numbers: &[f64]| {
+            out.push(tag);
+            out.extend(numbers.iter().flat_map(|number| number.to_le_bytes()));
+        };
+        match &self.0 {
+            Outline::Everywhere | Outline::Refused(_) => put(b'e', &[]),
+            Outline::Box(rect) => put(b'b', &rect.edges()),
+            Outline::Circle(centre, radius) => put(b'c', &[centre.x, centre.y, *radius]),
+            Outline::Polygons(polygons) => {
+                polygons.rings.iter().for_each(|ring| {
+                    put(b'r', &Vec::from_iter(ring.iter().flat_map(|it| [it.x, it.y])))
+                });
+            }
+        }
+    }
+
     /// All of space.
     pub fn everywhere() -> Self {
         Self(Outline::Everywhere)

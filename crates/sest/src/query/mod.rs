@@ -19,6 +19,7 @@ mod spans;
 mod sweep;
 mod top_k;
 mod visits;
+mod watch;
 mod zones;
 
 use std::cell::Cell;
@@ -34,6 +35,8 @@ pub use pattern::{Pattern, Step};
 pub use rows::Rows;
 pub use shown::Shown;
 pub use silences::Silences;
+pub use watch::{Alert, AlertKind};
+pub(crate) use watch::{Criteria, Origin, WatchState};
 
 use sest_pager::{Meter, ReadPages};
 

@@ -18,6 +18,7 @@ const SEGMENTS: u8 = 1;
 const LATEST: u8 = 2;
 const IDS: u8 = 3;
 const TYPES: u8 = 4;
+const LATE: u8 = 5;
 
 /// The flags that end the settings. Format 1 has only the first.
 const IS_ADJUSTED: u8 = 1;
@@ -61,6 +62,8 @@ pub struct Record {
     pub seal_stamp: u64,
     pub next_segment: u64,
     pub tally: EntryCounts,
+    /// How many entries have ever come after a newer one of their object.
+    pub late: u64,
     /// An object's number has gone to a second id, so salvage cannot trust an earlier one.
     pub numbers_reused: bool,
     pub dictionary: Chain,
@@ -84,6 +87,7 @@ impl Record {
             seal_stamp: stamp,
             next_segment: 0,
             tally: EntryCounts::default(),
+            late: 0,
             numbers_reused: false,
             dictionary: Chain::EMPTY,
             head: Chain::EMPTY,
@@ -112,11 +116,17 @@ impl Record {
         if self.settings.shape == ShapeKind::OnRoad {
             self.network.encode(&mut out);
         }
+        let mut late = Vec::new();
+        Some(self.late)
+            .filter(|&count| count > 0)
+            .into_iter()
+            .for_each(|count| late.put_varint(count));
         let sections = [
             (SEGMENTS, self.segments.encode_inline()),
             (LATEST, self.latest.encode_inline()),
             (IDS, self.ids.encode()),
             (TYPES, self.types.0.clone()),
+            (LATE, late),
         ];
         for (tag, section) in sections.iter().filter(|(_, section)| !section.is_empty()) {
             out.push(*tag);
@@ -136,6 +146,7 @@ impl Record {
             seal_stamp: reader.varint()?,
             next_segment: reader.varint()?,
             tally: EntryCounts { reports: reader.varint()?, removals: reader.varint()? },
+            late: 0,
             numbers_reused: reader.byte()? != 0,
             dictionary: reader.chain()?,
             head: reader.chain()?,
@@ -156,6 +167,7 @@ impl Record {
                 LATEST => record.latest.decode_inline(section)?,
                 IDS => record.ids = IdTree::decode(section)?,
                 TYPES => record.types = ColumnTypes(section.0.to_vec()),
+                LATE => record.late = section.varint()?,
                 _ => return Err(Malformed("a collection's record has an unknown section")),
             }
         }

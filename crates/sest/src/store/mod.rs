@@ -12,6 +12,7 @@
 mod attributes;
 pub mod catalog;
 pub mod chain;
+mod changed;
 pub mod dictionary;
 pub mod edit;
 mod entries;
@@ -30,6 +31,7 @@ pub mod segment;
 mod selection;
 pub mod table;
 
+pub use changed::Mark;
 pub use entries::Walk;
 pub use history::History;
 pub use page_cache::PageCache;

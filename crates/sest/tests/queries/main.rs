@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, reason = "the helpers are test code too")]
 
 #[cfg(feature = "geo-types")]
+mod alerts;
 mod geometries;
 mod globe;
 mod index;

@@ -1,5 +1,6 @@
 //! `sest import`: all of the files or nothing, down to the database itself if this made it.
 
+mod feed;
 mod flags;
 mod report;
 
@@ -30,7 +31,8 @@ Examples:
   sest import boats.sest log.csv --id Boat --time When --x East --y North --keep none
   sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h
   sest import walks.sest *.gpx --motion linear
-  sest import harbour.sest ais-2024-05-01.zip --dry-run")]
+  sest import harbour.sest ais-2024-05-01.zip --dry-run
+  nc receiver 10110 | sest import ships.sest - --commit-every 1s --retain 30d --max-gap 10m")]
 pub struct Import {
     #[command(flatten)]
     target: CollectionArgs,
@@ -42,16 +44,23 @@ pub struct Import {
     dry_run: bool,
     #[command(flatten)]
     flags: flags::Flags,
+    #[command(flatten)]
+    feed: feed::FeedArgs,
 }
 
 impl Import {
     pub fn run(self) -> Result<()> {
-        let Self { target, files, dry_run, flags } = self;
-        let inputs = inputs(files)?;
+        let Self { target, files, dry_run, flags, feed } = self;
+        let mut inputs = inputs(files)?;
         hush_parquet();
         let (page_size, options) = (flags.settings.page_size, flags.into_options()?);
         if dry_run {
             return preview(&target, inputs, options);
+        }
+        if feed.commit_every.is_some() {
+            let input = inputs.pop().filter(|_| inputs.is_empty());
+            let input = input.ok_or_else(|| Failure::usage("--commit-every takes one input"))?;
+            return feed.run(&target, page_size, input, options);
         }
         let work = |transaction: &mut WriteTransaction, watch: Watch<'_>| {
             let name = target.existing_or_new(transaction.collection_names()?)?;

@@ -20,12 +20,21 @@ pub(crate) struct Rewindable<'a> {
 
 enum Bytes<'a> {
     File(File),
+    Memory(io::Cursor<Vec<u8>>),
     Stream { seen: SpooledTempFile, rest: Box<dyn Read + 'a> },
 }
 
 impl<'a> Rewindable<'a> {
     pub fn file(file: File, progress: Arc<AtomicU64>) -> Self {
         Self { bytes: Bytes::File(file), is_last_pass: false, progress }
+    }
+
+    pub fn memory(bytes: Vec<u8>) -> Self {
+        Self {
+            bytes: Bytes::Memory(io::Cursor::new(bytes)),
+            is_last_pass: false,
+            progress: Arc::default(),
+        }
     }
 
     pub fn stream(rest: impl Read + 'a, progress: Arc<AtomicU64>) -> Self {
@@ -51,6 +60,7 @@ impl<'a> Rewindable<'a> {
     pub fn as_file(&mut self) -> io::Result<File> {
         let (seen, rest) = match &mut self.bytes {
             Bytes::File(file) => return file.try_clone(),
+            Bytes::Memory(_) => return Err(io::ErrorKind::Unsupported.into()),
             Bytes::Stream { seen, rest } => (seen, rest),
         };
         let mut file = tempfile::tempfile()?;
@@ -73,6 +83,7 @@ impl Seek for Rewindable<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         match &mut self.bytes {
             Bytes::File(file) => file.seek(to),
+            Bytes::Memory(bytes) => bytes.seek(to),
             Bytes::Stream { seen, .. } => seen.seek(to),
         }
     }
@@ -82,6 +93,7 @@ impl Read for Rewindable<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match &mut self.bytes {
             Bytes::File(file) => file.read(buffer)?,
+            Bytes::Memory(bytes) => bytes.read(buffer)?,
             Bytes::Stream { seen, rest } => match seen.read(buffer)? {
                 0 if !buffer.is_empty() => {
                     let count = rest.read(buffer)?;

@@ -2,6 +2,7 @@
 //! it to a collection and evaluates it.
 
 mod compare;
+mod describe;
 mod parse;
 mod predicate;
 mod tokens;

@@ -95,8 +95,7 @@ impl IdTree {
 
     /// An id's bucket and fingerprint: the low and the high bits of FNV-1a, mixed once more.
     pub fn hash(&self, id: &str) -> (u32, u16) {
-        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        let hash = id.bytes().fold(0xcbf2_9ce4_8422_2325, step);
+        let hash = crate::codec::fnv(id.as_bytes());
         let hash = (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 16;
         (hash as u32 & ((1 << self.bucket_bits) - 1), (hash >> 32) as u16)
     }

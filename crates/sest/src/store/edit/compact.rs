@@ -67,6 +67,7 @@ impl Editor {
             false => editor.copy_entries(txn, &original)?,
         }
         editor.history.record.types.inherit(&old.record.types);
+        editor.history.record.late = old.record.late;
         Ok(editor)
     }
 

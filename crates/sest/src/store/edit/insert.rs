@@ -25,10 +25,11 @@ impl Editor {
         if large {
             self.seal_head(txn)?;
         }
-        let (Planner { patch, gained, lost, .. }, repeats) =
+        let (Planner { patch, gained, lost, late, .. }, repeats) =
             Planner::plan(&self.history, txn, &batch)?;
         drop(batch);
         self.history.record.tally.change(gained, lost);
+        self.history.record.late = self.history.record.late.saturating_add(late);
         if large {
             self.seal(txn, patch)?;
         } else {
@@ -68,6 +69,8 @@ struct Planner<'a> {
     patch: Patch,
     gained: EntryCounts,
     lost: EntryCounts,
+    /// The entries that are older than their objects' newest.
+    late: u64,
 }
 
 impl<'a> Planner<'a> {
@@ -88,11 +91,14 @@ impl<'a> Planner<'a> {
             patch: Patch { tracks, ..Patch::default() },
             gained: EntryCounts::default(),
             lost: EntryCounts::default(),
+            late: 0,
         };
         let mut sealed = history.latest_reader();
         let repeats = batch.each_object(|mut new| {
             new.iter().for_each(|entry| planner.gained.count(entry));
             let latest = history.latest(pages, &mut sealed, new[0].object)?;
+            planner.late +=
+                latest.map_or(0, |latest| new.partition_point(|it| it.time < latest.time)) as u64;
             while let Some(first) = new.first() {
                 new = match latest {
                     Some(latest) if first.time <= latest.time => {

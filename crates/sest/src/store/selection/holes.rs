@@ -96,7 +96,7 @@ impl Selected {
         cache: Option<&mut RowCache>,
         holes: &mut Vec<Span>,
     ) -> Result<()> {
-        let uses_speed = self.predicates.iter().any(|predicate| predicate.uses_speed);
+        let uses_speed = self.uses_speed();
         let (roads, clock) = (history.roads(pages), history.record.settings.clock);
         let speed = |from: &Entry, to: &Entry| {
             let duration = clock.duration(to.time.abs_diff(from.time) as f64);

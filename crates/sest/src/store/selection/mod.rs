@@ -33,6 +33,10 @@ impl Selected {
         !self.predicates.is_empty()
     }
 
+    pub fn uses_speed(&self) -> bool {
+        self.predicates.iter().any(|predicate| predicate.uses_speed)
+    }
+
     fn uses_attributes(&self) -> bool {
         self.predicates.iter().any(|predicate| predicate.uses_attributes)
     }
