@@ -10,7 +10,9 @@ use anyhow::{Context, Result, ensure};
 use sest::{Collection, Database, Region};
 
 use super::Bench;
-use crate::dataset::{Dataset, Query, Report as Fix};
+use sest_workload::Report as Fix;
+
+use crate::dataset::{Dataset, Query};
 use crate::engine::Engine;
 use crate::engine::sest::COLLECTION;
 use crate::measure::Distribution;

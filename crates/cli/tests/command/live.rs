@@ -108,7 +108,7 @@ fn what_is_no_feed_is_refused_and_leaves_no_database() {
     folder.write("a.gpx", "<gpx>\n</gpx>\n");
     folder.write("a.csv", "p,q,r\n1,2,3\n");
     folder.ends(1, "import db.sest a.gpx --commit-every 1s", &["a row on each line"]);
-    folder.ends(1, "import db.sest a.csv --commit-every 1s", &["--id"]);
+    folder.ends(1, "import db.sest a.csv --commit-every 1s", &["--x and --y"]);
     folder.ends(2, "import db.sest a.csv a.json --commit-every 1s", &["one input"]);
     folder.ends(2, "import db.sest a.csv --retain 1d", &["--commit-every"]);
     assert_eq!(folder.files().len(), 3);
@@ -120,7 +120,7 @@ fn a_cursor_goes_on_and_is_not_taken_for_another_question() {
     folder.write("zones.geojson", zones(&[("yard", 4)]));
     let watch =
         "watch db.sest --zones zones.geojson --silent 12 --within 1.5 --from 0 --cursor c --once";
-    let rows = "id,time,event,zone,other\n-b,5,enter,yard,\na,10,enter,yard,\n-b,17,silent,yard,\n";
+    let rows = "id,time,event,zone,other\n'-b,5,enter,yard,\na,10,enter,yard,\n'-b,17,silent,yard,\n";
     assert_eq!(folder.ok(watch), rows);
     folder.write("b.csv", "id,t,x,y\n-b,21,6,6\na,1,0,0\n");
     folder.ok("import db.sest b.csv");
