@@ -3,9 +3,10 @@
 //! In a row, a geometry is text: WKT, hexadecimal WKB, or PostGIS's `BOX(xmin ymin,xmax ymax)`,
 //! which is how the readers hand a polygon on.
 
+use std::borrow::Cow;
 use std::str::FromStr;
 
-use sest::{Point, Rect, Shape, Space};
+use sest::{Point, Rect, Shape};
 use wkt::Wkt;
 
 use crate::number::{self, FloatText};
@@ -13,6 +14,7 @@ use crate::number::{self, FloatText};
 const WKB_POINT: u32 = 1;
 const WKB_POLYGON: u32 = 3;
 const WKB_MULTIPOLYGON: u32 = 6;
+const EWKB_HAS_SRID: u32 = 1 << 29;
 
 /// A geometry that is broken, or of another kind.
 #[derive(Debug, PartialEq, Eq)]
@@ -22,9 +24,10 @@ pub(crate) struct NoShape;
 pub(crate) type Parsed = Result<Option<Shape>, NoShape>;
 
 pub(crate) fn parse(text: &str) -> Parsed {
+    let text = split_srid(text).1;
     let inside = |start| text.strip_prefix(start)?.strip_suffix(')');
     if let Some([x, y]) = inside("POINT(").and_then(pair) {
-        return Ok(Some(Point::new(x, y).into()));
+        return Ok((!x.is_nan() && !y.is_nan()).then(|| Point::new(x, y).into()));
     }
     if let Some((low, high)) = inside("BOX(").and_then(|both| both.split_once(',')) {
         let ([xmin, ymin], [xmax, ymax]) = pair(low).zip(pair(high)).ok_or(NoShape)?;
@@ -32,13 +35,35 @@ pub(crate) fn parse(text: &str) -> Parsed {
     }
     match from_hex(text) {
         Some(bytes) => from_wkb(&bytes),
-        None => from_wkt(split_srid(text).1.trim()),
+        None => from_wkt(&with_dimensions_named(text.trim())),
     }
 }
 
-/// What an `SRID=4326;` before some WKT says about its coordinates.
-pub(crate) fn stated_space(text: &str) -> Option<Space> {
-    split_srid(text).0.map(crate::crs::space_of)
+/// The code of the reference system that PostGIS's WKT or WKB names. There, 0 means that it is unknown.
+pub(crate) fn srid(text: &str) -> Option<u32> {
+    match split_srid(text).0 {
+        Some(code) => code.parse().ok().filter(|code| *code != 0),
+        None => srid_of_wkb(&from_hex(text.get(..18)?)?),
+    }
+}
+
+pub(crate) fn srid_of_wkb(bytes: &[u8]) -> Option<u32> {
+    let (order, rest) = bytes.split_first()?;
+    let mut wkb = Wkb { rest, is_little_endian: *order == 1, extra_dimensions: 0 };
+    wkb.count().filter(|word| word & EWKB_HAS_SRID != 0)?;
+    wkb.count().filter(|code| *code != 0)
+}
+
+/// PostGIS writes `POINT(1 2 3)` and `POINTM(1 2 3)` where ISO has a `Z` or an `M` as a word.
+fn with_dimensions_named(text: &str) -> Cow<'_, str> {
+    let Some((kind, rest)) = text.split_once('(') else { return text.into() };
+    let first = rest.trim_start_matches(['(', ' ']).split([',', ')']).next().unwrap_or_default();
+    let bare = kind.trim_end().trim_end_matches(['Z', 'z', 'M', 'm', ' ']);
+    match first.split_whitespace().count() {
+        3 => format!("{bare} Z({rest}").into(),
+        4 => format!("{bare} ZM({rest}").into(),
+        _ => text.into(),
+    }
 }
 
 pub(crate) fn split_srid(text: &str) -> (Option<&str>, &str) {
@@ -179,7 +204,7 @@ impl Wkb<'_> {
         let word = self.count()?;
         let code = word & 0x0fff_ffff;
         self.extra_dimensions = (word >> 30).count_ones() + (code / 1000).count_ones();
-        if word & 1 << 29 != 0 {
+        if word & EWKB_HAS_SRID != 0 {
             self.count()?;
         }
         Some(code % 1000)

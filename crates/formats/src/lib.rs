@@ -37,11 +37,18 @@
 //! An answer goes out as a [`Schema`] and rows of [`Cell`]s, which one encoder per [`Format`] turns into bytes.
 //! The words of a question are read by [`time`], [`distance`], [`region`] and [`StepReader`].
 //!
-//! The feature `parquet` is on by default. Without it the crate builds sooner, and refuses that format.
+//! These features are on by default. Without one the crate builds sooner, and refuses its formats.
+//!
+//! | Feature | Formats |
+//! |---|---|
+//! | `parquet` | Parquet and GeoParquet |
+//! | `brotli` | Parquet that is compressed with Brotli |
+//! | `devices` | NMEA 0183, raw AIS, FIT, IGC, and GTFS-realtime in protocol buffers |
+//! | `workbooks` | xlsx, xls and ods |
 
 #![cfg_attr(
-    not(feature = "parquet"),
-    allow(dead_code, unused_variables, reason = "Parquet shares helpers")
+    not(all(feature = "parquet", feature = "devices", feature = "workbooks")),
+    allow(dead_code, unused_variables, unused_imports, reason = "the formats share helpers")
 )]
 
 pub mod crs;
@@ -64,11 +71,11 @@ pub mod time;
 mod write;
 
 pub use error::{BadRow, Error, Result};
-pub use import::{Feed, FileSummary, Import, Preview, Progress, Summary, silence_note};
-pub use options::{ImportOptions, Keep, ShapeColumns};
+pub use import::{Feed, FileSummary, Import, Preview, Progress, Review, Summary};
+pub use options::{Delimiter, ImportOptions, Keep, ShapeColumns};
 pub use outline::outline_wkt;
 pub use pattern::StepReader;
-pub use read::{Input, Row};
+pub use read::{Input, Row, is_caught};
 pub use write::{Cell, Format, Quantity, Record, Schema, Terminal, Writer};
 
 /// What a file may hold at most. The engine's own limits, on ids and attributes, are in [`sest::limits`].
@@ -87,7 +94,10 @@ pub mod limits {
     pub const DEPTH: usize = 64;
     /// Bytes in the WKT or GeoJSON of a region, or of zones.
     pub const REGION_BYTES: usize = 64 << 20;
+    /// Bytes in a file of FIT.
+    pub const FIT_BYTES: usize = 256 << 20;
     /// Bytes in the GeoJSON of a road network.
+    #[deprecated(note = "a network is read a road at a time, whatever its size")]
     pub const NETWORK_BYTES: usize = 256 << 20;
     /// Wrappers, one within another: gzip, zstd and zip.
     pub const WRAPPERS: usize = 3;

@@ -62,6 +62,30 @@ pub(crate) fn attribute(cell: &str) -> Value<'_> {
     }
 }
 
+/// Whether it is written as a number and as nothing else. Codes such as `007`, `+45` and `8963e8` are not.
+pub(crate) fn is_decimal(cell: &str) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|c| c.is_ascii_digit());
+    let (mantissa, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, "+0"));
+    let has_point = mantissa.contains('.');
+    let unsigned = mantissa.strip_prefix('-').or(mantissa.strip_prefix('+').filter(|_| has_point));
+    let unsigned = unsigned.unwrap_or(mantissa);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    is_digits(whole)
+        && is_digits(fraction)
+        && !(whole.len() > 1 && whole.starts_with('0'))
+        && (has_point || exponent.starts_with(['+', '-']))
+        && float(cell).is_some_and(f64::is_finite)
+}
+
+/// The value of a cell in a column of numbers, where `12.50` is one too.
+#[inline]
+pub(crate) fn among_numbers(cell: &str) -> Value<'_> {
+    match attribute(cell) {
+        Value::Text(_) if is_decimal(cell) => typed(cell),
+        value => value,
+    }
+}
+
 /// The value of a cell that its format calls a number. It is still text if it is none, or if it is
 /// digits that an integer would not give back.
 pub(crate) fn typed(cell: &str) -> Value<'_> {
@@ -74,17 +98,17 @@ pub(crate) fn typed(cell: &str) -> Value<'_> {
 }
 
 /// The value of an attribute cell in a file that marks decimals with commas.
-pub(crate) fn with_decimal_comma(cell: &str) -> Value<'_> {
+pub(crate) fn with_decimal_comma(cell: &str, read: fn(&str) -> Value<'_>) -> Value<'_> {
     let swap = |c| match c {
         ',' => '.',
         '.' => ',',
         other => other,
     };
     let swapped: String = cell.chars().map(swap).collect();
-    match attribute(&swapped) {
+    match read(&swapped) {
         Value::Float(value) => Value::Float(value),
         _ if may_have_thousands(&swapped) => Value::Text(cell),
-        _ => attribute(cell),
+        _ => read(cell),
     }
 }
 
@@ -237,6 +261,18 @@ mod tests {
         for text in ["007", "8963e8", "1.10", "+45", "-0", "18011072989319135231", "NaN", "-inf"] {
             assert_eq!(attribute(text), Value::Text(text));
         }
+    }
+
+    #[test]
+    fn codes_are_no_decimal_numbers() {
+        assert!(
+            ["12.50", "-0.10", ".5", "+1.5", "7", "1e-05", "1.5E3"].into_iter().all(is_decimal)
+        );
+        assert!(
+            !["007", "00.5", "8963e8", "+45", "1.2.3", ".", "", "NaN", "1e+999"]
+                .into_iter()
+                .any(is_decimal)
+        );
     }
 
     #[test]

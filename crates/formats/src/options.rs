@@ -1,5 +1,9 @@
+use std::str::FromStr;
+
 use sest::{Clock, Crs, Method, Motion, Space, Tuning};
 
+use crate::Error;
+use crate::text::quoted;
 use crate::time::{DateOrder, Duration, TimeUnit, Zone};
 
 /// What the user says about an import. Whatever is left out is guessed from each file.
@@ -19,7 +23,7 @@ pub struct ImportOptions {
     pub id: Option<String>,
     /// Takes the file's name, less its extension, as the id of all its rows.
     pub id_from_file: bool,
-    /// The column of times, or `DATE,TIME` for two columns.
+    /// The column of times; `DATE,TIME` for two columns; or `YEAR,MONTH,DAY[,HOUR[,MINUTE[,SECOND]]]`.
     pub time: Option<String>,
     /// The columns of coordinates.
     pub shape: ShapeColumns,
@@ -31,6 +35,8 @@ pub struct ImportOptions {
     pub columns: Option<Vec<String>>,
     /// The attributes to store.
     pub keep: Keep,
+    /// The columns whose cells stay as they are written, even if they look like numbers.
+    pub text: Vec<String>,
 
     /// Times are numbers of this unit since 1970.
     pub time_unit: Option<TimeUnit>,
@@ -43,6 +49,14 @@ pub struct ImportOptions {
 
     /// The encoding of text with no byte-order mark, by its WHATWG label. If none, UTF-8 or Windows-1252.
     pub encoding: Option<String>,
+    /// What stands between the cells of a row. The file is then delimited text.
+    pub delimiter: Option<Delimiter>,
+    /// How many lines come before the header, or before the first row if there is none.
+    pub skip_lines: Option<u64>,
+    /// The list that holds the records of a JSON file, such as `result.track`.
+    pub records: Option<String>,
+    /// Stores the rows that their file marks as invalid or as outliers.
+    pub keep_invalid: bool,
     /// Leaves the `'` before a cell that a spreadsheet would run.
     pub verbatim: bool,
     /// Skips and counts unreadable rows instead of failing.
@@ -89,6 +103,10 @@ pub enum ShapeColumns {
     CornerAndSize([String; 4]),
     /// One column of points or polygons, as WKT, WKB or GeoJSON.
     Geometry(String),
+    /// One column with a latitude and then a longitude in each cell.
+    LatLon(String),
+    /// One column with a longitude and then a latitude in each cell.
+    LonLat(String),
     /// A road and a fraction of it. One that is left out is the column of that name.
     OnRoad([Option<String>; 2]),
 }
@@ -102,4 +120,24 @@ pub enum Keep {
     Others,
     /// Just these, which may be none.
     Only(Vec<String>),
+}
+
+/// What stands between cells. It is parsed from one ASCII character, or from `tab`, `\t` or `space`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Delimiter(pub(crate) u8);
+
+impl FromStr for Delimiter {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.as_bytes() {
+            b"tab" | br"\t" => Ok(Self(b'\t')),
+            b"space" => Ok(Self(b' ')),
+            [c] if !b"\"\r\n".contains(c) => Ok(Self(*c)),
+            _ => Err(Error::Invalid(format!(
+                "{} is not one ASCII character other than a quote, nor `tab` or `space`",
+                quoted(text)
+            ))),
+        }
+    }
 }

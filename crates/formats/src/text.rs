@@ -99,3 +99,20 @@ pub(crate) fn free_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
     }
     candidate
 }
+
+fn is_one_of(cell: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(cell.trim()))
+}
+
+pub(crate) fn is_true(cell: &str) -> bool {
+    is_one_of(cell, &["true", "1", "yes", "t", "y"])
+}
+
+pub(crate) fn is_false(cell: &str) -> bool {
+    is_one_of(cell, &["false", "0", "no", "f", "n"])
+}
+
+/// Whether a cell says that it has no value.
+pub(crate) fn says_none(cell: &str) -> bool {
+    is_one_of(cell, &["", "na", "nan", "n/a", "#n/a", "null", "none", r"\N"])
+}

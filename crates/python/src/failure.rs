@@ -72,9 +72,9 @@ impl From<sest_questions::Error> for Failure {
 
 /// A message that names the command's flags, with keywords in their place. What it quotes stays.
 pub fn in_python(message: &str) -> String {
-    const SWITCHES: [&str; 5] =
-        ["day_first", "month_first", "id_from_file", "skip_bad_rows", "verbatim"];
-    const VALUES: [&str; 4] = ["planar", "none", "s,", "windows-"];
+    const SWITCHES: [&str; 6] =
+        ["keep_invalid", "day_first", "month_first", "id_from_file", "skip_bad_rows", "verbatim"];
+    const VALUES: [&str; 6] = ["planar", "geographic", "step", "none", "s,", "windows-"];
     let keyword = |rest: &str| {
         let end = rest.find(|c: char| !c.is_ascii_lowercase() && c != '-').unwrap_or(rest.len());
         let (name, rest) = (rest[..end].replace('-', "_"), &rest[end..]);
@@ -92,8 +92,5 @@ pub fn in_python(message: &str) -> String {
         _ => part.to_owned(),
     };
     let parts: Vec<_> = message.split('"').zip(0..).map(translate).collect();
-    parts
-        .join("\"")
-        .replace("`sest roads import`", "`load_roads`")
-        .replace("`sest compact`", "`compact`")
+    parts.join("\"").replace("`sest roads import`", "`load_roads`").replace("`sest ", "`")
 }

@@ -26,7 +26,7 @@ mod _sest {
         arrow_out::Table,
         database::{Database, Snapshot},
         question::parameters,
-        reading::{ask, describe, draw, reported_period, sharding, silence_note},
+        reading::{ask, describe, draw, reported_period, review, sharding},
         transaction::Transaction,
         watch::Watcher,
     };

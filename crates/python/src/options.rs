@@ -74,6 +74,11 @@ impl Keywords {
             (_, month_first) => month_first.then_some(DateOrder::MonthFirst),
         };
         options.encoding = self.word("encoding");
+        options.text = self.words("text").unwrap_or_default();
+        options.delimiter = self.parsed("delimiter")?;
+        options.skip_lines = self.parsed("skip_lines")?;
+        options.records = self.word("records");
+        options.keep_invalid = self.has("keep_invalid");
         options.verbatim = self.has("verbatim");
         options.skip_bad_rows = self.has("skip_bad_rows");
 
@@ -101,13 +106,15 @@ impl Keywords {
             four("box")?.map(ShapeColumns::Corners),
             four("box_size")?.map(ShapeColumns::CornerAndSize),
             self.word("geometry").map(ShapeColumns::Geometry),
+            self.word("lat_lon").map(ShapeColumns::LatLon),
+            self.word("lon_lat").map(ShapeColumns::LonLat),
             two(["road", "fraction"]).map(ShapeColumns::OnRoad),
         ];
         let mut given = given.into_iter().flatten();
         match (given.next(), given.next()) {
             (first, None) => Ok(first.unwrap_or_default()),
             _ => Err(Failure::input(
-                "give one of x and y, box, box_size, geometry, or road and fraction",
+                "give one of x and y, box, box_size, geometry, lat_lon, lon_lat, or road and fraction",
             )),
         }
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use pyo3::prelude::*;
 use sest::{Clock, Collection, Period, Tick};
-use sest_formats::time::{self, Zone};
+use sest_formats::time::{self, Timeline, Zone};
 use sest_questions::{
     Arguments, AttributeOf, Column, ColumnType, Kind, Merge, Parameter, Query, Request,
 };
@@ -126,8 +126,13 @@ pub fn tick(text: &str, clock: Clock) -> Result<Tick> {
     Ok(time::parse(text, clock, &Zone::default())?)
 }
 
-pub fn period([start, end]: [Option<&str>; 2], clock: Clock) -> Result<Period> {
+/// The time of a question, where a bare year or date is refused.
+pub fn moment(text: &str, timeline: impl Into<Timeline>) -> Result<Tick> {
+    Ok(timeline.into().parse(text, &Zone::default(), time::now())?)
+}
+
+pub fn period([start, end]: [Option<&str>; 2], timeline: impl Into<Timeline>) -> Result<Period> {
     let ends = [("start", start), ("end", end)].into_iter();
     let given = ends.filter_map(|(name, text)| Some((name, text?)));
-    Ok(given.fold(Arguments::new(), |all, (name, text)| all.with(name, text)).period(clock)?)
+    Ok(given.fold(Arguments::new(), |all, (name, text)| all.with(name, text)).period(timeline)?)
 }

@@ -95,10 +95,16 @@ pub fn reported_period(py: Python<'_>, source: Source) -> PyResult<Option<(Tick,
     run(py, || Ok(source.open()?.reported_period()?.map(ends)))
 }
 
-/// What to tell after a load, if its objects fall silent and stay for ever.
+/// What looks wrong about a collection after a load.
 #[pyfunction]
-pub fn silence_note(py: Python<'_>, source: Source) -> PyResult<Option<String>> {
-    run(py, || Ok(sest_formats::silence_note(&source.open()?)?.map(|note| in_python(&note))))
+pub fn review(py: Python<'_>, source: Source) -> PyResult<Vec<String>> {
+    run(py, || {
+        Ok(sest_formats::Review::of(&source.open()?)?
+            .notes
+            .iter()
+            .map(|it| in_python(it))
+            .collect())
+    })
 }
 
 /// The fields of `sest.Info`.
@@ -180,7 +186,7 @@ pub fn draw(
         let collection = source.open()?;
         let (window, settings) = (question.arguments(), collection.settings());
         window.check(&[Group::REGION, Group::PERIOD, Group::SELECTION])?;
-        let (region, period) = (window.region(settings)?, window.period(settings.clock)?);
+        let (region, period) = (window.region(settings)?, window.period(&collection)?);
         let map = Map::of_window(&window.select(&collection)?, region, period)?;
         let map = looks.positions.into_iter().fold(map.title(looks.title), Map::positions);
         let background = looks.background.map(|text| Background::parse(&text, settings.space));

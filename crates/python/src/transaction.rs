@@ -10,13 +10,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyBool;
 use sest::{CollectionMut, Rect, Shape, Space, Value, WriteTransaction};
 use sest_formats::text::quoted;
-use sest_formats::{FileSummary, Import, Input, Summary, crs, roads};
+use sest_formats::{FileSummary, Import, ImportOptions, Input, Summary, crs, roads};
 
 use crate::arrow_in::{self, Frame};
 use crate::failure::{Failure, Result, in_python};
 use crate::handle::{Handle, State};
 use crate::options::Keywords;
-use crate::question::{period, tick};
+use crate::question::{moment, period, tick};
 use crate::work::{interruption, run};
 
 #[derive(FromPyObject)]
@@ -78,11 +78,17 @@ impl Loaded {
         kinds: &HashMap<String, &'static str>,
         mut notes: Vec<String>,
     ) -> Self {
+        let doubts = summary.notes();
         let Summary { files, added, replaced, .. } = summary;
         for file in &files {
             let bad_rows = file.first_bad_rows.iter().map(ToString::to_string);
             notes.extend(file.notes.iter().cloned().chain(bad_rows).map(|note| in_python(&note)));
         }
+        notes.extend(doubts.iter().map(|note| in_python(note)));
+        let invalid: u64 = files.iter().map(|file| file.invalid).sum();
+        let marked =
+            format!("skipped as invalid or as outliers: {invalid}; keep_invalid=True stores them");
+        notes.extend((invalid > 0).then_some(marked));
         let skipped = files.iter().map(|file| file.rows - file.stored()).sum();
         let FileSummary { roles, attributes, attribute_columns, date_order, time_unit, .. } =
             files.into_iter().next().unwrap_or_default();
@@ -229,13 +235,16 @@ impl Transaction {
         name: &str,
         path: PathBuf,
         at: Option<&str>,
-    ) -> PyResult<usize> {
+        id: Option<String>,
+    ) -> PyResult<(u64, Vec<String>)> {
+        let mut options = ImportOptions::default();
+        options.id = id;
         self.wholly(py, |transaction| {
-            let (mut collection, roads) = (transaction.collection(name)?, roads::read(&path)?);
-            for road in &roads {
-                change_road(&mut collection, &road.id, road.points.clone(), at)?;
-            }
-            Ok(roads.len())
+            let imported = roads::import(transaction, name, Input::path(path), &options, at)?;
+            Ok((
+                imported.stored + imported.closed,
+                imported.notes.iter().map(|it| in_python(it)).collect(),
+            ))
         })
     }
 
@@ -290,14 +299,12 @@ impl Transaction {
         end: Option<&str>,
     ) -> PyResult<u64> {
         self.change(py, name, |collection| {
-            Ok(collection.delete(id, period([start, end], collection.settings().clock)?)?)
+            Ok(collection.delete(id, period([start, end], &*collection)?)?)
         })
     }
 
     fn expire(&self, py: Python<'_>, name: &str, before: &str) -> PyResult<u64> {
-        self.change(py, name, |collection| {
-            Ok(collection.expire(tick(before, collection.settings().clock)?)?)
-        })
+        self.change(py, name, |collection| Ok(collection.expire(moment(before, &*collection)?)?))
     }
 
     fn commit(&self, py: Python<'_>) -> PyResult<()> {
@@ -322,7 +329,7 @@ fn change_road(
     points: Option<Vec<impl Into<sest::Point>>>,
     at: Option<&str>,
 ) -> Result<()> {
-    match (points, at.map(|at| tick(at, collection.settings().clock)).transpose()?) {
+    match (points, at.map(|at| moment(at, &*collection)).transpose()?) {
         (Some(points), at) => Ok(collection.set_road(road, at, points)?),
         (None, Some(at)) => Ok(collection.close_road(road, at)?),
         (None, None) => Err(Failure::input(format!(

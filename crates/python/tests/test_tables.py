@@ -147,3 +147,16 @@ print(sest.open("db.sest").collection().latest(), {"numpy", "pandas", "pyarrow"}
 """
     shown = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert "2024-05-01 00:00:00+00:00  1.0  2.0" in shown.stdout and shown.stdout.endswith("set()\n")
+
+
+def test_a_folder_and_the_flags_for_odd_files_reach_python(tmp_path):
+    (tmp_path / "d" / "id=a").mkdir(parents=True)
+    rows = "title\ntime~at~valid~v\n2024-03-05~1 2~true~1.10\n2024-03-06~0 0~false~1.20\n"
+    (tmp_path / "d" / "id=a" / "0.csv").write_text(rows)
+    options = {"delimiter": "~", "skip_lines": 1, "lat_lon": "at", "text": ["v"]}
+    with sest.open(tmp_path / "a.sest") as db:
+        assert "keep_invalid=True" in db.load(tmp_path / "d", **options).notes[-1]
+        assert "position 0,0" in db.load(tmp_path / "d", keep_invalid=True, **options).notes[-1]
+        assert list(db.collection().reports().to_pandas()["v"]) == ["1.10", "1.20"]
+        with pytest.raises(ValueError, match="2023-01-01"):
+            db.collection().reports(start="2023")

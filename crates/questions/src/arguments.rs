@@ -9,7 +9,7 @@ use sest::{
 };
 use sest_formats::region::RegionReader;
 use sest_formats::text::{near_miss, quoted};
-use sest_formats::time::{self, Duration, Zone};
+use sest_formats::time::{self, Duration, Timeline, Zone};
 use sest_formats::{StepReader, distance, ids, region};
 
 use crate::error::{Error, Result};
@@ -251,13 +251,13 @@ impl Arguments {
     ///
     /// # Errors
     /// [`Error::Usage`].
-    pub fn period(&self, clock: Clock) -> Result<Period> {
-        let zone = self.zone()?;
-        let tick = |parameter| self.if_given(parameter, |it| self.time_in(it, clock, &zone));
+    pub fn period(&self, timeline: impl Into<Timeline>) -> Result<Period> {
+        let (zone, timeline) = (self.zone()?, timeline.into());
+        let tick = |parameter| self.if_given(parameter, |it| self.time_in(it, timeline, &zone));
         match (tick(&AT)?, tick(&START)?, tick(&END)?) {
             (Some(at), ..) => Ok(Period::at(at)),
             (_, Some(first), Some(last)) if first > last => {
-                let [first, last] = [first, last].map(|tick| time::display(tick, clock));
+                let [first, last] = [first, last].map(|tick| time::display(tick, timeline.clock()));
                 let (start, end) = (self.spell(&START), self.spell(&END));
                 Err(Error::Usage(format!("{start} {first} is after {end} {last}")))
             }
@@ -329,12 +329,12 @@ impl Arguments {
         text.parse().map_err(|_| self.refusal(parameter, reason()))
     }
 
-    pub(crate) fn time(&self, parameter: &Parameter, clock: Clock) -> Result<Tick> {
-        self.time_in(parameter, clock, &self.zone()?)
+    pub(crate) fn time(&self, parameter: &Parameter, collection: &Collection) -> Result<Tick> {
+        self.time_in(parameter, collection.into(), &self.zone()?)
     }
 
-    fn time_in(&self, parameter: &Parameter, clock: Clock, zone: &Zone) -> Result<Tick> {
-        self.read(parameter, |text| time::parse_as_of(text, clock, zone, self.now))
+    fn time_in(&self, parameter: &Parameter, timeline: Timeline, zone: &Zone) -> Result<Tick> {
+        self.read(parameter, |text| timeline.parse(text, zone, self.now))
     }
 
     pub(crate) fn duration(&self, parameter: &Parameter, clock: Clock) -> Result<u64> {
@@ -369,9 +369,10 @@ impl Arguments {
         self.read(parameter, |text| region::point(text, space))
     }
 
-    pub(crate) fn pattern(&self, steps: &Parameter, settings: Settings) -> Result<Pattern> {
+    pub(crate) fn pattern(&self, steps: &Parameter, collection: &Collection) -> Result<Pattern> {
+        let settings = collection.settings();
         let reader = StepReader::new(settings.space, settings.clock).with_zone(self.zone()?);
-        let reader = reader.with_crs(settings.crs).as_of(self.now);
+        let reader = reader.with_crs(settings.crs).as_of(collection.into(), self.now);
         let reader = if self.opens_files { reader.with_files() } else { reader };
         reader.read(self.texts(steps)).map_err(|error| self.refusal(steps, error))
     }

@@ -59,7 +59,7 @@ impl Request {
     pub fn query(&self) -> Result<Query<'_>> {
         let Self { arguments, collection, partners, zones, .. } = self;
         let settings @ Settings { space, clock, .. } = collection.settings();
-        let (region, period) = (arguments.region(settings)?, arguments.period(clock)?);
+        let (region, period) = (arguments.region(settings)?, arguments.period(collection)?);
         let (partners, zones) = (partners.as_ref(), zones.as_ref());
         let given = Given {
             request: self,

@@ -210,7 +210,7 @@ fn watch(arguments: &Arguments, collection: &Collection) -> Result<(Watch, bool)
     watch = distance
         .into_iter()
         .fold(silence.into_iter().fold(watch, Watch::telling_silence), Watch::telling_meetings);
-    let from = arguments.if_given(&FROM, |it| arguments.time(it, clock))?;
+    let from = arguments.if_given(&FROM, |it| arguments.time(it, collection))?;
     Ok((from.into_iter().fold(watch, Watch::starting_at), has_zones))
 }
 

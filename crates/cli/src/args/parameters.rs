@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
-use sest::{Clock, Tick};
-use sest_formats::time;
+use sest::Tick;
+use sest_formats::time::{self, Timeline};
 use sest_questions::{Arguments, Choice, Group, Kind, Parameter};
 
 use crate::failure::{Failure, Result};
@@ -87,9 +87,10 @@ impl Groups for TimeZone {
 
 impl Flags<TimeZone> {
     /// Reads the value of one of the command's own flags.
-    pub fn tick(&self, flag: &str, text: &str, clock: Clock) -> Result<Tick> {
-        let zone = self.zone()?;
-        time::parse(text, clock, &zone).map_err(|error| Failure::Usage(format!("{flag} {error}")))
+    pub fn tick(&self, flag: &str, text: &str, timeline: Timeline) -> Result<Tick> {
+        timeline
+            .parse(text, &self.zone()?, time::now())
+            .map_err(|error| Failure::Usage(format!("{flag} {error}")))
     }
 }
 

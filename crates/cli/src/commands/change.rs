@@ -28,9 +28,8 @@ pub struct Delete {
 
 impl Delete {
     pub fn run(self) -> Result<()> {
-        take_out(&self.target, "Deleted", |collection, _| {
-            let clock = collection.settings().clock;
-            Ok(collection.delete(&self.id, self.period.period(clock)?)?)
+        take_out(&self.target, "Deleted", |collection, committed| {
+            Ok(collection.delete(&self.id, self.period.period(committed)?)?)
         })
     }
 }
@@ -54,9 +53,8 @@ pub struct Expire {
 
 impl Expire {
     pub fn run(self) -> Result<()> {
-        take_out(&self.target, "Expired", |collection, _| {
-            let clock = collection.settings().clock;
-            Ok(collection.expire(self.zone.tick("--before", &self.before, clock)?)?)
+        take_out(&self.target, "Expired", |collection, committed| {
+            Ok(collection.expire(self.zone.tick("--before", &self.before, committed.into())?)?)
         })
     }
 }

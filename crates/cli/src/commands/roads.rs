@@ -1,11 +1,11 @@
 //! `sest roads`: a collection's network.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use sest::{Clock, CollectionMut, Settings, Space, WriteTransaction};
-use sest_formats::roads::{self, Road};
+use sest::WriteTransaction;
 use sest_formats::text::quoted;
+use sest_formats::{Input, roads};
 
 use super::import::{SettingFlags, Watch, write_or_make};
 use super::query::{Query, UnderRoads};
@@ -21,7 +21,7 @@ Examples:
   sest roads import city.sest works.geojson --at 2024-05-01
   sest roads list city.sest --bbox 12.5,55.6,12.6,55.7 --at 2024-05-02")]
 pub enum Roads {
-    /// Add GeoJSON LineStrings, named by their ids. A new collection is geographic and utc unless told otherwise
+    /// Add GeoJSON LineStrings, named by their ids. A new collection is utc, and geographic unless the file or a flag says otherwise
     Import(Import),
     #[command(flatten)]
     Query(Query<UnderRoads>),
@@ -34,6 +34,9 @@ pub struct Import {
     /// The GeoJSON file. A null geometry closes its road
     #[arg(value_name = "FILE")]
     file: PathBuf,
+    /// The property with the roads' ids [default: a feature's own id, else its property `id`]
+    #[arg(long, value_name = "PROPERTY")]
+    id: Option<String>,
     /// From when these versions hold [default: they have always been there]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     at: Option<String>,
@@ -54,66 +57,29 @@ impl Roads {
 
 impl Import {
     fn run(self) -> Result<()> {
-        let roads = roads::read(&self.file)?;
+        let mut options = self.settings.options();
+        (options.id, options.zone) = (self.id, self.zone.zone()?);
+        let input =
+            if self.file == Path::new("-") { Input::stdin() } else { Input::path(self.file) };
         let work = |transaction: &mut WriteTransaction, _: Watch<'_>| {
             let name = self.target.existing_or_new(transaction.collection_names()?)?;
-            let settings = self.settings(transaction, &name)?;
-            let mut collection = transaction.create_collection(&name, settings)?;
-            self.store(&roads, &mut collection).map(|()| (name, settings))
+            match roads::import(transaction, &name, input, &options, self.at.as_deref()) {
+                Err(sest_formats::Error::Invalid(why)) => Err(Failure::Usage(why)),
+                imported => Ok((name, imported?)),
+            }
         };
-        let closed = roads.iter().filter(|road| road.points.is_none()).count() as u64;
-        let (stored, closed) =
-            (console::count(roads.len() as u64 - closed, "road"), console::count(closed, "road"));
         write_or_make(
             &self.target.database,
             self.settings.page_size,
             work,
-            |(name, settings), _| {
-                console::say(format_args!(
-                    "Collection {}: {}.",
-                    quoted(&name),
-                    console::settings(settings)
-                ));
+            |(name, imported), _| {
+                let settings = console::settings(imported.settings);
+                console::say(format_args!("Collection {}: {settings}.", quoted(&name)));
+                let [stored, closed] =
+                    [imported.stored, imported.closed].map(|it| console::count(it, "road"));
                 console::say(format_args!("Stored {stored}, and closed {closed}."));
+                imported.notes.iter().for_each(|note| console::say(format_args!("Note: {note}.")));
             },
         )
-    }
-
-    fn settings(&self, transaction: &mut WriteTransaction, name: &str) -> Result<Settings> {
-        let exists = transaction.collection_names()?.iter().any(|other| other == name);
-        let existing =
-            exists.then(|| transaction.collection(name).map(|collection| collection.settings()));
-        self.settings.applied_to(
-            existing.transpose()?.unwrap_or(Settings::on_roads(Space::Geographic, Clock::Utc)),
-        )
-    }
-
-    fn store(&self, roads: &[Road], collection: &mut CollectionMut<'_>) -> Result<()> {
-        let Settings { clock, space, .. } = collection.settings();
-        let at = self.at.as_deref().map(|at| self.zone.tick("--at", at, clock)).transpose()?;
-        for Road { id, points, .. } in roads {
-            let stored = match (points, at) {
-                (Some(points), _) => collection.set_road(id, at, points.iter().copied()),
-                (None, Some(at)) => collection.close_road(id, at),
-                (None, None) => {
-                    return Err(Failure::Usage(format!(
-                        "the road {} has no geometry: to close it, say when with --at",
-                        quoted(id)
-                    )));
-                }
-            };
-            let off_the_globe = space == Space::Geographic
-                && points.iter().flatten().any(|point| point.y.abs() > 90.0);
-            let hint =
-                if off_the_globe { "; if these are not degrees, say --space planar" } else { "" };
-            stored.map_err(|error| {
-                Failure::Failed(format!(
-                    "{}, road {}: {error}{hint}",
-                    self.file.display(),
-                    quoted(id)
-                ))
-            })?;
-        }
-        Ok(())
     }
 }

@@ -58,7 +58,7 @@ impl View {
         let collection =
             transaction.collection(&self.source.existing(transaction.collection_names()?)?)?;
         let (collection, settings) = (self.window.select(&collection)?, collection.settings());
-        let (region, period) = (self.window.region(settings)?, self.window.period(settings.clock)?);
+        let (region, period) = (self.window.region(settings)?, self.window.period(&collection)?);
         let looks = self.map.looks(settings.space)?;
 
         let start = Instant::now();

@@ -120,7 +120,8 @@ fn a_cursor_goes_on_and_is_not_taken_for_another_question() {
     folder.write("zones.geojson", zones(&[("yard", 4)]));
     let watch =
         "watch db.sest --zones zones.geojson --silent 12 --within 1.5 --from 0 --cursor c --once";
-    let rows = "id,time,event,zone,other\n'-b,5,enter,yard,\na,10,enter,yard,\n'-b,17,silent,yard,\n";
+    let rows =
+        "id,time,event,zone,other\n'-b,5,enter,yard,\na,10,enter,yard,\n'-b,17,silent,yard,\n";
     assert_eq!(folder.ok(watch), rows);
     folder.write("b.csv", "id,t,x,y\n-b,21,6,6\na,1,0,0\n");
     folder.ok("import db.sest b.csv");

@@ -4,9 +4,10 @@
 mod encounters;
 mod estimate;
 mod files;
+#[cfg(unix)]
+mod folders;
 mod help;
 mod import;
-#[cfg(unix)]
 mod live;
 mod manual;
 mod maps;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use sest::{ShapeKind, Space};
 
-use super::name::Name;
+use super::name::{Name, split_unit};
 use super::roles::{Rank, Role};
 use crate::error::{FileError, refuse};
 use crate::read::{Declared, Row};
@@ -17,6 +17,8 @@ pub(super) struct Header<'a> {
     pub is_taken: Vec<bool>,
     pub sample: &'a [Row],
     pub declared: Declared,
+    /// The cells of the file's row of units.
+    pub units: &'a [String],
     /// The shape, if the file starts with the columns of our own export.
     pub exported: Option<ShapeKind>,
 }
@@ -25,7 +27,15 @@ impl<'a> Header<'a> {
     pub fn new(names: &'a [String], sample: &'a [Row], declared: Declared) -> Self {
         let bare = names.iter().map(|name| Name::without_unit(name)).collect();
         let exported = exported_shape(names, sample, declared.stamp.is_some());
-        Self { names, bare, is_taken: vec![false; names.len()], sample, declared, exported }
+        Self {
+            names,
+            bare,
+            is_taken: vec![false; names.len()],
+            sample,
+            declared,
+            units: &[],
+            exported,
+        }
     }
 
     /// The column with just this name, if the file is one of ours.
@@ -34,13 +44,32 @@ impl<'a> Header<'a> {
         self.names.iter().position(|it| it == name).filter(|_| is_ours)
     }
 
+    /// The first rows' cells that are not empty.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.sample.iter().map(move |row| row.cell(column)).filter(|cell| !cell.is_empty())
+    }
+
     pub fn first_value(&self, column: usize) -> &'a str {
-        self.sample.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty()).unwrap_or("")
+        self.values(column).next().unwrap_or("")
+    }
+
+    /// Whether it has values, and all of them fit.
+    pub fn holds(&self, column: usize, fits: impl Fn(&str) -> bool) -> bool {
+        self.values(column).next().is_some() && self.values(column).all(fits)
+    }
+
+    /// What the row of units says of a column, else what its name has in brackets.
+    pub fn unit(&self, column: usize) -> &'a str {
+        let own = self.units.get(column).map(|unit| unit.trim_matches(['(', ')', '[', ']']));
+        own.filter(|unit| !unit.is_empty()).unwrap_or(split_unit(&self.names[column]).1)
+    }
+
+    pub fn free(&self) -> impl Iterator<Item = usize> {
+        (0..self.names.len()).filter(|column| !self.is_taken[*column])
     }
 
     fn ranks(&self, role: &Role) -> impl Iterator<Item = (usize, Rank)> {
-        let free = (0..self.names.len()).filter(|column| !self.is_taken[*column]);
-        free.filter_map(|column| Some((column, role.rank(&self.bare[column])?)))
+        self.free().filter_map(|column| Some((column, role.rank(&self.bare[column])?)))
     }
 
     pub fn best(&self, role: &Role) -> Option<Rank> {

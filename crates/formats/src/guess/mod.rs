@@ -4,21 +4,28 @@
 //! A guess is never a toss of a coin. Where two readings are equally good, the file is refused with
 //! the flag that settles it.
 
+mod attributes;
 mod columns;
 mod header;
+mod ids;
 mod name;
 mod position;
 mod roles;
+mod sides;
+mod time_columns;
 mod times;
 
 use sest::{Settings, ShapeKind, Space};
 
-pub(crate) use self::columns::{Columns, TimeColumns};
+pub(crate) use self::columns::Columns;
+pub(crate) use self::ids::without_point;
 pub(crate) use self::position::{Coordinates, ON_ROAD};
+pub(crate) use self::sides::{Side, is_negative};
+use self::time_columns::TimeColumns;
+use self::times::Times;
 use crate::error::{FileError, refuse};
 use crate::number::may_have_thousands;
-use crate::read::{self, Content, Declared, Row, Source};
-use crate::time::TimeForm;
+use crate::read::{self, Content, Declared, Recogniser, Row, Source};
 use crate::{ImportOptions, crs};
 
 /// How many rows, of at most how many bytes in all, tell what a column holds.
@@ -30,13 +37,13 @@ const SEARCHED_ROWS: usize = 1_000_000;
 /// How to read one file.
 pub(crate) struct Plan {
     pub columns: Columns,
-    pub time_form: TimeForm,
-    /// The form in words, for the summary.
-    pub time_description: String,
+    pub times: Times,
     /// Whether the first rows show that a comma in a coordinate marks its decimals.
     pub has_decimal_commas: bool,
     pub settings: Settings,
     pub declared: Declared,
+    /// Whether nothing but the columns' names made the space planar.
+    pub is_planar_by_default: bool,
     /// What the user should know about the guesses.
     pub notes: Vec<String>,
 }
@@ -66,9 +73,8 @@ impl Plan {
         let space = given_space.unwrap_or(columns.space);
         let stated_clock = declared.stamp.map(|settings| settings.clock).or(declared.clock);
         let clock = existing.map(|settings| settings.clock).or(options.clock).or(stated_clock);
-        let (time_form, time_description) =
-            times::survey(&mut *open(content, options)?, columns.time, options, space, clock)?;
-        let mut base = stated(declared, Settings::new(space, time_form.clock()).with_shape(found));
+        let times = times::survey(&mut *open(content, options)?, &columns, options, space, clock)?;
+        let mut base = stated(declared, Settings::new(space, times.form.clock()).with_shape(found));
         base.crs =
             columns.crs.filter(|it| [space, crs::space_of(it.as_str())] == [Space::Planar; 2]);
         let settings = existing
@@ -84,16 +90,37 @@ impl Plan {
         if matches!(columns.coordinates, Coordinates::Geometry(_, ShapeKind::Rectangle)) {
             notes.push("each polygon is stored as the rectangle around it".to_owned());
         }
+        let is_planar_by_default = space == Space::Planar
+            && given_space.or(declared.space).is_none()
+            && (declared.stamp, columns.crs) == (None, None);
         let has_decimal_commas = has_decimal_commas(&sample, columns.coordinates, space);
         Ok(Some(Self {
             columns,
-            time_form,
-            time_description,
+            times,
             has_decimal_commas,
             settings,
             declared,
+            is_planar_by_default,
             notes,
         }))
+    }
+
+    /// Refuses a file whose reference system turned out another than it was planned by.
+    pub fn check_end(&self, declared: Declared, options: &ImportOptions) -> Result<(), FileError> {
+        let is_late = |crs: &_| Some(*crs) != self.declared.crs && options.space.is_none();
+        let is_other = |crs: &sest::Crs| match crs::space_of(crs.as_str()) {
+            Space::Geographic => self.settings.space != Space::Geographic,
+            _ => {
+                self.settings.space == Space::Geographic
+                    || self.settings.crs.is_some_and(|own| own != *crs)
+            }
+        };
+        match declared.crs.filter(is_late).filter(is_other) {
+            Some(crs) => refuse(format!(
+                "names the reference system {crs} only after its first features: if all are in that, say --crs {crs}"
+            )),
+            None => Ok(()),
+        }
     }
 
     /// What a row's `line` counts.
@@ -141,7 +168,11 @@ pub(crate) fn open<'a>(
     content: &'a mut Content<'_>,
     options: &'a ImportOptions,
 ) -> Result<Box<dyn Source + 'a>, FileError> {
-    read::open(content, options, Box::new(|names| columns::recognised(names, options)))
+    read::open(content, options, recogniser(options))
+}
+
+pub(crate) fn recogniser(options: &ImportOptions) -> Recogniser<'_> {
+    Box::new(|names| columns::recognise(names, options))
 }
 
 fn choose_columns(
@@ -151,7 +182,14 @@ fn choose_columns(
     shape: Option<ShapeKind>,
 ) -> Result<Columns, FileError> {
     let choose = |source: &dyn Source| {
-        Columns::choose(source.columns(), sample, source.declared(), options, shape)
+        Columns::choose(source, sample, options, shape).map_err(|error| {
+            match (error, source.advice()) {
+                (FileError::Refused(reason), Some(advice)) => {
+                    FileError::Refused(format!("{reason}. {advice}"))
+                }
+                (error, _) => error,
+            }
+        })
     };
     let first = choose(source);
     if first.is_ok() || !source.declared().is_open_ended {

@@ -6,6 +6,12 @@ const UNITS: &[&str] = &[
     "s", "sec", "secs", "seconds", "ms", "millis", "us", "micros", "ns",
 ];
 
+/// For each axis, the words for it, and those for its two sides.
+pub(super) const COMPASS: [(&[&str], &[&str]); 2] = [
+    (&["lon", "lng", "long", "longitude"], &["e", "east", "w", "west"]),
+    (&["lat", "latitude"], &["n", "north", "s", "south"]),
+];
+
 /// A known name this long is not the end of another word by chance, as `lat` is of `flat`.
 const UNMISTAKABLE: usize = 8;
 
@@ -40,10 +46,13 @@ impl Name {
 
     /// `Latitude (deg)` and `lat_dd` count as `latitude` and `lat`.
     pub fn without_unit(text: &str) -> Self {
-        let bracket = text.rfind(['(', '[']).filter(|at| *at > 0 && text.ends_with([')', ']']));
-        let mut name = Self::literal(&text[..bracket.unwrap_or(text.len())]);
+        let mut name = Self::literal(split_unit(text).0);
+        let sides = COMPASS
+            .iter()
+            .find(|(axis, _)| name.has_any_word(axis))
+            .map_or(&[][..], |(_, sides)| sides);
         while let [_, .., last] = name.words[..]
-            && UNITS.contains(&&name.key[last..])
+            && [UNITS, sides].iter().any(|words| words.contains(&&name.key[last..]))
         {
             name.key.truncate(last);
             name.words.pop();
@@ -63,7 +72,20 @@ impl Name {
     }
 
     pub fn has_any_word(&self, wanted: &[&str]) -> bool {
-        let ends = self.words.iter().copied().skip(1).chain([self.key.len()]);
-        self.words.iter().zip(ends).any(|(start, end)| wanted.contains(&&self.key[*start..end]))
+        self.words().any(|word| wanted.contains(&word))
     }
+
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        let ends = self.words.iter().copied().skip(1).chain([self.key.len()]);
+        self.words.iter().zip(ends).map(|(start, end)| &self.key[*start..end])
+    }
+}
+
+/// A name, and what it has in brackets at its end, or an offset such as `GMT-04:00`.
+pub(super) fn split_unit(text: &str) -> (&str, &str) {
+    let bracket = text.rfind(['(', '[']).filter(|_| text.ends_with([')', ']']));
+    let offset = || ["UTC+", "UTC-", "GMT+", "GMT-"].iter().find_map(|start| text.find(start));
+    let (name, unit) =
+        text.split_at(bracket.or_else(offset).filter(|at| *at > 0).unwrap_or(text.len()));
+    (name, unit.trim_matches(['(', ')', '[', ']', ' ']))
 }

@@ -17,6 +17,8 @@ pub(crate) enum Coordinates {
     CornerAndSize([usize; 4]),
     /// Points or polygons, which are stored as this kind of shape.
     Geometry([usize; 1], ShapeKind),
+    /// Both coordinates in one cell, and whether the latitude is the first.
+    Pair([usize; 1], bool),
     /// A road and a fraction.
     OnRoad([usize; 2]),
 }
@@ -25,14 +27,14 @@ impl Coordinates {
     pub fn columns(&self) -> &[usize] {
         match self {
             Self::Point(columns) | Self::OnRoad(columns) => columns,
-            Self::Geometry(column, _) => column,
+            Self::Geometry(column, _) | Self::Pair(column, _) => column,
             Self::Corners(columns) | Self::CornerAndSize(columns) => columns,
         }
     }
 
     pub fn kind(&self) -> ShapeKind {
         match self {
-            Self::Point(_) => ShapeKind::Point,
+            Self::Point(_) | Self::Pair(..) => ShapeKind::Point,
             Self::Geometry(_, kind) => *kind,
             Self::OnRoad(_) => ShapeKind::OnRoad,
             _ => ShapeKind::Rectangle,
@@ -48,10 +50,15 @@ impl Header<'_> {
     ) -> Result<Coordinates, FileError> {
         match asked {
             ShapeColumns::OnRoad(names) => return self.on_road(names),
+            ShapeColumns::LatLon(name) => return Ok(Coordinates::Pair([self.named(name)?], true)),
+            ShapeColumns::LonLat(name) => return Ok(Coordinates::Pair([self.named(name)?], false)),
             ShapeColumns::Guessed if shape == Some(ShapeKind::OnRoad) && self.has_road() => {
                 return self.on_road(&[None, None]);
             }
             _ => {}
+        }
+        if let (ShapeColumns::Guessed, Some(columns)) = (asked, self.declared.point) {
+            return Ok(Coordinates::Point(columns.map(|column| self.take(column))));
         }
         if let (ShapeColumns::Guessed, Some(column)) = (asked, self.declared.geometry) {
             return Ok(self.geometry(column, shape));
@@ -76,9 +83,23 @@ impl Header<'_> {
             _ => match self.geometries()[..] {
                 [column] if !self.has_whole_point() => self.geometry(column, shape),
                 [a, b, ..] if !self.has_whole_point() => return self.torn(&roles::GEOMETRY, a, b),
-                _ => self.point(&[None, None])?,
+                _ => self.pair().map_or_else(|| self.point(&[None, None]), Ok)?,
             },
         })
+    }
+
+    /// A column like `lat_lon`, or the `Position` in Flightradar24's CSV, which is of one flight.
+    fn pair(&mut self) -> Option<Coordinates> {
+        if self
+            .names
+            .get(..4)
+            .is_some_and(|start| start == ["Timestamp", "UTC", "Callsign", "Position"])
+        {
+            self.declared.has_no_ids = true;
+            return Some(Coordinates::Pair([self.take(3)], true));
+        }
+        let order = (0..2).find(|order| self.has(&roles::PAIRS[*order]) && !self.has_point())?;
+        Some(Coordinates::Pair([self.guess(&roles::PAIRS[order]).ok()?], order == 1))
     }
 
     fn has_road(&self) -> bool {
@@ -94,7 +115,7 @@ impl Header<'_> {
         Ok(Coordinates::OnRoad([road?, fraction?]))
     }
 
-    fn has_point(&self) -> bool {
+    pub fn has_point(&self) -> bool {
         [&roles::LON_LAT, &roles::X_Y].iter().any(|pair| pair.iter().all(|role| self.has(role)))
     }
 
@@ -123,7 +144,7 @@ impl Header<'_> {
             Some(name) => self.named(name),
             None if self.has(&pair[i]) => self.guess(&pair[i]),
             None => refuse(format!(
-                "has no columns that are known as a position: name them with --x and --y, --box or --geometry. {}",
+                "has no columns that are known as a position: name them with --x and --y, --lat-lon, --box or --geometry. {}",
                 self.list()
             )),
         };
@@ -136,8 +157,7 @@ impl Header<'_> {
         let holds_one = |column: &usize| geometry::parse(self.first_value(*column)).is_ok();
         let mut named = self.candidates(&roles::GEOMETRY);
         named.retain(|column| holds_one(column) || !self.has_point());
-        let free = (0..self.names.len()).filter(|column| !self.is_taken[*column]);
-        if named.is_empty() { free.filter(holds_one).collect() } else { named }
+        if named.is_empty() { self.free().filter(holds_one).collect() } else { named }
     }
 
     fn shapes(&self, column: usize) -> impl Iterator<Item = Shape> {
@@ -158,8 +178,11 @@ impl Header<'_> {
         let declared = self.declared.stamp.map(|it| it.space).or(self.declared.space);
         if let Coordinates::Geometry([column], _) = coordinates {
             let is_declared = self.declared.geometry == Some(column);
-            let own = geometry::stated_space(self.first_value(column));
+            let own =
+                crs::of_geometry(self.first_value(column)).map(|it| crs::space_of(it.as_str()));
             return declared.filter(|_| is_declared).or(own);
+        } else if let Coordinates::Pair(..) = coordinates {
+            return Some(Space::Geographic);
         }
         let is_angle = |column: &usize| {
             let name = &self.bare[*column];
@@ -176,9 +199,11 @@ impl Header<'_> {
         let declared = self.declared.stamp.and_then(|it| it.crs).or(self.declared.crs);
         match coordinates {
             Coordinates::Geometry([column], _) if self.declared.geometry != Some(column) => {
-                crs::of_wkt(self.first_value(column))
+                crs::of_geometry(self.first_value(column))
             }
-            Coordinates::Geometry(..) => declared,
+            Coordinates::Geometry([column], _) => {
+                declared.or_else(|| crs::of_geometry(self.first_value(column)))
+            }
             // Plain columns may be beside the geometry that the system is that of.
             _ => self.declared.stamp.and_then(|it| it.crs).filter(|_| !is_by_flags),
         }

@@ -129,8 +129,32 @@ pub(super) const ID: Role = Role {
         Whole(WELL_KNOWN_IDS),
         Ending(WELL_KNOWN_IDS, NOT_THE_OBJECT),
         Whole(&["id"]),
+        Whole(&["ssvid", "sid", "hex", "icao", "deployid", "ptt", "wmo", "platformnumber"]),
         Ending(&["id"], NOT_THE_OBJECT),
     ],
+};
+
+/// The last tier of [`ID`], by which the first release chose where the tier before it now does.
+pub(super) const ANY_ID: Role = Role { tiers: &[Ending(&["id"], NOT_THE_OBJECT)], ..ID };
+
+/// What may name the object, where the id turns out to number the rows.
+pub(super) const OWNER: Role = Role {
+    tiers: &[Ending(
+        &[
+            "id",
+            "user",
+            "name",
+            "vehicle",
+            "device",
+            "tag",
+            "animal",
+            "individual",
+            "vessel",
+            "callsign",
+        ],
+        NOT_THE_OBJECT,
+    )],
+    ..ID
 };
 
 pub(super) const TIME: Role = Role {
@@ -141,6 +165,7 @@ pub(super) const TIME: Role = Role {
         Ending(&["fixtime", "timestamp", "datetime"], OTHER_TIMES),
         Whole(&["date", "epoch", "unixtime", "tick", "frame", "timestep", "step"]),
         Ending(&["time", "date", "ts", "frameid"], OTHER_TIMES),
+        Whole(&["trackedat", "tst", "observedat", "measuredat", "acquiredat", "utc", "when"]),
     ],
 };
 
@@ -155,6 +180,16 @@ pub(super) const HOUR: Role = Role {
     flag: "--time DATE,TIME",
     tiers: &[Whole(&["time", "timeofday", "hour"]), Ending(&["time"], OTHER_TIMES)],
 };
+
+/// The names of a year, a month, a day, an hour, a minute and a second.
+pub(super) const TIME_PARTS: [&[&str]; 6] = [
+    &["year", "yr", "yyyy", "yy"],
+    &["month", "mon", "mo", "mm"],
+    &["day", "dd", "dy"],
+    &["hour", "hours", "hr", "hh", "time"],
+    &["minute", "minutes", "min", "mi", "mn"],
+    &["second", "seconds", "sec", "ss"],
+];
 
 const LONGITUDES: &[&str] = &["longitude", "lon", "lng", "long"];
 const LATITUDES: &[&str] = &["latitude", "lat"];
@@ -210,6 +245,20 @@ pub(super) const CORNERS: [Role; 4] = [
     Role { noun: "ymax", flag: BOX, tiers: &[Whole(&["ymax", "maxy"]), Ending(&["ymax"], &[])] },
 ];
 
+/// One cell with both coordinates, the longitude first or the latitude.
+pub(super) const PAIRS: [Role; 2] = [
+    Role {
+        noun: "position",
+        flag: "--lon-lat COLUMN",
+        tiers: &[Ending(&["lonlat", "lnglat"], &[])],
+    },
+    Role {
+        noun: "position",
+        flag: "--lat-lon COLUMN",
+        tiers: &[Ending(&["latlon", "latlng", "latlong"], &[])],
+    },
+];
+
 pub(super) const GEOMETRY: Role = Role {
     noun: "geometry",
     flag: "--geometry COLUMN",
@@ -245,5 +294,15 @@ pub(super) struct Rank {
 impl Rank {
     pub fn is_first_tier(self) -> bool {
         self.tier == 0
+    }
+
+    /// Of an [`ID`]: whether its name is one that only an object's id has.
+    pub fn is_certain_id(self) -> bool {
+        [0, 1, 3].contains(&self.tier)
+    }
+
+    /// Of an [`ID`]: whether the first release did not know its name.
+    pub fn is_new_id(self) -> bool {
+        self.tier == 3
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use sest::{CollectionMut, Settings, Shape, Tick, Value};
 
+use super::FileSummary;
 use crate::{BadRow, Error, Result};
 
 const ROWS: usize = 4_096;
@@ -30,11 +31,25 @@ pub(super) struct Batch {
 }
 
 struct Entry {
-    id: Range<usize>,
+    id: Id<Range<usize>>,
     time: Tick,
     /// None for a removal.
     place: Option<Place<Range<usize>>>,
     line: u64,
+}
+
+/// An id, and how the first release spelled it if that differs and may be in the collection.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Id<T> {
+    pub now: T,
+    pub former: T,
+}
+
+impl<T> Id<T> {
+    #[inline]
+    pub fn map<U>(self, mut each: impl FnMut(T) -> U) -> Id<U> {
+        Id { now: each(self.now), former: each(self.former) }
+    }
 }
 
 /// Where a row says that its object is. `R` stands for a road's id.
@@ -76,18 +91,18 @@ impl Batch {
         self.len() >= ROWS || self.text.len() + size_of_val(&self.values[..]) >= BYTES
     }
 
-    pub fn push_removal(&mut self, line: u64, id: &str, time: Tick) {
-        let id = self.hold(id);
+    pub fn push_removal(&mut self, line: u64, id: Id<&str>, time: Tick) {
+        let id = id.map(|text| self.hold(text));
         self.entries.push(Entry { id, time, place: None, line });
     }
 
     pub fn push_report<'a>(
         &mut self,
         line: u64,
-        (id, time, place): (&str, Tick, Place<&str>),
+        (id, time, place): (Id<&str>, Tick, Place<&str>),
         attributes: impl Iterator<Item = Value<'a>>,
     ) {
-        let (id, place) = (self.hold(id), Some(place.map(|road| self.hold(road))));
+        let (id, place) = (id.map(|text| self.hold(text)), Some(place.map(|road| self.hold(road))));
         self.entries.push(Entry { id, time, place, line });
         for value in attributes {
             let held = match value {
@@ -124,65 +139,60 @@ impl Batch {
         self.entries.iter().map(move |entry| {
             let count = entry.place.as_ref().map_or(0, |_| self.file.attributes.len());
             let attributes = values.by_ref().take(count).collect();
-            (&self.text[entry.id.clone()], entry.time, self.place(entry), attributes)
+            (&self.text[entry.id.now.clone()], entry.time, self.place(entry), attributes)
         })
     }
 
-    /// Gives each row to the engine, and those that it refuses to `on_refusal`. Returns how many
-    /// points had no road within the distance to `snap`.
+    /// Gives each row to the engine. Those that it refuses fail the batch, unless it `skips` them.
     pub fn store(
         &self,
         collection: &mut CollectionMut<'_>,
         snap: Option<f64>,
-        mut on_refusal: impl FnMut(BadRow) -> Result<()>,
-    ) -> Result<u64> {
+        skips: bool,
+        counts: &mut FileSummary,
+    ) -> Result<()> {
         let mut attributes = Vec::new();
         for name in &self.file.attributes {
-            attributes.push((
-                collection.column(name).map_err(|error| self.bad_column(error))?,
-                Value::Null,
-            ));
+            let column = collection.column(name).map_err(|error| self.bad_column(error))?;
+            attributes.push((column, Value::Null));
         }
-        let (mut values, mut off_road) = (self.values(), 0);
+        let mut values = self.values();
         for entry in &self.entries {
-            let (id, time, place) = (&self.text[entry.id.clone()], entry.time, self.place(entry));
-            if place.is_some() {
-                attributes.iter_mut().zip(&mut values).for_each(|(slot, value)| slot.1 = value);
-            }
-            let stored = match (place, snap) {
-                (None, _) => collection.remove(id, time),
-                (Some(Place::OnRoad(road, at)), _) => {
-                    collection.insert_on_road(id, time, road, at, &attributes)
-                }
-                (Some(Place::Shape(Shape::Point(point))), Some(distance)) => {
-                    let found = collection
-                        .snap(point, time, distance)
-                        .map(|found| found.map(|at| (at.road.to_owned(), at.fraction)));
-                    off_road += u64::from(matches!(found, Ok(None)));
-                    found.and_then(|found| {
-                        found.map_or(Ok(()), |(road, at)| {
-                            collection.insert_on_road(id, time, &road, at, &attributes)
-                        })
-                    })
-                }
-                (Some(Place::Shape(shape)), _) => {
-                    collection.insert_with(id, time, shape, &attributes)
+            let (id, time) = (self.id(entry, collection, counts)?, entry.time);
+            let stored = match self.place(entry) {
+                None => collection.remove(id, time).map(|()| true),
+                Some(place) => {
+                    attributes.iter_mut().zip(&mut values).for_each(|(slot, value)| slot.1 = value);
+                    insert(collection, (id, time, place), snap, &attributes)
                 }
             };
             match stored {
                 Err(sest::Error::Invalid(reason)) => {
-                    on_refusal(BadRow {
-                        file: self.file.name.clone(),
-                        line: entry.line,
-                        cell: None,
-                        reason,
-                        unit: self.file.line_unit,
-                    })?;
+                    let (file, unit) = (self.file.name.clone(), self.file.line_unit);
+                    counts.skip_or_fail(
+                        BadRow { file, line: entry.line, cell: None, reason, unit },
+                        skips,
+                    )?;
                 }
-                other => other?,
+                other => counts.off_road += u64::from(!other?),
             }
         }
-        Ok(off_road)
+        Ok(())
+    }
+
+    /// A script that feeds a collection goes on reaching the objects that it has.
+    #[inline]
+    fn id(
+        &self,
+        entry: &Entry,
+        collection: &mut CollectionMut<'_>,
+        counts: &mut FileSummary,
+    ) -> Result<&str> {
+        let Id { now, former } = entry.id.clone().map(|range| &self.text[range]);
+        let is_former =
+            !former.is_empty() && !collection.contains(now)? && collection.contains(former)?;
+        counts.doubts.old_ids += u64::from(is_former);
+        Ok(if is_former { former } else { now })
     }
 
     fn bad_column(&self, error: sest::Error) -> Error {
@@ -191,4 +201,26 @@ impl Batch {
             format!("has a column that cannot be stored: {why}; choose the attributes with --keep");
         Error::File { file: self.file.name.clone(), reason }
     }
+}
+
+/// False for a point with no road within the distance to `snap`.
+#[inline]
+fn insert(
+    collection: &mut CollectionMut<'_>,
+    (id, time, place): (&str, Tick, Place<&str>),
+    snap: Option<f64>,
+    attributes: &[(sest::Column, Value<'_>)],
+) -> sest::Result<bool> {
+    match (place, snap) {
+        (Place::OnRoad(road, at), _) => {
+            collection.insert_on_road(id, time, road, at, attributes)?
+        }
+        (Place::Shape(Shape::Point(point)), Some(distance)) => {
+            let Some(found) = collection.snap(point, time, distance)? else { return Ok(false) };
+            let (road, at) = (found.road.to_owned(), found.fraction);
+            collection.insert_on_road(id, time, &road, at, attributes)?;
+        }
+        (Place::Shape(shape), _) => collection.insert_with(id, time, shape, attributes)?,
+    }
+    Ok(true)
 }

@@ -6,11 +6,14 @@
 //! when it next has something to send.
 
 mod batch;
+mod breaks;
 mod convert;
+mod doubts;
 mod feed;
+mod place;
 mod preview;
 mod reader;
-mod silence;
+mod review;
 mod summary;
 
 use std::sync::Arc;
@@ -18,15 +21,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use sest::{Cancel, Settings, WriteTransaction};
+use sest::{Cancel, Collection, Settings, WriteTransaction};
 
 use self::batch::Batch;
 pub use self::feed::Feed;
 pub use self::preview::Preview;
+use self::preview::Scratch;
 use self::reader::{Message, Reader};
-pub use self::silence::silence_note;
+pub use self::review::Review;
 pub use self::summary::{FileSummary, Progress, Summary};
-use crate::{Error, ImportOptions, Input, Result, guess};
+use crate::{Error, ImportOptions, Input, Result, guess, read};
 
 /// Enough to go on parsing while the engine builds a segment, at up to about 70 MB.
 const QUEUED_BATCHES: usize = 192;
@@ -71,7 +75,18 @@ impl<'a> Import<'a> {
         collection: &str,
         inputs: impl IntoIterator<Item = Input>,
     ) -> Result<Summary> {
+        Ok(self.store(transaction, collection, inputs)?.0)
+    }
+
+    /// Also gives the first batch.
+    fn store(
+        &mut self,
+        transaction: &mut WriteTransaction,
+        collection: &str,
+        inputs: impl IntoIterator<Item = Input>,
+    ) -> Result<(Summary, Option<Batch>)> {
         let existing = existing_settings(&self.options, transaction, collection)?;
+        let mut first = None;
         let skips = self.options.skip_bad_rows;
         let snap = self.options.snap.as_deref().zip(existing);
         let snap = snap
@@ -79,13 +94,34 @@ impl<'a> Import<'a> {
             .transpose()?;
         let (files, settings) = self.read(existing, inputs, |batch, refused| {
             let mut collection = transaction.create_collection(collection, batch.file.settings)?;
-            refused.off_road +=
-                batch.store(&mut collection, snap, |row| refused.skip_or_fail(row, skips))?;
+            batch.store(&mut collection, snap, skips, refused)?;
+            first.get_or_insert(batch);
             Ok(())
         })?;
         (self.on_progress)(Progress::Sealing);
         let written = transaction.collection(collection)?.seal()?;
-        Ok(Summary { files, settings, added: written.added, replaced: written.replaced })
+        Ok((Summary { files, settings, added: written.added, replaced: written.replaced }, first))
+    }
+
+    /// Does all that [`run`](Self::run) would, but to a temporary database that starts with the
+    /// settings, columns and roads of the `existing` collection.
+    ///
+    /// # Errors
+    ///
+    /// Those of `run`.
+    pub fn dry_run(
+        mut self,
+        existing: Option<&Collection>,
+        inputs: impl IntoIterator<Item = Input>,
+    ) -> Result<Preview> {
+        let scratch = Scratch::like(existing)?;
+        let mut transaction = scratch.database.begin_write()?;
+        transaction.cancel_on(self.cancel.clone());
+        let (Summary { files, settings, .. }, first) =
+            self.store(&mut transaction, &scratch.name, inputs)?;
+        transaction.commit()?;
+        let review = Review::of(&scratch.database.begin_read()?.collection(&scratch.name)?)?;
+        Ok(Preview { files, settings, review: Some(review), first })
     }
 
     /// Reads the files as [`run`](Self::run) would, and stores nothing. `existing` are the settings
@@ -93,7 +129,7 @@ impl<'a> Import<'a> {
     ///
     /// # Errors
     ///
-    /// Those of `run`, but for the engine's own checks of each report.
+    /// Those of `run`, but for the engine's own checks, which [`dry_run`](Self::dry_run) makes too.
     pub fn preview(
         mut self,
         existing: Option<Settings>,
@@ -110,7 +146,7 @@ impl<'a> Import<'a> {
             first.get_or_insert(batch);
             Ok(())
         })?;
-        Ok(Preview { files, settings, first })
+        Ok(Preview { files, settings, review: None, first })
     }
 
     /// Gives `take` each batch, with the place to count the rows that it refuses.
@@ -120,7 +156,7 @@ impl<'a> Import<'a> {
         inputs: impl IntoIterator<Item = Input>,
         mut take: impl FnMut(Batch, &mut FileSummary) -> Result<()>,
     ) -> Result<(Vec<FileSummary>, Settings)> {
-        let inputs: Vec<_> = inputs.into_iter().collect();
+        let inputs: Vec<_> = read::expand(inputs)?;
         let total_bytes = inputs.iter().map(Input::length).sum();
         let bytes = Arc::new(AtomicU64::new(0));
         let (sender, messages) = mpsc::sync_channel(QUEUED_BATCHES);

@@ -1,23 +1,33 @@
 //! What an import would do.
 
-use sest::{Settings, ShapeKind, Value};
+use sest::{Collection, Database, Durability, Region, Settings, ShapeKind, Value};
+use tempfile::TempDir;
 
-use super::FileSummary;
 use super::batch::{Batch, Place};
-use crate::{Cell, Schema};
+use super::{FileSummary, Review, summary};
+use crate::error::FileError;
+use crate::{Cell, Result, Schema};
 
 const ROWS: usize = 10;
 
-/// The outcome of [`Import::preview`](super::Import::preview).
+/// The outcome of [`Import::preview`](super::Import::preview) and of
+/// [`Import::dry_run`](super::Import::dry_run).
 pub struct Preview {
     /// One for each input, or for each file in it if it is an archive, in order.
     pub files: Vec<FileSummary>,
     /// The settings that the collection has, or would get.
     pub settings: Settings,
+    /// After a dry run, what the rows amount to.
+    pub review: Option<Review>,
     pub(super) first: Option<Batch>,
 }
 
 impl Preview {
+    /// As [`Summary::notes`](super::Summary::notes).
+    pub fn notes(&self) -> Vec<String> {
+        summary::notes(&self.files)
+    }
+
     /// The columns of [`rows`](Self::rows).
     pub fn schema(&self) -> Schema {
         let attributes = self.first.iter().flat_map(|batch| &batch.file.attributes);
@@ -50,5 +60,43 @@ impl Preview {
 
     fn has_removals(&self) -> bool {
         self.first.iter().flat_map(Batch::rows).take(ROWS).any(|(_, _, shape, _)| shape.is_none())
+    }
+}
+
+/// A temporary database.
+pub(super) struct Scratch {
+    pub database: Database,
+    pub name: String,
+    _folder: TempDir,
+}
+
+impl Scratch {
+    /// With all that decides whether `existing` would take a row, but none of its reports.
+    pub fn like(existing: Option<&Collection>) -> Result<Self> {
+        let folder =
+            tempfile::tempdir().map_err(|it| FileError::Io(it).in_file("the temporary folder"))?;
+        let database = Database::options()
+            .durability(Durability::Relaxed)
+            .create(folder.path().join("dry.sest"))?;
+        let name = existing.map_or("main", Collection::name).to_owned();
+        if let Some(existing) = existing {
+            let mut transaction = database.begin_write()?;
+            let mut copy = transaction.create_collection(&name, existing.settings())?;
+            existing.columns().iter().try_for_each(|column| copy.column(column).map(drop))?;
+            let (is_on_roads, everywhere) =
+                (existing.settings().shape == ShapeKind::OnRoad, Region::everywhere());
+            for version in is_on_roads
+                .then(|| existing.roads(&everywhere, ..))
+                .transpose()?
+                .into_iter()
+                .flatten()
+            {
+                let version = version?;
+                copy.set_road(version.road, version.from, version.points)?;
+                version.until.map(|until| copy.close_road(version.road, until)).transpose()?;
+            }
+            transaction.commit()?;
+        }
+        Ok(Self { database, name, _folder: folder })
     }
 }

@@ -10,11 +10,10 @@ use sest::Settings;
 
 use super::FileSummary;
 use super::batch::{Batch, FileInfo};
-use super::convert::{Converter, Outcome};
+use super::convert::Converter;
 use crate::error::{FileError, refuse};
-use crate::guess::ON_ROAD;
-use crate::guess::{self, Plan};
-use crate::read::{Label, Opened, Row, Source};
+use crate::guess::{self, ON_ROAD, Plan};
+use crate::read::{Content, Label, Opened, Row, Source};
 use crate::text::free_name;
 use crate::write::shape_names;
 use crate::{Error, ImportOptions, Input, Result};
@@ -28,6 +27,8 @@ pub(super) struct Reader {
     options: ImportOptions,
     /// The collection's. For a new one, the first file that has a report decides them.
     settings: Option<Settings>,
+    /// Whether the collection was there before the import.
+    is_old: bool,
     progress: Arc<AtomicU64>,
     /// The last thing sent is `Ok(None)` or an error, so a panic cannot pass for the end.
     sender: SyncSender<Result<Option<Message>>>,
@@ -40,7 +41,7 @@ impl Reader {
         progress: Arc<AtomicU64>,
         sender: SyncSender<Result<Option<Message>>>,
     ) -> Self {
-        Self { options, settings, progress, sender }
+        Self { options, settings, is_old: settings.is_some(), progress, sender }
     }
 
     pub fn spawn(mut self, inputs: Vec<Input>) -> Result<()> {
@@ -63,10 +64,9 @@ impl Reader {
         let options = self.options.clone();
         let in_file = |error: FileError| error.in_file(&label.name);
         let mut summary = FileSummary::new(&label.name, notes);
-        let Some(plan) = Plan::make(&mut content, &options, self.settings).map_err(in_file)? else {
+        let Some(plan) = self.plan(&mut content, &label, &mut summary).map_err(in_file)? else {
             return self.send(Message::EndOfFile(summary));
         };
-        require_id(&plan, &label).map_err(in_file)?;
         content.begin_last_pass();
         let mut source = guess::open(&mut content, &options).map_err(in_file)?;
 
@@ -76,13 +76,40 @@ impl Reader {
             settings: plan.settings,
             attributes: attribute_names(&plan, &[]),
         }));
-        let mut converter = Converter::new(&label.name, &label.stem, plan, options.zone.clone());
+        let mut converter = Converter::new(&label, plan, self.is_old);
         let outcome = self.read_rows(&mut *source, &mut converter, &mut batch, &mut summary);
         // Also before an error, so that of two bad rows the first is reported.
         self.flush(&mut batch)?;
         outcome?;
-        summary.describe(&converter.plan, &batch.file.attributes, source.notes());
+        converter.plan.check_end(source.declared(), &options).map_err(in_file)?;
+        summary.describe(&label, &converter.plan, &batch.file.attributes, source.notes());
         self.send(Message::EndOfFile(summary))
+    }
+
+    /// None for a file with nothing in it, and for a sheet that is about something else.
+    fn plan(
+        &self,
+        content: &mut Content<'_>,
+        label: &Label,
+        summary: &mut FileSummary,
+    ) -> Result<Option<Plan>, FileError> {
+        let options = &self.options;
+        if label.is_optional
+            && !guess::recogniser(options)(guess::open(content, options)?.columns()).has_position
+        {
+            summary.notes.push(format!(
+                "passed over {}, which has no columns that are known as a position",
+                label.name
+            ));
+            return Ok(None);
+        }
+        let Some(plan) = Plan::make(content, options, self.settings)? else { return Ok(None) };
+        require_id(&plan, label)?;
+        // A collection that exists has been fed so before.
+        if plan.may_have_row_numbers() && !self.is_old {
+            plan.refuse_row_numbers(&mut *guess::open(content, options)?)?;
+        }
+        Ok(Some(plan))
     }
 
     fn read_rows(
@@ -93,20 +120,18 @@ impl Reader {
         summary: &mut FileSummary,
     ) -> Result<()> {
         let mut row = Row::default();
-        row.unprinted = converter.unprinted(&self.options.zone);
+        row.unprinted = converter.unprinted();
         while source.read(&mut row).map_err(|error| error.in_file(&summary.name))? {
             if row.cells().len() > converter.plan.columns.names.len() {
                 self.admit(source.columns(), &mut converter.plan, batch)?;
             }
-            summary.rows += 1;
-            match converter.convert(&row, batch) {
-                Ok(Outcome::Stored) if batch.is_full() => self.flush(batch)?,
-                Ok(Outcome::Stored) => {}
-                Ok(Outcome::NoPosition) => summary.without_position += 1,
-                Ok(Outcome::NoTime) => summary.without_time += 1,
-                Err(bad) => summary.skip_or_fail(*bad, self.options.skip_bad_rows)?,
+            if let Err(bad) = converter.convert(&row, batch, summary) {
+                summary.skip_or_fail(*bad, self.options.skip_bad_rows)?;
+            } else if batch.is_full() {
+                self.flush(batch)?;
             }
         }
+        converter.finish(batch, summary);
         Ok(())
     }
 
@@ -137,7 +162,7 @@ impl Reader {
 }
 
 pub(super) fn require_id(plan: &Plan, label: &Label) -> Result<(), FileError> {
-    if plan.columns.id.is_none() && label.stem.is_empty() {
+    if plan.columns.ids.column.is_none() && label.id.is_empty() {
         return refuse("has no name to take an id from: import it as a file, or say --id COLUMN");
     }
     Ok(())
@@ -151,7 +176,7 @@ pub(super) fn attribute_names(plan: &Plan, given: &[String]) -> Vec<String> {
     let output = ["id", "time", "removed"].iter().chain(shape).chain(on_road).copied();
     let mut taken: HashSet<String> =
         output.chain(given.iter().map(String::as_str)).map(str::to_lowercase).collect();
-    let written = || plan.columns.attributes.iter().map(|column| &plan.columns.names[*column]);
+    let written = || plan.columns.attributes.iter().map(|it| &plan.columns.names[it.column]);
     let originals: HashSet<_> = written().map(|name| name.to_lowercase()).collect();
     let new = written().skip(given.len()).map(|name| {
         let free = free_name(name, |candidate| {

@@ -2,8 +2,9 @@
 
 use sest::Settings;
 
-use crate::guess::ON_ROAD;
-use crate::guess::{Coordinates, Plan};
+use super::doubts::Doubts;
+use crate::guess::{Coordinates, ON_ROAD, Plan, Side};
+use crate::read::Label;
 use crate::time::{DateOrder, TimeForm, TimeUnit};
 use crate::write::shape_names;
 use crate::{BadRow, Error, Result};
@@ -43,6 +44,17 @@ pub struct Summary {
     pub replaced: u64,
 }
 
+impl Summary {
+    /// A note for each thing that looks wrong about the rows, with the flag that settles it.
+    pub fn notes(&self) -> Vec<String> {
+        notes(&self.files)
+    }
+}
+
+pub(super) fn notes(files: &[FileSummary]) -> Vec<String> {
+    files.iter().map(|file| file.doubts).fold(Doubts::default(), Doubts::plus).notes()
+}
+
 /// How one file was read.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -67,12 +79,15 @@ pub struct FileSummary {
     pub without_position: u64,
     /// Of those, the points of tracks that were skipped for having no time.
     pub without_time: u64,
+    /// Of those, the ones skipped because the file marks them as invalid or as outliers.
+    pub invalid: u64,
     /// Points skipped because no road was close enough to snap to.
     pub off_road: u64,
     /// Of those, the ones skipped for being unreadable.
     pub bad_rows: u64,
     /// The first few of the unreadable ones.
     pub first_bad_rows: Vec<BadRow>,
+    pub(crate) doubts: Doubts,
 }
 
 impl FileSummary {
@@ -80,31 +95,48 @@ impl FileSummary {
         Self { name: name.to_owned(), notes, ..Self::default() }
     }
 
-    pub(super) fn describe(&mut self, plan: &Plan, attributes: &[String], notes: Vec<String>) {
+    pub(super) fn describe(
+        &mut self,
+        label: &Label,
+        plan: &Plan,
+        attributes: &[String],
+        notes: Vec<String>,
+    ) {
         let columns = &plan.columns;
         let named = |column: usize| columns.names[column].clone();
-        let time_of_day =
-            columns.time.second.map_or(String::new(), |it| format!(" and {}", named(it)));
-        let mut roles = vec![
-            ("id", columns.id.map_or("the file's name".to_owned(), named)),
-            (
-                "time",
-                format!("{}{time_of_day} ({})", named(columns.time.first), plan.time_description),
-            ),
-        ];
+        let id = match columns.ids.column {
+            Some(_) if plan.declared.has_no_ids && plan.declared.id == columns.ids.column => {
+                format!(
+                    "{}, or else the file's name",
+                    columns.ids.column.map(named).unwrap_or_default()
+                )
+            }
+            Some(column) => named(column),
+            None if label.id == label.stem => "the file's name".to_owned(),
+            None => "the file's path, since files in other folders have its name".to_owned(),
+        };
+        let time = Vec::from_iter(columns.time.all().iter().copied().map(named)).join(" and ");
+        let mut roles = vec![("id", id), ("time", format!("{time} ({})", plan.times.description))];
         let axes = match columns.coordinates {
             Coordinates::CornerAndSize(_) => &["xmin", "ymin", "width", "height"][..],
-            Coordinates::Geometry(..) => &["shape"],
+            Coordinates::Geometry(..) | Coordinates::Pair(..) => &["shape"],
             Coordinates::OnRoad(_) => &ON_ROAD,
             _ => shape_names(plan.settings.space, plan.settings.shape),
         };
+        let signed = |(axis, column): (usize, &usize)| match columns.sides.get(axis) {
+            Some(Side::Column(side)) => format!("{} and {}", named(*column), named(*side)),
+            Some(Side::Reversed) => {
+                format!("{}, counted to the {}", named(*column), ["west", "south"][axis])
+            }
+            _ => named(*column),
+        };
         roles.extend(
-            axes.iter().copied().zip(columns.coordinates.columns().iter().copied().map(named)),
+            axes.iter().copied().zip(columns.coordinates.columns().iter().enumerate().map(signed)),
         );
         roles.extend(columns.removed.map(|column| ("removed", named(column))));
         (self.roles, self.attributes) = (roles, attributes.to_vec());
-        self.attribute_columns = columns.attributes.iter().copied().map(named).collect();
-        if let TimeForm::Utc { unit, order, .. } = plan.time_form {
+        self.attribute_columns = columns.attributes.iter().map(|it| named(it.column)).collect();
+        if let TimeForm::Utc { unit, order, .. } = plan.times.form {
             (self.time_unit, self.date_order) = (unit, order);
         }
         self.notes.extend(notes.into_iter().chain(plan.notes.iter().cloned()));
@@ -112,7 +144,9 @@ impl FileSummary {
 
     /// The rows that went into the collection.
     pub fn stored(&self) -> u64 {
-        self.rows - self.without_position - self.without_time - self.off_road - self.bad_rows
+        let skipped =
+            [self.without_position, self.without_time, self.invalid, self.off_road, self.bad_rows];
+        self.rows - skipped.iter().sum::<u64>()
     }
 
     pub(super) fn skip_or_fail(&mut self, row: BadRow, skip: bool) -> Result<()> {
@@ -137,6 +171,8 @@ impl FileSummary {
         self.without_time += more.without_time;
         self.bad_rows += more.bad_rows;
         self.off_road += more.off_road;
+        self.invalid += more.invalid;
+        self.doubts = self.doubts.plus(more.doubts);
         self.first_bad_rows.extend(more.first_bad_rows);
         self.first_bad_rows.sort_by_key(|row| row.line);
         self.first_bad_rows.truncate(EXAMPLES);
@@ -152,6 +188,9 @@ pub(super) fn nothing_stored(files: &[FileSummary]) -> Error {
     let rows: u64 = files.iter().map(|file| file.rows).sum();
     let reason = match files.iter().find_map(|file| file.first_bad_rows.first()) {
         Some(bad) => format!("has no row that can be stored. The first bad one is {bad}"),
+        None if files.iter().any(|file| file.invalid > 0) => {
+            "marks all its positions as invalid; --keep-invalid stores them".to_owned()
+        }
         None if rows > 0 && files.iter().any(|file| file.without_time > 0) => {
             format!("has no track point with a time and a position: all {rows} were skipped")
         }

@@ -6,7 +6,7 @@ use sest::{Clock, Pattern, Period, Region, Space, Step};
 
 use self::words::{Word, Words};
 use crate::text::quoted;
-use crate::time::{self, Duration, Zone};
+use crate::time::{self, Duration, Timeline, Zone};
 use crate::{Error, Result, distance, region};
 
 /// Reads the steps of a [`Pattern`] for collections of one space and clock.
@@ -26,7 +26,7 @@ use crate::{Error, Result, distance, region};
 #[must_use]
 pub struct StepReader {
     space: Space,
-    clock: Clock,
+    timeline: Timeline,
     crs: Option<sest::Crs>,
     zone: Zone,
     now: sest::Tick,
@@ -38,7 +38,7 @@ impl StepReader {
     pub fn new(space: Space, clock: Clock) -> Self {
         Self {
             space,
-            clock,
+            timeline: clock.into(),
             crs: None,
             zone: Zone::default(),
             now: time::now(),
@@ -51,9 +51,10 @@ impl StepReader {
         Self { crs, ..self }
     }
 
-    /// Sets the time that `now` stands for. By default it is when the reader was made.
-    pub fn as_of(self, now: sest::Tick) -> Self {
-        Self { now, ..self }
+    /// Sets the collection's timeline, and the time that `now` stands for. By default that is when the
+    /// reader was made.
+    pub fn as_of(self, timeline: Timeline, now: sest::Tick) -> Self {
+        Self { timeline, now, ..self }
     }
 
     /// Sets the zone of times that name none.
@@ -115,20 +116,19 @@ impl StepReader {
     }
 
     fn region(&self, word: Word<'_>) -> Result<Region> {
-        let mut settings = sest::Settings::new(self.space, self.clock);
+        let mut settings = sest::Settings::new(self.space, self.timeline.clock());
         settings.crs = self.crs;
         let reader = region::RegionReader::new(settings).with_files(self.opens_files);
         word.read(|text| reader.named_form(word.name, text))
     }
 
     fn period(&self, text: &str) -> Result<Period> {
-        let [from, to] =
-            range(text, |text| time::parse_as_of(text, self.clock, &self.zone, self.now))?;
+        let [from, to] = range(text, |text| self.timeline.parse(text, &self.zone, self.now))?;
         Ok(Period::new(from, to))
     }
 
     fn ticks(&self, text: &str) -> Result<u64> {
-        text.parse::<Duration>()?.ticks(self.clock)
+        text.parse::<Duration>()?.ticks(self.timeline.clock())
     }
 }
 

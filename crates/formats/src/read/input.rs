@@ -7,14 +7,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::Row;
-use super::bytes::{Rewindable, Unpacker};
+use super::bytes::{Container, Rewindable, Unpacker};
+use super::keys::{self, Keys};
 use super::table::Table;
 use crate::Result;
 use crate::error::FileError;
 
 /// A file, a stream or a table to import. It is opened when its turn comes.
 pub struct Input {
-    label: Label,
+    pub(super) label: Label,
     origin: Origin,
 }
 
@@ -31,7 +32,11 @@ pub(crate) struct Label {
     pub name: String,
     /// The name less its folder and extensions. Empty if it has no name of its own.
     pub stem: String,
+    /// What its rows go by if they have no id. It is the stem, unless another file has that too.
+    pub id: String,
     pub notes: Vec<String>,
+    /// Whether it is one sheet of several, and so may hold something else than positions.
+    pub is_optional: bool,
 }
 
 /// One file, with its wrappers taken off.
@@ -40,14 +45,19 @@ pub(crate) struct Opened<'a> {
     pub content: Content<'a>,
 }
 
-pub(crate) enum Content<'a> {
-    Text(Rewindable<'a>),
-    Parquet(Rewindable<'a>),
+pub(crate) struct Content<'a> {
+    pub(super) body: Body<'a>,
+    pub(super) keys: Keys,
+}
+
+pub(super) enum Body<'a> {
+    /// No wrapper. The bytes of a workbook are those of one sheet, as text.
+    Bytes(Container, Rewindable<'a>),
     Table(Table),
 }
 
 impl Input {
-    /// A file, or a named pipe.
+    /// A file, a named pipe, or a folder with all the files below it.
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         Self { label: Label::of_file(&path.to_string_lossy()), origin: Origin::Path(path) }
@@ -61,7 +71,7 @@ impl Input {
     /// Standard input.
     pub fn stdin() -> Self {
         let mut input = Self::stream("standard input", io::stdin());
-        input.label.stem.clear();
+        (input.label.stem, input.label.id) = Default::default();
         input
     }
 
@@ -96,6 +106,11 @@ impl Input {
         Self { label: Label::of_file(&name.into()), origin }
     }
 
+    pub(super) fn folder(&self) -> Option<&Path> {
+        let Origin::Path(path) = &self.origin else { return None };
+        Some(path.as_path()).filter(|path| path.is_dir())
+    }
+
     /// Its length, if that is known beforehand.
     pub(crate) fn length(&self) -> Option<u64> {
         let Origin::Path(path) = &self.origin else { return None };
@@ -127,7 +142,7 @@ impl Input {
         let Self { label, origin } = self;
         let unpacker = Unpacker::new(progress.clone());
         let bytes = match origin {
-            Origin::Table(table) => return each(Opened { label, content: Content::Table(table) }),
+            Origin::Table(table) => return each(Opened::new(label, Body::Table(table))),
             Origin::Stream(stream) => Rewindable::stream(stream, progress),
             Origin::Path(path) => match File::open(path) {
                 Ok(file) if is_file => Rewindable::file(file, progress),
@@ -149,20 +164,32 @@ impl Label {
             path = Path::new(path.file_stem().unwrap_or_default());
         }
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Self { name: name.to_owned(), stem, notes: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            id: stem.clone(),
+            stem,
+            notes: Vec::new(),
+            is_optional: false,
+        }
+    }
+}
+
+impl<'a> Opened<'a> {
+    pub(super) fn new(label: Label, body: Body<'a>) -> Self {
+        Self { content: Content { body, keys: keys::of_path(&label.name) }, label }
     }
 }
 
 impl Content<'_> {
     pub fn of_text(text: Vec<u8>) -> Self {
-        Self::Text(Rewindable::memory(text))
+        Self { body: Body::Bytes(Container::Text, Rewindable::memory(text)), keys: Keys::new() }
     }
 
     /// Promises that it is opened just once more.
     pub fn begin_last_pass(&mut self) {
-        match self {
-            Self::Text(bytes) | Self::Parquet(bytes) => bytes.begin_last_pass(),
-            Self::Table(table) => table.begin_last_pass(),
+        match &mut self.body {
+            Body::Bytes(_, bytes) => bytes.begin_last_pass(),
+            Body::Table(table) => table.begin_last_pass(),
         }
     }
 }

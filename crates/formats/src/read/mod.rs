@@ -2,24 +2,40 @@
 
 mod bytes;
 mod delimited;
-mod gpx;
+#[cfg(feature = "devices")]
+mod devices;
+mod fixes;
+mod folder;
+mod guard;
 mod input;
 mod json;
+mod keys;
+mod lines;
 mod names;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod plt;
 mod row;
 mod table;
+#[cfg(feature = "workbooks")]
+mod workbook;
+mod xml;
 
 use sest::{Clock, Crs, Motion, Settings, Space};
 
 use self::bytes::{Container, Syntax, Text};
+#[cfg(feature = "devices")]
+pub(crate) use self::devices::nmea::Receiver;
+pub(crate) use self::folder::expand;
+pub use self::guard::is_caught;
+use self::input::Body;
 pub use self::input::Input;
 pub(crate) use self::input::{Content, Label, Opened};
+pub(crate) use self::json::{Features, Json, Object};
 pub use self::row::Row;
 pub(crate) use self::row::{Kind, Unprinted};
 use crate::ImportOptions;
-use crate::error::FileError;
+use crate::error::{FileError, refuse};
 
 /// A file's rows, in order.
 pub(crate) trait Source {
@@ -35,6 +51,16 @@ pub(crate) trait Source {
 
     /// What the user should know about how the file was read so far.
     fn notes(&self) -> Vec<String>;
+
+    /// The cells of its row of units, if it has one.
+    fn units(&self) -> &[String] {
+        &[]
+    }
+
+    /// The guess to overrule, if its columns make no sense.
+    fn advice(&self) -> Option<String> {
+        None
+    }
 }
 
 /// What a format or a file says, and so need not be guessed. The user's flags still win.
@@ -42,10 +68,14 @@ pub(crate) trait Source {
 pub(crate) struct Declared {
     /// Whether the file is the track of one object, and so may go by its name.
     pub is_one_object: bool,
-    /// Whether that is so whatever its columns are called.
+    /// Whether a row goes by the file's name whatever its columns are called, unless it fills `id`.
     pub has_no_ids: bool,
+    pub id: Option<usize>,
     /// The column of the times of tracks. A point of a track may have none, and is then skipped.
     pub time: Option<usize>,
+    /// Whether large numbers among those count milliseconds, if they look like no other Unix time.
+    pub counts_milliseconds: bool,
+    pub point: Option<[usize; 2]>,
     pub geometry: Option<usize>,
     pub space: Option<Space>,
     /// The reference system of its geometries, if it names one.
@@ -59,41 +89,109 @@ pub(crate) struct Declared {
     pub has_no_lines: bool,
 }
 
-/// Tells how many of id, time and coordinates some names would supply as a header.
-pub(crate) type HeaderScore<'a> = Box<dyn Fn(&[String]) -> usize + 'a>;
+/// The roles that some names would fill as a header.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Recognised {
+    /// How many of id, time and coordinates they supply.
+    pub count: usize,
+    pub id: Option<usize>,
+    /// Whether the id's name is one that only an object's has, as `mmsi` is and `id` is not.
+    pub is_id_certain: bool,
+    pub time: Option<usize>,
+    pub has_position: bool,
+}
+
+pub(crate) type Recogniser<'a> = Box<dyn Fn(&[String]) -> Recognised + 'a>;
+
+type AnySource<'a> = Result<Box<dyn Source + 'a>, FileError>;
 
 /// Starts reading a file from its first row, as the format that its content shows.
 pub(crate) fn open<'a>(
     content: &'a mut Content<'_>,
     options: &ImportOptions,
-    score: HeaderScore<'a>,
-) -> Result<Box<dyn Source + 'a>, FileError> {
-    let text = match content {
-        Content::Table(table) => return Ok(Box::new(table.rewound())),
-        #[cfg(feature = "parquet")]
-        Content::Parquet(bytes) => return Ok(Box::new(parquet::open(bytes)?)),
-        #[cfg(not(feature = "parquet"))]
-        Content::Parquet(_) => {
-            return crate::error::refuse("is Parquet, which this build leaves out");
+    recognise: Recogniser<'a>,
+) -> AnySource<'a> {
+    let Content { body, keys } = content;
+    let source: Box<dyn Source> = match body {
+        Body::Table(table) => Box::new(table.rewound()),
+        Body::Bytes(Container::Text, bytes) => {
+            of_text(Text::open(bytes, options.encoding.as_deref())?, options, recognise)?
         }
-        Content::Text(bytes) => Text::open(bytes, options.encoding.as_deref())?,
+        Body::Bytes(Container::Workbook, sheet) => {
+            let text = Text::open(sheet, Some("utf-8"))?.skipping(options.skip_lines)?;
+            Box::new(delimited::open_sheet(text, options, &recognise)?)
+        }
+        #[cfg(feature = "parquet")]
+        Body::Bytes(Container::Parquet, bytes) => Box::new(parquet::open(bytes)?),
+        #[cfg(feature = "devices")]
+        Body::Bytes(Container::Fit, bytes) => Box::new(devices::fit::open(bytes)?),
+        #[cfg(feature = "devices")]
+        Body::Bytes(Container::Gtfs, bytes) => Box::new(devices::gtfs::open(bytes)?),
+        Body::Bytes(other, _) => return left_out(other),
     };
-    Ok(match Syntax::of(text.head()) {
-        Syntax::Json => Box::new(json::open(text, options, score)),
-        Syntax::Xml => Box::new(gpx::open(text)?),
-        Syntax::Delimited => Box::new(delimited::open(text, options, &score)?),
+    Ok(keys::added(source, keys))
+}
+
+fn of_text<'a>(
+    text: Text<'a>,
+    options: &ImportOptions,
+    recognise: Recogniser<'a>,
+) -> AnySource<'a> {
+    let text = text.skipping(options.skip_lines)?;
+    Ok(match syntax(text.head(), options, &recognise) {
+        Syntax::Json => Box::new(json::open(text, options, recognise)),
+        Syntax::Xml => xml::open(text)?,
+        Syntax::Delimited => Box::new(delimited::open(text, options, &recognise)?),
+        Syntax::Plt => Box::new(plt::open(text)?),
+        #[cfg(feature = "devices")]
+        Syntax::Nmea => Box::new(devices::nmea::open(text, options)?),
+        #[cfg(feature = "devices")]
+        Syntax::Igc => Box::new(devices::igc::open(text)?),
+        #[cfg(not(feature = "devices"))]
+        other => return left_out(other),
     })
 }
 
-pub(crate) const NOT_IN_LINES: &str = "does not have a row on each line, as --commit-every needs: \
-    give it delimited text or JSON Lines, uncompressed and not in UTF-16";
+/// A table may have a column of sentences beside its positions.
+fn syntax(head: &[u8], options: &ImportOptions, recognise: &Recogniser<'_>) -> Syntax {
+    match Syntax::of(head) {
+        _ if options.delimiter.is_some() => Syntax::Delimited,
+        Syntax::Nmea if delimited::has_header(head, recognise) => Syntax::Delimited,
+        Syntax::Plt if options.columns.is_some() => Syntax::Delimited,
+        other => other,
+    }
+}
 
-/// Refuses a feed that starts as something that cannot be read a line at a time.
-pub(crate) fn require_lines(head: &[u8]) -> Result<(), FileError> {
+fn left_out<T>(format: impl std::fmt::Debug) -> Result<T, FileError> {
+    refuse(format!("is in a format ({format:?}) that this build leaves out"))
+}
+
+/// Starts reading a file of GeoJSON, a feature at a time.
+pub(crate) fn features<'a>(
+    content: &'a mut Content<'_>,
+    encoding: Option<&str>,
+) -> Result<Features<'a>, FileError> {
+    match &mut content.body {
+        Body::Bytes(Container::Text, bytes) => Ok(Features::new(Text::open(bytes, encoding)?)),
+        _ => refuse("is not GeoJSON"),
+    }
+}
+
+pub(crate) const NOT_IN_LINES: &str = "does not have a row on each line, as --commit-every needs: \
+    give it delimited text, JSON Lines, NMEA or AIS, uncompressed and not in UTF-16";
+
+/// Whether a feed that starts so is NMEA or AIS. One that cannot be read a line at a time is refused.
+pub(crate) fn is_in_sentences(
+    head: &[u8],
+    options: &ImportOptions,
+    recognise: &Recogniser<'_>,
+) -> Result<bool, FileError> {
     let is_utf_16 = matches!(head, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
-    match Container::of(head)? == Container::Text && Syntax::of(head) != Syntax::Xml && !is_utf_16 {
-        true => Ok(()),
-        false => crate::error::refuse(NOT_IN_LINES),
+    match (Container::of(head)?, syntax(head, options, recognise)) {
+        (Container::Text, syntax) if syntax != Syntax::Xml && !is_utf_16 => {
+            Ok(syntax == Syntax::Nmea)
+        }
+        _ => refuse(NOT_IN_LINES),
     }
 }
 

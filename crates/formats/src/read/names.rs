@@ -14,7 +14,9 @@ pub(super) struct Names {
     likely: usize,
     /// Those of the format's own, which a user's column may be named like.
     reserved: Vec<usize>,
-    passed_over: BTreeSet<String>,
+    pub passed_over: BTreeSet<String>,
+    /// The name of a list that holds both coordinates, and so is a cell.
+    pub pair: Option<String>,
 }
 
 impl Names {
@@ -37,6 +39,10 @@ impl Names {
         };
         self.likely = column + 1;
         Ok(column)
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.by_name.get(name).copied()
     }
 
     /// Adds a column that no name leads to.

@@ -20,6 +20,10 @@ pub struct Row {
     pub(crate) line: u64,
     /// Why it cannot be trusted, though the rows after it can.
     pub(crate) flaw: Option<Flaw>,
+    /// Whether its file disowns its position.
+    pub(crate) is_invalid: bool,
+    /// The part of a track that it lies in, if the file has such parts; else 0.
+    pub(crate) segment: u32,
     pub(super) text: String,
     pub(super) cells: Vec<Range<usize>>,
     /// Cells past its end are untyped.
@@ -42,6 +46,8 @@ pub(crate) struct Flaw {
     /// The cell to blame, if there is one. The reason then completes a sentence about it.
     pub column: Option<usize>,
     pub reason: String,
+    /// Whether such rows are usual, as on a radio link, and so never stop an import.
+    pub is_noise: bool,
 }
 
 /// How a cell's text becomes an attribute.
@@ -95,7 +101,10 @@ impl Row {
     /// Adds a geometry in well-known binary.
     pub fn push_wkb(&mut self, bytes: &[u8]) {
         match geometry::from_wkb(bytes) {
-            Ok(Some(shape)) => self.set_shape(self.cells.len(), shape),
+            Ok(Some(shape)) => self.set_with(self.cells.len(), Kind::Text, |text| {
+                text.extend(geometry::srid_of_wkb(bytes).map(|code| format!("SRID={code};")));
+                geometry::print(shape, text);
+            }),
             Ok(None) => self.push(Value::Null),
             Err(_) => self.append(Kind::Text, "(other WKB)"),
         }
@@ -160,7 +169,7 @@ impl Row {
     }
 
     pub(super) fn clear(&mut self) {
-        self.flaw = None;
+        (self.flaw, self.is_invalid, self.segment) = (None, false, 0);
         self.text.clear();
         self.cells.clear();
         self.kinds.clear();
@@ -168,7 +177,7 @@ impl Row {
 
     /// A clone that keeps this row's buffers.
     pub(super) fn copy_from(&mut self, other: &Self) {
-        self.line = other.line;
+        (self.line, self.is_invalid, self.segment) = (other.line, other.is_invalid, other.segment);
         self.flaw.clone_from(&other.flaw);
         self.text.clone_from(&other.text);
         self.cells.clone_from(&other.cells);
@@ -194,6 +203,17 @@ impl Row {
 
     pub(super) fn set_shape(&mut self, column: usize, shape: Shape) {
         self.set_with(column, Kind::Text, |text| geometry::print(shape, text));
+    }
+
+    /// Adds a cell before the one in `column`.
+    pub(super) fn insert(&mut self, column: usize, kind: Kind, cell: &str) {
+        let last = self.cells.len().max(column);
+        self.set(last, kind, cell);
+        self.cells[column..].rotate_right(1);
+        self.kinds[column..].rotate_right(1);
+        if let Some(Flaw { column: Some(blamed), .. }) = &mut self.flaw {
+            *blamed += usize::from(*blamed >= column);
+        }
     }
 
     fn set_with(&mut self, column: usize, kind: Kind, write: impl FnOnce(&mut String)) {
@@ -225,7 +245,7 @@ impl Row {
 
     /// Marks it as bad. The first reason stands.
     pub(crate) fn spoil(&mut self, column: Option<usize>, reason: impl Into<String>) {
-        self.flaw.get_or_insert_with(|| Flaw { column, reason: reason.into() });
+        self.flaw.get_or_insert_with(|| Flaw { column, reason: reason.into(), is_noise: false });
     }
 
     /// With a cell too few or too many, the others may have slipped into the wrong columns.

@@ -99,7 +99,7 @@ fn rings(polygon: PolygonType) -> Result<Vec<Vec<Point>>, FileError> {
     polygon.iter().map(|ring| ring.iter().map(position).collect()).collect()
 }
 
-pub(crate) fn position(position: &Position) -> Result<Point, FileError> {
+fn position(position: &Position) -> Result<Point, FileError> {
     match *position.as_slice() {
         [x, y, ..] => Ok(Point::new(x, y)),
         _ => refuse("has a position with fewer than two coordinates"),

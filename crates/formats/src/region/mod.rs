@@ -16,8 +16,6 @@
 mod from_geojson;
 mod from_wkt;
 
-pub(crate) use from_geojson::position;
-
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -160,7 +158,7 @@ impl RegionReader {
     fn outline(&self, text: &str) -> Result<Region, FileError> {
         let (mut polygons, stated) = match text.starts_with('{') {
             true => from_geojson::read(text)?,
-            false => (from_wkt::read(text)?, crs::of_wkt(text)),
+            false => (from_wkt::read(text)?, crs::of_geometry(text)),
         };
         crs::check(stated, &self.settings).or_else(refuse)?;
         polygons.retain(|rings| !rings.iter().all(Vec::is_empty));

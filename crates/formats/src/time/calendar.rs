@@ -3,12 +3,14 @@
 //!
 //! ```text
 //! [Tue,] DATE [T| |_ TIME [AM|PM] [ZONE]]
+//! TIME DATE [ZONE]
 //! DATE   2018-06-01  2018/6/1  20180601  01/06/2018  1.6.18  1 Jun 2018  01-Jun-18  June 1, 2018
 //! TIME   9:30  09:30:15  09:30:15.25  093015
 //! ZONE   Z  UTC  GMT  +02  +0200  +02:00  UTC+2  Europe/Vienna  +02:00[Europe/Vienna]
 //! ```
 
 use jiff::civil::{Date, DateTime, Time};
+use jiff::fmt::strtime;
 use jiff::tz::Offset;
 
 use super::DateOrder;
@@ -64,7 +66,17 @@ struct TimeOfDay {
 
 impl<'a> Calendar<'a> {
     pub fn parse(text: &'a str) -> Option<Self> {
-        let mut cursor = Cursor(text);
+        Self::date_first(Cursor(text)).or_else(|| Self::time_first(Cursor(text)))
+    }
+
+    fn time_first(mut cursor: Cursor<'a>) -> Option<Self> {
+        let time = cursor.0.get(..3)?.contains(':').then(|| cursor.time())??;
+        cursor.skip(&[' ', ',']).then_some(())?;
+        let (year, day) = cursor.date()?;
+        Some(Self { year, day, time: Some(time), zone: cursor.0.trim_start() })
+    }
+
+    fn date_first(mut cursor: Cursor<'a>) -> Option<Self> {
         if cursor.name(&WEEKDAYS).is_some() {
             cursor.skip(&[',', ' ']);
         }
@@ -117,6 +129,16 @@ impl<'a> Calendar<'a> {
         let second = if second == 60 { 59 } else { second };
         Some(date.to_datetime(Time::new(hour, minute, second, nanosecond).ok()?))
     }
+}
+
+/// The `strftime` pattern and the date of digits that spell one of 1850 to 2099, with or without its
+/// hour, minute and second.
+pub(crate) fn compact(digits: &str) -> Option<(&'static str, DateTime)> {
+    let pattern = "%Y%m%d%H%M%S".get(..digits.len().checked_sub(2)?)?;
+    let is_compact =
+        [8, 10, 12, 14].contains(&digits.len()) && digits.bytes().all(|c| c.is_ascii_digit());
+    let date = is_compact.then(|| strtime::parse(pattern, digits))?.ok()?.to_datetime().ok()?;
+    (1850..2100).contains(&date.year()).then_some((pattern, date))
 }
 
 /// Whether a cell holds a time with no date.

@@ -5,23 +5,27 @@
 mod calendar;
 mod duration;
 mod reader;
+mod timeline;
 
 use std::fmt;
 use std::str::FromStr;
 
 use jiff::Timestamp;
-use jiff::tz::TimeZone;
+use jiff::tz::{Offset, TimeZone};
 use sest::{Clock, Tick};
 
-pub(crate) use calendar::{Calendar, is_time_of_day};
+pub(crate) use calendar::{Calendar, compact, is_time_of_day};
 pub use duration::Duration;
 pub(crate) use reader::{TimeForm, TimeReader};
+pub use timeline::Timeline;
 
 use crate::number::Decimal;
 use crate::text::quoted;
 use crate::{Error, Result};
 
-const SECOND: i64 = 1_000_000;
+pub(crate) const SECOND: i64 = 1_000_000;
+pub(crate) const HOUR: i64 = 3_600 * SECOND;
+pub(crate) const DAY: i64 = 24 * HOUR;
 
 /// Reads the time of a question: a whole number on a `ticks` clock; on `utc` a date, a date and
 /// time (in `zone` if it names none), Unix seconds, or one by the machine's clock: `now`, `-7d` or
@@ -48,20 +52,7 @@ pub fn now() -> Tick {
     Timestamp::now().as_microsecond()
 }
 
-/// [`parse`], with `now` for the present, so that the times of one question agree.
-///
-/// ```
-/// use sest_formats::time::{self, Zone};
-///
-/// let tick = time::parse_as_of("-1h30m", sest::Clock::Utc, &Zone::default(), 6_000_000_000)?;
-/// assert_eq!(tick, 600_000_000);
-/// # Ok::<(), sest_formats::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// As [`parse`].
-pub fn parse_as_of(text: &str, clock: Clock, zone: &Zone, now: Tick) -> Result<Tick> {
+fn parse_as_of(text: &str, clock: Clock, zone: &Zone, now: Tick) -> Result<Tick> {
     if let Some(offset) = offset_from_now(text.trim()) {
         return match clock {
             Clock::Utc => offset.map(|offset| now.saturating_add(offset)),
@@ -96,6 +87,11 @@ fn offset_from_now(text: &str) -> Option<Result<i64>> {
     Some(duration.ticks(Clock::Utc).map(|ticks| sign * ticks as i64))
 }
 
+/// The instant with this time of day that lies in the day from `earliest` on.
+pub(crate) fn next_at(earliest: Tick, time_of_day: i64) -> Tick {
+    earliest + (time_of_day - earliest).rem_euclid(DAY)
+}
+
 /// Prints a time. On a `utc` clock that is RFC 3339 in UTC, or Unix seconds past the year 9999.
 pub fn display(tick: Tick, clock: Clock) -> impl fmt::Display {
     Printed { tick, clock }
@@ -119,15 +115,47 @@ impl fmt::Display for Printed {
 }
 
 /// The zone of times that name none. It is parsed from `Europe/Vienna` or `+02:00`; the default is UTC.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Zone(TimeZone);
+#[derive(Debug, Clone, Eq)]
+pub struct Zone {
+    rules: TimeZone,
+    /// Whether somebody named it. UTC then overrules what a file says, which the default does not.
+    pub(crate) is_named: bool,
+}
+
+impl PartialEq for Zone {
+    fn eq(&self, other: &Self) -> bool {
+        self.rules == other.rules
+    }
+}
 
 impl Zone {
+    fn named(rules: TimeZone) -> Self {
+        Self { rules, is_named: true }
+    }
+
+    /// Reads a cell that gives its row's zone: by name, as an offset, or in hours or seconds. Minutes
+    /// are refused, since JavaScript counts them the other way.
+    pub(crate) fn of_cell(text: &str) -> Option<Self> {
+        let by_number = || {
+            let number = crate::number::float(text)?;
+            let seconds = if number.abs() <= 14.0 { number * 3_600.0 } else { number };
+            let offset =
+                Offset::from_seconds(seconds as i32).ok().filter(|_| seconds % 900.0 == 0.0);
+            offset.map(|offset| Self::named(TimeZone::fixed(offset)))
+        };
+        Self::in_full(text).or_else(by_number)
+    }
+
+    /// An offset or a zone's full name, but no abbreviation.
+    pub(crate) fn in_full(text: &str) -> Option<Self> {
+        text.parse().ok().filter(|_| text.contains('/') || calendar::offset(text).is_some())
+    }
+
     /// A tick of a `utc` clock in RFC 3339, with this zone's offset then.
     pub(crate) fn display(&self, tick: Tick) -> String {
         match Timestamp::from_microsecond(tick) {
             Ok(it) if *self != Self::default() => {
-                it.display_with_offset(self.0.to_offset(it)).to_string()
+                it.display_with_offset(self.rules.to_offset(it)).to_string()
             }
             _ => display(tick, Clock::Utc).to_string(),
         }
@@ -136,7 +164,7 @@ impl Zone {
 
 impl Default for Zone {
     fn default() -> Self {
-        Self(TimeZone::UTC)
+        Self { rules: TimeZone::UTC, is_named: false }
     }
 }
 
@@ -145,8 +173,8 @@ impl FromStr for Zone {
 
     fn from_str(text: &str) -> Result<Self> {
         match calendar::offset(text) {
-            Some(offset) => Ok(Self(TimeZone::fixed(offset))),
-            None => TimeZone::get(text).map(Self).map_err(|_| {
+            Some(offset) => Ok(Self::named(TimeZone::fixed(offset))),
+            None => TimeZone::get(text).map(Self::named).map_err(|_| {
                 let text = quoted(text);
                 Error::Invalid(format!("{text} is not a time zone such as Europe/Vienna or +02:00"))
             }),
@@ -156,9 +184,9 @@ impl FromStr for Zone {
 
 impl fmt::Display for Zone {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.iana_name() {
+        match self.rules.iana_name() {
             Some(name) => f.write_str(name),
-            None => write!(f, "UTC{}", self.0.to_offset(Timestamp::UNIX_EPOCH)),
+            None => write!(f, "UTC{}", self.rules.to_offset(Timestamp::UNIX_EPOCH)),
         }
     }
 }
@@ -202,7 +230,7 @@ impl TimeUnit {
     /// The Unix times from the start of 1990 to the end of 2100, in microseconds.
     const OUR_AGE: std::ops::Range<Tick> = 631_152_000 * SECOND..4_133_980_800 * SECOND;
 
-    fn to_micros(self, number: Decimal) -> Option<Tick> {
+    pub(crate) fn to_micros(self, number: Decimal) -> Option<Tick> {
         number.shifted(6 - 3 * self as i32).floor()
     }
 

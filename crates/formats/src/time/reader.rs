@@ -9,7 +9,7 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use sest::{Clock, Tick};
 
 use super::calendar::{self, Calendar};
-use super::{DateOrder, SECOND, TimeUnit, Zone};
+use super::{DAY, DateOrder, HOUR, SECOND, TimeUnit, Zone};
 use crate::number::Decimal;
 use crate::text::quoted;
 
@@ -25,9 +25,34 @@ pub(crate) enum TimeForm {
     },
     /// The user's `strftime` pattern.
     Pattern(String),
+    /// Counts of so many microseconds each, from an epoch.
+    Since {
+        epoch: Tick,
+        unit: i64,
+    },
 }
 
 impl TimeForm {
+    /// Dates in any known form, and no numbers.
+    pub fn dates(order: Option<DateOrder>) -> Self {
+        Self::Utc { unit: None, unit_is_guessed: false, order }
+    }
+
+    /// Reads a unit such as `days since 1950-01-01`, as the CF conventions have them.
+    pub fn since(text: &str) -> Option<Self> {
+        let (unit, epoch) = text.split_once(" since ")?;
+        let unit = match unit.to_lowercase().trim_end_matches('s') {
+            "day" => DAY,
+            "hour" => HOUR,
+            "minute" => 60 * SECOND,
+            "second" => SECOND,
+            "millisecond" => 1_000,
+            _ => return None,
+        };
+        let epoch = TimeReader::new(Self::dates(None), Zone::default()).read(epoch).ok()?;
+        Some(Self::Since { epoch, unit })
+    }
+
     pub fn clock(&self) -> Clock {
         if *self == Self::Ticks { Clock::Ticks } else { Clock::Utc }
     }
@@ -94,6 +119,10 @@ impl TimeReader {
         Self { form, zone_is_utc: zone == Zone::default(), zone, day: None }
     }
 
+    pub fn set_zone(&mut self, zone: Zone) {
+        (self.zone_is_utc, self.zone) = (zone == Zone::default(), zone);
+    }
+
     /// What to add to a refusal, for a user who can say how the file's times are written.
     pub fn way_out(why: &NoTime) -> &'static str {
         match why {
@@ -111,6 +140,11 @@ impl TimeReader {
         match self.form {
             TimeForm::Ticks => text.parse().or_else(|_| ticks(text.trim())),
             TimeForm::Pattern(ref pattern) => self.by_pattern(pattern, text.trim()),
+            TimeForm::Since { epoch, unit } => {
+                let count = Decimal::parse(text.trim()).ok_or(NoTime::Unknown)?;
+                let tick = count.times(unit).and_then(|it| it.floor()?.checked_add(epoch));
+                tick.filter(|it| Timestamp::from_microsecond(*it).is_ok()).ok_or(NoTime::OutOfRange)
+            }
             TimeForm::Utc { unit, unit_is_guessed, order } => {
                 if let Some(tick) = self.usual(text, unit) {
                     return Ok(tick);
@@ -173,7 +207,7 @@ impl TimeReader {
             None => calendar.zone,
         };
         if zone.is_empty() {
-            in_zone(local, &self.zone.0)
+            in_zone(local, &self.zone.rules)
         } else if let Some(offset) = calendar::offset(zone) {
             at_offset(local, offset)
         } else {
@@ -190,7 +224,7 @@ impl TimeReader {
         let local = fields.to_datetime().map_err(mismatch)?;
         match fields.iana_time_zone() {
             Some(name) => in_zone(local, &named_zone(name)?),
-            None => in_zone(local, &self.zone.0),
+            None => in_zone(local, &self.zone.rules),
         }
     }
 }
@@ -228,8 +262,8 @@ fn named_zone(name: &str) -> Result<TimeZone, NoTime> {
 fn in_zone(local: DateTime, zone: &TimeZone) -> Result<Tick, NoTime> {
     match zone.to_ambiguous_timestamp(local).offset() {
         AmbiguousOffset::Unambiguous { offset } => at_offset(local, offset),
-        AmbiguousOffset::Gap { .. } => Err(NoTime::Skipped(Zone(zone.clone()))),
-        AmbiguousOffset::Fold { .. } => Err(NoTime::Repeated(Zone(zone.clone()))),
+        AmbiguousOffset::Gap { .. } => Err(NoTime::Skipped(Zone::named(zone.clone()))),
+        AmbiguousOffset::Fold { .. } => Err(NoTime::Repeated(Zone::named(zone.clone()))),
     }
 }
 

@@ -151,3 +151,36 @@ fn mangled_files_of_any_format_are_read_or_refused() {
         assert!((10..300).contains(&refused), "{format}: {refused}");
     }
 }
+
+#[test]
+fn native_polygons_under_brotli_are_their_rectangles() {
+    let list = |inner: &str| {
+        format!("(LIST) {{ repeated group list {{ required group element {inner} }} }}")
+    };
+    let polygon = list(&list("{ required double x; required double y; }"));
+    let fields = format!(
+        "message m {{ required double id; required double t; optional group shape {polygon} }}"
+    );
+    let geo = r#"{"primary_column":"shape","columns":{"shape":{"encoding":"polygon"}}}"#;
+    let properties = WriterProperties::builder()
+        .set_key_value_metadata(Some(vec![KeyValue::new("geo".to_owned(), geo.to_owned())]))
+        .set_compression(parquet::basic::Compression::BROTLI(Default::default()));
+    let schema = parse_message_type(&fields).unwrap();
+    let mut file =
+        SerializedFileWriter::new(vec![], schema.into(), Arc::new(properties.build())).unwrap();
+    let mut group = file.next_row_group().unwrap();
+    // A triangle, a null, and a polygon of one vertex.
+    let (defined, repeated) = ([3, 3, 3, 0, 3], [0, 2, 2, 0, 0]);
+    for values in [&[1.0, 2.0, 3.0][..], &[5.0; 3], &[1.0, 4.0, 2.0, 9.0], &[7.0, 6.0, 8.0, 9.0]] {
+        let mut column = group.next_column().unwrap().unwrap();
+        let [defined, repeated] =
+            [&defined[..], &repeated].map(|levels| Some(levels).filter(|_| values.len() == 4));
+        column
+            .typed::<parquet::data_type::DoubleType>()
+            .write_batch(values, defined, repeated)
+            .unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    assert_eq!(rows(file.into_inner().unwrap()), "1,5,1,6,4,8\n3,5,9,9,9,9\n");
+}

@@ -1,8 +1,9 @@
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
 use sest::{Database, Durability, Region, Report};
 use sest_formats::{Format, Import, ImportOptions, Input, Record, Summary, Writer};
 use tempfile::TempDir;
+use zip::write::SimpleFileOptions;
 
 pub const NAME: &str = "main";
 
@@ -99,4 +100,25 @@ pub fn assert_refused_with(file: impl AsRef<[u8]>, options: ImportOptions, words
 #[track_caller]
 pub fn assert_refused(file: impl AsRef<[u8]>, words: &[&str]) {
     assert_refused_with(file, ImportOptions::default(), words);
+}
+
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        archive.start_file(*name, SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// The rows that a file comes back as, without the header.
+#[track_caller]
+pub fn rows(file: impl AsRef<[u8]>) -> String {
+    read(file).split_once('\n').unwrap().1.to_owned()
+}
+
+/// Under linear motion.
+#[track_caller]
+pub fn count_breaks(file: impl AsRef<[u8]>) -> usize {
+    read_with(file, options(|it| it.motion = Some(sest::Motion::Linear))).matches(",,,true").count()
 }

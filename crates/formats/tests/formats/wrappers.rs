@@ -2,7 +2,6 @@ use std::io::{Cursor, Write};
 
 use sest::Value;
 use sest_formats::{Format, Import, ImportOptions, Input};
-use zip::write::SimpleFileOptions;
 
 use crate::support::*;
 
@@ -16,15 +15,6 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
-}
-
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in members {
-        archive.start_file(*name, SimpleFileOptions::default()).unwrap();
-        archive.write_all(bytes).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
 }
 
 #[test]

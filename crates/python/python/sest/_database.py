@@ -75,13 +75,12 @@ class Database(_Reader):
     def load(self, *data: Data, collection: str | None = None, **options: Unpack[LoadOptions]) -> Loaded:
         """`Transaction.load` in a transaction of its own: all of the rows, or none.
 
-        Its notes also tell if objects fall silent while nothing limits their hold.
+        Its notes also tell if each object has just one report, or objects fall silent while nothing limits their hold.
         """
         with self.transaction() as transaction:
             loaded = transaction.load(*data, collection=collection, **options)
             name = choose(transaction._native.names(), collection)
-        note = _sest.silence_note((self._native, name))
-        return loaded if note is None else replace(loaded, notes=[*loaded.notes, note])
+        return replace(loaded, notes=[*loaded.notes, *_sest.review((self._native, name))])
 
     def compact(self, collection: str | None = None, **settings: Unpack[Settings]) -> None:
         """Gives free space back, and leaves no byte of what was deleted or expired.

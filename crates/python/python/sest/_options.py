@@ -32,7 +32,8 @@ class LoadOptions(Settings, total=False):
 
     id: str
     id_from_file: bool
-    time: str | tuple[str, str]
+    time: str | Sequence[str]
+    """A column; a date and a time of day; or a year, a month, a day and any of an hour, a minute and a second."""
     x: str
     y: str
     box: Sequence[str]
@@ -40,6 +41,9 @@ class LoadOptions(Settings, total=False):
     box_size: Sequence[str]
     """The columns of left, top, width and height."""
     geometry: str
+    lat_lon: str
+    """One column with a latitude and then a longitude in each cell."""
+    lon_lat: str
     road: str
     fraction: str
     snap: Distance
@@ -48,6 +52,8 @@ class LoadOptions(Settings, total=False):
     """Names for the columns of a file with no header."""
     keep: Sequence[str]
     """The attributes to store, which may be none; by default every other column."""
+    text: Sequence[str]
+    """The columns that stay as they are written, even if they look like numbers."""
     time_unit: Literal["s", "ms", "us", "ns"]
     time_format: str
     timezone: str
@@ -55,6 +61,13 @@ class LoadOptions(Settings, total=False):
     day_first: bool
     month_first: bool
     encoding: str
+    delimiter: str
+    skip_lines: int
+    """How many lines come before the header."""
+    records: str
+    """The list that holds the records of a JSON file, such as "result.track"."""
+    keep_invalid: bool
+    """Stores the rows that their file marks as invalid or as outliers."""
     verbatim: bool
     skip_bad_rows: bool
 
@@ -67,7 +80,7 @@ class ArrowTable(Protocol):
 
 Data: TypeAlias = Path | ArrowTable
 
-PLACES = {"x", "y", "box", "box_size", "geometry", "road", "fraction"}
+PLACES = {"x", "y", "box", "box_size", "geometry", "lat_lon", "lon_lat", "road", "fraction"}
 _TEXT: dict[str, Callable[[Any], str]] = {"max_gap": duration_text, "hold": duration_text, "crs": crs_name}
 
 

@@ -1,5 +1,6 @@
 """Changing history."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self, Unpack
@@ -76,9 +77,15 @@ class Writer:
         """Closes a road from a time on. Objects on it are absent meanwhile."""
         self._native.set_road(self._name, id_text(road), None, time_text(at))
 
-    def load_roads(self, path: Path, *, at: Time | None = None) -> int:
-        """Sets or closes the roads of a GeoJSON file, and returns how many. If it fails, the transaction ends."""
-        return self._native.load_roads(self._name, path, optional_time(at))
+    def load_roads(self, path: Path, *, at: Time | None = None, id: str | None = None) -> int:
+        """Sets or closes the roads of a GeoJSON file, and returns how many. If it fails, the transaction ends.
+
+        `id` names the property with the roads' ids; by default a feature's own id wins.
+        """
+        count, notes = self._native.load_roads(self._name, path, optional_time(at), id)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return count
 
 
 def _plain(value: Any) -> object:

@@ -34,7 +34,7 @@ Examples:
 
 fn pattern<'a>(given: Given<'a>) -> Result<Query<'a>> {
     let arguments = given.arguments;
-    let pattern = arguments.pattern(&STEP, given.collection.settings())?;
+    let pattern = arguments.pattern(&STEP, given.collection)?;
     let k = arguments.if_given(&K, |it| arguments.count(it))?;
     let (mut columns, mut merge) = (given.columns::<Match>().id("id", |row| row.id), Merge::Union);
     if pattern.is_ranked() {

@@ -15,7 +15,7 @@ Examples:
     );
 
 fn slice<'a>(given: Given<'a>) -> Result<Query<'a>> {
-    let at = given.arguments.time(&INSTANT, given.clock)?;
+    let at = given.arguments.time(&INSTANT, given.collection)?;
     let columns = columns(&given).shown_at(move |_| at);
     given.query_of_places(
         columns,
@@ -33,7 +33,7 @@ Example:
     );
 
 fn position<'a>(given: Given<'a>) -> Result<Query<'a>> {
-    let at = given.arguments.time(&INSTANT, given.clock)?;
+    let at = given.arguments.time(&INSTANT, given.collection)?;
     let columns = columns(&given).shown_at(move |_| at);
     given.query_about(&ID, columns, move |collection, id, _| collection.position(id, at))
 }

@@ -9,7 +9,7 @@ use super::shared::ReadState;
 use super::trace::Trace;
 #[cfg(doc)]
 use crate::Error;
-use crate::model::{Period, Rect, Region, Settings, Span, Tick};
+use crate::model::{Period, Rect, Region, Settings, Tick};
 use crate::query::{IndexRegion, QueryControl, Rows, Scope};
 use crate::store::History;
 use crate::{Cancel, Progress, Result, Stats};
@@ -211,6 +211,11 @@ impl Collection {
         !matches!(self.history.dictionary.find(&self.view.snapshot, id), Ok(None))
     }
 
+    /// When its history starts, unless it is empty. It reads no page.
+    pub fn first_time(&self) -> Option<Tick> {
+        self.history.first_time()
+    }
+
     /// Whether any removal is stored.
     pub fn has_removals(&self) -> bool {
         self.history.record.tally.removals > 0
@@ -242,7 +247,6 @@ impl Collection {
             .iter()
             .fold(unsealed.bounds(*rules), |all, segment| all.union(&segment.bounds));
         let extent = if self.history.is_on_roads() { record.network.extent } else { extent };
-        let windows = segments.iter().map(|segment| segment.window).chain(head.hull());
         Ok(Summary {
             objects: dictionary.len() as u64,
             reports: record.tally.reports,
@@ -251,7 +255,7 @@ impl Collection {
             unsealed: unsealed.runs().map(|run| run.owned().len() as u64).sum(),
             roads: dictionary.roads().len() as u64,
             extent: (record.tally.reports > 0 && extent != Rect::NOWHERE).then_some(extent),
-            first: last.and(windows.reduce(Span::hull)).map(|span| span.first),
+            first: last.and(self.first_time()),
             last,
         })
     }

@@ -38,6 +38,21 @@ impl<'t> CollectionMut<'t> {
         self.open.editor.history.record.settings
     }
 
+    /// When its history starts, unless it is empty. Reports count once they are [flushed](Self::flush).
+    pub fn first_time(&self) -> Option<Tick> {
+        self.open.editor.history.first_time()
+    }
+
+    /// Whether it has an object with this id.
+    ///
+    /// # Errors
+    /// [`Error::Storage`] if a page cannot be read.
+    pub fn contains(&mut self, id: &str) -> Result<bool> {
+        let dictionary = &self.open.editor.history.dictionary;
+        let is_recent = ShortId::new(id).is_some_and(|id| self.open.recent_ids.get(id).is_some());
+        Ok(is_recent || self.pages.read(|txn| dictionary.find(txn, id))?.is_some())
+    }
+
     /// Reports where an object is at a time.
     ///
     /// ```

@@ -68,6 +68,11 @@ impl History {
         Ok(None)
     }
 
+    pub fn first_time(&self) -> Option<Tick> {
+        let windows = self.segments.iter().map(|segment| segment.window).chain(self.head.hull());
+        windows.map(|window| window.first).min()
+    }
+
     /// The ticks from the first report to the last. Any selection is ignored.
     pub fn reported_span(&self, pages: &dyn ReadPages) -> Result<Option<Span>> {
         let mut latest = self.all_latest(pages)?;

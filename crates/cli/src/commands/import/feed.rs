@@ -46,7 +46,7 @@ impl FeedArgs {
             let feed = self.retain.into_iter().fold(feed, Feed::retaining);
             let summary =
                 feed.on_commit(move |so_far| news.tell(so_far)).run(database, &name, input)?;
-            report::summarise(&summary, &name);
+            report::summarise(&summary, &name, database);
             Ok(())
         };
         let outcome = open(args, page_size).and_then(|database| args.measure(database, follow));

@@ -1,9 +1,9 @@
 //! The flags that say how to read files, and what to make of them.
 
 use clap::Args;
-use sest::{Clock, Crs, Motion, Settings, Space};
+use sest::{Clock, Crs, Motion, Space};
 use sest_formats::time::{DateOrder, Duration, TimeUnit};
-use sest_formats::{ImportOptions, Keep, ShapeColumns, crs};
+use sest_formats::{Delimiter, ImportOptions, Keep, ShapeColumns};
 
 use crate::args::{MethodArgs, ZoneArgs, list, one_of};
 use crate::failure;
@@ -26,10 +26,10 @@ struct ColumnFlags {
     /// The object's id
     #[arg(long, value_name = "COLUMN")]
     id: Option<String>,
-    /// The file's name, less its extension, is the id [default for GPX]
+    /// The file's name, less its extension, is the id [default for the files of devices]
     #[arg(long, conflicts_with = "id")]
     id_from_file: bool,
-    /// The time, or DATE,TIME if it is in two columns
+    /// The time; or DATE,TIME; or YEAR,MONTH,DAY[,HOUR[,MINUTE[,SECOND]]]
     #[arg(long, value_name = "COLUMN")]
     time: Option<String>,
     /// The x coordinate, or the longitude
@@ -47,6 +47,12 @@ struct ColumnFlags {
     /// Points or polygons, as WKT, WKB or GeoJSON
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size"])]
     geometry: Option<String>,
+    /// Both coordinates in one cell, the latitude first
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size", "geometry", "road", "fraction"])]
+    lat_lon: Option<String>,
+    /// Both coordinates in one cell, the longitude first
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size", "geometry", "road", "fraction", "lat_lon"])]
+    lon_lat: Option<String>,
     /// In a collection on roads: the road's id
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size", "geometry", "snap"])]
     road: Option<String>,
@@ -65,6 +71,9 @@ struct ColumnFlags {
     /// The attributes to store, or `none` [default: every other column]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     keep: Option<Vec<String>>,
+    /// The columns that stay as they are written, even if they look like numbers
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    text: Vec<String>,
 }
 
 #[derive(Args)]
@@ -87,6 +96,18 @@ struct ReadingFlags {
     /// The text's encoding, such as windows-1251 [default: as the file shows: UTF-8, UTF-16 or windows-1252]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+    /// What stands between cells: a character, `tab` or `space`
+    #[arg(long, value_name = "C")]
+    delimiter: Option<Delimiter>,
+    /// How many lines come before the header, or before the first row with --columns
+    #[arg(long, value_name = "N")]
+    skip_lines: Option<u64>,
+    /// The list that holds the records of a JSON file, such as result.track
+    #[arg(long, value_name = "PATH")]
+    records: Option<String>,
+    /// Store the rows that their file marks as invalid or as outliers
+    #[arg(long)]
+    keep_invalid: bool,
     /// Keep the ' before text that a spreadsheet would run
     #[arg(long)]
     verbatim: bool,
@@ -125,26 +146,24 @@ pub struct SettingFlags {
 }
 
 impl SettingFlags {
-    /// `settings`, with each one that is given in its place.
-    pub fn applied_to(&self, mut settings: Settings) -> failure::Result<Settings> {
-        settings = self.crs.map_or(settings, |named| crs::applied(settings, named));
-        settings.space = self.space.unwrap_or(settings.space);
-        settings.clock = self.clock.unwrap_or(settings.clock);
-        settings.motion = self.motion.unwrap_or(settings.motion);
-        settings.decimals = self.decimals.or(settings.decimals);
-        let ticks = |given: &Option<Duration>| {
-            given.as_ref().map(|it| it.ticks(settings.clock)).transpose()
-        };
-        (settings.max_gap, settings.hold) =
-            (ticks(&self.max_gap)?.or(settings.max_gap), ticks(&self.hold)?.or(settings.hold));
-        Ok(settings)
+    /// Options with just these set.
+    pub fn options(&self) -> ImportOptions {
+        let mut options = ImportOptions::default();
+        options.space = self.space;
+        options.clock = self.clock;
+        options.motion = self.motion;
+        options.max_gap.clone_from(&self.max_gap);
+        options.hold.clone_from(&self.hold);
+        options.crs = self.crs;
+        options.decimals = self.decimals;
+        options
     }
 }
 
 impl Flags {
     pub fn into_options(self) -> failure::Result<ImportOptions> {
         let Self { columns, reading, settings, method } = self;
-        let mut options = ImportOptions::default();
+        let mut options = settings.options();
         options.id = columns.id;
         options.id_from_file = columns.id_from_file;
         options.time = columns.time;
@@ -154,9 +173,10 @@ impl Flags {
             }
             (Some(names), ..) => ShapeColumns::Corners(names),
             (_, Some(names), _) => ShapeColumns::CornerAndSize(names),
-            (.., [None, None]) => {
-                columns.geometry.map_or(ShapeColumns::Guessed, ShapeColumns::Geometry)
-            }
+            (.., [None, None]) => (columns.geometry.map(ShapeColumns::Geometry))
+                .or(columns.lat_lon.map(ShapeColumns::LatLon))
+                .or(columns.lon_lat.map(ShapeColumns::LonLat))
+                .unwrap_or_default(),
             (.., names) => ShapeColumns::Point(names),
         };
         options.snap = columns.snap;
@@ -174,16 +194,14 @@ impl Flags {
         options.date_order = (reading.day_first.then_some(DateOrder::DayFirst))
             .or(reading.month_first.then_some(DateOrder::MonthFirst));
         options.encoding = reading.encoding;
+        options.text = columns.text;
+        options.delimiter = reading.delimiter;
+        options.skip_lines = reading.skip_lines;
+        options.records = reading.records;
+        options.keep_invalid = reading.keep_invalid;
         options.verbatim = reading.verbatim;
         options.skip_bad_rows = reading.skip_bad_rows;
 
-        options.space = settings.space;
-        options.clock = settings.clock;
-        options.motion = settings.motion;
-        options.max_gap = settings.max_gap;
-        options.hold = settings.hold;
-        options.crs = settings.crs;
-        options.decimals = settings.decimals;
         options.method = method.method;
         options.tuning = method.tuning()?;
         Ok(options)

@@ -21,8 +21,9 @@ use crate::output::Destination;
 
 /// Add files to a database, making it if it is missing: all their rows, or none
 ///
-/// It reads CSV and other delimited text, JSON, JSON Lines, GeoJSON, MF-JSON, GPX and Parquet, also
-/// within gzip, zstd or zip.
+/// It reads CSV and other delimited text, workbooks, JSON, GeoJSON, MF-JSON and Parquet; GPX, KML, TCX,
+/// FIT, IGC, NMEA, raw AIS and GTFS-realtime; and the files of several apps. Each may lie within gzip,
+/// zstd or zip.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -36,7 +37,7 @@ Examples:
 pub struct Import {
     #[command(flatten)]
     target: CollectionArgs,
-    /// The files, with their rows in any order. `-` is standard input
+    /// The files or folders, with their rows in any order. `-` is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Read the files and show what was understood and the first rows, but write nothing
@@ -52,7 +53,7 @@ impl Import {
     pub fn run(self) -> Result<()> {
         let Self { target, files, dry_run, flags, feed } = self;
         let mut inputs = inputs(files)?;
-        hush_parquet();
+        hush_caught_panics();
         let (page_size, options) = (flags.settings.page_size, flags.into_options()?);
         if dry_run {
             return preview(&target, inputs, options);
@@ -70,8 +71,7 @@ impl Import {
             Ok((import.run(transaction, &name, inputs)?, name))
         };
         write_or_make(&target.database, page_size, work, |(summary, name), database| {
-            report::summarise(&summary, &name);
-            report::warn_of_silence(database, &name);
+            report::summarise(&summary, &name, database);
         })
     }
 }
@@ -106,12 +106,12 @@ pub fn write_or_make<T>(
     outcome.inspect_err(|_| tidy_up(&args.path, is_new))
 }
 
-/// The `parquet` crate panics on some damaged files. The import catches that and names the file,
+/// Some crates panic on a damaged file. The import catches that and names the file,
 /// which is all that the user needs to see.
-fn hush_parquet() {
+fn hush_caught_panics() {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("parquet-")) {
+        if !sest_formats::is_caught(panic) {
             usual(panic);
         }
     }));
@@ -137,16 +137,7 @@ fn inputs(files: Vec<PathBuf>) -> Result<Vec<Input>> {
     // A misspelt last file should not cost the time that the others take.
     for path in files.iter().filter(|path| !is_stdin(path)) {
         let name = path.display();
-        let file = path
-            .metadata()
-            .map_err(|error| Failure::Failed(format!("cannot read {name}: {error}")))?;
-        if file.is_dir() {
-            let files = path.join("*.csv");
-            return Err(Failure::Failed(format!(
-                "{name} is a folder: name its files, as in {}",
-                files.display()
-            )));
-        }
+        path.metadata().map_err(|error| Failure::Failed(format!("cannot read {name}: {error}")))?;
     }
     Ok(files
         .into_iter()
@@ -161,14 +152,17 @@ fn preview(target: &CollectionArgs, inputs: Vec<Input>, options: ImportOptions) 
         let names = transaction.collection_names()?;
         let name = target.existing_or_new(names.clone())?;
         let collection = names.contains(&name).then(|| transaction.collection(&name));
-        (name, collection.transpose()?.map(|collection| collection.settings()))
+        (name, collection.transpose()?)
     } else {
         (target.existing_or_new(Vec::new())?, None)
     };
-    let bar = console::spinner("Reading");
+    // It has a temporary database to remove.
+    let (bar, interrupt) = (console::spinner("Reading"), Interrupt::catch()?);
     let preview = sest_formats::Import::new(options)
+        .cancel_on(interrupt.cancel())
         .on_progress(|progress| report::show(&bar, progress))
-        .preview(existing, inputs)?;
+        .dry_run(existing.as_ref(), inputs);
+    let preview = interrupt.check().and(preview.map_err(Failure::from))?;
     drop(bar);
     report::summarise_preview(&preview, &name);
     Destination::stdout().write_rows(preview.schema(), |writer| {

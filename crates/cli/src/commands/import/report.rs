@@ -3,7 +3,7 @@
 use indicatif::ProgressBar;
 use sest::{Database, Settings};
 use sest_formats::text::{quoted, thousands};
-use sest_formats::{FileSummary, Preview, Progress, Summary, silence_note};
+use sest_formats::{FileSummary, Preview, Progress, Review, Summary};
 
 use crate::console::{self, count, say};
 
@@ -23,7 +23,7 @@ pub fn show(bar: &ProgressBar, progress: Progress) {
     }
 }
 
-pub fn summarise(summary: &Summary, collection: &str) {
+pub fn summarise(summary: &Summary, collection: &str, database: &Database) {
     let stored = understood(&summary.files, summary.settings, collection);
     match summary.replaced {
         0 => say(format_args!("Stored {stored}.")),
@@ -33,21 +33,28 @@ pub fn summarise(summary: &Summary, collection: &str) {
             thousands(replaced)
         )),
     }
-}
-
-/// All is committed by now, so a failure to read it back only costs the advice.
-pub fn warn_of_silence(database: &Database, name: &str) {
-    let collection = database.begin_read().and_then(|transaction| transaction.collection(name));
-    if let Some(note) = collection.ok().and_then(|it| silence_note(&it).ok().flatten()) {
-        say(format_args!("Note: {note}."));
-    }
+    // All is committed by now, so a failure to read it back only costs the advice.
+    let stored = database.begin_read().and_then(|transaction| transaction.collection(collection));
+    conclude(
+        "The collection has",
+        stored.ok().and_then(|it| Review::of(&it).ok()).as_ref(),
+        summary.notes(),
+    );
 }
 
 pub fn summarise_preview(preview: &Preview, collection: &str) {
     let stored = understood(&preview.files, preview.settings, collection);
+    conclude("The rows have", preview.review.as_ref(), preview.notes());
     say(format_args!(
         "Nothing was written. Without --dry-run, {stored} would be stored, starting with:"
     ));
+}
+
+fn conclude(subject: &str, review: Option<&Review>, notes: Vec<String>) {
+    review.into_iter().for_each(|review| say(format_args!("{subject} {}.", review.overview)));
+    for note in notes.iter().chain(review.into_iter().flat_map(|review| &review.notes)) {
+        say(format_args!("Note: {note}."));
+    }
 }
 
 /// Says how the files were read, and gives the count of the rows that are good.
@@ -67,6 +74,13 @@ fn understood(files: &[FileSummary], settings: Settings, collection: &str) -> St
     for (number, noun, what) in lacking.into_iter().filter(|(number, ..)| *number > 0) {
         say(format_args!("Skipped {} with no {what}.", count(number, noun)));
     }
+    let invalid = total(|file| file.invalid);
+    if invalid > 0 {
+        let rows = count(invalid, "row");
+        say(format_args!(
+            "Skipped {rows} marked as invalid or as an outlier; --keep-invalid stores such rows."
+        ));
+    }
     let bad = total(|file| file.bad_rows);
     if bad > 0 {
         say(format_args!("Skipped {}, such as:", count(bad, "bad row")));
@@ -79,6 +93,9 @@ fn understood(files: &[FileSummary], settings: Settings, collection: &str) -> St
 /// Says once how a run of files that are alike was read.
 fn describe(files: &[FileSummary]) {
     let [file, others @ ..] = files else { return };
+    if file.roles.is_empty() && !file.notes.is_empty() {
+        return file.notes.iter().for_each(|note| say(format_args!("Note: {note}.")));
+    }
     let rows = count(files.iter().map(|file| file.rows).sum(), "row");
     match others.len() as u64 {
         0 => say(format_args!("Read {rows} from {}", file.name)),

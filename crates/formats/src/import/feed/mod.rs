@@ -7,6 +7,8 @@ mod lines;
 mod parser;
 mod reading;
 mod retention;
+#[cfg(feature = "devices")]
+mod sentences;
 
 use std::time::{Duration, Instant};
 
@@ -22,7 +24,7 @@ use crate::{ImportOptions, Input, Result, time};
 /// The first lines get so long to be joined by more, since they decide the columns.
 const FIRST_WAIT: Duration = Duration::from_millis(50);
 
-/// An import that commits as it goes. It reads delimited text and JSON Lines, a row to a line, and
+/// An import that commits as it goes. It reads delimited text, JSON Lines, NMEA and AIS, and
 /// decides the columns by the first rows that arrive. After those, a bad line is counted and skipped.
 ///
 /// ```
@@ -81,7 +83,7 @@ impl<'a> Feed<'a> {
         let (mut store, mut due) = (None::<Store>, Instant::now() + self.every.min(FIRST_WAIT));
         loop {
             let arrived = lines.take(due, &self.stop)?;
-            let (start, batches) = (Instant::now(), parser.parse(&arrived.text, arrived.is_last)?);
+            let (start, batches) = (Instant::now(), parser.parse(&arrived)?);
             if let (None, Some(settings)) = (&store, parser.settings()) {
                 store = Some(Store::new(&self, collection, settings)?);
             }
@@ -165,8 +167,7 @@ impl<'a> Store<'a> {
                     }
                 };
             for batch in batches {
-                file.off_road +=
-                    batch.store(&mut collection, self.snap, |row| file.skip_or_fail(row, true))?;
+                batch.store(&mut collection, self.snap, true, file)?;
             }
             let written = collection.flush()?;
             before.map(|before| collection.expire(before)).transpose()?;

@@ -1,13 +1,16 @@
 //! Waits for a feed's first rows, and plans by them how to read the rest.
 
-use sest::Settings;
+use sest::{Settings, Tick};
 
+use super::lines::Arrived;
 use super::reading::{Reading, lines_of};
+#[cfg(feature = "devices")]
+use super::sentences::Sentences;
 use crate::error::FileError;
 use crate::import::batch::Batch;
 use crate::import::{FileSummary, Summary};
-use crate::read::{Label, require_lines};
-use crate::{ImportOptions, Result};
+use crate::read::{Label, is_in_sentences};
+use crate::{ImportOptions, Result, guess};
 
 /// So many lines may arrive before the columns are understood. They may be a title, or the rest of a
 /// line that began before the feed was joined.
@@ -20,7 +23,11 @@ pub(super) struct Parser<'a> {
     existing: Option<(Settings, usize)>,
     /// The lines that wait for a plan.
     waiting: Vec<u8>,
+    /// When those came.
+    times: Vec<Tick>,
     reading: Option<Reading<'a>>,
+    #[cfg(feature = "devices")]
+    sentences: Option<Sentences<'a>>,
     pub summary: FileSummary,
 }
 
@@ -31,11 +38,25 @@ impl<'a> Parser<'a> {
         existing: Option<(Settings, usize)>,
     ) -> Self {
         let summary = FileSummary::new(&label.name, Vec::new());
-        Self { label, options, existing, waiting: Vec::new(), reading: None, summary }
+        Self {
+            label,
+            options,
+            existing,
+            waiting: Vec::new(),
+            times: Vec::new(),
+            reading: None,
+            #[cfg(feature = "devices")]
+            sentences: None,
+            summary,
+        }
     }
 
     /// None until a row has been understood.
     pub fn settings(&self) -> Option<Settings> {
+        #[cfg(feature = "devices")]
+        if let Some(sentences) = &self.sentences {
+            return Some(sentences.reading.settings());
+        }
         self.reading.as_ref().map(Reading::settings)
     }
 
@@ -49,19 +70,36 @@ impl<'a> Parser<'a> {
         })
     }
 
-    pub fn parse(&mut self, text: &[u8], is_last: bool) -> Result<Vec<Batch>> {
+    pub fn parse(&mut self, arrived: &Arrived) -> Result<Vec<Batch>> {
+        self.try_parse(arrived).map_err(|error| error.in_file(&self.label.name))
+    }
+
+    fn try_parse(&mut self, arrived: &Arrived) -> Result<Vec<Batch>, FileError> {
+        let Arrived { text, times, is_last } = arrived;
+        #[cfg(feature = "devices")]
+        if let Some(sentences) = &mut self.sentences {
+            return sentences.read(text, times, &mut self.summary);
+        }
         if let Some(reading) = &mut self.reading {
             return Ok(reading.read(text, &mut self.summary));
         }
         self.waiting.extend(text);
+        self.times.extend(times);
         let waiting = std::mem::take(&mut self.waiting);
-        require_lines(&waiting).map_err(|error| error.in_file(&self.label.name))?;
+        if is_in_sentences(&waiting, &self.options, &guess::recogniser(&self.options))? {
+            #[cfg(feature = "devices")]
+            return {
+                let sentences =
+                    Sentences::new(self.label, &self.options, self.existing, &mut self.summary)?;
+                self.sentences.insert(sentences).read(&waiting, &self.times, &mut self.summary)
+            };
+        }
         match self.understand(&waiting) {
             Ok(Some((reading, start))) => {
                 Ok(self.reading.insert(reading).begin(&waiting, start, &mut self.summary))
             }
-            Err(error) if is_last || lines_of(&waiting).count() > LINES_TO_UNDERSTAND => {
-                Err(error.in_file(&self.label.name))
+            Err(error) if *is_last || lines_of(&waiting).count() > LINES_TO_UNDERSTAND => {
+                Err(error)
             }
             _ => {
                 self.waiting = waiting;

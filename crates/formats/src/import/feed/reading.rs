@@ -12,9 +12,9 @@ use crate::error::{FileError, refuse};
 use crate::guess::{self, Plan};
 use crate::import::FileSummary;
 use crate::import::batch::{Batch, FileInfo};
-use crate::import::convert::{Converter, Outcome};
+use crate::import::convert::Converter;
 use crate::import::reader::{attribute_names, require_id};
-use crate::read::{Content, Label, Row};
+use crate::read::{Content, Label, Row, Source};
 use crate::{BadRow, ImportOptions};
 
 pub(super) struct Reading<'a> {
@@ -53,7 +53,7 @@ impl<'a> Reading<'a> {
         let (name, attributes) = (label.name.clone(), attribute_names(&plan, &[]));
         let file =
             Arc::new(FileInfo { name, line_unit: "line", settings: plan.settings, attributes });
-        let mut converter = Converter::new(&label.name, &label.stem, plan, options.zone.clone());
+        let mut converter = Converter::new(label, plan, existing.is_some());
         let Some(line) = first_good_line(content, &mut converter, &file, options)? else {
             return Ok(None);
         };
@@ -71,9 +71,17 @@ impl<'a> Reading<'a> {
         self.file.settings
     }
 
+    pub fn attributes(&self) -> &[String] {
+        &self.file.attributes
+    }
+
+    pub fn describe(&self, summary: &mut FileSummary) {
+        summary.describe(self.converter.label, &self.converter.plan, self.attributes(), Vec::new());
+    }
+
     /// Reads the lines that it was planned by from `start` on, and those before as bad ones.
     pub fn begin(&mut self, text: &[u8], start: usize, summary: &mut FileSummary) -> Vec<Batch> {
-        summary.describe(&self.converter.plan, &self.file.attributes, Vec::new());
+        self.describe(summary);
         lines_of(&text[..start])
             .for_each(|_| self.skip_line("the line is not like those after it".into(), summary));
         let mut batches = Vec::new();
@@ -124,24 +132,31 @@ impl<'a> Reading<'a> {
     fn try_lot(&mut self, text: &[u8], known: u64) -> Result<(Vec<Batch>, FileSummary), FileError> {
         let (content, options) =
             (&mut Content::of_text([&self.prelude, text].concat()), self.options.clone());
-        let (mut source, mut row) = (guess::open(content, &options)?, Row::default());
+        self.convert(&mut *guess::open(content, &options)?, known)
+    }
+
+    /// Converts the rows after the first `known` lines.
+    pub fn convert(
+        &mut self,
+        source: &mut dyn Source,
+        known: u64,
+    ) -> Result<(Vec<Batch>, FileSummary), FileError> {
+        let mut row = Row::default();
         let (mut batches, mut counts, mut places) =
             (Vec::<Batch>::new(), FileSummary::default(), Vec::new());
         while source.read(&mut row)? {
             let Some(line) = row.line.checked_sub(known).filter(|&line| line > 0) else { continue };
-            (row.line, counts.rows) = (self.lines + line, counts.rows + 1);
+            row.line = self.lines + line;
             self.align(&mut row, source.columns(), &mut places);
             if batches.last().is_none_or(|it| it.is_full() || !Arc::ptr_eq(&it.file, &self.file)) {
                 batches.push(Batch::new(self.file.clone()));
             }
             let last = batches.len() - 1;
-            match self.converter.convert(&row, &mut batches[last]) {
-                Ok(Outcome::Stored) => {}
-                Ok(Outcome::NoPosition) => counts.without_position += 1,
-                Ok(Outcome::NoTime) => counts.without_time += 1,
-                Err(bad) => counts.skip(*bad),
+            if let Err(bad) = self.converter.convert(&row, &mut batches[last], &mut counts) {
+                counts.skip(*bad);
             }
         }
+        batches.last_mut().into_iter().for_each(|last| self.converter.finish(last, &mut counts));
         batches.retain(|batch| batch.len() > 0);
         Ok((batches, counts))
     }
@@ -160,7 +175,8 @@ impl<'a> Reading<'a> {
                     .or_else(|| planned.iter().position(|it| it == name)),
             );
         }
-        let time = places.iter().position(|&it| it == Some(self.converter.plan.columns.time.first));
+        let time =
+            places.iter().position(|&it| it == Some(self.converter.plan.columns.time.first()));
         // A line that is no report brings no columns.
         let is_report = row.flaw.is_none() && time.is_some_and(|time| !row.cell(time).is_empty());
         for (at, place) in
@@ -197,9 +213,9 @@ fn first_good_line(
     let (mut source, mut row) = (guess::open(content, options)?, Row::default());
     let (mut scratch, mut first_bad) = (Batch::new(file.clone()), None);
     while source.read(&mut row)? {
-        match converter.convert(&row, &mut scratch) {
-            Ok(Outcome::Stored) => return Ok(Some(row.line)),
-            Ok(_) => {}
+        match converter.convert(&row, &mut scratch, &mut FileSummary::default()) {
+            Ok(()) if scratch.len() > 0 => return Ok(Some(row.line)),
+            Ok(()) => {}
             Err(bad) => first_bad = first_bad.or(Some(bad)),
         }
     }

@@ -20,6 +20,8 @@ pub(crate) struct Text<'a> {
     /// Decoded, and not yet given out.
     ready: Cursor<Vec<u8>>,
     is_guessed: bool,
+    /// The number of the line that it starts with.
+    pub first_line: u64,
 }
 
 enum State {
@@ -43,9 +45,30 @@ impl<'a> Text<'a> {
             Some(encoding) if encoding == UTF_8 => State::Utf8,
             Some(encoding) => State::Decoding(encoding.new_decoder_without_bom_handling()),
         };
-        let mut text = Self { bytes, state, ready: Cursor::default(), is_guessed: false };
+        let mut text =
+            Self { bytes, state, ready: Cursor::default(), is_guessed: false, first_line: 1 };
         text.decode(head.split_off(mark))?;
         Ok(text)
+    }
+
+    /// What follows so many lines, of which there may be none.
+    pub fn skipping(mut self, lines: Option<u64>) -> Result<Self, FileError> {
+        let Some(mut left) = lines else { return Ok(self) };
+        self.first_line = self.first_line.saturating_add(left);
+        let (mut chunk, mut has_ended) = (Vec::new(), false);
+        while !has_ended && (left > 0 || chunk.len() < HEAD_BYTES as usize) {
+            has_ended = self.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? == 0;
+            // A return at the very end may have a line feed after it.
+            let settled = chunk.len() - usize::from(!has_ended && chunk.ends_with(b"\r"));
+            let breaks = memchr::memchr2_iter(b'\n', b'\r', &chunk[..settled]);
+            let ends = breaks.filter(|at| !chunk[*at..].starts_with(b"\r\n")).take(left as usize);
+            let (count, end) = ends.fold((0, 0), |(count, _), at| (count + 1, at + 1));
+            left -= count;
+            chunk.drain(..if left > 0 { settled } else { end });
+        }
+        self.ready.read_to_end(&mut chunk)?;
+        self.ready = Cursor::new(chunk);
+        Ok(self)
     }
 
     /// The start of the text, before any is read.

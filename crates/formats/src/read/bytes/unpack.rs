@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 use std::io::{self, BufReader, Read, Seek};
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -12,15 +11,10 @@ use super::{Container, HEAD_BYTES, Rewindable};
 use crate::Result;
 use crate::error::{FileError, refuse};
 use crate::limits::{EXPANSION, FREELY_UNPACKED_BYTES, WRAPPERS};
-use crate::read::input::{Content, Label, Opened};
-use crate::text::listed;
-
-/// The members that are read, of an archive that has several.
-const DATA_EXTENSIONS: [&str; 16] = [
-    "csv", "tsv", "psv", "tab", "txt", "json", "jsonl", "ndjson", "geojson", "geojsonl", "mfjson",
-    "gpx", "parquet", "gz", "zst", "zip",
-];
-const NOT_DATA: [&str; 6] = ["readme", "license", "licence", "citation", "legal", "copying"];
+use crate::read::folder;
+use crate::read::input::{Body, Label, Opened};
+#[cfg(feature = "workbooks")]
+use crate::read::workbook::sheets;
 
 /// Unpacks one input.
 pub(crate) struct Unpacker {
@@ -48,34 +42,56 @@ impl Unpacker {
         let in_file = |error: FileError| error.in_file(&label.name);
         let container = sniff(&mut bytes, depth).map_err(in_file)?;
         let decoder: Box<dyn Read> = match container {
-            Container::Text => return each(Opened { label, content: Content::Text(bytes) }),
-            Container::Parquet => return each(Opened { label, content: Content::Parquet(bytes) }),
+            Container::Workbook => {
+                return sheets(
+                    bytes.as_file().map_err(|error| in_file(error.into()))?,
+                    label,
+                    each,
+                );
+            }
             Container::Zip => return self.members(bytes, label, depth, each),
             Container::Gzip => Box::new(flate2::read::MultiGzDecoder::new(bytes)),
             Container::Zstd => {
                 Box::new(zstd::Decoder::new(bytes).map_err(|error| in_file(error.into()))?)
             }
+            other => return each(Opened::new(label, Body::Bytes(other, bytes))),
         };
         self.unpack(self.guard(decoder), label, depth + 1, each)
     }
 
     fn members(
         &self,
-        bytes: Rewindable<'_>,
+        mut bytes: Rewindable<'_>,
         label: Label,
         depth: usize,
         each: Each<'_>,
     ) -> Result<()> {
         let in_file = |error: FileError| error.in_file(&label.name);
+        let file = bytes.as_file().map_err(|error| in_file(error.into()))?;
         let mut archive =
             ZipArchive::new(BufReader::new(bytes)).or_else(damaged).map_err(in_file)?;
-        let (members, mut note) = choose_members(&mut archive).map_err(in_file)?;
-        for (index, name) in members {
-            let mut inner = Label::of_file(&name);
-            inner.name = format!("{}/{name}", label.name);
-            inner.notes.extend(note.take());
+        let members = members_of(&mut archive).map_err(in_file)?;
+        if members.iter().any(|(_, name)| ["[Content_Types].xml", "mimetype"].contains(&&**name)) {
+            self.measure(&mut archive).map_err(in_file)?;
+            return sheets(file, label, each);
+        }
+        let (members, note) =
+            folder::choose(members, |(_, name)| name.clone(), "zip archive").map_err(in_file)?;
+        let mut labels: Vec<_> = members.iter().map(|it| member_label(&label, &it.1)).collect();
+        folder::tell_namesakes_apart(labels.iter_mut());
+        labels[0].notes.extend(label.notes.iter().cloned().chain(note));
+        for ((index, _), inner) in members.into_iter().zip(labels) {
             let member = archive.by_index(index).or_else(damaged).map_err(in_file)?;
             self.unpack(self.guard(member), inner, depth + 1, each)?;
+        }
+        Ok(())
+    }
+
+    /// Holds an archive that another crate will unpack against the limit.
+    fn measure(&self, archive: &mut ZipArchive<impl Read + Seek>) -> Result<(), FileError> {
+        for index in 0..archive.len() {
+            let decoder = archive.by_index(index).or_else(damaged)?;
+            io::copy(&mut Guarded { decoder, unpacker: self }, &mut io::sink())?;
         }
         Ok(())
     }
@@ -88,16 +104,21 @@ impl Unpacker {
 /// A wrapper is read only once: what comes out of it is rewound instead.
 fn sniff(bytes: &mut Rewindable<'_>, depth: usize) -> Result<Container, FileError> {
     let container = Container::of(&bytes.head(HEAD_BYTES)?)?;
-    if !matches!(container, Container::Text | Container::Parquet) {
+    if container.is_wrapper() {
         if depth == WRAPPERS {
             return refuse(format!("is packed more than the limit of {WRAPPERS} times over"));
         }
-        if container == Container::Zip {
+        if matches!(container, Container::Zip | Container::Workbook) {
             bytes.as_file()?;
         }
         bytes.begin_last_pass();
     }
     Ok(container)
+}
+
+#[cfg(not(feature = "workbooks"))]
+fn sheets(_: std::fs::File, label: Label, _: Each<'_>) -> Result<()> {
+    crate::read::left_out(Container::Workbook).map_err(|error| error.in_file(&label.name))
 }
 
 fn damaged<T>(error: zip::result::ZipError) -> Result<T, FileError> {
@@ -106,41 +127,27 @@ fn damaged<T>(error: zip::result::ZipError) -> Result<T, FileError> {
 
 type Member = (usize, String);
 
-/// The members to read, and a word on the others.
-fn choose_members(
-    archive: &mut ZipArchive<impl Read + Seek>,
-) -> Result<(Vec<Member>, Option<String>), FileError> {
+fn members_of(archive: &mut ZipArchive<impl Read + Seek>) -> Result<Vec<Member>, FileError> {
     if archive.has_overlapping_entries().or_else(damaged)? {
         return refuse("is a zip archive whose members overlap");
     }
     let mut files = Vec::new();
     for (index, name) in archive.file_names().enumerate() {
         let name = name.or_else(damaged)?.replace('\\', "/");
-        if ["[Content_Types].xml", "mimetype"].contains(&name.as_str()) {
-            return refuse("is a workbook, which import does not read: save it as CSV");
-        }
-        let base = name.rsplit('/').next().unwrap_or_default();
-        if !(base.is_empty() || base.starts_with('.') || name.starts_with("__MACOSX/")) {
+        if !(name.ends_with('/') || name.split('/').any(folder::is_hidden)) {
             files.push((index, name));
         }
     }
-    let is_alone = files.len() == 1;
-    let (data, others): (Vec<_>, Vec<_>) =
-        files.into_iter().partition(|(_, name)| is_alone || is_data(name));
-    let others = (!others.is_empty()).then(|| listed(others.iter().map(|(_, name)| name)));
-    if data.is_empty() {
-        let only = others.map_or(String::new(), |names| format!(", only {names}"));
-        return refuse(format!("is a zip archive with no CSV, JSON, GPX or Parquet file{only}"));
-    }
-    Ok((data, others.map(|names| format!("passed over in the archive: {names}"))))
+    Ok(files)
 }
 
-fn is_data(name: &str) -> bool {
-    let name = name.to_lowercase();
-    let path = Path::new(&name);
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    DATA_EXTENSIONS.iter().any(|known| path.extension() == Some(known.as_ref()))
-        && !NOT_DATA.iter().any(|word| stem.starts_with(word))
+/// The one document of a KMZ goes by the archive's name.
+fn member_label(archive: &Label, name: &str) -> Label {
+    let mut label = Label::of_file(&format!("{}/{name}", archive.name));
+    if name == "doc.kml" {
+        (label.stem, label.id) = (archive.stem.clone(), archive.id.clone());
+    }
+    label
 }
 
 /// Holds what all of an input's wrappers give against the input's own bytes, so that wrappers within

@@ -39,7 +39,8 @@ impl<'a> Records<'a> {
     }
 
     pub fn begin_at(&mut self, start: Start) {
-        (self.next, self.line) = (start.offset, start.line);
+        (self.next, self.line) =
+            (start.offset, start.line.saturating_add(self.text.first_line - 1));
         self.splitter = Splitter::new(start.delimiter);
     }
 

@@ -27,7 +27,10 @@ fn members(
         path.truncate(prefix);
         path.push_str(key);
         names::check_length(path)?;
-        if let Some((kind, text)) = value.cell() {
+        let is_pair = || names.pair.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(path));
+        let pair =
+            || (value.is_array() && is_pair()).then(|| (Kind::Text, value.as_written().into()));
+        if let Some((kind, text)) = value.cell().or_else(pair) {
             let column = names.column(path)?;
             if !["", &text].contains(&row.cell(column)) {
                 row.spoil(Some(column), "is the second value under that name");
@@ -47,7 +50,7 @@ fn members(
     Ok(())
 }
 
-fn is_geometry(object: &Object<'_>) -> bool {
+pub(super) fn is_geometry(object: &Object<'_>) -> bool {
     object.get("coordinates").is_array() && !object.kind().is_empty()
 }
 

@@ -2,57 +2,75 @@
 //!
 //! - the items of an array: `[{..}, {..}]`;
 //! - objects one after another, as in JSON Lines;
-//! - or the items of a list in such an object: `{"type": "FeatureCollection", "features": [{..}]}`.
+//! - or the items of lists within those, at any depth: `{"result": {"track": [{..}]}}`.
+//!
+//! A [`Guide`] chooses the lists. It is shown an object whole, or a long one in stretches.
 
-use super::scan::{Scan, Scanner, Stop};
+use super::scan::{Scan, Scanner, Stop, closed};
+use super::value::Json;
 use crate::error::{FileError, refuse};
-use crate::read::bytes::Text;
-use crate::stamp;
+use crate::limits::{DEPTH, RECORD_BYTES};
+use crate::read::bytes::{Text, is_recorded};
 
-/// A list that may hold the records.
-pub(super) struct Candidate<'a> {
-    pub key: &'a str,
-    /// The members before it, as an object.
-    pub before: &'a str,
-    pub first: &'a str,
+/// How much of an object is looked at before its lists are entered.
+const STRETCH_BYTES: usize = 8 << 20;
+
+/// An object that may have records within it, or a stretch of one.
+pub(super) struct View<'a> {
+    pub text: &'a str,
+    /// The keys that lead to it, each with a dot after it.
+    pub path: &'a str,
+    /// How many objects and lists are open around it.
+    pub depth: usize,
+    /// Whether an earlier stretch of it was shown.
+    pub is_continued: bool,
 }
 
-pub(super) type IsList<'a> = &'a mut dyn FnMut(Candidate<'_>) -> bool;
+pub(super) trait Guide {
+    /// The keys of the members to enter. With none, the object is a record.
+    fn keys(&mut self, view: &View<'_>) -> Result<Vec<String>, FileError>;
+}
 
 pub(super) enum Found {
     Record,
     /// A line of JSON Lines that is no JSON, and why.
     BadLine(&'static str),
-    /// The members after a list of records.
-    AfterList,
     End,
 }
 
-#[derive(Clone, Copy)]
-enum Place {
-    Top,
-    List { is_member: bool, is_at_start: bool },
+enum Frame {
+    List {
+        is_at_start: bool,
+    },
+    /// The keys still to enter, of the members that start before an offset.
+    Object {
+        keys: Vec<String>,
+        shown_until: u64,
+        path_length: usize,
+    },
 }
 
 pub(super) struct Records<'a> {
     pub scanner: Scanner<'a>,
-    place: Place,
+    frames: Vec<Frame>,
+    path: String,
     /// None until an object has stood at the top. Then, whether it took just one line.
     has_lines: Option<bool>,
-    /// The members `crs` and `sest` of the object around the list.
-    pub crs: Option<String>,
-    pub stamp: Option<String>,
+    /// Whether each line has something before its object.
+    has_prefixes: bool,
 }
 
 impl<'a> Records<'a> {
     pub fn new(text: Text<'a>) -> Self {
-        let scanner = Scanner::new(text);
-        Self { scanner, place: Place::Top, has_lines: None, crs: None, stamp: None }
+        let has_prefixes = is_recorded(String::from_utf8_lossy(text.head()).trim_start());
+        let (scanner, has_lines) = (Scanner::new(text), has_prefixes.then_some(true));
+        Self { scanner, frames: Vec::new(), path: String::new(), has_lines, has_prefixes }
     }
 
     /// Leaves the next record as the scanner's marked text.
-    pub fn next(&mut self, is_list: IsList<'_>) -> Result<Found, FileError> {
-        let mut found = self.scan(is_list);
+    pub fn next(&mut self, guide: &mut dyn Guide) -> Result<Found, FileError> {
+        let mut found = self.scan(guide);
+        self.scanner.limit = RECORD_BYTES;
         if let Err(Stop::Syntax(why)) = found
             && self.scanner.stops_at_line_end
         {
@@ -61,6 +79,10 @@ impl<'a> Records<'a> {
         self.scanner.stops_at_line_end = false;
         found.or_else(|stop| match stop {
             Stop::Fatal(error) => Err(error),
+            Stop::TooLong => Err(self.scanner.past_limit(&format!(
+                "is longer than the limit of {} MiB; if it holds a list of records, name that with --records",
+                RECORD_BYTES >> 20
+            ))),
             Stop::Syntax(why) => {
                 refuse(format!("is not valid JSON in line {}: {why}", self.scanner.line_reached()))
             }
@@ -69,42 +91,26 @@ impl<'a> Records<'a> {
 
     /// Whether a record that is no JSON leaves the others as they are.
     pub fn has_lines(&self) -> bool {
-        self.has_lines != Some(false) && matches!(self.place, Place::Top)
+        self.has_lines != Some(false) && self.frames.is_empty()
     }
 
-    fn scan(&mut self, is_list: IsList<'_>) -> Scan<Found> {
+    /// How many objects and lists are open around the record.
+    pub fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    fn scan(&mut self, guide: &mut dyn Guide) -> Scan<Found> {
         loop {
-            let next = self.mark_next()?;
-            match self.place {
-                Place::Top if next.is_none() => return Ok(Found::End),
-                Place::Top => {
-                    if self.top(is_list)? {
-                        return Ok(Found::Record);
-                    }
-                }
-                Place::List { is_member, .. } if next == Some(b']') => {
-                    self.scanner.eat(b']')?;
-                    self.place = Place::Top;
-                    if is_member {
-                        self.members(&mut *is_list)?;
-                        if matches!(self.place, Place::Top) {
-                            return Ok(Found::AfterList);
-                        }
-                    }
-                }
-                Place::List { .. } if next.is_none() => {
-                    return Err(Stop::Syntax("it is cut short"));
-                }
-                Place::List { is_member, is_at_start } => {
-                    if !is_at_start && !self.scanner.eat(b',')? {
-                        return Err(Stop::Syntax("a comma is missing"));
-                    }
-                    self.place = Place::List { is_member, is_at_start: false };
-                    // A comma after the last item does no harm.
-                    if self.mark_next()? != Some(b']') {
-                        return self.scanner.value().map(|_| Found::Record);
-                    }
-                }
+            let is_record = match (self.mark_next()?, self.frames.last()) {
+                (None, None) => return Ok(Found::End),
+                (None, _) => return Err(Stop::Syntax("it is cut short")),
+                _ if self.frames.len() > DEPTH => return Err(Stop::Fatal(self.scanner.too_deep())),
+                (_, None) => self.top(guide)?,
+                (_, Some(Frame::List { .. })) => self.item(guide)?,
+                _ => self.member(guide).map(|()| false)?,
+            };
+            if is_record {
+                return Ok(Found::Record);
             }
         }
     }
@@ -116,77 +122,124 @@ impl<'a> Records<'a> {
         Ok(next)
     }
 
-    /// Scans a whole record and gives true, or else goes into a list.
-    fn top(&mut self, is_list: IsList<'_>) -> Scan<bool> {
-        if self.scanner.eat(b'[')? {
-            self.place = Place::List { is_member: false, is_at_start: true };
+    /// Like the next two, it says whether it has scanned a record.
+    fn top(&mut self, guide: &mut dyn Guide) -> Scan<bool> {
+        if self.has_prefixes && !self.scanner.skip_to_object()? {
+            return Ok(false);
+        } else if self.scanner.eat(b'[')? {
+            self.frames.push(Frame::List { is_at_start: true });
             return Ok(false);
         }
         self.scanner.stops_at_line_end = self.has_lines == Some(true);
-        if !self.scanner.eat(b'{')? {
+        if self.mark_next()? != Some(b'{') {
             return Err(Stop::Syntax("an object or an array is expected"));
         }
-        self.members(is_list)?;
+        let is_record = self.object(guide)?;
         self.scanner.stops_at_line_end = false;
-        let is_record = matches!(self.place, Place::Top);
-        if is_record && self.has_lines.is_none() {
-            self.has_lines = Some(self.scanner.line_reached() == self.scanner.line());
-        }
         Ok(is_record)
     }
 
-    /// Scans to the end of an object, or to the start of its list of records.
-    fn members(&mut self, is_list: IsList<'_>) -> Scan<()> {
-        loop {
-            let before = self.scanner.marked().len();
-            self.scanner.eat(b',')?;
-            if self.scanner.eat(b'}')? {
-                return Ok(());
-            }
-            let key = self.scanner.value()?..self.scanner.marked().len();
-            if !self.scanner.marked()[key.start..].starts_with(b"\"") {
-                return Err(Stop::Syntax("a name in double quotes is expected"));
-            } else if !self.scanner.eat(b':')? {
-                return Err(Stop::Syntax("a colon is missing"));
-            }
-            let key = key.start + 1..key.end - 1;
-            if self.enters_list(before, key.clone(), is_list)? {
-                return Ok(());
-            }
-            let start = self.scanner.value()?;
-            let marked = self.scanner.marked();
-            let kept = match &marked[key] {
-                b"crs" => &mut self.crs,
-                key if key == stamp::KEY.as_bytes() => &mut self.stamp,
-                _ => continue,
-            };
-            *kept = Some(String::from_utf8_lossy(&marked[start..]).into_owned());
+    fn item(&mut self, guide: &mut dyn Guide) -> Scan<bool> {
+        let is_first = matches!(self.frames.pop(), Some(Frame::List { is_at_start: true }));
+        let is_parted = is_first || self.scanner.eat(b',')?;
+        // A comma after the last item does no harm.
+        if self.scanner.eat(b']')? {
+            return Ok(false);
+        } else if !is_parted {
+            return Err(Stop::Syntax("a comma is missing"));
+        }
+        self.frames.push(Frame::List { is_at_start: false });
+        match self.mark_next()? {
+            Some(b'{') => self.object(guide),
+            _ => self.scanner.value().map(|_| true),
         }
     }
 
-    /// Looks at the first item of the value that comes next, if that is a list.
-    fn enters_list(
-        &mut self,
-        before: usize,
-        key: std::ops::Range<usize>,
-        is_list: IsList<'_>,
-    ) -> Scan<bool> {
-        let outside = self.scanner.marked().len();
-        if self.scanner.eat(b'[')? && matches!(self.scanner.peek()?, Some(b'{' | b'[')) {
-            let first = self.scanner.value()?;
-            let marked = self.scanner.marked();
-            let text = |bytes| String::from_utf8_lossy(bytes);
-            // More than this would take too long to read again for each list.
-            let before =
-                format!("{}}}", text(&marked[..if before < 16 << 10 { before } else { 0 }]));
-            let (key, item) = (text(&marked[key]), text(&marked[first..]));
-            if is_list(Candidate { key: &key, before: &before, first: &item }) {
-                self.scanner.back_to(first);
-                self.place = Place::List { is_member: true, is_at_start: true };
-                return Ok(true);
-            }
+    /// Scans the object at the mark as a record, or else goes into it.
+    fn object(&mut self, guide: &mut dyn Guide) -> Scan<bool> {
+        let (mut keys, mut shown_until) = self.show(guide, false, STRETCH_BYTES)?;
+        if keys.is_empty() && shown_until < u64::MAX {
+            self.scanner.back_to(0);
+            (keys, shown_until) = self.show(guide, false, RECORD_BYTES)?;
         }
-        self.scanner.back_to(outside);
+        if self.frames.is_empty() && self.has_lines.is_none() {
+            self.has_lines = Some(self.scanner.line_reached() == self.scanner.line());
+        }
+        if keys.is_empty() {
+            return if shown_until < u64::MAX { Err(Stop::TooLong) } else { Ok(true) };
+        }
+        self.scanner.back_to(1);
+        self.frames.push(Frame::Object { keys, shown_until, path_length: self.path.len() });
         Ok(false)
+    }
+
+    /// Scans the object at the mark, or the rest of one, up to `limit`. Gives the guide's keys, and
+    /// the offset up to which it has seen the members whole.
+    fn show(
+        &mut self,
+        guide: &mut dyn Guide,
+        is_continued: bool,
+        limit: usize,
+    ) -> Scan<(Vec<String>, u64)> {
+        self.scanner.limit = limit;
+        let scanned = self.scanner.enclosed(is_continued.into());
+        self.scanner.limit = RECORD_BYTES;
+        let marked = self.scanner.marked();
+        let opened = || [if is_continued { &b"{"[..] } else { b"" }, marked].concat();
+        let (text, shown_until) = match scanned {
+            Ok(()) if !marked.contains(&b'[') && !is_continued => {
+                return Ok((Vec::new(), u64::MAX));
+            }
+            Ok(()) => (opened(), u64::MAX),
+            Err(Stop::TooLong) => {
+                let (text, last_member) = closed(&opened());
+                (text, self.scanner.offset() + (last_member as u64 - 1).max(2))
+            }
+            Err(stop) => return Err(stop),
+        };
+        let text = String::from_utf8_lossy(&text);
+        let depth = self.frames.len();
+        let keys = guide.keys(&View { text: &text, path: &self.path, depth, is_continued });
+        Ok((keys.map_err(Stop::Fatal)?, shown_until))
+    }
+
+    /// Passes over a member of an object that was entered, or goes into it, or leaves the object.
+    fn member(&mut self, guide: &mut dyn Guide) -> Scan<()> {
+        let Some(Frame::Object { mut keys, mut shown_until, path_length }) = self.frames.pop()
+        else {
+            return Ok(());
+        };
+        self.path.truncate(path_length);
+        self.scanner.eat(b',')?;
+        if self.scanner.eat(b'}')? {
+            return Ok(());
+        }
+        self.mark_next()?;
+        if self.scanner.offset() >= shown_until {
+            (keys, shown_until) = self.show(guide, true, STRETCH_BYTES)?;
+            self.scanner.back_to(0);
+        }
+        let key = self.key()?;
+        let is_entered = keys.contains(&key);
+        self.frames.push(Frame::Object { keys, shown_until, path_length });
+        self.path.extend([&key, "."]);
+        match self.mark_next()? {
+            Some(b'[') if is_entered => self.frames.push(Frame::List { is_at_start: true }),
+            Some(b'{') if is_entered => {
+                let (keys, shown_until) = self.show(guide, false, STRETCH_BYTES)?;
+                self.frames.push(Frame::Object { keys, shown_until, path_length: self.path.len() });
+            }
+            _ => return self.scanner.value().map(drop),
+        }
+        self.scanner.back_to(1);
+        Ok(())
+    }
+
+    fn key(&mut self) -> Scan<String> {
+        self.scanner.value()?;
+        let text = String::from_utf8_lossy(self.scanner.marked());
+        let key = Json::parse(&text).ok().and_then(Json::string).map(String::from);
+        let key = key.ok_or(Stop::Syntax("a name in double quotes is expected"))?;
+        if self.scanner.eat(b':')? { Ok(key) } else { Err(Stop::Syntax("a colon is missing")) }
     }
 }

@@ -15,6 +15,10 @@ pub(super) struct Track {
     next: usize,
     /// A row to give after the positions.
     pub last: Option<Row>,
+    /// The first position of each part after the first.
+    breaks: Vec<u32>,
+    /// The segments of the tracks before it.
+    segments: u32,
 }
 
 impl Track {
@@ -23,6 +27,13 @@ impl Track {
         self.cells.clear();
         self.places.clear();
         (self.next, self.last) = (0, None);
+        self.segments = self.segments.wrapping_add(self.breaks.len() as u32 + 1);
+        self.breaks.clear();
+    }
+
+    /// Starts another part, which is not joined to the one before.
+    pub fn break_before(&mut self, position: usize) {
+        self.breaks.extend((position > 0).then_some(position as u32));
     }
 
     /// Says whether a cell can hold the value.
@@ -50,6 +61,10 @@ impl Track {
     pub fn finish(&mut self, left_out: &[u32]) {
         self.places.retain(|[position, ..]| left_out.binary_search(position).is_err());
         self.places.sort_unstable();
+        // A track with no position is counted as a row without one.
+        if self.places.is_empty() && self.last.is_none() && left_out.is_empty() {
+            self.last = Some(self.shared.clone());
+        }
     }
 
     pub fn read(&mut self, row: &mut Row) -> bool {
@@ -59,6 +74,10 @@ impl Track {
         };
         self.next += cells.len();
         row.copy_from(&self.shared);
+        if !self.breaks.is_empty() {
+            let part = self.breaks.partition_point(|first| *first <= cells[0][0]);
+            row.segment = self.segments.wrapping_add(part as u32);
+        }
         for [_, column, place] in cells.iter().map(|cell| cell.map(|number| number as usize)) {
             row.set(column, self.cells.kind(place), self.cells.cell(place));
         }

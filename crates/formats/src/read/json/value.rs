@@ -16,7 +16,7 @@ const NON_NUMBER: &str = r#""\u0000number "#;
 pub(crate) struct Json<'a>(&'a str);
 
 /// An object's members, in order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Object<'a>(pub Vec<(Cow<'a, str>, Json<'a>)>);
 
 impl<'a> Json<'a> {
@@ -36,6 +36,25 @@ impl<'a> Json<'a> {
 
     pub fn is_array(self) -> bool {
         self.0.starts_with('[')
+    }
+
+    pub fn is_object(self) -> bool {
+        self.0.starts_with('{')
+    }
+
+    /// Whether it is an array whose first item is an object or an array.
+    pub fn is_table(self) -> bool {
+        self.0.strip_prefix('[').is_some_and(|rest| rest.trim_ascii_start().starts_with(['{', '[']))
+    }
+
+    /// What lies at a path of keys with dots between them. Null if it is missing.
+    pub fn at(self, path: &str) -> Self {
+        path.split('.').fold(self, |value, key| value.object().map_or(Self::NULL, |it| it.get(key)))
+    }
+
+    /// A string's or a number's text, or nothing.
+    pub fn text(self) -> Cow<'a, str> {
+        self.cell().map(|(_, text)| text).unwrap_or_default()
     }
 
     pub fn object(self) -> Option<Object<'a>> {
@@ -87,6 +106,15 @@ impl<'a> Object<'a> {
         self.0.iter().find(|(key, _)| key == name).map_or(Json::NULL, |(_, value)| *value)
     }
 
+    /// What lies at a path of keys with dots between them. Null if it is missing.
+    pub fn at(&self, path: &str) -> Json<'a> {
+        path.split_once('.').map_or_else(|| self.get(path), |(key, rest)| self.get(key).at(rest))
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        !self.get(name).is_null()
+    }
+
     /// Takes a member out. Null if it is missing.
     pub fn take(&mut self, name: &str) -> Json<'a> {
         let found = self.0.iter().position(|(key, _)| key == name);
@@ -114,8 +142,9 @@ impl<'a> Visitor<'a> for Object<'a> {
     }
 }
 
-/// The text with a marked string for each `NaN` and `Infinity`, which Python writes though JSON has none.
-pub(super) fn with_non_numbers_quoted(text: &str) -> String {
+/// The text with a marked string for each `NaN` and `Infinity`, which Python writes though JSON has
+/// none, and with no comma before a closing bracket.
+pub(super) fn mended(text: &str) -> String {
     let mut mended = String::with_capacity(text.len());
     let (mut rest, mut is_in_string, mut is_escaped) = (text, false, false);
     while let Some(c) = rest.chars().next() {
@@ -127,8 +156,18 @@ pub(super) fn with_non_numbers_quoted(text: &str) -> String {
         }
         is_in_string ^= c == '"' && !is_escaped;
         is_escaped = c == '\\' && !is_escaped;
-        mended.push(c);
         rest = &rest[c.len_utf8()..];
+        if is_in_string || c != ',' || !rest.trim_ascii_start().starts_with([']', '}']) {
+            mended.push(c);
+        }
     }
     mended
+}
+
+/// Gives `read` the object in `text`, mended if need be. None if it is not JSON even so.
+pub(super) fn with_object<T>(text: &str, read: impl FnOnce(&Object<'_>) -> T) -> Option<T> {
+    match Object::parse(text) {
+        Ok(object) => Some(read(&object)),
+        Err(_) => Object::parse(&mended(text)).ok().map(|object| read(&object)),
+    }
 }

@@ -18,10 +18,17 @@ use crate::write::shape_names;
 #[derive(Default)]
 pub(super) struct Layout {
     /// For each column that is read, its place among the file's leaves.
-    pub leaves: Vec<(usize, Meaning)>,
+    pub leaves: Vec<Leaves>,
     pub names: Vec<String>,
     pub declared: Declared,
     pub passed_over: BTreeSet<String>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Leaves {
+    One(usize, Meaning),
+    /// The x and the y of a point, a polygon or a multipolygon in GeoArrow's layout.
+    Native([usize; 2]),
 }
 
 impl Layout {
@@ -44,6 +51,17 @@ impl Layout {
             if is_covering(&geo, root) || is_primary && layout.has_plain_shape() {
                 continue;
             }
+            let is_native =
+                ["point", "polygon", "multipolygon"].iter().any(|it| about["encoding"] == *it);
+            if is_primary && is_native && ["x", "y"].contains(&column.name()) {
+                if column.name() == "x" && leaf + 1 < file.schema_descr().num_columns() {
+                    (layout.declared.space, layout.declared.crs) = system(about, column);
+                    layout.declared.geometry = Some(layout.names.len());
+                    layout.leaves.push(Leaves::Native([leaf, leaf + 1]));
+                    layout.names.push(column_name(leaf, root));
+                }
+                continue;
+            }
             let Some(meaning) = Meaning::of(column) else {
                 layout.passed_over.insert(if column.max_rep_level() > 0 {
                     root.clone()
@@ -58,11 +76,11 @@ impl Layout {
                 Some(stamp::ANY_VALUES) => Meaning::Untyped,
                 _ => meaning,
             };
-            if is_primary || geo.is_null() && meaning == Meaning::Wkb {
+            if is_primary && !is_native || geo.is_null() && meaning == Meaning::Wkb {
                 (layout.declared.space, layout.declared.crs) = system(about, column);
                 layout.declared.geometry = (meaning == Meaning::Wkb).then_some(layout.names.len());
             }
-            layout.leaves.push((leaf, meaning));
+            layout.leaves.push(Leaves::One(leaf, meaning));
             layout.names.push(column_name(leaf, &name));
         }
         layout

@@ -3,17 +3,18 @@
 mod column;
 mod footer;
 mod layout;
+mod native;
 
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use parquet::basic::Compression;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use self::column::Batch;
-use self::layout::Layout;
+use self::layout::{Layout, Leaves};
 use super::bytes::Rewindable;
+use super::guard::guarded;
 use super::{Declared, Row, Source, names};
 use crate::error::{FileError, refuse};
 use crate::limits::CELLS;
@@ -46,8 +47,12 @@ pub(super) fn open<'a, 'b>(
         return refuse(format!("has more than the limit of {CELLS} columns"));
     }
     let mut chunks = metadata.row_groups().iter().flat_map(|group| group.columns());
-    if chunks.any(|it| matches!(it.compression(), Compression::BROTLI(_) | Compression::LZO)) {
-        return refuse("is compressed with Brotli or LZO: save it with snappy, zstd, gzip or lz4");
+    let is_left_out = |codec| match codec {
+        Compression::BROTLI(_) => !cfg!(feature = "brotli"),
+        _ => codec == Compression::LZO,
+    };
+    if chunks.any(|chunk| is_left_out(chunk.compression())) {
+        return refuse("has a compression that this build leaves out: save it with snappy or zstd");
     }
     Ok(Parquet {
         bytes,
@@ -60,15 +65,6 @@ pub(super) fn open<'a, 'b>(
         left_in_batch: 0,
         rows_read: 0,
     })
-}
-
-/// The `parquet` crate still panics on some damaged files.
-fn guarded<T>(read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T, FileError> {
-    match catch_unwind(AssertUnwindSafe(read)) {
-        Ok(Ok(value)) => Ok(value),
-        Ok(Err(error)) => refuse(format!("is damaged or cut short ({error})")),
-        Err(_) => refuse("is damaged: its Parquet pages make no sense"),
-    }
 }
 
 impl Parquet<'_, '_> {
@@ -91,9 +87,18 @@ impl Parquet<'_, '_> {
         let group = self.file.get_row_group(self.next_group)?;
         self.next_group += 1;
         self.columns.clear();
-        for (leaf, meaning) in &self.layout.leaves {
-            let level = group.metadata().schema_descr().column(*leaf).max_def_level();
-            self.columns.push(column::batches(group.get_column_reader(*leaf)?, *meaning, level));
+        let described = |leaf| group.metadata().schema_descr().column(leaf);
+        for leaves in &self.layout.leaves {
+            self.columns.push(match *leaves {
+                Leaves::One(leaf, meaning) => {
+                    let level = described(leaf).max_def_level();
+                    column::batches(group.get_column_reader(leaf)?, meaning, level)
+                }
+                Leaves::Native([x, y]) => {
+                    let readers = [group.get_column_reader(x)?, group.get_column_reader(y)?];
+                    native::batches(readers, &described(x))?
+                }
+            });
         }
         // With no column to run out, a wrong count would never end.
         if !self.columns.is_empty() {

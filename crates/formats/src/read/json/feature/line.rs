@@ -18,6 +18,13 @@ impl Feature<'_> {
         let times = listed.map_or_else(|| lists.take("times"), |name| properties.take(name));
         let (geometry, time) = (self.geometry_column()?, self.time_column()?);
 
+        if is_multi && self.declared.stamp.is_none() {
+            let mut first = 0;
+            for part in line.get("coordinates").items().unwrap_or_default() {
+                self.track.break_before(first);
+                first += part.items().map_or(1, |positions| positions.len());
+            }
+        }
         let mut has_times = times.is_array();
         for (index, written) in positions.iter().enumerate() {
             let position = written.items().unwrap_or_else(|| vec![*written]);
@@ -53,6 +60,7 @@ impl Feature<'_> {
     /// Each list has a value for each position, one for each step from a position, or one for all.
     fn trajectory(&mut self, properties: &mut Object<'_>, count: usize) -> Outcome {
         self.declared.motion.get_or_insert(Motion::Linear);
+        self.declared.counts_milliseconds = true;
         for (name, value) in std::mem::take(&mut properties.0) {
             match value.items() {
                 Some(values) if values.len() == 1 => properties.0.push((name, values[0])),

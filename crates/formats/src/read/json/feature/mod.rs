@@ -53,7 +53,7 @@ pub(super) fn is_feature(object: &Object<'_>) -> bool {
 /// A temporal geometry may stand by itself.
 fn is_moving(object: &Object<'_>) -> bool {
     object.kind().starts_with("Moving")
-        && ["coordinates", "prisms"].iter().any(|list| object.get(list).is_array())
+        && ["coordinates", "prisms", "sequences"].iter().any(|list| object.get(list).is_array())
 }
 
 impl Declared {

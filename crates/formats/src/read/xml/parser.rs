@@ -16,8 +16,16 @@ pub(super) struct Element {
     /// Without its prefix.
     pub name: String,
     pub line: u64,
-    /// The attributes `lon` and `lat`.
-    pub position: [Option<String>; 2],
+    /// Those of its attributes that are in [`WANTED`].
+    attributes: [Option<String>; 3],
+}
+
+const WANTED: [&str; 3] = ["lon", "lat", "name"];
+
+impl Element {
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes[WANTED.iter().position(|it| *it == name)?].as_deref()
+    }
 }
 
 pub(super) struct Xml<'a> {
@@ -30,7 +38,12 @@ pub(super) struct Xml<'a> {
 
 impl<'a> Xml<'a> {
     pub fn new(text: Text<'a>) -> Self {
-        let metered = Metered { text: BufReader::new(text), line: 1, was_return: false, taken: 0 };
+        let metered = Metered {
+            line: text.first_line,
+            text: BufReader::new(text),
+            was_return: false,
+            taken: 0,
+        };
         let mut reader = Reader::from_reader(metered);
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().allow_dangling_amp = true;
@@ -83,6 +96,29 @@ impl<'a> Xml<'a> {
         }
     }
 
+    /// Leaves the open element, and gives `each` the name, depth below it and text of the elements in
+    /// it that have text and no children. A link's are left out.
+    pub fn leaves(
+        &mut self,
+        mut each: impl FnMut(&str, usize, &str) -> Result<(), FileError>,
+    ) -> Result<(), FileError> {
+        let depth = self.depth;
+        // The element last entered, until another starts or ends.
+        let mut leaf = None;
+        while self.depth >= depth {
+            match self.child()? {
+                Some(element) if element.name == "link" => self.skip()?,
+                Some(element) => leaf = Some(element.name),
+                None => {
+                    if let Some(name) = leaf.take().filter(|_| !self.text().is_empty()) {
+                        each(&name, self.depth + 1 - depth, self.text())?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Leaves the open element.
     pub fn skip(&mut self) -> Result<(), FileError> {
         let depth = self.depth;
@@ -95,15 +131,15 @@ impl<'a> Xml<'a> {
 
 fn element(tag: &BytesStart<'_>, line: u64) -> quick_xml::Result<Element> {
     let name = tag.local_name().into_inner().to_owned();
-    let mut position = [None, None];
-    for attribute in tag.attributes().take_while(|_| name == "trkpt") {
+    let mut attributes = [None, None, None];
+    for attribute in tag.attributes().take_while(|_| name == "trkpt" || name.ends_with("Data")) {
         let attribute = attribute?;
-        if let Some(axis) = ["lon", "lat"].iter().position(|it| *it == attribute.key.into_inner()) {
+        if let Some(at) = WANTED.iter().position(|it| *it == attribute.key.into_inner()) {
             let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
-            position[axis] = Some(value.trim().to_owned());
+            attributes[at] = Some(value.trim().to_owned());
         }
     }
-    Ok(Element { name, line, position })
+    Ok(Element { name, line, attributes })
 }
 
 /// An unknown entity stays as it is written.

@@ -1,21 +1,17 @@
 //! GPX 1.0 and 1.1: a row for each track point. Its other elements, and those in its extensions,
 //! are attributes. What our own files add is described in `write::tracks::gpx`.
 
-mod xml;
-
-use sest::{Clock, Space};
-
-use self::xml::{Element, Xml};
-use super::bytes::Text;
-use super::json::{Object, flatten};
-use super::names::Names;
-use super::{Declared, Kind, Row, Source};
-use crate::error::{FileError, refuse};
+use super::SEVERAL_TRACKS;
+use super::parser::{Element, Xml};
+use crate::error::FileError;
+use crate::read::fixes::Fixes;
+use crate::read::json::{Object, flatten};
+use crate::read::names::Names;
+use crate::read::{Declared, Kind, Row, Source};
 use crate::stamp;
-use crate::text::quoted;
+use crate::text::free_name;
 
 const TIME: usize = 0;
-const LON_LAT: [usize; 2] = [1, 2];
 
 /// The elements that are text even when they look like numbers.
 const WORDS: [&str; 9] = ["name", "cmt", "desc", "src", "sym", "type", "fix", "url", "urlname"];
@@ -23,6 +19,8 @@ const WORDS: [&str; 9] = ["name", "cmt", "desc", "src", "sym", "type", "fix", "u
 struct Gpx<'a> {
     xml: Xml<'a>,
     names: Names,
+    declared: Declared,
+    segment: u32,
     stamp: Option<sest::Settings>,
     /// The cells that the points of the open track share.
     track: Row,
@@ -33,20 +31,13 @@ struct Gpx<'a> {
     waypoints_and_routes: u64,
 }
 
-pub(super) fn open(text: Text<'_>) -> Result<impl Source, FileError> {
-    let mut xml = Xml::new(text);
-    let root = xml.child()?.map(|root| root.name).unwrap_or_default();
-    if root != "gpx" {
-        let root = quoted(&root);
-        return refuse(format!("is XML of the kind {root}, and import reads only GPX: convert it"));
-    }
-    let mut names = Names::default();
-    for name in ["time", "lon", "lat"] {
-        names.reserve(name)?;
-    }
+pub(super) fn open(xml: Xml<'_>) -> Result<impl Source, FileError> {
+    let Fixes { names, declared } = Fixes::new()?;
     Ok(Gpx {
         xml,
         names,
+        declared,
+        segment: 0,
         stamp: None,
         track: Row::default(),
         removal: None,
@@ -79,7 +70,8 @@ impl Source for Gpx<'_> {
                     self.track.clear();
                     self.has_points = false;
                 }
-                (0, "gpx") | (1.., "trkseg" | "extensions") => {}
+                (1.., "trkseg") => self.segment = self.segment.saturating_add(1),
+                (0, "gpx") | (1.., "extensions") => {}
                 (1, "metadata") => self.metadata()?,
                 (_, name) => {
                     self.xml.skip()?;
@@ -90,15 +82,7 @@ impl Source for Gpx<'_> {
     }
 
     fn declared(&self) -> Declared {
-        Declared {
-            has_no_ids: self.stamp.is_none(),
-            time: Some(TIME),
-            space: Some(Space::Geographic),
-            clock: Some(Clock::Utc),
-            stamp: self.stamp,
-            is_open_ended: true,
-            ..Declared::default()
-        }
+        Declared { has_no_ids: self.stamp.is_none(), stamp: self.stamp, ..self.declared }
     }
 
     fn notes(&self) -> Vec<String> {
@@ -106,7 +90,7 @@ impl Source for Gpx<'_> {
         match self.tracks_with_points {
             0 => notes.push("it has no track points".to_owned()),
             2.. if self.stamp.is_none() => {
-                notes.push("it has several tracks; --id track makes each an object".to_owned());
+                notes.push(SEVERAL_TRACKS.to_owned());
             }
             _ => {}
         }
@@ -156,51 +140,47 @@ impl Gpx<'_> {
         self.tracks_with_points += u64::from(!std::mem::replace(&mut self.has_points, true));
         row.copy_from(&self.track);
         row.line = point.line;
-        for (column, value) in LON_LAT.into_iter().zip(&point.position) {
-            match value {
+        // Our own files say where an object is gone, and end a segment for other reasons too.
+        row.segment = if self.stamp.is_some() { 0 } else { self.segment };
+        for (column, axis) in [(1, "lon"), (2, "lat")] {
+            match point.attribute(axis) {
                 Some(value) => row.set(column, Kind::Number, value),
                 None => row.spoil(None, "the track point lacks its lat or its lon"),
             }
         }
-        let depth = self.xml.depth();
-        // The element last entered, until another starts or ends.
-        let mut leaf = None;
-        while self.xml.depth() >= depth {
-            match self.xml.child()? {
-                Some(element) if element.name == "link" => self.xml.skip()?,
-                Some(element) => leaf = Some(element.name),
-                None => {
-                    if let Some(name) = leaf.take().filter(|_| !self.xml.text().is_empty()) {
-                        self.cell(&name, self.xml.depth() == depth, row)?;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn cell(&mut self, name: &str, is_child: bool, row: &mut Row) -> Result<(), FileError> {
-        let text = self.xml.text();
-        let name = match (name, is_child, self.stamp.is_some()) {
-            ("time", true, _) => {
+        let (names, is_ours) = (&mut self.names, self.stamp.is_some());
+        self.xml.leaves(|name, depth, text| match (name, depth, is_ours) {
+            ("time", 1, _) => {
                 row.set(TIME, Kind::Text, text);
-                return Ok(());
+                Ok(())
             }
-            ("attributes", false, true) => {
-                let Ok(attributes) = Object::parse(text) else {
+            ("attributes", 2.., true) => match Object::parse(text) {
+                Ok(attributes) => flatten(&attributes, names, row),
+                Err(_) => {
                     row.spoil(None, "the point's attributes are not valid JSON");
-                    return Ok(());
-                };
-                return flatten(&attributes, &mut self.names, row);
-            }
+                    Ok(())
+                }
+            },
             // It is among the attributes too.
-            ("ele", true, true) => return Ok(()),
-            ("ele", true, false) => "elevation",
-            ("time" | "lon" | "lat" | "track", ..) => &format!("extensions.{name}"),
-            _ => name,
-        };
-        let kind = if WORDS.contains(&name) { Kind::Text } else { Kind::Number };
-        row.set(self.names.column(name)?, kind, text);
-        Ok(())
+            ("ele", 1, true) => Ok(()),
+            ("ele", 1, false) => add(names, row, "elevation", text),
+            _ => add(names, row, name, text),
+        })
     }
+}
+
+/// An element never takes the cell of another: the second of a name is `extensions.NAME`.
+pub(super) fn add(
+    names: &mut Names,
+    row: &mut Row,
+    name: &str,
+    text: &str,
+) -> Result<(), FileError> {
+    let is_taken = |name: &str| names.find(name).is_some_and(|column| !row.cell(column).is_empty());
+    let column = match ["time", "lon", "lat", "track"].contains(&name) || is_taken(name) {
+        true => names.column(&free_name(&format!("extensions.{name}"), is_taken))?,
+        false => names.column(name)?,
+    };
+    row.set(column, if WORDS.contains(&name) { Kind::Text } else { Kind::Number }, text);
+    Ok(())
 }
