@@ -82,6 +82,13 @@ pub(crate) fn is_decimal(cell: &str) -> bool {
 pub(crate) fn among_numbers(cell: &str) -> Value<'_> {
     match attribute(cell) {
         Value::Text(_) if is_decimal(cell) => typed(cell),
+        Value::Text(_) => {
+            match cell.strip_prefix('\u{2212}').filter(|it| is_decimal(it)).map(typed) {
+                Some(Value::Int(size)) if size >= 0 => Value::Int(-size),
+                Some(Value::Float(size)) => Value::Float(-size),
+                _ => Value::Text(cell),
+            }
+        }
         value => value,
     }
 }

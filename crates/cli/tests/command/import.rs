@@ -28,6 +28,7 @@ Skipped 1 row with no position.
 Skipped 1 bad row, such as:
   a.csv, line 5, column \"Timestamp\": \"x\" is not a time such as 2020-06-30T12:00:00Z; --time-format reads other forms
 Stored 2 rows: 1 new report, and 1 that replaced one with the same id and time.
+The collection has 1 object, from 2018-06-13T00:00:00Z to 2018-06-13T00:00:00Z, within 3,2,3,2.
 "
     );
     assert_eq!(json(&folder.ok("info db.sest --format json"))["collections"][0]["unsealed"], 0);
@@ -67,7 +68,7 @@ fn a_dry_run_shows_the_first_rows_and_writes_nothing() {
         let out = folder.ends(0, &command, &["lat\n", "30 rows would be stored"]).out;
         assert!(out.starts_with(start) && out.lines().count() == 11, "{out}");
     }
-    folder.ends(1, "import db.sest c.jsonl --dry-run --motion linear", &["contradicts"]);
+    folder.ends(1, "import db.sest c.jsonl --dry-run --motion linear", &["cannot become linear"]);
     folder.ends(2, "export db.sest --output out.gpx", &["gpx holds only"]);
     assert_eq!((folder.files(), folder.read("db.sest")), before);
 }

@@ -54,8 +54,10 @@ impl Header<'_> {
     }
 
     pub fn attribute(&self, column: usize, is_text: bool) -> Attribute {
-        let is_number =
-            |cell: &str| says_none(cell) || number::is_decimal(&cell.replacen(',', ".", 1));
+        let is_number = |cell: &str| {
+            says_none(cell)
+                || number::is_decimal(&cell.replacen(',', ".", 1).replace('\u{2212}', "-"))
+        };
         let form = match self.declared.stamp {
             _ if is_text => Form::Text,
             None if self.values(column).all(is_number) => Form::Numbers,

@@ -5,11 +5,11 @@ use std::collections::HashSet;
 use super::header::Header;
 use super::name::Name;
 use super::{Plan, SAMPLE_ROWS, SEARCHED_ROWS, roles};
-use crate::ImportOptions;
 use crate::error::{FileError, refuse};
 use crate::read::{Declared, Kind, Row, Source};
 use crate::text::quoted;
 use crate::time::TimeReader;
+use crate::{ImportOptions, number};
 
 /// Fewer rows may well be as many objects.
 const ROWS_TO_DOUBT: usize = 20;
@@ -22,6 +22,8 @@ pub(crate) struct Ids {
     pub former: Option<usize>,
     /// Whether they are whole numbers that were written as floats.
     pub are_floats: bool,
+    /// Whether they are numbers as a spreadsheet shows them, such as `367,000,140`.
+    pub have_thousands: bool,
     /// Whether the column was guessed, by a name that row numbers have too.
     is_doubtful: bool,
     /// Another column that could name the objects.
@@ -50,6 +52,9 @@ impl Header<'_> {
                 || self.sample.iter().any(|row| row.kind(column) == Kind::Text);
             !is_text && self.holds(column, |id| without_point(id).is_some())
         });
+        let is_grouped =
+            |id: &str| id.len() > 4 && number::grouped(&id.replace([',', '.'], " ")).is_some();
+        ids.have_thousands = ids.column.is_some_and(|column| self.holds(column, is_grouped));
         Ok(ids)
     }
 
@@ -68,11 +73,11 @@ impl Header<'_> {
                 .first()
                 .copied()
                 .filter(|it| is_new && others.len() == 1 && *it != column),
-            are_floats: false,
             // ArcGIS numbers its rows so.
             is_doubtful: !rank.is_some_and(|rank| rank.is_certain_id())
                 || Name::literal(&self.names[column]).key() == "objectid",
             rival: self.free().filter(may_own).find(repeats),
+            ..Ids::default()
         })
     }
 }

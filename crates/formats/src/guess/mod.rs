@@ -90,6 +90,9 @@ impl Plan {
         if matches!(columns.coordinates, Coordinates::Geometry(_, ShapeKind::Rectangle)) {
             notes.push("each polygon is stored as the rectangle around it".to_owned());
         }
+        if columns.ids.have_thousands {
+            notes.push("its ids have marks between their thousands, and are kept so".to_owned());
+        }
         let is_planar_by_default = space == Space::Planar
             && given_space.or(declared.space).is_none()
             && (declared.stamp, columns.crs) == (None, None);

@@ -19,6 +19,7 @@ use crate::number::FloatText;
 use crate::text::needs_guard;
 
 type Book = Sheets<BufReader<File>>;
+type Opener = fn(BufReader<File>) -> Result<Book, calamine::Error>;
 
 /// Gives `each` the sheets that are shown and not empty.
 pub(super) fn sheets(
@@ -56,7 +57,7 @@ fn read(file: &File) -> Result<Vec<(String, File)>, FileError> {
 }
 
 fn open(file: &File) -> Result<Book, FileError> {
-    let kinds: [fn(BufReader<File>) -> Result<Book, calamine::Error>; 4] = [
+    let kinds: [Opener; 4] = [
         |bytes| Ok(Sheets::Xlsx(Xlsx::new(bytes)?)),
         |bytes| Ok(Sheets::Ods(Ods::new(bytes)?)),
         |bytes| Ok(Sheets::Xls(Xls::new(bytes)?)),
@@ -74,19 +75,22 @@ fn open(file: &File) -> Result<Book, FileError> {
     )
 }
 
-/// A sheet of xlsx is read a cell at a time; the others only come whole.
+/// Without the empty columns on its left. A sheet of xlsx is read a cell at a time; the others only
+/// come whole.
 fn copy(book: &mut Book, name: &str, text: &mut SheetText) -> Result<(), calamine::Error> {
     if let Sheets::Xlsx(book) = book {
         let mut cells = book.worksheet_cells_reader(name)?;
+        let left = cells.dimensions().start.1;
         while let Some(cell) = cells.next_cell()? {
-            text.add(cell.get_position(), &cell.get_value().clone().into())?;
+            let (row, column) = cell.get_position();
+            text.add((row, column.wrapping_sub(left)), &cell.get_value().clone().into())?;
         }
         return Ok(());
     }
     let range = book.worksheet_range(name)?;
-    let (top, left) = range.start().unwrap_or_default();
+    let top = range.start().unwrap_or_default().0;
     for (row, column, value) in range.used_cells() {
-        text.add((top + row as u32, left + column as u32), value)?;
+        text.add((top + row as u32, column as u32), value)?;
     }
     Ok(())
 }

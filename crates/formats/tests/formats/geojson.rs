@@ -65,8 +65,10 @@ fn the_forms_of_a_track_give_one_result() {
         moving(line, json!([T1, T2])),
     ] {
         // One track with no id goes by the name of its file.
-        let found =
-            read_with(track.to_string(), options(|o| o.keep = sest_formats::Keep::Only(vec![])));
+        let plain = options(|o| {
+            (o.keep, o.motion) = (sest_formats::Keep::Only(vec![]), Some(sest::Motion::Step));
+        });
+        let found = read_with(track.to_string(), plain);
         assert_eq!(found, format!("id,time,lon,lat\na,{T1},1,2\na,{T2},3,4\n"), "{track}");
     }
 }

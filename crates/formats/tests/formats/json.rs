@@ -80,14 +80,14 @@ fn broken_json_is_named_by_its_line() {
         (format!("[{A},\n{{\"id\":\n tru}}]"), "line 3"),
         (format!("{A}\n{{\"id\":\"b\",\"t\":1,\"x\":1,\"y\":1,\"x\":2}}"), "second value"),
         (format!("[{A},7]"), "not an object"),
-        ("{'id':1}".to_owned(), "double quotes"),
+        ("{'id':1}".to_owned(), "must be a string"),
         (format!("// Two cars\n{A}"), "not valid JSON in line 1"),
-        (A.replace("1.5", "NaN"), "not a finite number"),
-        (format!("{{\"stops\":[{B}],{}", &A[1..]), "both in a list and after it"),
+        (A.replace("1.5", "Infinity"), "not a finite number"),
         ("[]".to_owned(), "no rows"),
     ] {
         assert_refused(file, &[words]);
     }
+    assert_noted(format!("{{\"stops\":[{B}],{}", &A[1..]), "stops");
 }
 
 #[test]

@@ -52,7 +52,7 @@ fn an_id_keeps_its_old_spelling_only_where_the_collection_has_it() {
             options(|it| it.keep = sest_formats::Keep::Only(vec![])),
         )
         .unwrap();
-    let expected = "id,time,x,y\n6,2,1,1\n7.0,1,1,1\n7.0,2,1,1\n8,2,1,1\nold,1,1,1\nold,2,1,1\n";
+    let expected = "id,time,x,y\n6,2,1,1\n8,2,1,1\n7.0,1,1,1\n7.0,2,1,1\nold,1,1,1\nold,2,1,1\n";
     assert_eq!(store.export(sest_formats::Format::Csv), expected);
 }
 

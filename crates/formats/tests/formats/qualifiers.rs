@@ -118,6 +118,8 @@ fn rows_that_their_file_disowns_are_counted() {
 fn fixed_decimals_are_numbers_unless_they_are_said_to_be_text() {
     let file = "id,t,x,y,speed,code,version\na,1,1,2,12.50,007,1.10\na,2,1,2,NA,1.50,1.2\n";
     assert_eq!(rows(file), "a,1,1,2,12.5,007,1.1\na,2,1,2,NA,1.50,1.2\n");
+    assert_eq!(rows("id,t,x,y,v\na,1,1,2,−1.50\n"), "a,1,1,2,-1.5\n");
+    assert_noted("id;t;x;y\n367,000,140;1;1;2\n", "thousands");
     assert!(
         read_with(file, options(|it| it.text = vec!["version".into()])).contains("12.5,007,1.10")
     );

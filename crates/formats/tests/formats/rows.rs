@@ -105,7 +105,7 @@ fn rows_that_could_be_misread_are_refused() {
     for (row, words) in [
         ("b,2,1", "3 cells"),
         ("b,2,1,5,2", "5 cells"),
-        ("b,2,NaN,1", "finite"),
+        ("b,2,inf,1", "finite"),
         ("b,2,\"1,234\",1", "thousands"),
         (",2,1,1", "not an id"),
         ("b,,1,1", "whole number"),
@@ -146,7 +146,7 @@ fn what_is_no_table_of_reports_is_named() {
     assert_refused("id,t,x,y\n", &["no rows"]);
     assert_refused("id,t,x,y\na,1,,\n", &["no row with a position"]);
     assert_refused(b"BZh91AY&SY", &["bzip2 -dc"]);
-    assert_refused("<?xml version=\"1.0\"?><kml/>", &["kml", "GPX"]);
+    assert_refused("<?xml version=\"1.0\"?><svg/>", &["svg", "GPX"]);
     assert_refused(b"\x7fELF\x02\0\0", &["not a text file"]);
 }
 

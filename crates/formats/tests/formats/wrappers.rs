@@ -1,4 +1,4 @@
-use std::io::{Cursor, Write};
+use std::io::Write;
 
 use sest::Value;
 use sest_formats::{Format, Import, ImportOptions, Input};
@@ -50,7 +50,10 @@ fn each_data_file_of_an_archive_is_read_under_its_own_name() {
     let summary = store.import(archive, options(|o| o.id_from_file = true)).unwrap();
     assert_eq!(store.export(Format::Csv), "id,time,x,y\nb,1,2,3\nc,4,5,6\n");
     assert_eq!(summary.files[0].name, "a.csv/cars/b.csv");
-    assert_eq!(summary.files[0].notes, [r#"passed over in the archive: "README.txt", "map.png""#]);
+    assert_eq!(
+        summary.files[0].notes,
+        [r#"passed over in the zip archive: "README.txt", "map.png""#]
+    );
 }
 
 #[test]
@@ -65,7 +68,10 @@ fn a_damaged_wrapper_is_never_half_read() {
     let at = wrong_sum.len() - 6;
     wrong_sum[at] ^= 1;
     assert_refused(wrong_sum, &["checksum"]);
-    assert_refused(zip(&[("[Content_Types].xml", b""), ("xl/a.xml", b"")]), &["workbook", "CSV"]);
+    assert_refused(
+        zip(&[("[Content_Types].xml", b""), ("xl/a.xml", b"")]),
+        &["no workbook that can be read"],
+    );
     assert_refused(zip(&[("a.shp", b""), ("a.dbf", b"")]), &["a.shp"]);
 }
 

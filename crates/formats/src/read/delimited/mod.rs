@@ -110,7 +110,7 @@ fn holds_units(row: &Row) -> bool {
         ["deg", "decimal deg", "dec", "°", "meter", "metre", "pixel"]
             .iter()
             .any(|it| unit.starts_with(it))
-            || ["m", "km", "ft", "mm", "px", "dd"].contains(&&*unit)
+            || ["-", "m", "km", "ft", "mm", "px", "dd"].contains(&&*unit)
     };
     let is_value = |cell: &str| {
         let unsigned = cell.trim_start_matches(['-', '+']);

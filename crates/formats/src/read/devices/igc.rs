@@ -80,8 +80,7 @@ impl Igc<'_> {
             time::next_at(earliest, i64::from(fix.timestamp.seconds_since_midnight()) * SECOND);
         // A recorder's clock may step back a little.
         self.earliest = Some(time - HOUR);
-        let field =
-            |name| Some(line.get(self.extensions.iter().find(|it| it.0 == name)?.1.clone())?);
+        let field = |name| line.get(self.extensions.iter().find(|it| it.0 == name)?.1.clone());
         let position = [degrees(fix.pos.lon.0, field("lod")), degrees(fix.pos.lat.0, field("lad"))];
         self.fixes.set(row, Some(time), Some(position))?;
         row.is_invalid = line.as_bytes()[24] == b'V';

@@ -44,7 +44,7 @@ fn orientation(object: &Object<'_>, search: &mut Search<'_>) -> Option<Orientati
     // A record may have a `geometry` or a `time` that is an object, among plain members.
     let has_one_kind =
         is_all_nested && object.0.iter().all(|(_, it)| it.is_object() == first.1.is_object());
-    let roles = (names.len() >= 2).then(|| search.roles(&names)).unwrap_or_default();
+    let roles = if names.len() >= 2 { search.roles(&names) } else { Default::default() };
     if roles.has_position
         && (has_one_kind && roles.count >= 2 || roles.count >= 3)
         && is_flat(first.1)

@@ -26,6 +26,8 @@ mod search;
 mod track;
 mod value;
 
+use std::collections::BTreeSet;
+
 pub(crate) use self::features::Features;
 pub(super) use self::flatten::flatten;
 use self::records::{Found, Records};
@@ -126,8 +128,12 @@ impl JsonFile<'_> {
         self.has_ended = true;
         match self.rows.search.wanted.as_ref().filter(|_| self.rows.search.known.is_empty()) {
             Some(path) => {
-                let advice = self.advice().map_or(String::new(), |advice| format!(". {advice}"));
-                refuse(format!("has no list at {}{advice}", quoted(path)))
+                let others =
+                    self.rows.search.missed.iter().chain(&self.rows.fixes.names.passed_over);
+                let others =
+                    Some(listed(others.collect::<BTreeSet<_>>())).filter(|it| !it.is_empty());
+                let others = others.map_or(String::new(), |names| format!(", but at {names}"));
+                refuse(format!("has no list at {}{others}", quoted(path)))
             }
             None => Ok(()),
         }

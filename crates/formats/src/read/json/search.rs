@@ -23,13 +23,15 @@ pub(super) struct Search<'a> {
     pub wanted: Option<String>,
     /// The paths of the lists that have held records. A poll may bring no position at all.
     pub known: Vec<String>,
+    /// Those of the lists where the user's path ends in nothing.
+    pub missed: Vec<String>,
     /// The last names that were recognised. Neighbours mostly share them.
     last: (Vec<String>, Recognised),
 }
 
 impl<'a> Search<'a> {
     pub fn new(recognise: Recogniser<'a>, wanted: Option<String>) -> Self {
-        Self { recognise, wanted, known: Vec::new(), last: Default::default() }
+        Self { recognise, wanted, known: Vec::new(), missed: Vec::new(), last: Default::default() }
     }
 
     pub fn roles(&mut self, names: &[String]) -> Recognised {
@@ -58,6 +60,9 @@ impl<'a> Search<'a> {
         });
         if found.iter().any(|(key, value)| key == rest && value.is_array()) {
             self.known = vec![wanted.clone()];
+        } else if found.is_empty() && self.known.is_empty() {
+            let lists = object.0.iter().filter(|(_, value)| value.is_array());
+            self.missed = lists.map(|(key, _)| format!("{path}{key}")).collect();
         }
         found
     }
