@@ -18,8 +18,8 @@ __all__ = [
     "near_miss",
     "parameters",
     "reported_period",
-    "sharding",
     "review",
+    "sharding",
 ]
 
 _Path: TypeAlias = str | PathLike[str]
