@@ -24,6 +24,8 @@ struct Drawn {
     zone: Zone,
     ticks: usize,
     within: Option<f64>,
+    heading: Option<[f64; 2]>,
+    closest: Option<[f64; 2]>,
     during: (Period, RangeInclusive<Tick>),
     after: Option<RangeInclusive<u64>>,
 }
@@ -49,6 +51,11 @@ impl Drawn {
             },
             within: (word == Word::Within || pinned && dice.one_in(4))
                 .then(|| 2.0 * world.distance(dice)),
+            // No leg of whole numbers lies just on these borders.
+            heading: dice
+                .one_in(5)
+                .then(|| dice.pick(&[[10.1, 200.1], [300.1, 100.1], [0.0, 360.0]])),
+            closest: dice.one_in(3).then(|| world.point(dice)),
             during: match dice.one_in(3) {
                 true => ((first..=last).into(), first..=last),
                 false => ((..).into(), Tick::MIN..=Tick::MAX),
@@ -67,16 +74,27 @@ impl Drawn {
             Word::Within => Step::within(0.0),
         };
         let step = self.within.into_iter().fold(step.during(self.during.0), Step::and_within);
+        let step = self.heading.into_iter().fold(step, |step, [from, to]| step.heading(from, to));
+        let step = self.closest.into_iter().fold(step, Step::and_closest);
         self.after.clone().into_iter().fold(step, Step::after)
     }
 
-    /// The places in `track` that this step can end at, given those of the one before.
+    fn faces(&self, model: &Model, id: &str, tick: Tick) -> bool {
+        self.heading.is_none_or(|[from, to]| {
+            heading(model, id, tick).is_some_and(|it| {
+                if from <= to { from <= it && it <= to } else { from <= it || it <= to }
+            })
+        })
+    }
+
+    /// The places in `track` that this step can end at, each with its least cost, given those of the
+    /// one before.
     fn ends(
         &self,
-        model: &Model,
+        (model, world, id): (&Model, &World, &str),
         track: &[(Tick, Option<Rect>)],
-        before: Option<&[usize]>,
-    ) -> Vec<usize> {
+        before: Option<&[(usize, f64)]>,
+    ) -> Vec<(usize, f64)> {
         let inside: Vec<_> = track
             .iter()
             .map(|(_, shape)| shape.is_some_and(|shape| model.holds(&self.zone, &shape)))
@@ -103,14 +121,46 @@ impl Drawn {
                 && self.after.as_ref().is_none_or(|after| after.contains(&((at - earlier) as u64)))
                 && self.within.is_none_or(near)
         };
+        let cost = |at: usize| {
+            let earlier = before.map_or(Some(0.0), |before| {
+                before.iter().filter(|it| follows(it.0, at)).map(|it| it.1).reduce(f64::min)
+            });
+            let own = self.closest.map_or(Some(0.0), |point| {
+                Some(model.distance(&spot(world, point), &track[at].1?))
+            });
+            Some((at + self.ticks - 1, earlier? + own?))
+        };
         (0..track.len())
-            .filter(|&at| self.during.1.contains(&track[at].0) && holds(at))
             .filter(|&at| {
-                before.is_none_or(|before| before.iter().any(|&earlier| follows(earlier, at)))
+                self.during.1.contains(&track[at].0)
+                    && holds(at)
+                    && self.faces(model, id, track[at].0)
             })
-            .map(|at| at + self.ticks - 1)
+            .filter_map(cost)
             .collect()
     }
+}
+
+fn spot(world: &World, [x, y]: [f64; 2]) -> Rect {
+    Rect::new(world.wrapped(x), y, world.wrapped(x), y)
+}
+
+/// That of the leg that an object is on.
+fn heading(model: &Model, id: &str, tick: Tick) -> Option<f64> {
+    model.position(id, tick)?;
+    let (&time, stored) = model.objects[id].range(..=tick).next_back()?;
+    let (next, to) = model.joined(id, time)?;
+    let [a, b] = [model.reported(time, stored.shape?)?, model.reported(next, to)?]
+        .map(|it| model.centre(it));
+    let [dx, ay, by] = [b.xmin - a.xmin, a.ymin, b.ymin];
+    let (east, north) = match model.settings.space {
+        sest::Space::Geographic => {
+            let [dx, ay, by] = [dx, ay, by].map(f64::to_radians);
+            (dx.sin() * by.cos(), ay.cos() * by.sin() - ay.sin() * by.cos() * dx.cos())
+        }
+        _ => (dx, by - ay),
+    };
+    (model.distance(&a, &b) > 0.0).then(|| east.atan2(north).to_degrees().rem_euclid(360.0))
 }
 
 /// Asks for one random pattern, ranked or not.
@@ -126,23 +176,24 @@ pub fn compare_pattern(
     for _ in 0..dice.below(3) + usize::from(landmarks.is_empty()) {
         steps.push(Drawn::draw(steps.last(), world, dice));
     }
-    let k = if landmarks.is_empty() { usize::MAX } else { dice.pick(&[1, 4, usize::MAX]) };
+    let is_ranked = !landmarks.is_empty() || steps.iter().any(|step| step.closest.is_some());
+    let k = if is_ranked { dice.pick(&[1, 4, usize::MAX]) } else { usize::MAX };
     let pattern = steps.iter().map(Drawn::step).fold(Pattern::new(), Pattern::then);
-    let pattern = landmarks
-        .iter()
-        .fold(pattern, |pattern, (point, period)| pattern.near(*point, period.0).best(k));
+    let pattern =
+        landmarks.iter().fold(pattern, |pattern, (point, period)| pattern.near(*point, period.0));
+    let pattern = if is_ranked { pattern.best(k) } else { pattern };
 
     let ticks = *world.ticks().start()..=world.ticks().end().saturating_add(AFTERMATH);
-    let takes = |id: &&str| {
+    let cost = |id: &str| {
         let track: Vec<_> = ticks.clone().map(|tick| (tick, model.position(id, tick))).collect();
-        let ends = steps.iter().fold(None::<Vec<usize>>, |before, step| {
-            Some(step.ends(model, &track, before.as_deref()))
+        let ends = steps.iter().fold(None::<Vec<_>>, |before, step| {
+            Some(step.ends((model, world, id), &track, before.as_deref()))
         });
-        ends.is_none_or(|ends| !ends.is_empty())
+        ends.map_or(Some(0.0), |ends| ends.iter().map(|end| end.1).reduce(f64::min))
     };
     let sum = |id: &str| -> Option<f64> {
-        let closest = |([x, y], (_, ticks)): &([f64; 2], (Period, RangeInclusive<Tick>))| {
-            let spot = Rect::new(world.wrapped(*x), *y, world.wrapped(*x), *y);
+        let closest = |(point, (_, ticks)): &([f64; 2], (Period, RangeInclusive<Tick>))| {
+            let spot = spot(world, *point);
             ticks
                 .clone()
                 .filter_map(|tick| Some(model.distance(&spot, &model.position(id, tick)?)))
@@ -151,14 +202,14 @@ pub fn compare_pattern(
         landmarks.iter().map(closest).sum()
     };
     let mut expected: Vec<_> =
-        model.ids().into_iter().filter(takes).filter_map(|id| Some((id, sum(id)?))).collect();
+        model.ids().into_iter().filter_map(|id| Some((id, cost(id)? + sum(id)?))).collect();
     expected.sort_by(|a, b| a.1.total_cmp(&b.1));
     let rows = all(collection.pattern(&pattern), |row| (row.id, row.distance))?;
     assert_eq!(rows.len(), expected.len().min(k), "{steps:?} {rows:?} {expected:?}");
     for ((id, distance), wanted) in rows.into_iter().zip(&expected) {
         let close =
             |other: f64| distance.is_some_and(|got| (got - other).abs() <= 1e-9 * got + 1e-6);
-        match landmarks.is_empty() {
+        match !is_ranked {
             true => assert_eq!((id, distance), (wanted.0, None), "{steps:?}"),
             false => assert!(
                 close(wanted.1) && expected.iter().any(|own| own.0 == id && close(own.1)),

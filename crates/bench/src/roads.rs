@@ -15,8 +15,8 @@ use crate::stopwatch::timed;
 
 const COLLECTION: &str = "main";
 const QUERIES: usize = 1000;
-/// Half the side of a window, in degrees: about a kilometre.
-const REACH: f64 = 0.01;
+/// The side of a window in degrees, and how many of the queries it is asked with.
+const WINDOWS: [(f64, usize); 3] = [(0.02, QUERIES), (1.0, QUERIES), (360.0, QUERIES / 20)];
 const INTERVAL: Tick = 600;
 
 #[derive(Args)]
@@ -36,21 +36,24 @@ struct Fix {
 }
 
 impl Fix {
-    fn window(&self) -> Region {
-        let Point { x, y } = self.at;
-        Region::bbox(x - REACH, (y - REACH).max(-90.0), x + REACH, (y + REACH).min(90.0))
+    fn window(&self, side: f64) -> Region {
+        let (Point { x, y }, reach) = (self.at, side / 2.0);
+        if side >= 360.0 {
+            return Region::everywhere();
+        }
+        Region::bbox(x - reach, (y - reach).max(-90.0), x + reach, (y + reach).min(90.0))
     }
 }
 
 /// Asks about the surroundings of a report, and returns the rows and the page reads.
-type Question = fn(&Collection, &Fix) -> sest::Result<(usize, u64)>;
+type Question = fn(&Collection, &Fix, &Region) -> sest::Result<(usize, u64)>;
 
 const QUESTIONS: [(&str, Question); 4] = [
-    ("Slice", |cars, fix| drain(cars.slice(&fix.window(), fix.time)?)),
-    ("Interval", |cars, fix| drain(cars.interval(&fix.window(), fix.time..=fix.time + INTERVAL)?)),
-    ("Trajectory", |cars, fix| drain(cars.trajectory(&fix.id, ..)?)),
-    ("Movements", |cars, fix| {
-        drain(cars.movements(&fix.window(), fix.time..=fix.time + INTERVAL)?)
+    ("Slice", |cars, fix, window| drain(cars.slice(window, fix.time)?)),
+    ("Interval", |cars, fix, window| drain(cars.interval(window, fix.time..=fix.time + INTERVAL)?)),
+    ("Trajectory", |cars, fix, _| drain(cars.trajectory(&fix.id, ..)?)),
+    ("Movements", |cars, fix, window| {
+        drain(cars.movements(window, fix.time..=fix.time + INTERVAL)?)
     }),
 ];
 
@@ -71,11 +74,15 @@ impl Roads {
 
         let mut random = fastrand::Rng::with_seed(1);
         let asked: Vec<_> = (0..QUERIES).map(|_| &fixes[random.usize(..fixes.len())]).collect();
-        let header =
-            ["Stored as", "Bytes", "Pages"].into_iter().chain(QUESTIONS.map(|(name, _)| name));
+        let header = ["Window", "Stored as", "Bytes", "Pages"]
+            .into_iter()
+            .chain(QUESTIONS.map(|(name, _)| name));
         let mut table = Table::new("Traffic", header);
-        table.row(measure("On roads", &on_roads, &QUESTIONS, &asked)?);
-        table.row(measure("Free points", &free, &QUESTIONS[..3], &asked)?);
+        for (side, count) in WINDOWS {
+            let asked = (&asked[..count], side);
+            table.row(measure("On roads", &on_roads, &QUESTIONS, asked)?);
+            table.row(measure("Free points", &free, &QUESTIONS[..3], asked)?);
+        }
         let [reports, roads] = [fixes.len(), network.roads().len()].map(|n| count(n as u64));
         table.note(format!("{reports} reports on {roads} roads."));
         table.note("A query's cell is its median µs, and (mean page reads, mean rows).");
@@ -149,13 +156,18 @@ fn measure(
     name: &str,
     database: &Database,
     questions: &[(&str, Question)],
-    asked: &[&Fix],
+    (asked, side): (&[&Fix], f64),
 ) -> Result<Vec<String>> {
     let (cars, bytes) = (database.begin_read()?.collection(COLLECTION)?, database.file_bytes()?);
-    let mut row = vec![name.into(), count(bytes), count(bytes / u64::from(database.page_size()))];
+    let mut row = vec![
+        format!("{side}°"),
+        name.into(),
+        count(bytes),
+        count(bytes / u64::from(database.page_size())),
+    ];
     for (_, question) in questions {
         let pass = || -> Result<Vec<_>> {
-            asked.iter().map(|fix| timed(|| Ok(question(&cars, fix)?))).collect()
+            asked.iter().map(|fix| timed(|| Ok(question(&cars, fix, &fix.window(side))?))).collect()
         };
         let runs = pass().and_then(|_| pass())?;
         let time = Distribution::of(runs.iter().map(|(_, seconds)| seconds * 1e6)).median;

@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,3 +40,11 @@ def boats(db):
         boats.insert(7, 0, (5, 0))
         boats.remove(7, 20)
     return db.collection()
+
+
+@pytest.fixture
+def interruptible():
+    """A shell's background job starts with SIGINT ignored, and Python then installs no handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)

@@ -54,6 +54,7 @@ QUERIES = {
     "density": lambda it: it.density(0.03),
     "hexagons": lambda it: it.density(h3=6, wkt=True, end=NOON),
     "pattern": lambda it: it.pattern(Step("enter", BOX, stay="10m"), Step("leave", BOX, after=(0, "20m"))),
+    "ordered nearness": lambda it: it.pattern(Step(heading=(0, 180)), Step(closest=(12.0, 55.0)), k=5),
     "ranked pattern": lambda it: it.pattern(Step("enter", BOX), Near((12.0, 55.0), during=(NOON, LATER)), k=5),
 }
 

@@ -105,14 +105,6 @@ def crowd(db):
     return db.collection()
 
 
-@pytest.fixture
-def interruptible():
-    """A shell's background job starts with SIGINT ignored, and Python then installs no handler."""
-    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, inherited)
-
-
 @pytest.mark.usefixtures("interruptible")
 @pytest.mark.parametrize("work", ["load", "query"])
 def test_ctrl_c_stops_long_work_and_other_threads_run_meanwhile(db, work):

@@ -37,6 +37,8 @@ def test_each_query_gives_the_known_answer(boats):
     assert rows(boats.pattern(Step("enter", gate, stay=3), "leave bbox=4,2,6,4")) == [("skiff",)]
     assert rows(boats.pattern(Step("enter", shapely.box(*gate)), Step("leave", gate, after=(None, 2)))) == []
     assert rows(boats.pattern(Near((5, 1), during=(0, None)), k=1)) == [("7", 1)]
+    assert rows(boats.pattern(Step(closest=(5, 1)), k=1)) == [("7", 1)]
+    assert str(Step(heading=(350, 10))) == "inside heading=350/10"
 
 
 def test_two_collections_meet(db, boats):

@@ -89,7 +89,7 @@ def test_distances_agree_with_movingpandas_and_duckdb_takes_the_measures(db):
     lengths = {track.id: track.get_length() for track in vans.reports().to_movingpandas()}
     assert {row["id"]: row["distance"] for row in travel} == pytest.approx(lengths, rel=0.0057)
     present = "select sum(epoch((select max(last) from travel)) - epoch(first)) from travel"
-    assert duckdb.sql(present).fetchone()[0] == pytest.approx(sum(row["duration"] for row in cells))
+    assert duckdb.sql(present).fetchall()[0][0] == pytest.approx(sum(row["duration"] for row in cells))
 
 
 def test_a_map_takes_colours_and_a_background(boats):

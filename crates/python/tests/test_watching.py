@@ -47,6 +47,7 @@ def test_a_silence_is_told_though_nothing_arrives_at_all(db):
         assert times([next(alerts), next(alerts)]) == [(START, "enter"), (START + timedelta(milliseconds=20), "silent")]
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_ends_the_wait(boats):
     with boats.watch() as alerts, pytest.raises(KeyboardInterrupt):
         threading.Timer(0.05, _thread.interrupt_main).start()

@@ -86,7 +86,8 @@ impl StepReader {
         let Some(near) = words.near else {
             return Ok(pattern.then(self.step(words)?.during(during)));
         };
-        let others = [words.relation, words.region, words.stay, words.within, words.after];
+        let Words { relation, region, stay, within, after, heading, closest, .. } = *words;
+        let others = [relation, region, stay, within, after, heading, closest];
         if let Some(Word { name, .. }) = others.into_iter().flatten().next() {
             return Err(Error::Invalid(format!(
                 "near= goes with during= alone: put {name} in a step of its own"
@@ -110,6 +111,10 @@ impl StepReader {
             _ => Step::stay(region, stay.unwrap_or(1)),
         };
         let step = within.into_iter().fold(step, Step::and_within);
+        let closest = words.closest.map(|word| word.read(|text| region::point(text, self.space)));
+        let step = closest.transpose()?.into_iter().fold(step, Step::and_closest);
+        let heading = words.heading.map(|word| word.read(angles)).transpose()?;
+        let step = heading.into_iter().fold(step, |step, [from, to]| step.heading(from, to));
         let Some(after) = words.after else { return Ok(step) };
         let [fewest, most] = after.read(|text| range(text, |text| self.ticks(text)))?;
         Ok(step.after(fewest.unwrap_or(0)..=most.unwrap_or(u64::MAX)))
@@ -130,6 +135,16 @@ impl StepReader {
     fn ticks(&self, text: &str) -> Result<u64> {
         text.parse::<Duration>()?.ticks(self.timeline.clock())
     }
+}
+
+fn angles(text: &str) -> Result<[f64; 2]> {
+    let angle = |text: &str| {
+        text.trim().trim_end_matches('°').parse().ok().filter(|it| (0.0..=360.0).contains(it))
+    };
+    let both = text.split_once('/').and_then(|(from, to)| Some([angle(from)?, angle(to)?]));
+    both.ok_or_else(|| {
+        Error::Invalid(format!("{} is not two angles of 0 to 360, such as 350/10", quoted(text)))
+    })
 }
 
 /// Reads `A/B`, where `..` is an open end, or one value that is both ends.

@@ -15,6 +15,8 @@ pub struct Words<'a> {
     pub within: Option<Word<'a>>,
     pub during: Option<Word<'a>>,
     pub after: Option<Word<'a>>,
+    pub heading: Option<Word<'a>>,
+    pub closest: Option<Word<'a>>,
     pub near: Option<Word<'a>>,
 }
 
@@ -61,11 +63,13 @@ impl<'a> Words<'a> {
             ("within", true) => &mut self.within,
             ("during", true) => &mut self.during,
             ("after", true) => &mut self.after,
+            ("heading", true) => &mut self.heading,
+            ("closest", true) => &mut self.closest,
             ("near", true) => &mut self.near,
             _ => {
                 return Err(Error::Invalid(format!(
                     "{} is not one of inside, enter, leave, bbox=, circle=, polygon=, for=, \
-                     within=, during=, after= and near=",
+                     within=, during=, after=, heading=, closest= and near=",
                     quoted(text)
                 )));
             }

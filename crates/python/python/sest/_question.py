@@ -180,7 +180,7 @@ class Queries(ABC, Generic[Answer]):
         )
 
     def pattern(self, *steps: Step | Near | str, k: int | None = None, **selection: Unpack[Shown]) -> Answer:
-        """Who takes the steps in turn: `id`. With `Near` steps also `distance`, and just the best `k`."""
+        """Who takes the steps in turn: `id`. With `Near` or `closest` also `distance`, and just the best `k`."""
         return self._ask(question("pattern", step=steps, k=k, **selection))
 
     def travel(

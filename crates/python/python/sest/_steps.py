@@ -26,6 +26,10 @@ class Step:
     during: Time | tuple[Time | None, Time | None] | None = None
     after: Duration | tuple[Duration | None, Duration | None] | None = None
     """How long after the step before."""
+    heading: tuple[float, float] | None = None
+    """Its leg points from the first angle clockwise to the second, in degrees. 0 is north, or growing y."""
+    closest: Point | None = None
+    """Ranks the matches by how close they came to this point at this step."""
 
     def __str__(self) -> str:
         region = region_words(self.region)
@@ -36,6 +40,8 @@ class Step:
             self.within is not None and f"within={self.within}",
             self.during is not None and f"during={_range(self.during, time_text)}",
             self.after is not None and f"after={_range(self.after, duration_text)}",
+            self.heading is not None and f"heading={_range(self.heading, str)}",
+            self.closest is not None and f"closest={point_text(self.closest)}",
         ]
         return " ".join(word for word in words if word)
 

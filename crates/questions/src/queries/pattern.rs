@@ -15,10 +15,12 @@ within=D               It is that close to where it was at the step before, whic
                        an enter or a leave, or pinned to one instant
 during=A/B, during=T   When; .. is an open end
 after=A/B, after=D     How long after the step before; .. is an open end
+heading=A/B            Its leg points from A clockwise to B degrees; 0 is north, or growing y
+closest=X,Y            Rank the matches by how close they came at this step
 near=X,Y               With during= alone: rank the matches by how close they came then",
 );
 const K: Parameter = Parameter::new("k", "-k", Kind::Count)
-    .help("Keep the best K of a pattern with near= steps [default: all]");
+    .help("Keep the best K of a pattern with near= or closest= steps [default: all]");
 /// No question takes it, but every front end has a way to cut an answer short.
 const LIMIT: Parameter = Parameter::new("the first rows", "--limit", Kind::Count);
 
@@ -42,7 +44,8 @@ fn pattern<'a>(given: Given<'a>) -> Result<Query<'a>> {
         merge = Merge::Best { by: "distance", k };
     } else if k.is_some() {
         let limit = arguments.spell(&LIMIT);
-        let reason = format!("it needs a near= step to rank by; without one, use {limit}");
+        let reason =
+            format!("it needs a near= or closest= step to rank by; without one, use {limit}");
         return Err(arguments.refusal(&K, reason));
     }
     let (regions, landmarks) =

@@ -73,11 +73,12 @@ messages! {
     }
     Pattern {
         pattern_empty() = "a pattern needs a step";
-        pattern_unranked() = "only a pattern that is ranked by `near` has best matches";
+        pattern_unranked() = "only a pattern that is ranked by `near` or `closest` has best matches";
         pattern_first_step() =
             "a pattern's first step has none before it, so it takes no `after` or `within`";
         pattern_within(number: usize) =
             "step {number} has `within`, so the one before must be an enter or a leave, or be pinned to one instant";
+        pattern_heading(number: usize) = "the `heading` of step {number} must be two angles of 0 to 360";
         pattern_after(number: usize) = "the `after` of step {number} ends before it starts";
     }
     Condition {

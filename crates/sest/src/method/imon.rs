@@ -17,8 +17,14 @@ use crate::model::road::RoadNumber;
 use crate::model::{Run, Span, Tuning};
 use crate::{Result, kind};
 
-/// The most reports of a run in a busy road's tree. Short ones have tight boxes.
+/// The most reports of a run on one road. Short ones have tight boxes.
 const TREE_RUN_REPORTS: usize = 16;
+/// A tree is given about so many pieces for each byte of a page, which makes some sixteen pages.
+const PIECES_TO_A_BYTE: usize = 5;
+/// A stay that lasts more than one in so many parts of its tree's time would spoil a page's box.
+const LONG_STAY: u64 = 8;
+
+type Leaf = sest_rtree::Entry<f32, u32, 2>;
 
 pub struct ImonTree;
 
@@ -31,31 +37,25 @@ impl AccessMethod for ImonTree {
     type Draft = ();
 
     fn write(txn: &mut WriteTxn, job: &BuildJob<'_>, (): ()) -> Result<Layout> {
-        let (all, mut writer, mut fitter) =
-            (road_spans(job), MoveWriter::new(job, false), PageFitter::new(job.payload));
-        let (mut rest, mut side, mut runs) = (&all[..], BTree::EMPTY, Vec::new());
-        while let Some(first) = rest.first() {
+        let (all, mut writer, mut side) =
+            (road_spans(job), MoveWriter::new(job, false), BTree::EMPTY);
+        for group in groups(&all, job.payload * PIECES_TO_A_BYTE) {
             job.cancel.check()?;
-            let whole_roads = |count: usize| {
-                &rest[..rest.partition_point(|on_road| on_road.road <= rest[count - 1].road)]
+            let (first, last) = (group[0].road, group[group.len() - 1].road);
+            let leaves = match first == last {
+                true => write_packed(txn, job, &mut writer, joined(job, group, TREE_RUN_REPORTS))?,
+                false => write_by_time(txn, job, &mut writer, group.to_vec())?,
             };
-            let fitted = fitter.fit(1, rest.len(), |count| {
-                runs = joined(job, whole_roads(count), RUN_REPORTS);
-                writer.plan(&[], &runs)
-            });
-            let taken = whole_roads(fitted.unwrap_or(1));
-            let page = match fitted {
-                Some(_) => write_page(txn, &writer)?,
-                None => write_tree(txn, job, &mut writer, joined(job, taken, TREE_RUN_REPORTS))?,
+            let is_tree = leaves.len() > 1;
+            let page = match &leaves[..] {
+                [only] => PageId::new(only.value),
+                _ => LowerTree::bulk_load(txn, leaves)?.root(),
             };
-            let lower = LowerEntry {
-                first: first.road,
-                last: taken[taken.len() - 1].road,
-                is_tree: fitted.is_none(),
-                page,
-            };
-            side.insert(txn, &LowerEntry::key(lower.last), &lower.encode())?;
-            rest = &rest[taken.len()..];
+            side.insert(
+                txn,
+                &LowerEntry::key(last),
+                &LowerEntry { first, last, is_tree, page }.encode(),
+            )?;
         }
         Ok(Layout { side, ..Layout::default() })
     }
@@ -79,6 +79,7 @@ struct RoadSpan {
     road: RoadNumber,
     run: usize,
     span: Span,
+    pieces: usize,
 }
 
 /// Every object's spans on roads, sorted by road.
@@ -89,9 +90,10 @@ fn road_spans(job: &BuildJob<'_>) -> Vec<RoadSpan> {
             road: piece.from.road(),
             run: index,
             span: piece.span,
+            pieces: 1,
         }));
     }
-    join(&mut road_spans, |a, b| a.road == b.road);
+    join(&mut road_spans, |a, b| a.road == b.road && a.pieces < TREE_RUN_REPORTS);
     road_spans.sort_by_key(|on_road| on_road.road);
     road_spans
 }
@@ -99,9 +101,26 @@ fn road_spans(job: &BuildJob<'_>) -> Vec<RoadSpan> {
 fn join(road_spans: &mut Vec<RoadSpan>, belong: impl Fn(&RoadSpan, &RoadSpan) -> bool) {
     road_spans.dedup_by(|next, kept| {
         let goes_on = next.run == kept.run && kept.span.reaches(next.span) && belong(kept, next);
-        kept.span.last = if goes_on { next.span.last } else { kept.span.last };
+        if goes_on {
+            (kept.span.last, kept.pieces) = (next.span.last, kept.pieces + next.pieces);
+        }
         goes_on
     });
+}
+
+/// A road with `enough` pieces is a group by itself, and neighbours with fewer gather that many.
+fn groups(all: &[RoadSpan], enough: usize) -> Vec<&[RoadSpan]> {
+    let (mut groups, mut start, mut end, mut pieces) = (Vec::new(), 0, 0, 0);
+    for road in all.chunk_by(|a, b| a.road == b.road) {
+        let own: usize = road.iter().map(|on_road| on_road.pieces).sum();
+        if start < end && pieces.max(own) >= enough {
+            groups.push(&all[start..end]);
+            (start, pieces) = (end, 0);
+        }
+        (end, pieces) = (end + road.len(), pieces + own);
+    }
+    groups.extend((start < end).then(|| &all[start..end]));
+    groups
 }
 
 /// The runs that cover `road_spans`, by first tick. Consecutive spans of one object form one run.
@@ -117,25 +136,63 @@ fn joined<'a>(job: &BuildJob<'a>, road_spans: &[RoadSpan], most_reports: usize) 
     runs
 }
 
-fn write_page(txn: &mut WriteTxn, planned: &MoveWriter) -> Result<PageId> {
-    let id = txn.allocate()?;
+/// Writes the page that was planned last, which has `runs`.
+fn write_leaf(
+    txn: &mut WriteTxn,
+    job: &BuildJob<'_>,
+    planned: &MoveWriter,
+    runs: &[Run<'_>],
+) -> Result<Option<Leaf>> {
+    let (id, frame) = (txn.allocate()?, Frame::of(job.times));
     txn.write(id, kind::MOVEMENTS, &planned.page(PageId::HEADER, &[]))?;
-    Ok(id)
+    let areas = runs.iter().map(|&run| area_of(&frame, run, job.rules));
+    Ok(areas.reduce(|all, own| all.union(&own)).map(|rect| Leaf { rect, value: id.get() }))
 }
 
-fn write_tree(
+/// One road's pages, cut by fraction and time.
+fn write_packed(
     txn: &mut WriteTxn,
     job: &BuildJob<'_>,
     writer: &mut MoveWriter,
     mut runs: Vec<Run<'_>>,
-) -> Result<PageId> {
-    let (frame, mut leaves) = (Frame::of(job.times), Vec::new());
+) -> Result<Vec<Leaf>> {
+    let mut leaves = Vec::new();
     for runs in writer.pack(&mut runs) {
         writer.plan(&[], runs);
-        let areas = runs.iter().map(|&run| area_of(&frame, run, job.rules));
-        let (rect, value) =
-            (areas.reduce(|all, own| all.union(&own)), write_page(txn, writer)?.get());
-        leaves.extend(rect.map(|rect| sest_rtree::Entry { rect, value }));
+        leaves.extend(write_leaf(txn, job, writer, runs)?);
     }
-    Ok(LowerTree::bulk_load(txn, leaves)?.root())
+    Ok(leaves)
+}
+
+/// The pages of several roads, cut by time alone.
+fn write_by_time(
+    txn: &mut WriteTxn,
+    job: &BuildJob<'_>,
+    writer: &mut MoveWriter,
+    mut group: Vec<RoadSpan>,
+) -> Result<Vec<Leaf>> {
+    let (start, end) = (job.times[0], job.times[job.times.len() - 1]);
+    let is_long = |span: Span| {
+        span.last.min(end).abs_diff(span.first.min(end)) > end.abs_diff(start) / LONG_STAY
+    };
+    group.sort_by_key(|on_road| (is_long(on_road.span), on_road.span.first));
+    let (mut rest, mut fitter, mut leaves) = (&group[..], PageFitter::new(job.payload), Vec::new());
+    while !rest.is_empty() {
+        let mut runs = Vec::new();
+        let fitted = fitter.fit(1, rest.len(), |count| {
+            runs = joined(job, &rest[..count], RUN_REPORTS);
+            writer.plan(&[], &runs)
+        });
+        match fitted {
+            Some(_) => leaves.extend(write_leaf(txn, job, writer, &runs)?),
+            None => leaves.extend(write_packed(
+                txn,
+                job,
+                writer,
+                joined(job, &rest[..1], TREE_RUN_REPORTS),
+            )?),
+        }
+        rest = &rest[fitted.unwrap_or(1)..];
+    }
+    Ok(leaves)
 }

@@ -1,9 +1,9 @@
 //! The lower level of I+MON-Tree: for each road, the movements that start on it.
 //!
 //! A busy road has an R-tree in (fraction, time) over pages of its own. The tree of a road with
-//! little traffic would be a single leaf, and neighbours by number share a page for that. A B+tree
-//! leads from a road to either. Nothing here knows the network, so no change to a road touches a
-//! segment.
+//! little traffic would be a single leaf and index no time, so neighbours by number share one. A
+//! B+tree leads from a road to its tree, or to the page if there is just one. Nothing here knows the
+//! network, so no change to a road touches a segment.
 
 use sest_pager::{BTree, PageId, ReadPages};
 
@@ -55,7 +55,7 @@ pub(super) fn area_of(frame: &Frame, run: Run<'_>, rules: Rules) -> sest_rtree::
     )
 }
 
-/// What the B+tree has for the roads `first..=last`: a shared page, or one road's tree.
+/// What the B+tree has for the roads `first..=last`: a page, or a tree of several.
 #[derive(Clone, Copy, Debug)]
 pub struct LowerEntry {
     pub first: RoadNumber,
@@ -135,7 +135,10 @@ impl LowerTrees {
             return Ok(vec![(lower.page, None)]);
         }
         let mut leaves = Vec::new();
-        for &cut in cuts.iter().chain(&[[EXIT; 2]]) {
+        let own = cuts.iter().chain(&[[EXIT; 2]]);
+        let cuts: Vec<_> =
+            if lower.first == lower.last { own.copied().collect() } else { vec![[0.0, EXIT]] };
+        for cut in cuts {
             for leaf in LowerTree::at(lower.page).search(pages, area(&self.frame, cut, span)) {
                 leaves.push(leaf.map(|leaf| (PageId::new(leaf.value), Some(leaf.rect)))?);
             }

@@ -56,7 +56,7 @@ impl Approach<'_> {
     }
 
     /// Yields the stretches in order, except for some in which the distance stays above `bound`.
-    fn stretches(&self, span: Span, bound: f64, found: &mut dyn FnMut(Span)) {
+    pub fn stretches(&self, span: Span, bound: f64, found: &mut dyn FnMut(Span)) {
         let [a, b] = [self.a, self.b].map(|piece| [piece.at(span.first), piece.at(span.last)]);
         if self.space.least_distance(&self.a.sweep(a), &self.b.sweep(b)) > bound {
             return;

@@ -46,6 +46,23 @@ fn haversine(longitudes: f64, a: f64, b: f64) -> f64 {
     half((a - b).abs()) + a.to_radians().cos() * b.to_radians().cos() * half(longitudes)
 }
 
+/// The angle between two points, in radians. Most legs are short, and for those three terms of the
+/// series of the sine and the arcsine are exact to the last digits.
+#[inline]
+fn arc(longitudes: f64, a: f64, b: f64) -> f64 {
+    const SHORT: f64 = 0.25;
+    if longitudes.abs() > SHORT || (a - b).abs() > SHORT || a.abs() > 80.0 {
+        return 2.0 * haversine(longitudes, a, b).sqrt().min(1.0).asin();
+    }
+    let half = |degrees: f64| {
+        let square = (degrees.to_radians() / 2.0).powi(2);
+        square * (1.0 - square * (1.0 / 3.0 - square * (2.0 / 45.0)))
+    };
+    let up = half(a - b);
+    let haversine = up + (a.midpoint(b).to_radians().cos().powi(2) - up) * half(longitudes);
+    2.0 * haversine.sqrt() * (1.0 + haversine * (1.0 / 6.0 + haversine * (3.0 / 40.0)))
+}
+
 /// The least haversine between two stretches of meridians that are `longitudes` apart.
 fn between_meridians(longitudes: f64, a: [f64; 2], b: [f64; 2]) -> f64 {
     if a[0] == a[1] && b[0] == b[1] {
@@ -80,15 +97,30 @@ impl Space {
         2.0 * EARTH_RADIUS * haversine.sqrt().min(1.0).asin()
     }
 
+    /// In which direction the centre of `b` lies from that of `a`, in degrees clockwise from growing
+    /// `y`. On the globe that is the initial bearing of the great circle. None if they coincide.
+    pub(crate) fn heading(self, a: &Rect, b: &Rect) -> Option<f64> {
+        let ([ax, ay], [bx, by]) = (a.middle(), b.middle());
+        let (east, north) = match self {
+            _ if self.between_centres(a, b) == 0.0 => return None,
+            Self::Planar => (bx - ax, by - ay),
+            Self::Geographic => {
+                let [across, from, to] =
+                    [super::shape::wrap_longitude(bx - ax), ay, by].map(f64::to_radians);
+                let bend = 2.0 * from.sin() * to.cos() * (across / 2.0).sin().powi(2);
+                (across.sin() * to.cos(), (to - from).sin() + bend)
+            }
+        };
+        Some(east.atan2(north).to_degrees().rem_euclid(360.0))
+    }
+
     /// The distance between the centres of two shapes.
     #[inline]
     pub(crate) fn between_centres(self, a: &Rect, b: &Rect) -> f64 {
         let ([ax, ay], [bx, by]) = (a.middle(), b.middle());
         match self {
             Self::Planar => length([(ax - bx).abs(), (ay - by).abs()]),
-            Self::Geographic => {
-                2.0 * EARTH_RADIUS * haversine(ax - bx, ay, by).sqrt().min(1.0).asin()
-            }
+            Self::Geographic => EARTH_RADIUS * arc(ax - bx, ay, by),
         }
     }
 
@@ -189,6 +221,17 @@ mod tests {
                 around.halves().any(|around| b.halves().any(|b| around.overlaps(&b))),
                 "{a:?} {b:?}"
             );
+        }
+    }
+
+    #[test]
+    fn a_short_arc_is_that_of_the_haversine() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        for _ in 0..20_000 {
+            let (a, reach) = (rng.f64() * 170.0 - 85.0, 0.6 * 0.1_f64.powi(rng.i32(0..6)));
+            let [across, b] = [0.0, a].map(|from| from + (rng.f64() - 0.5) * reach);
+            let exact = 2.0 * haversine(across, a, b).sqrt().asin();
+            assert!((arc(across, a, b) - exact).abs() <= 1e-14 * exact, "{across} {a} {b}");
         }
     }
 }

@@ -163,18 +163,25 @@ impl<'a> Scope<'a> {
     ) -> Result<()> {
         let mut entries = Vec::new();
         self.history.parts(source, pages, target.cover(), &mut |part| {
-            self.control.check()?;
-            let Some(window) = target.window(&part.node.bounds).map(Cell::new) else {
-                return Ok(());
-            };
-            self.history.read(
-                pages,
-                &part,
-                self.history.filter(&part, &window),
-                &mut entries,
-                found,
-            )
+            self.search_part(pages, &part, target, &mut entries, found)
         })
+    }
+
+    /// `entries` is a scratch buffer.
+    #[inline]
+    fn search_part(
+        &self,
+        pages: &dyn ReadPages,
+        part: &crate::store::SourceNode<'_>,
+        target: &impl SearchTarget,
+        entries: &mut Vec<crate::model::Entry>,
+        found: &mut RunSink<'_>,
+    ) -> Result<()> {
+        self.control.check()?;
+        let Some(window) = target.window(&part.node.bounds).map(Cell::new) else {
+            return Ok(());
+        };
+        self.history.read(pages, part, self.history.filter(part, &window), entries, found)
     }
 
     fn by_id<'i, T: Copy, F: Fn(&T) -> Object>(

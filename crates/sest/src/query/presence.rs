@@ -15,7 +15,7 @@ use crate::store::SourceNode;
 const USUAL_HITS: usize = 256;
 
 /// An interval searches this many parts before it starts other threads, which takes about as long.
-const PARTS_ON_ONE_THREAD: usize = 96;
+pub(super) const PARTS_ON_ONE_THREAD: usize = 96;
 
 /// The objects that one thread has found first.
 struct Inside {

@@ -5,12 +5,17 @@
 
 use std::sync::Arc;
 
-use sest_pager::ReadPages;
+use sest_pager::{Meter, ReadPages};
 
+use super::presence::PARTS_ON_ONE_THREAD;
 use super::spans::{Spans, Stays, until};
-use super::{Rows, Scope, Visit};
+use super::{Rows, Scope, SearchTarget, Visit};
 use crate::Result;
-use crate::model::{Object, Region, Span, ZoneIndex, ZoneNumber};
+use crate::model::{Object, Region, Run, Span, ZoneIndex, ZoneNumber};
+use crate::store::SourceNode;
+
+const PARTS_TO_A_ROUND: usize = 1024;
+const PARTS_TO_A_TASK: usize = 32;
 
 /// The ids after one object's and up to another's; either end may be open.
 #[derive(Clone, Copy, Default)]
@@ -92,27 +97,79 @@ impl<'a> Scope<'a> {
     }
 
     /// The longest stays of the objects in `ids`, by id. Shortens `ids` to fit the budget.
+    ///
+    /// A long search shares its pages out among threads, in rounds between which the budget is kept.
     fn stays_of(
         &self,
-        pages: &dyn ReadPages,
+        meter: &Meter<'_>,
         zones: &ZoneIndex,
         span: Span,
         ids: &mut IdRange,
     ) -> Result<Stays> {
-        let (mut stays, mut limit) = (Stays::new(), self.budget);
-        self.search(pages, zones, span, &mut |run| {
-            self.history.dictionary.load(pages, run.object())?;
-            if self.is_among(*ids, run.object()) {
-                stays.add(run, zones, self.history.placed);
-            }
+        let (mut stays, mut limit, mut searched) = (Stays::new(), self.budget, 0);
+        let mut keep_budget = |stays: &mut Stays, ids: &mut IdRange| {
             if stays.0.len() > limit {
-                self.arrange(pages, &mut stays)?;
+                self.arrange(meter, stays)?;
                 limit = self.keep_within_budget(ids, &mut stays.0, |stay| stay.0.0);
             }
             Ok(())
+        };
+        let (mut rest, mut entries) = (Vec::new(), Vec::new());
+        for source in self.history.sources(span) {
+            self.history.parts(source, meter, zones.cover(), &mut |part| {
+                searched += 1;
+                // A part with no page of its own may be a whole segment.
+                if searched > PARTS_ON_ONE_THREAD && !part.node.page.is_none() {
+                    rest.push(part);
+                    return Ok(());
+                }
+                self.search_part(meter, &part, zones, &mut entries, &mut |run| {
+                    self.add_stays(&mut stays, meter, run, (zones, *ids))?;
+                    keep_budget(&mut stays, ids)
+                })
+            })?;
+        }
+        for (round, parts) in rest.chunks(PARTS_TO_A_ROUND).enumerate() {
+            self.control.reach(round * PARTS_TO_A_ROUND, rest.len())?;
+            stays.0.extend(self.stays_in_parts(meter, parts, (zones, *ids))?);
+            keep_budget(&mut stays, ids)?;
+        }
+        self.control.reach(1, 1)?;
+        self.arrange(meter, &mut stays).map(|()| stays)
+    }
+
+    fn stays_in_parts(
+        &self,
+        meter: &Meter<'_>,
+        parts: &[SourceNode<'_>],
+        wanted: (&ZoneIndex, IdRange),
+    ) -> Result<Vec<((Object, ZoneNumber), Span)>> {
+        let shares = self.threads.map(parts.chunks(PARTS_TO_A_TASK).collect(), |parts| {
+            let (mut stays, own, mut entries) = (Stays::new(), self.meter(), Vec::new());
+            for part in parts {
+                let mut add = |run: Run<'_>| self.add_stays(&mut stays, &own, run, wanted);
+                self.search_part(&own, part, wanted.0, &mut entries, &mut add)?;
+            }
+            stays.join();
+            Ok::<_, crate::Error>((stays, own))
         })?;
-        self.arrange(pages, &mut stays)?;
-        Ok(stays)
+        shares.iter().for_each(|(_, own)| meter.absorb(own));
+        Ok(shares.into_iter().flat_map(|(stays, _)| stays.0).collect())
+    }
+
+    #[inline]
+    fn add_stays(
+        &self,
+        stays: &mut Stays,
+        pages: &dyn ReadPages,
+        run: Run<'_>,
+        (zones, ids): (&ZoneIndex, IdRange),
+    ) -> Result<()> {
+        self.history.dictionary.load(pages, run.object())?;
+        if self.is_among(ids, run.object()) {
+            stays.add(run, zones, self.history.placed);
+        }
+        Ok(())
     }
 
     fn arrange(&self, pages: &dyn ReadPages, stays: &mut Stays) -> Result<()> {

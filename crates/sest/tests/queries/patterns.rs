@@ -39,3 +39,30 @@ fn the_example_of_the_thesis_needs_each_of_its_conditions() {
         ["back too soon", "courier", "gone", "just in time"]
     );
 }
+
+#[test]
+fn two_closest_steps_keep_their_order_on_a_leg_of_many_ticks() {
+    let settings = on_ticks(Space::Planar).with_motion(sest::Motion::Linear);
+    let line = store(settings, [("a", 0, (0.0, 0.0)), ("a", 10_000_000_000, (10.0, 0.0))]);
+    let distance = |first, second| {
+        let pattern = Pattern::new().then(Step::closest(first)).then(Step::closest(second));
+        all(line.collection.pattern(&pattern))[0].distance.unwrap()
+    };
+    assert!((distance((1.0, 3.0), (9.0, -3.0)) - 6.0).abs() < 1e-6);
+    // Out of order, the best is to take both where the straight line between them crosses.
+    assert!((distance((9.0, -3.0), (1.0, 3.0)) - 10.0).abs() < 1e-6);
+}
+
+#[test]
+fn within_reads_a_track_once_however_often_the_step_before_holds() {
+    let at = |tick: i64| (if tick % 2 == 0 { 0.0 } else { 50.0 }, (tick % 997) as f64 / 997.0);
+    let shuttle = store(on_ticks(Space::Planar), (0..80_000).map(|tick| ("a", tick, at(tick))));
+    let reads = |pattern: &Pattern| {
+        let mut rows = shuttle.collection.pattern(pattern).unwrap();
+        assert_eq!(rows.by_ref().count(), 1);
+        rows.stats().pages_read()
+    };
+    let gate = Pattern::new().then(Step::enter(Region::bbox(-1.0, -1.0, 1.0, 1.0)));
+    let (alone, followed) = (reads(&gate), reads(&gate.clone().then(Step::within(0.1))));
+    assert!(followed <= 3 * alone, "{alone} {followed}");
+}

@@ -68,7 +68,7 @@ def ask(question: Question, own: Version, other: Version | None) -> dd.DataFrame
     attributes = list(own.manifest.attributes), list((other or own).manifest.attributes)
     question = replace(question, expects_removals=own.manifest.removals > 0, expected_attributes=attributes)
     with own.shard(0) as shard, other.shard(0) if other else nullcontext() as partners:
-        fields = _sest.sharding(shard._source, question, partners and partners._source)
+        fields = _sest.sharding(shard._source, question, None if partners is None else partners._source)
     empty = sest.Table(fields.pop("empty"))
     if (sharding := Sharding(**fields)).needs_period:
         question = replace(question, expected_period=own.reported_period())

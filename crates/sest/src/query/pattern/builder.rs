@@ -46,14 +46,15 @@ impl Pattern {
         self
     }
 
-    /// Keeps only the best `k` of a pattern that is ranked by [`near`](Self::near).
+    /// Keeps only the best `k` of a pattern that is ranked by [`near`](Self::near) or
+    /// [`Step::closest`].
     pub fn best(self, k: usize) -> Self {
         Self { best: Some(k), ..self }
     }
 
     /// Whether its matches come with a distance.
     pub fn is_ranked(&self) -> bool {
-        !self.near.is_empty()
+        self.landmarks().next().is_some()
     }
 
     /// The regions of its steps, in turn.
@@ -63,7 +64,8 @@ impl Pattern {
 
     /// The points that rank it.
     pub fn landmarks(&self) -> impl Iterator<Item = Point> {
-        self.near.iter().map(|&(point, _)| point)
+        let ordered = self.steps.iter().filter_map(|(_, step)| step.closest);
+        self.near.iter().map(|&(point, _)| point).chain(ordered)
     }
 }
 
@@ -82,6 +84,8 @@ pub struct Step {
     /// For how many ticks after the first it stays inside.
     pub(super) stay: u64,
     pub(super) within: Option<f64>,
+    pub(super) heading: Option<[f64; 2]>,
+    pub(super) closest: Option<Point>,
     pub(super) during: Period,
     /// The fewest and the most ticks since the step before.
     pub(super) after: Option<[u64; 2]>,
@@ -93,6 +97,8 @@ impl Step {
             region,
             stay: ticks.saturating_sub(1),
             within: None,
+            heading: None,
+            closest: None,
             during: Period::from(..),
             after: None,
         }
@@ -133,6 +139,31 @@ impl Step {
     /// Adds the condition of [`within`](Self::within) to this step's own.
     pub fn and_within(self, distance: f64) -> Self {
         Self { within: Some(distance), ..self }
+    }
+
+    /// The object is present, and the matches are ranked by its distance to a point then: the least
+    /// over all ways to take the steps, summed over such steps.
+    ///
+    /// ```
+    /// use sest::{Pattern, Region, Step};
+    ///
+    /// let [start, finish] = [0.0, 10.0].map(|x| Step::inside(Region::circle((x, 0.0), 1.0)));
+    /// let pattern = Pattern::new().then(start).then(Step::closest((5.0, 5.0))).then(finish).best(3);
+    /// assert!(pattern.is_ranked());
+    /// ```
+    pub fn closest(point: impl Into<Point>) -> Self {
+        Self::inside(Region::everywhere()).and_closest(point)
+    }
+
+    /// Ranks by this step's tick, as [`closest`](Self::closest) does.
+    pub fn and_closest(self, point: impl Into<Point>) -> Self {
+        Self { closest: Some(point.into()), ..self }
+    }
+
+    /// Requires the leg that the object is on to point from `from` clockwise to `to` degrees, both
+    /// included. 0 is growing `y`, or north. A leg of no length has no heading.
+    pub fn heading(self, from: f64, to: f64) -> Self {
+        Self { heading: Some([from, to]), ..self }
     }
 
     /// Requires the step's tick to lie in a period.

@@ -1,24 +1,31 @@
 //! Testing one object against a pattern, by its track.
 //!
 //! Each step has a set of ticks at which it can hold, given those of the step before. The sets are
-//! spans, so there is no backtracking.
+//! spans, so there is no backtracking, and each step reads the track once for each of its conditions.
 
 use sest_pager::ReadPages;
 
+use super::anchors::{Anchor, Anchors};
 use super::builder::Relation;
 use super::plan::PlannedStep;
+use super::ways::{Way, cheapest};
 use crate::Result;
 use crate::model::{Approach, Area, Entry, Object, Piece, Rect, Span};
 use crate::query::Scope;
 use crate::query::spans::Spans;
+use crate::store::Walk;
 
 /// Sorted and disjoint.
 type Ticks = Vec<Span>;
 
-fn joined(spans: impl IntoIterator<Item = Span>) -> Ticks {
-    let mut spans = Spans(spans.into_iter().map(|span| ((), span)).collect());
-    spans.join();
-    spans.0.into_iter().map(|((), span)| span).collect()
+fn hull(ways: &[Way]) -> Option<Span> {
+    ways.iter().map(|way| way.span).reduce(Span::hull)
+}
+
+fn restricted(ways: &[Way], ticks: &[Span]) -> Vec<Way> {
+    ways.iter()
+        .flat_map(|way| common(ticks, way.span).filter_map(|span| way.within(span)))
+        .collect()
 }
 
 fn common(a: &[Span], span: Span) -> impl Iterator<Item = Span> {
@@ -34,35 +41,49 @@ pub struct Track<'t> {
 }
 
 impl Track<'_> {
-    pub fn takes(&self, plan: &[PlannedStep]) -> Result<bool> {
-        let mut earlier: Option<Ticks> = None;
+    /// The least cost of taking the steps, which is 0 unless some are `closest`. None if it cannot.
+    pub fn cost(&self, plan: &[PlannedStep]) -> Result<Option<f64>> {
+        let (space, mut earlier) = (self.scope.space(), None::<Vec<Way>>);
         for planned in plan {
             let allowed = match (&earlier, planned.within) {
-                (None, _) => vec![planned.during],
+                (None, _) => vec![Way::new(planned.during, 0.0)],
                 (Some(earlier), None) => {
-                    joined(earlier.iter().filter_map(|&span| planned.following(span)))
+                    cheapest(earlier.iter().flat_map(|way| way.following(planned, space)))
                 }
-                (Some(earlier), Some(distance)) => self.ticks_within(earlier, distance, planned)?,
+                (Some(earlier), Some(distance)) => self.ways_within(earlier, distance, planned)?,
             };
-            let ticks: Ticks = self
-                .ticks_of(planned, allowed)?
-                .into_iter()
-                .filter_map(|span| planned.ends(span))
-                .collect();
-            if ticks.is_empty() {
-                return Ok(false);
+            let ways = self.taking(planned, allowed)?;
+            if ways.is_empty() {
+                return Ok(None);
             }
-            earlier = Some(ticks);
+            earlier =
+                Some(ways.iter().filter_map(|way| way.delayed(way.span, planned.stay)).collect());
         }
-        Ok(true)
+        Ok(earlier
+            .map_or(Some(0.0), |ways| ways.iter().map(|way| way.best(space).0).reduce(f64::min)))
     }
 
-    /// The ticks of `allowed` at which the step's condition on its region holds.
-    fn ticks_of(&self, planned: &PlannedStep, allowed: Ticks) -> Result<Ticks> {
-        let hull = allowed.iter().copied().reduce(Span::hull);
-        let (Some((relation, area)), Some(hull)) = (&planned.region, hull) else {
-            return Ok(allowed);
-        };
+    /// What is left of `ways` where the step's own conditions hold.
+    fn taking(&self, planned: &PlannedStep, mut ways: Vec<Way>) -> Result<Vec<Way>> {
+        if let (Some((relation, area)), Some(span)) = (&planned.region, hull(&ways)) {
+            ways = restricted(&ways, &self.ticks_of(planned, (*relation, area), span)?);
+        }
+        if let (Some(_), Some(span)) = (planned.heading, hull(&ways)) {
+            ways = restricted(&ways, &self.ticks_facing(planned, span)?);
+        }
+        match planned.closest {
+            Some(point) => self.with_distances(ways, point),
+            None => Ok(ways),
+        }
+    }
+
+    /// At least the ticks of `hull` at which the step's condition on its region holds.
+    fn ticks_of(
+        &self,
+        planned: &PlannedStep,
+        (relation, area): (Relation, &Area),
+        hull: Span,
+    ) -> Result<Ticks> {
         let holding = |stay: Span| {
             let lasting = Span::new(stay.first, stay.last.checked_sub_unsigned(planned.stay)?)?;
             match relation {
@@ -72,28 +93,88 @@ impl Track<'_> {
             }
         };
         let stays = self.stays(area, planned.ticks_needed(hull))?;
-        Ok(stays.into_iter().filter_map(holding).flat_map(|span| common(&allowed, span)).collect())
+        Ok(stays.into_iter().filter_map(holding).collect())
     }
 
-    /// `earlier` must be a few single ticks, which `plan` ensures.
-    fn ticks_within(
+    /// The ticks of `span` at which it is present, on a leg with the step's heading.
+    fn ticks_facing(&self, planned: &PlannedStep, span: Span) -> Result<Ticks> {
+        let (history, mut legs) = (self.scope.history, Spans::new());
+        let (roads, walk) = (history.roads(self.pages), Walk { cache: None, looks_ahead: true });
+        let place =
+            |it: &Entry| roads.as_ref().map_or(Ok(Some(it.rect)), |roads| roads.point_of(it));
+        history.each_entry(self.pages, (self.object, span), walk, &mut |from, _, next| {
+            let Some(to) = next.filter(|next| history.rules.are_joined(from, next)) else {
+                return Ok(());
+            };
+            let heading =
+                place(from)?.zip(place(to)?).and_then(|(a, b)| self.scope.space().heading(&a, &b));
+            if heading.is_some_and(|heading| planned.faces(heading)) {
+                legs.push((), Span { first: from.time, last: to.time - 1 });
+            }
+            self.scope.control.check()
+        })?;
+        let present = self.stays(&Area::EVERYWHERE, span)?;
+        Ok(legs.0.into_iter().flat_map(|((), leg)| common(&present, leg)).collect())
+    }
+
+    /// Cuts the ways wherever the distance to a point turns, and adds it to their costs.
+    fn with_distances(&self, mut waiting: Vec<Way>, point: Rect) -> Result<Vec<Way>> {
+        let Some(span) = hull(&waiting) else { return Ok(waiting) };
+        let (still, space) = (Entry::report(0, span.first, point), self.scope.space());
+        let (mut open, mut ways) = (Vec::<Way>::new(), Vec::new());
+        waiting.sort_unstable_by_key(|way| std::cmp::Reverse(way.span.first));
+        self.pieces(span, |b| {
+            open.extend(std::iter::from_fn(|| waiting.pop_if(|way| way.span.first <= b.span.last)));
+            open.retain(|way| way.span.last >= b.span.first);
+            let mut add = |part: Span| {
+                let own = open.iter().filter_map(|way| way.within(part));
+                ways.extend(own.map(|way| way.and_distance(&b, point, space)));
+            };
+            match b.moves() {
+                true => Approach { a: Piece { from: &still, to: None, ..b }, b, space }.stretches(
+                    b.span,
+                    f64::INFINITY,
+                    &mut add,
+                ),
+                false => add(b.span),
+            }
+        })?;
+        Ok(ways)
+    }
+
+    /// `earlier` must be at single ticks, which `plan` ensures.
+    fn ways_within(
         &self,
-        earlier: &[Span],
+        earlier: &[Way],
         distance: f64,
         planned: &PlannedStep,
-    ) -> Result<Ticks> {
-        let mut ticks = Vec::new();
-        for tick in earlier.iter().flat_map(|span| span.first..=span.last) {
-            let mut shape = None;
-            self.pieces(Span::at(tick), |piece| shape = Some(piece.at(tick)))?;
-            if let (Some(shape), Some(span)) = (shape, planned.following(Span::at(tick))) {
-                ticks =
-                    joined(ticks.into_iter().chain(
-                        self.stays(&Area::around(shape, distance, self.scope.space()), span)?,
-                    ));
+    ) -> Result<Vec<Way>> {
+        let (space, mut anchors, mut ways) = (self.scope.space(), Vec::new(), Vec::new());
+        let ticks = earlier
+            .iter()
+            .flat_map(|way| (way.span.first..=way.span.last).map(move |tick| (tick, way)));
+        let mut ticks: Vec<_> = ticks.map(|(tick, way)| (tick, way.cost(tick, space))).collect();
+        ticks.sort_unstable_by_key(|&(tick, _)| std::cmp::Reverse(tick));
+        let Some(span) = hull(earlier) else { return Ok(ways) };
+        self.pieces(span, |piece| {
+            while let Some((tick, cost)) = ticks.pop_if(|it| it.0 <= piece.span.last) {
+                anchors.extend(piece.span.contains(tick).then(|| Anchor {
+                    tick,
+                    shape: piece.at(tick),
+                    cost,
+                }));
             }
+        })?;
+        let anchors =
+            (!anchors.is_empty()).then(|| Anchors::new(&mut anchors, planned, distance, space));
+        if let Some((anchors, span)) = anchors.as_ref().and_then(|it| Some((it, it.reach()?))) {
+            let mut found = Vec::new();
+            self.pieces(span, |piece| {
+                anchors.search(&piece, &mut found);
+                ways.extend(found.drain(..).map(|(span, cost)| Way::new(span, cost)));
+            })?;
         }
-        Ok(ticks)
+        Ok(cheapest(ways))
     }
 
     fn stays(&self, area: &Area, span: Span) -> Result<Ticks> {

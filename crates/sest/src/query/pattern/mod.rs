@@ -3,9 +3,11 @@
 //! The index narrows down the candidates, most selective step first, for as long as that is cheaper
 //! than following them. Then each is tested by its track.
 
+mod anchors;
 mod builder;
 mod follow;
 mod plan;
+mod ways;
 
 use hashbrown::HashSet;
 use sest_pager::Meter;
@@ -37,9 +39,9 @@ impl<'a> Scope<'a> {
         let k = pattern.best.unwrap_or(usize::MAX);
         let found: Vec<_> = match plan::plan(&pattern.steps, self.space())? {
             None => Vec::new(),
-            Some(plan) if landmarks.is_empty() => self
-                .by_id(&meter, &self.matches(&meter, &plan)?, |&object| object)?
-                .map(|object| (object, None))
+            Some(plan) if !pattern.is_ranked() => self
+                .by_id(&meter, &self.matches(&meter, &plan)?, |&(object, _)| object)?
+                .map(|(object, _)| (object, None))
                 .collect(),
             Some(plan) => {
                 let best = match plan.is_empty() {
@@ -53,13 +55,13 @@ impl<'a> Scope<'a> {
         Rows::collected(meter, found.into_iter().map(row))
     }
 
-    fn matches(&self, meter: &Meter<'_>, plan: &[PlannedStep]) -> Result<Vec<Object>> {
+    /// Each with its cost.
+    fn matches(&self, meter: &Meter<'_>, plan: &[PlannedStep]) -> Result<Vec<(Object, f64)>> {
         let (candidates, mut matches) = (self.candidates(meter, plan)?, Vec::new());
         for (done, &object) in candidates.iter().enumerate() {
             self.control.reach(done + 1, candidates.len())?;
-            matches.extend(
-                Track { scope: *self, pages: meter, object }.takes(plan)?.then_some(object),
-            );
+            let cost = Track { scope: *self, pages: meter, object }.cost(plan)?;
+            matches.extend(cost.map(|cost| (object, cost)));
         }
         Ok(matches)
     }
@@ -109,16 +111,16 @@ impl<'a> Scope<'a> {
         self.history.sources(span).map(weight).sum::<f64>() + 1000.0
     }
 
-    /// The best `k` of some objects by their summed distances.
+    /// The best `k` of some objects by their costs and their summed distances.
     fn rank(
         &self,
         meter: &Meter<'_>,
-        objects: Vec<Object>,
+        objects: Vec<(Object, f64)>,
         landmarks: &Landmarks,
         k: usize,
     ) -> Result<Vec<Candidate<Object>>> {
         let mut best = self.best(k);
-        for (done, &object) in objects.iter().enumerate() {
+        for (done, &(object, cost)) in objects.iter().enumerate() {
             self.control.reach(done + 1, objects.len())?;
             self.history.dictionary.load(meter, object)?;
             let track = Track { scope: *self, pages: meter, object };
@@ -126,7 +128,7 @@ impl<'a> Scope<'a> {
             distances
                 .sum::<Result<Option<f64>>>()?
                 .into_iter()
-                .for_each(|sum| best.offer(object, (sum, 0)));
+                .for_each(|sum| best.offer(object, (cost + sum, 0)));
         }
         Ok(best.finish())
     }
@@ -148,7 +150,8 @@ impl<'a> Scope<'a> {
                 least_unseen += nearest.last().map_or(0.0, |farthest| farthest.distance);
                 seen.extend(nearest.iter().map(|near| near.key));
             }
-            let best = self.rank(meter, seen.into_iter().collect(), landmarks, k)?;
+            let best =
+                self.rank(meter, seen.into_iter().map(|it| (it, 0.0)).collect(), landmarks, k)?;
             if exhausted
                 || (best.len() == k && best.last().is_none_or(|last| last.distance < least_unseen))
             {

@@ -3,13 +3,15 @@
 
 use super::builder::{Relation, Step};
 use crate::error::refuse;
-use crate::model::{Area, Space, Span, Tick, check_distance};
+use crate::model::{Area, Rect, Space, Span, Tick, check_distance};
 use crate::{Result, limits};
 
 pub struct PlannedStep {
     pub region: Option<(Relation, Area)>,
     pub stay: u64,
     pub within: Option<f64>,
+    pub heading: Option<[f64; 2]>,
+    pub closest: Option<Rect>,
     pub during: Span,
     /// The fewest and the most ticks since the step before.
     pub after: [u64; 2],
@@ -21,6 +23,14 @@ impl PlannedStep {
         let first = earlier.first.checked_add_unsigned(self.after[0])?;
         Span::new(first, earlier.last.saturating_add_unsigned(self.after[1]))?
             .intersect(self.during)
+    }
+
+    /// Whether it takes a leg with this heading. 0 and 360 are one direction.
+    pub fn faces(&self, heading: f64) -> bool {
+        self.heading.is_none_or(|[from, to]| {
+            let width = if from <= to { to - from } else { to - from + 360.0 };
+            (heading - from).rem_euclid(360.0) <= width
+        })
     }
 
     /// The ticks whose positions decide whether the step holds at the ticks of `span`.
@@ -55,6 +65,9 @@ pub fn plan(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<PlannedS
         if fewest > most {
             refuse!(pattern_after(*number));
         }
+        if step.heading.iter().flatten().any(|angle| !(0.0..=360.0).contains(angle)) {
+            refuse!(pattern_heading(*number));
+        }
         let region = step
             .region
             .as_ref()
@@ -63,6 +76,8 @@ pub fn plan(steps: &[(usize, Step)], space: Space) -> Result<Option<Vec<PlannedS
             region: region.transpose()?,
             stay: step.stay,
             within: step.within.map(check_distance).transpose()?,
+            heading: step.heading,
+            closest: step.closest.map(|at| space.validate(Rect::at(at.x, at.y))).transpose()?,
             during: step.during.span()?,
             after: [fewest.max(1), most],
         };

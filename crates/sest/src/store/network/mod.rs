@@ -1,6 +1,6 @@
 //! A collection's road network: the upper level of I+MON-Tree and I+MON-Tree-RM.
 //!
-//! A B+tree has each road's versions by its number. The versions are also under two I+3 trees: one
+//! A B+tree has each road's versions by its number. The versions are also under two 2+3 R-trees: one
 //! for the roads that reports have named, and one for the rest, which queries about objects never
 //! read.
 

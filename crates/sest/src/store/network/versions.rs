@@ -1,7 +1,7 @@
-//! An I+3 tree of road versions: the open ones in its index, and the closed ones in a 3D R-tree.
+//! A 2+3 R-tree of road versions: the open ones in a 2D R-tree, and the closed ones in a 3D one.
 //!
-//! The paper's index is a list by time. A network has too many open roads for that, so here it is
-//! an R-tree too. TMININD and TMAX3D show which side a query's time rules out.
+//! The paper has an I+3 R-Tree, whose open versions are a list by time, which every query would
+//! scan. TMININD and TMAX3D show which side a query's time rules out.
 
 use sest_pager::{PageId, ReadPages, WriteTxn};
 use sest_rtree::{Entry, RTree};
