@@ -388,6 +388,24 @@ fn quiet_roads_share_pages_and_roads_without_movement_cost_nothing() {
     assert_eq!(reads[0], reads[1]);
 }
 
+#[test]
+fn light_traffic_is_indexed_by_time() {
+    let (folder, grid) = (tempfile::tempdir().unwrap(), Network::grid(60, false));
+    let db = options().create(folder.path().join("light")).unwrap();
+    on_roads(
+        &db,
+        &grid,
+        Traffic::on(&grid).objects(500).reports_each(300).routing(Routing::Greedy),
+    );
+    let (cars, everywhere) = (open(&db), Region::everywhere());
+    let own = |stats: sest::Stats| -> u64 {
+        stats.by_kind().filter(|(kind, _)| !kind.starts_with("btree")).map(|it| it.1).sum()
+    };
+    let instant = own(cars.slice(&everywhere, 1000).unwrap().stats());
+    let always = own(cars.interval(&everywhere, ..).unwrap().stats());
+    assert!(instant > 0 && instant * 4 <= always, "{instant} of {always}");
+}
+
 fn load_trips(options: &Options, path: &Path, settings: Settings, trips: Trips) -> u64 {
     let db = options.create(path).unwrap();
     let mut txn = db.begin_write().unwrap();
