@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sest::estimate::{self, Question, Workload};
-use sest::{Clock, Database, Method, Motion, Settings, Value};
+use sest::estimate::{self, Question, Trial, Workload};
+use sest::{Clock, Collection, Database, Method, Motion, Settings, Tuning, Value};
 use sest_formats::time::Duration;
 use sest_formats::{Cell, Schema};
 
@@ -21,7 +21,7 @@ Examples:
   sest estimate harbour.sest --for interval --interval 1h --window 20%
   sest estimate harbour.sest --objects 100000 --method sest-l-online -d 8")]
 pub struct Estimate {
-    /// Take the workload from a collection in this file. Flags then change it
+    /// Measure the methods on a sample of a collection in this file. If flags change its workload, only the models apply
     #[arg(value_name = "DB")]
     path: Option<PathBuf>,
     /// Which collection, if the file has several
@@ -87,25 +87,37 @@ struct Questions {
 #[derive(Clone, Copy)]
 struct Instant(u64, Clock);
 
+/// The one layout that flags ask for, if any.
+type Only = Option<(Method, Tuning)>;
+type Estimates = Vec<estimate::Estimate>;
+
+/// A collection, and the workload that is most like it.
+struct Stored {
+    collection: Collection,
+    workload: Workload,
+    instant: Instant,
+    /// The size of its file, if that has no other collection.
+    file_bytes: Option<u64>,
+}
+
 impl Estimate {
     pub fn run(self) -> Result<()> {
         let destination = self.output.destination(self.path.as_deref())?;
-        let (mut workload, instant) = match &self.path {
-            Some(path) => self.stored(path)?,
+        let stored = self.path.as_deref().map(|path| self.stored(path)).transpose()?;
+        let (mut workload, instant) = match &stored {
+            Some(stored) => (stored.workload.clone(), stored.instant),
             None => (Workload::new(1, 1), Instant(1, Clock::Ticks)),
         };
         self.movement.apply(&mut workload);
+        let is_as_stored = stored.as_ref().is_some_and(|stored| stored.workload == workload);
         self.questions.apply(&mut workload, instant)?;
         let tuning = self.layout.tuning()?;
         let only = self.layout.method.or(tuning.map(|_| Method::SestL));
-        let estimates = match only {
-            Some(method) => {
-                workload.estimate(method, tuning.unwrap_or_default()).map(|only| vec![only])
-            }
-            None => console::while_spinning("Estimating", || workload.recommend(self.question)),
+        let only = only.map(|method| (method, tuning.unwrap_or_default()));
+        let estimates = match &stored {
+            Some(stored) if is_as_stored => self.measure(stored, &workload, only)?,
+            _ => self.predict(stored.as_ref(), &workload, only)?,
         };
-        let estimates = estimates.map_err(Failure::usage)?;
-        console::say(describe(&workload));
         let schema = Schema::new(Clock::Ticks).column("method").column("d").column("bytes");
         let schema = Question::ALL.iter().fold(schema, |it, q| it.column(&q.to_string()));
         destination.write_rows(schema, |writer| {
@@ -115,39 +127,73 @@ impl Estimate {
             Ok(())
         })?;
         if let (None, Some(best)) = (only, estimates.first()) {
-            let d = best.tuning.log_pages.map_or(String::new(), |d| format!(" -d {d}"));
-            console::say(format_args!(
-                "Recommended: --method {}{d}, with about {} and {:.1} page reads per {} query.",
-                best.method,
-                console::bytes(best.file_bytes),
-                best.reads(self.question),
-                self.question
-            ));
+            console::say(recommendation(best, self.question));
         }
         Ok(())
     }
 
-    fn stored(&self, path: &Path) -> Result<(Workload, Instant)> {
+    fn stored(&self, path: &Path) -> Result<Stored> {
         let database = Database::options().read_only(true).open(path)?;
         let txn = database.begin_read()?;
         let choice = Choice { path, flag: "--collection", name: self.collection.as_deref() };
         let names = txn.collection_names()?;
-        let is_alone = names.len() == 1;
+        let file_bytes = (names.len() == 1).then_some(database.file_bytes()?);
         let collection = txn.collection(&choice.existing(names)?)?;
         let (workload, summary) = (Workload::of(&collection)?, collection.summary()?);
-        let Settings { clock, method, tuning, .. } = collection.settings();
-        if is_alone {
-            warn_of_misfit(workload.estimate(method, tuning)?.file_bytes, database.file_bytes()?);
-        }
         let ticks = summary.first.zip(summary.last).map_or(0, |(first, last)| last.abs_diff(first));
         let each = ticks.checked_div(workload.instants - 1).unwrap_or(1);
-        Ok((workload, Instant(each, clock)))
+        let instant = Instant(each, collection.settings().clock);
+        Ok(Stored { collection, workload, instant, file_bytes })
+    }
+
+    /// The figures of a trial on a sample of the collection.
+    fn measure(&self, stored: &Stored, questions: &Workload, only: Only) -> Result<Estimates> {
+        let spinner = console::spinner("Laying out a sample");
+        let trial = Trial::new(&stored.collection, questions).map_err(blame)?;
+        let estimates = match only {
+            Some((method, tuning)) => trial.estimate(method, tuning).map(|only| vec![only]),
+            None => trial.recommend(self.question),
+        };
+        let estimates = estimates.map_err(blame)?;
+        drop(spinner);
+        console::say(describe_trial(&trial, questions, stored.instant));
+        Ok(estimates)
+    }
+
+    /// The figures of the models, for a description or for a collection that flags have changed.
+    fn predict(
+        &self,
+        stored: Option<&Stored>,
+        workload: &Workload,
+        only: Only,
+    ) -> Result<Estimates> {
+        let estimates = match only {
+            Some((method, tuning)) => workload.estimate(method, tuning).map(|only| vec![only]),
+            None => console::while_spinning("Estimating", || workload.recommend(self.question)),
+        };
+        let estimates = estimates.map_err(Failure::usage)?;
+        if let Some(stored) = stored {
+            console::say(
+                "warning: the flags change the collection's workload, so nothing is measured and \
+                 only the models apply. They can be far off where objects cluster or park.",
+            );
+            warn_of_misfit(stored)?;
+        }
+        console::say(describe(workload));
+        Ok(estimates)
     }
 }
 
+/// What the engine refuses here came from a flag.
+fn blame(error: sest::Error) -> Failure {
+    if error.refusal().is_some() { Failure::usage(error) } else { error.into() }
+}
+
 /// A file's own size tells whether the models suit it.
-fn warn_of_misfit(predicted: u64, actual: u64) {
-    if predicted.abs_diff(actual) > actual / 4 {
+fn warn_of_misfit(stored: &Stored) -> Result<()> {
+    let Settings { method, tuning, .. } = stored.collection.settings();
+    let predicted = stored.workload.estimate(method, tuning)?.file_bytes;
+    if let Some(actual) = stored.file_bytes.filter(|&it| predicted.abs_diff(it) > it / 4) {
         console::say(format_args!(
             "warning: the models put this file at {}, but it has {}. Unless `sest compact` closes \
              the gap, its objects are too uneven for them: measure before you change its method.",
@@ -155,6 +201,7 @@ fn warn_of_misfit(predicted: u64, actual: u64) {
             console::bytes(actual)
         ));
     }
+    Ok(())
 }
 
 fn set<T>(field: &mut T, flag: Option<T>) {
@@ -186,11 +233,25 @@ impl Questions {
     }
 }
 
-fn describe(workload: &Workload) -> String {
-    let percent = |share: f64| {
-        let decimals = (1.0 - (100.0 * share).log10()).ceil().clamp(0.0, 12.0) as usize;
-        format!("{:.*}%", if share > 0.0 { decimals } else { 0 }, 100.0 * share)
+fn percent(share: f64) -> String {
+    let decimals = (1.0 - (100.0 * share).log10()).ceil().clamp(0.0, 12.0) as usize;
+    format!("{:.*}%", if share > 0.0 { decimals } else { 0 }, 100.0 * share)
+}
+
+fn describe_trial(trial: &Trial, questions: &Workload, Instant(each, clock): Instant) -> String {
+    let reports = count(trial.reports(), "report");
+    let sample = match trial.is_whole() {
+        true => format!("the whole collection of {reports}"),
+        false => format!("a sample of {reports}, and scaled to the whole"),
     };
+    format!(
+        "Page reads measured on {sample}; windows of {} around reports, and intervals of {}.",
+        percent(questions.window),
+        Duration::display(questions.interval.saturating_mul(each), clock),
+    )
+}
+
+fn describe(workload: &Workload) -> String {
     format!(
         "Page reads for {} spread evenly over {}, {} reporting at each with steps of up to {}; \
          windows of {} and intervals of {}.",
@@ -200,6 +261,16 @@ fn describe(workload: &Workload) -> String {
         percent(workload.step),
         percent(workload.window),
         count(workload.interval, "instant"),
+    )
+}
+
+fn recommendation(best: &estimate::Estimate, question: Question) -> String {
+    let d = best.tuning.log_pages.map_or(String::new(), |d| format!(" -d {d}"));
+    format!(
+        "Recommended: --method {}{d}, with about {} and {:.1} page reads per {question} query.",
+        best.method,
+        console::bytes(best.file_bytes),
+        best.reads(question),
     )
 }
 

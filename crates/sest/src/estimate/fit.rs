@@ -3,27 +3,38 @@
 use sest_pager::ReadPages;
 
 use super::Workload;
+use super::excerpt::Excerpt;
 use super::sample::mean;
 use super::workload::Stride;
 use crate::codec::block::{Grid, Scales};
 use crate::error::refuse;
-use crate::model::{Entry, Extent, Rect, Span, Tick, tile};
+use crate::model::{Entry, Extent, Object, Rect, Span, Tick, tile};
 use crate::store::{History, TrackReader};
 use crate::{Collection, Result};
 
 /// How many objects are looked at, and how many of each one's reports are kept.
 const OBJECTS: usize = 256;
 const REPORTS_EACH: usize = 512;
+/// A track is read up to this many entries. After them, presence is tested at a few ticks.
+const MOST_READ: usize = 8192;
+const TESTED_TICKS: u64 = 16;
 
 impl Workload {
     /// The uniform workload that is most like a collection. An instant is the greatest common
     /// divisor of the sampled times, and an interval is the mean time between an object's reports.
     ///
     /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid) if it has no reports, and
+    /// [`Error::Invalid`](crate::Error::Invalid) if it has no reports or is on roads, and
     /// [`Error::Storage`](crate::Error::Storage) if a page cannot be read.
     pub fn of(collection: &Collection) -> Result<Self> {
         let (scope, summary) = (collection.scope()?, collection.summary()?);
+        if scope.history.is_on_roads() {
+            let method = collection.settings().method;
+            refuse!(
+                "there is no method to choose: a collection on roads always has {method}, and \
+                 estimates are for objects that move freely"
+            );
+        }
         let span = summary.first.zip(summary.last).and_then(|(first, last)| Span::new(first, last));
         let (entries, share_present) = match span {
             Some(span) => sample(scope.history, scope.snapshot, span)?,
@@ -45,11 +56,23 @@ impl Workload {
         workload.page_size = scope.snapshot.payload_size().next_power_of_two() as u32;
         workload.take_geometry(&entries, unit, scope.history.rules.rectangles);
         let History { segments, .. } = scope.history;
+        workload.observed.instant_ticks = unit;
         workload.observed.absent = (all / objects - 1.0).max(0.0);
         workload.observed.id_bytes = Some(id_bytes(scope.history, scope.snapshot)? / all);
         workload.observed.attribute_bytes =
             segments.iter().map(|s| s.attributes.len() as f64).sum::<f64>() / reports;
         Ok(workload)
+    }
+
+    /// The same movement, with only the objects and the reports of an excerpt.
+    pub(super) fn part(&self, excerpt: &Excerpt) -> Self {
+        let (mut part, all) = (self.clone(), excerpt.ids.len() as u64);
+        part.objects = (self.objects / excerpt.cut.stride).min(all).max(1);
+        part.observed.absent = (all as f64 / part.objects as f64 - 1.0).max(0.0);
+        let entries: usize = excerpt.tracks.runs().map(|run| run.len()).sum();
+        let moves = entries as f64 / part.objects as f64 - 1.0;
+        part.instants = ((1.0 + moves / self.mobility).round() as u64).clamp(1, self.instants);
+        part
     }
 
     fn take_geometry(&mut self, entries: &[Entry], unit: u64, rectangles: bool) {
@@ -90,15 +113,39 @@ fn sample(history: &History, pages: &dyn ReadPages, span: Span) -> Result<(Vec<E
     for (object, _) in history.dictionary.objects(pages)?.step_by(stride) {
         let (mut reader, most) =
             (TrackReader::new(history, object, span), entries.len() + REPORTS_EACH);
-        let mut ticks = 0.0;
+        let (mut ticks, mut read) = (0.0, 0);
         while let Some(run) = reader.next(pages, None)? {
             ticks += run.pieces(history.rules).map(|piece| piece.span.ticks() as f64).sum::<f64>();
             let reports = run.owned().iter().filter(|entry| !entry.is_removal());
             entries.extend(reports.take(most - entries.len()));
+            read += run.len();
+            if read >= MOST_READ {
+                let rest = Span::after(run.span.last).and_then(|rest| rest.intersect(span));
+                ticks +=
+                    rest.map_or(Ok(0.0), |rest| ticks_present(history, pages, object, rest))?;
+                break;
+            }
         }
         presences.push(ticks / span.ticks() as f64);
     }
     Ok((entries, mean(presences.into_iter())))
+}
+
+/// About how many ticks of `span` an object is present at.
+fn ticks_present(
+    history: &History,
+    pages: &dyn ReadPages,
+    object: Object,
+    span: Span,
+) -> Result<f64> {
+    let (gap, mut present) = (span.ticks() / TESTED_TICKS, 0.0);
+    for at in 0..TESTED_TICKS {
+        let tick = span.first.saturating_add_unsigned(at * gap + gap / 2);
+        let mut reader = TrackReader::new(history, object, Span::at(tick));
+        let run = reader.next(pages, None)?;
+        present += run.map_or(0, |run| run.pieces(history.rules).count()) as f64;
+    }
+    Ok(span.ticks() as f64 * present / TESTED_TICKS as f64)
 }
 
 /// The side of a square that is as crowded all over as the typical object's surroundings.

@@ -5,6 +5,8 @@
 //! spread evenly and move at random. What a page holds is found by encoding samples. History is
 //! taken to be compacted.
 //!
+//! Real objects are seldom like that. For a stored collection, a [`Trial`] measures the methods.
+//!
 //! ```
 //! use sest::estimate::{Question, Workload};
 //! use sest::{Method, Tuning};
@@ -19,19 +21,25 @@
 //! ```
 
 mod epochs;
+mod excerpt;
 mod fit;
+mod layout;
+mod memory;
+mod probes;
 mod recommend;
 mod regions;
 mod sample;
 mod stays;
 mod tracks;
 mod trees;
+mod trial;
 mod whole;
 mod workload;
 
 use std::fmt;
 
 use crate::model::{Method, Tuning};
+pub use trial::Trial;
 pub use workload::Workload;
 
 /// What is asked of a [`Workload`], with its window, interval and steps.
@@ -72,7 +80,7 @@ impl fmt::Display for Question {
     }
 }
 
-/// What a [`Workload`] would cost under one method.
+/// What a [`Workload`] or a [`Trial`]'s collection would cost under one method.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -86,9 +94,15 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// The mean of [`Stats::pages_read`](crate::Stats::pages_read) over evenly placed queries.
+    /// The mean of [`Stats::pages_read`](crate::Stats::pages_read) over queries. A [`Workload`]
+    /// places them evenly, and a [`Trial`] where the reports are.
     pub fn reads(&self, question: Question) -> f64 {
         self.reads[question as usize]
+    }
+
+    /// What a recommendation makes least.
+    fn cost(&self, question: Question) -> f64 {
+        self.file_bytes as f64 * self.reads(question)
     }
 }
 

@@ -10,7 +10,7 @@ use crate::method::{check_settings, cost_model};
 use crate::model::{Clock, Method, Settings, ShapeKind, Space, Tuning};
 
 /// A larger `d` is tried only while it lowers the cost by more than the models' error.
-const WORTHWHILE: f64 = 0.95;
+pub const WORTHWHILE: f64 = 0.95;
 
 impl Workload {
     /// What it would cost under a method.
@@ -34,7 +34,7 @@ impl Workload {
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid) if a figure is out of its range.
     pub fn recommend(&self, question: Question) -> Result<Vec<Estimate>> {
-        let cost = |estimate: &Estimate| estimate.file_bytes as f64 * estimate.reads(question);
+        let cost = |estimate: &Estimate| estimate.cost(question);
         let takes = |method, tuning| {
             check_settings(&self.settings(method, tuning)).is_ok()
                 && cost_model(method, tuning).is_some()
@@ -60,13 +60,31 @@ impl Workload {
         Ok(ranking)
     }
 
+    /// The power of two that suits a method as its `d`, if it has one.
+    pub(super) fn best_log_pages(&self, method: Method, question: Question) -> Result<Option<u32>> {
+        let with = |d| Tuning::new().with_log_pages(d);
+        if check_settings(&self.settings(method, with(1))).is_err() {
+            return Ok(None);
+        }
+        let (mut best, mut least) = (1, f64::INFINITY);
+        for d in (0..u16::BITS).map(|power| 1 << power) {
+            let cost = self.estimate(method, with(d))?.cost(question);
+            if cost < WORTHWHILE * least {
+                (best, least) = (d, cost);
+            } else if matches!(cost_model(method, with(d)), Some(CostModel::RegionLogs)) {
+                break;
+            }
+        }
+        Ok(Some(best))
+    }
+
     fn settings(&self, method: Method, tuning: Tuning) -> Settings {
         let shape = if self.size > 0.0 { ShapeKind::Rectangle } else { ShapeKind::Point };
         let settings = Settings::new(Space::Planar, Clock::Ticks).with_shape(shape);
         settings.with_motion(self.motion).with_method(method).with_tuning(tuning)
     }
 
-    fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         let ranges = [
             ("objects", self.objects as f64, 1.0, crate::limits::OBJECTS as f64),
             ("instants", self.instants as f64, 1.0, f64::INFINITY),

@@ -70,4 +70,6 @@ pub struct Observed {
     /// The mean bytes of an id, and of a report's attributes.
     pub id_bytes: Option<f64>,
     pub attribute_bytes: f64,
+    /// The ticks from one instant to the next.
+    pub instant_ticks: u64,
 }

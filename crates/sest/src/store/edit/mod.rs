@@ -94,7 +94,7 @@ impl Editor {
     }
 
     /// Writes `tracks` as a new segment of `layer`, unless they are empty.
-    fn add_segment(&mut self, txn: &mut WriteTxn, layer: u32, tracks: Tracks) -> Result<()> {
+    pub fn add_segment(&mut self, txn: &mut WriteTxn, layer: u32, tracks: Tracks) -> Result<()> {
         let prepared = Prepared::new(tracks, &self.blueprint(txn))?;
         self.add_prepared(txn, layer, prepared)
     }
