@@ -1,5 +1,7 @@
 //! The cost models against the pages that real files have and read. `--nocapture` lists each case.
 
+mod trials;
+
 use std::collections::BTreeMap;
 
 use sest::estimate::{Question, Workload};
