@@ -33,6 +33,7 @@ pub mod estimate;
 pub mod inspect;
 mod kind;
 pub mod limits;
+mod matching;
 mod method;
 mod model;
 mod progress;
@@ -46,13 +47,14 @@ pub mod vfs;
 pub use cancel::Cancel;
 pub use check::CheckReport;
 pub use database::{
-    Collection, CollectionMut, Database, InZones, Options, ReadTransaction, Selection, Summary,
-    Watch, Watcher, WriteTransaction, Written,
+    Collection, CollectionMut, Database, InZones, Matched, Options, ReadTransaction, Selection,
+    Summary, Watch, Watcher, WriteTransaction, Written,
 };
 pub use error::{Error, Refusal, Result};
 pub use model::{
-    Attributes, Clock, Column, Condition, Crs, Method, Motion, Operand, Period, Point, Rect,
-    Region, Settings, Shape, ShapeKind, Space, Tick, Tuning, Value, ValueType, Zones, compare_ids,
+    Attributes, Clock, Column, Condition, Crs, Direction, Method, Motion, Operand, Period, Point,
+    Rect, Region, Settings, Shape, ShapeKind, Space, Tick, Tuning, Value, ValueType, Zones,
+    compare_ids,
 };
 pub use progress::Progress;
 pub use query::{

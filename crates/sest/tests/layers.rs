@@ -5,9 +5,10 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up. A module may use those before it.
-const ORDER: [&str; 19] = [
+const ORDER: [&str; 20] = [
     "cpu", "threads", "limits", "kind", "vfs", "error", "cancel", "progress", "stats", "model",
-    "codec", "method", "store", "query", "check", "database", "estimate", "inspect", "salvage",
+    "codec", "method", "store", "matching", "query", "check", "database", "estimate", "inspect",
+    "salvage",
 ];
 
 /// The code of a file or of all files in a folder, without comments.

@@ -3,14 +3,19 @@
 //! It is a byte that is 1 if the road is used, and then each version: its first tick (see
 //! [`encode`]), a varint of points (0 if it is closed), and a scale, plus 128 if there are
 //! residuals. Each coordinate follows as its integer less the one before, signed, and perhaps a
-//! varint residual.
+//! varint residual. A one-way version has [`ONE_WAY`] and a byte for its direction before the
+//! count of points.
 
 use super::{Decoded, Malformed, Put, Reader, Scale, ensure};
 use crate::limits;
-use crate::model::road::{Polyline, Road};
+use crate::model::road::{Direction, Polyline, Road};
 use crate::model::{Point, Rect, Space, Tick};
 
 const HAS_RESIDUALS: u8 = 128;
+/// It stands where a count of points would, since no line has just one.
+const ONE_WAY: u8 = 1;
+const FORWARD: u8 = 1;
+const BACKWARD: u8 = 2;
 
 /// A version's tick is a varint of how long after the one before it comes; the first, after the
 /// earliest tick.
@@ -18,6 +23,11 @@ pub fn encode(road: &Road) -> Vec<u8> {
     let (mut out, mut previous) = (vec![road.used.into()], Tick::MIN);
     for (from, line) in &road.versions {
         out.put_varint(from.abs_diff(std::mem::replace(&mut previous, *from)));
+        match line.as_ref().map(|line| line.direction) {
+            Some(Direction::Forward) => out.extend([ONE_WAY, FORWARD]),
+            Some(Direction::Backward) => out.extend([ONE_WAY, BACKWARD]),
+            Some(Direction::Both) | None => {}
+        }
         let points = line.as_ref().map_or(&[][..], Polyline::points);
         out.put_varint(points.len() as u64);
         if !points.is_empty() {
@@ -51,11 +61,22 @@ pub fn decode(bytes: &[u8], space: Space) -> Decoded<Road> {
             .checked_add_unsigned(reader.varint()?)
             .filter(|&later| later > from || road.versions.is_empty());
         from = later.ok_or(Malformed("a road's versions are out of order"))?;
+        let direction = decode_direction(reader)?;
         let count = reader.at_most(limits::ROAD_POINTS.min(reader.0.len()))?;
-        road.versions
-            .push((from, (count > 0).then(|| decode_line(reader, count, space)).transpose()?));
+        let line = (count > 0).then(|| decode_line(reader, count, space)).transpose()?;
+        road.versions.push((from, line.map(|line| line.directed(direction))));
     }
     Ok(road)
+}
+
+fn decode_direction(reader: &mut Reader<'_>) -> Decoded<Direction> {
+    let Some(rest) = reader.0.strip_prefix(&[ONE_WAY]) else { return Ok(Direction::Both) };
+    reader.0 = rest;
+    match reader.byte()? {
+        FORWARD => Ok(Direction::Forward),
+        BACKWARD => Ok(Direction::Backward),
+        _ => Err(Malformed("a road's direction is unknown")),
+    }
 }
 
 fn decode_line(reader: &mut Reader<'_>, count: usize, space: Space) -> Decoded<Polyline> {

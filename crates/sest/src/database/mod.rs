@@ -7,6 +7,7 @@ mod collection;
 mod collection_mut;
 mod encounters;
 mod maintenance;
+mod matching;
 mod measures;
 mod open;
 mod options;
@@ -29,6 +30,7 @@ use std::sync::Arc;
 
 pub use collection::{Collection, Summary};
 pub use collection_mut::CollectionMut;
+pub use matching::Matched;
 pub use open::Written;
 pub use options::Options;
 pub use read::ReadTransaction;

@@ -6,7 +6,7 @@ use crate::Error;
 use crate::Result;
 use crate::error::refuse;
 use crate::limits;
-use crate::model::road::{self, Polyline};
+use crate::model::road::{self, Direction, Polyline};
 use crate::model::{Column, Period, Point, Rect, Region, Tick, Value, check_distance, check_name};
 use crate::query::{Movement, OnRoad, Passage, RoadVersion, Rows};
 use crate::store::Roads;
@@ -37,6 +37,33 @@ impl CollectionMut<'_> {
         from: Option<Tick>,
         points: impl IntoIterator<Item = impl Into<Point>>,
     ) -> Result<()> {
+        self.set_directed_road(road, from, points, Direction::Both)
+    }
+
+    /// As [`set_road`](Self::set_road), for a version that may be one-way.
+    ///
+    /// ```
+    #[doc = example!(write cars)]
+    /// use sest::Direction;
+    ///
+    /// cars.set_directed_road("mill", Some(30), [(10.0, 0.0), (10.0, 10.0)], Direction::Forward)?;
+    /// txn.commit()?;
+    ///
+    /// let cars = db.begin_read()?.collection("cars")?;
+    /// let mill = cars.roads(&sest::Region::circle((10.0, 5.0), 1.0), 30..)?.next().transpose()?;
+    /// assert_eq!(mill.map(|row| row.direction), Some(Direction::Forward));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `set_road`.
+    pub fn set_directed_road(
+        &mut self,
+        road: &str,
+        from: Option<Tick>,
+        points: impl IntoIterator<Item = impl Into<Point>>,
+        direction: Direction,
+    ) -> Result<()> {
         let (settings, mut validated) = (self.settings(), Vec::new());
         for Point { x, y } in points.into_iter().map(Into::into) {
             if validated.len() == limits::ROAD_POINTS {
@@ -48,7 +75,7 @@ impl CollectionMut<'_> {
         let Some(line) = Polyline::new(validated, settings.space) else {
             refuse!(road_line(road));
         };
-        self.change_road(road, from.unwrap_or(Tick::MIN), Some(line))
+        self.change_road(road, from.unwrap_or(Tick::MIN), Some(line.directed(direction)))
     }
 
     /// Closes a road from a tick on, until a later version. Objects on it are absent meanwhile.
@@ -123,7 +150,8 @@ impl CollectionMut<'_> {
     }
 
     /// The closest place on a road that is open at `time`, if one is within `distance` of a point.
-    /// It is not map matching: each point is taken alone, and may land on a road that crosses.
+    /// It is not [map matching](Self::match_tracks): each point is taken alone, and may land on a
+    /// road that crosses.
     ///
     /// ```
     #[doc = example!(write cars)]
@@ -159,7 +187,7 @@ impl CollectionMut<'_> {
         self.open.editor.history.require_roads()
     }
 
-    fn write_roads(&mut self) -> Result<()> {
+    pub(super) fn write_roads(&mut self) -> Result<()> {
         self.require_roads()?;
         let open = &mut *self.open;
         if open.roads.versions.is_empty() {

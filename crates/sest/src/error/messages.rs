@@ -43,6 +43,8 @@ messages! {
         point_among_rectangles() = "a collection of rectangles takes no point";
         coordinates_on_roads() =
             "a collection on roads takes a road and a fraction, not coordinates";
+        unmatchable() =
+            "only points with the collection's space, reference system and clock can be matched";
         not_on_roads() = "the collection is not on roads";
     }
     Geometry {
@@ -60,6 +62,7 @@ messages! {
     }
     Distance {
         speed(speed: f64) = "a speed must be finite and not negative, which {speed} is not";
+        no_match_distance() = "the distance to match within must be above 0";
         cell_size(size: f64) = "a cell's size must be finite and above 0, which {size} is not";
         distance(distance: f64) =
             "a distance must be a finite number that is not negative, not {distance}";

@@ -42,6 +42,7 @@ pub(crate) use id::{Object, check_id, check_name, id_sort_key};
 pub(crate) use object_set::ObjectSet;
 pub(crate) use piece::Piece;
 pub use region::Region;
+pub use road::Direction;
 pub use row::{Attributes, Column, Value};
 pub(crate) use run::{Rules, Run};
 pub use settings::{Clock, Method, Motion, Settings, ShapeKind, Space};

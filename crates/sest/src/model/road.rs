@@ -1,5 +1,7 @@
 //! Roads, their versions, and places along them.
 
+use std::ops::Range;
+
 use super::piece::{between, near_side};
 use super::shape::wrap_longitude;
 use super::{Area, Entry, Piece, Point, Rect, Space, Span, Tick};
@@ -22,6 +24,20 @@ impl Entry {
     }
 }
 
+/// Which way a road may be driven. [Matching](crate::CollectionMut::match_tracks) keeps to it;
+/// reports that name their road need not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Direction {
+    /// Either way.
+    #[default]
+    Both,
+    /// Only from its first point towards its last.
+    Forward,
+    /// Only from its last point towards its first.
+    Backward,
+}
+
 /// At least two points. Its edges are straight in `x` and `y`, and take the shorter way round the
 /// globe.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +46,7 @@ pub struct Polyline {
     /// The length up to each point.
     along: Vec<f64>,
     space: Space,
+    pub direction: Direction,
 }
 
 /// Where two roads meet, as a fraction of each, and how far that is from a place on each.
@@ -49,7 +66,12 @@ impl Polyline {
             points,
             along,
             space,
+            direction: Direction::Both,
         })
+    }
+
+    pub fn directed(self, direction: Direction) -> Self {
+        Self { direction, ..self }
     }
 
     pub fn points(&self) -> &[Point] {
@@ -60,7 +82,7 @@ impl Polyline {
         self.along[self.along.len() - 1]
     }
 
-    fn edges(&self) -> std::ops::Range<usize> {
+    fn edges(&self) -> Range<usize> {
         0..self.points.len() - 1
     }
 
@@ -68,6 +90,15 @@ impl Polyline {
     fn fraction_at(&self, edge: usize, share: f64) -> f64 {
         let along = between(self.along[edge], self.along[edge + 1], share, 1.0);
         if along > 0.0 { along / self.length() } else { 0.0 }
+    }
+
+    pub fn fraction_of(&self, vertex: usize) -> f64 {
+        if self.along[vertex] > 0.0 { self.along[vertex] / self.length() } else { 0.0 }
+    }
+
+    /// Without the digits far below the accuracy of a fix, which would only waste space.
+    pub fn rounded(&self, fraction: f64, accuracy: f64) -> f64 {
+        if self.length() < 1e4 * accuracy { (fraction * 1e6).round() / 1e6 } else { fraction }
     }
 
     pub fn edge_of(&self, fraction: f64) -> usize {
@@ -100,7 +131,11 @@ impl Polyline {
 
     /// It does not cross the antimeridian.
     pub fn bounds(&self) -> Rect {
-        self.edges().fold(Rect::NOWHERE, |all, edge| all.union(&self.bounds_of(edge)))
+        self.bounds_among(self.edges())
+    }
+
+    pub fn bounds_among(&self, edges: Range<usize>) -> Rect {
+        edges.fold(Rect::NOWHERE, |all, edge| all.union(&self.bounds_of(edge)))
     }
 
     /// The stretches of fractions that lie in a box, widened a little against rounding.
@@ -172,6 +207,10 @@ impl Polyline {
 
     /// The distance to its closest point, and that one's fraction.
     pub fn closest(&self, to: Point) -> (f64, f64) {
+        self.closest_among(self.edges(), to)
+    }
+
+    pub fn closest_among(&self, edges: Range<usize>, to: Point) -> (f64, f64) {
         let geographic = self.space == Space::Geographic;
         let squeeze = if geographic { to.y.to_radians().cos() } else { 1.0 };
         let foot = |edge| {
@@ -183,7 +222,7 @@ impl Polyline {
             let fraction = self.fraction_at(edge, if share > 0.0 { share.min(1.0) } else { 0.0 });
             (self.space.distance(&self.point_at(fraction), &Rect::at(to.x, to.y)), fraction)
         };
-        self.edges()
+        edges
             .map(foot)
             .fold((f64::INFINITY, 0.0), |best, next| if next.0 < best.0 { next } else { best })
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::model::{Attributes, Point, Rect, Shape, Tick};
+use crate::model::{Attributes, Direction, Point, Rect, Shape, Tick};
 
 /// Where an object is at some tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -163,6 +163,8 @@ pub struct RoadVersion<'a> {
     pub until: Option<Tick>,
     /// The polyline.
     pub points: Vec<Point>,
+    /// Which way it may be driven.
+    pub direction: Direction,
 }
 
 /// An unbroken portion of the motion between two reports, on one road, within a region and a

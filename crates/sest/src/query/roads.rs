@@ -108,7 +108,8 @@ impl<'a> Scope<'a> {
                 {
                     let from = Some(span.first.max(period.first)).filter(|&from| from > Tick::MIN);
                     let (road, points) = (history.road_id(number)?, line.points().to_vec());
-                    rows.push(RoadVersion { road, from, until: until(span, period), points });
+                    let (until, direction) = (until(span, period), line.direction);
+                    rows.push(RoadVersion { road, from, until, points, direction });
                 }
             }
             Ok(more.then_some(rows))

@@ -138,13 +138,7 @@ impl<'a> Roads<'a> {
             let Some(line) = road.at(tick) else { continue };
             let (own, fraction) = line.closest(point);
             if own <= distance && best.is_none_or(|best| own < best.0) {
-                // Digits far below the accuracy of the fix would only waste space.
-                let round = line.length() < 1e4 * distance;
-                best = Some((
-                    own,
-                    number,
-                    if round { (fraction * 1e6).round() / 1e6 } else { fraction },
-                ));
+                best = Some((own, number, line.rounded(fraction, distance)));
             }
         }
         Ok(best.map(|(_, number, fraction)| (number, fraction)))
