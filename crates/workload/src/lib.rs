@@ -16,6 +16,7 @@
 //! ```
 
 mod axis;
+mod city;
 mod fleet;
 mod network;
 mod query;

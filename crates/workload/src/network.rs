@@ -14,10 +14,11 @@ pub(crate) struct Edge {
     pub length: f64,
 }
 
-/// Roads that meet wherever they share a vertex, and can be driven both ways.
+/// Roads that meet wherever they share a vertex, and can be driven both ways unless they are one-way.
 #[derive(Debug, Clone)]
 pub struct Network {
     roads: Vec<Vec<[f64; 2]>>,
+    one_way: Vec<bool>,
     /// Where each junction is, in the unit of lengths, and the edges that start from it.
     pub(crate) places: Vec<[f64; 2]>,
     pub(crate) edges: Vec<Vec<Edge>>,
@@ -72,7 +73,20 @@ impl Network {
                 }
             }
         }
-        Self { roads, places, edges }
+        Self { roads, one_way: Vec::new(), places, edges }
+    }
+
+    /// `one_way` has a flag for each road.
+    pub(crate) fn with_one_way(mut self, one_way: Vec<bool>) -> Self {
+        let is_allowed =
+            |edge: &Edge| !one_way[edge.road as usize] || edge.fractions[0] < edge.fractions[1];
+        self.edges.iter_mut().for_each(|edges| edges.retain(is_allowed));
+        Self { one_way, ..self }
+    }
+
+    /// Whether a road is driven only from its first point to its last.
+    pub fn is_one_way(&self, road: u32) -> bool {
+        self.one_way.get(road as usize) == Some(&true)
     }
 
     /// A square grid of `size` by `size` junctions, 1,000 apart. Each block's side is a road; or with `routes`,

@@ -16,6 +16,8 @@ pub(crate) enum Stream {
     Label(u32),
     /// When trips start.
     Starts,
+    /// The streets of a city.
+    City,
 }
 
 #[derive(Debug, Clone)]
@@ -30,6 +32,7 @@ impl Random {
             Stream::Size(object) => u64::MAX - u64::from(object),
             Stream::Label(object) => (1 << 40) + u64::from(object),
             Stream::Starts => 1 << 41,
+            Stream::City => 1 << 42,
         };
         Self(Self(Self(seed).bits() ^ stream).bits())
     }

@@ -72,7 +72,8 @@ impl Trip {
         let Some(&edge) =
             unseen.min_by(|a, b| self.cost(network, a).total_cmp(&self.cost(network, b)))
         else {
-            return self.edges.pop().filter(is_open);
+            let is_allowed = |edge: &Edge| is_open(edge) && !network.is_one_way(edge.road);
+            return self.edges.pop().filter(is_allowed);
         };
         self.edges.push(Edge {
             ends: [edge.ends[1], here],
