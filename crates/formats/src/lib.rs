@@ -72,7 +72,7 @@ mod write;
 
 pub use error::{BadRow, Error, Result};
 pub use import::{Feed, FileSummary, Import, Preview, Progress, Review, Summary};
-pub use options::{Delimiter, ImportOptions, Keep, ShapeColumns};
+pub use options::{Delimiter, ImportOptions, Keep, Matching, ShapeColumns};
 pub use outline::outline_wkt;
 pub use pattern::StepReader;
 pub use read::{Input, Row, is_caught};

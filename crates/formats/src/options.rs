@@ -29,6 +29,8 @@ pub struct ImportOptions {
     pub shape: ShapeColumns,
     /// For a collection on roads: moves each point to the closest road within this [distance](crate::distance::parse).
     pub snap: Option<String>,
+    /// For a collection on roads: stores each track as its likeliest way over them.
+    pub matching: Matching,
     /// The column that is true in the rows that are removals, or `none`.
     pub removed: Option<String>,
     /// Names for the first columns of a file with no header.
@@ -83,9 +85,26 @@ pub struct ImportOptions {
 }
 
 impl ImportOptions {
+    pub(crate) fn puts_points_on_roads(&self) -> bool {
+        self.snap.is_some() || self.matching != Matching::Off
+    }
+
     pub(crate) fn named_space(&self) -> Option<Space> {
         self.space.or(self.crs.map(|crs| crate::crs::space_of(crs.as_str())))
     }
+}
+
+/// Whether tracks of points are [matched](sest::CollectionMut::match_tracks) to roads.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Matching {
+    /// They are not.
+    #[default]
+    Off,
+    /// To the roads within 50 m. It is for geographic space.
+    On,
+    /// To the roads within this [distance](crate::distance::parse), about five times the usual error.
+    Within(String),
 }
 
 /// Which columns hold the coordinates.

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use pyo3::prelude::*;
 use sest::{Clock, Settings, ShapeKind, Space};
 use sest_formats::time::{DateOrder, Duration};
-use sest_formats::{ImportOptions, Keep, ShapeColumns, crs};
+use sest_formats::{ImportOptions, Keep, Matching, ShapeColumns, crs};
 
 use crate::failure::{Failure, Result};
 
@@ -61,6 +61,11 @@ impl Keywords {
         options.time = self.word("time");
         options.shape = self.shape_columns()?;
         options.snap = self.word("snap");
+        options.matching = match self.0.get("match") {
+            None => Matching::Off,
+            Some(words) if words.is_empty() => Matching::On,
+            Some(words) => Matching::Within(words.join(",")),
+        };
         options.removed = self.word("removed");
         options.columns = self.words("columns");
         options.keep = self.words("keep").map_or(Keep::Others, Keep::Only);

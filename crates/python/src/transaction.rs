@@ -255,8 +255,10 @@ impl Transaction {
         road: &str,
         points: Option<Vec<(f64, f64)>>,
         at: Option<&str>,
+        one_way: bool,
     ) -> PyResult<()> {
-        self.change(py, name, |collection| change_road(collection, road, points, at))
+        let direction = if one_way { sest::Direction::Forward } else { sest::Direction::Both };
+        self.change(py, name, |collection| change_road(collection, road, points, at, direction))
     }
 
     /// Without a place it is a removal.
@@ -328,9 +330,10 @@ fn change_road(
     road: &str,
     points: Option<Vec<impl Into<sest::Point>>>,
     at: Option<&str>,
+    direction: sest::Direction,
 ) -> Result<()> {
     match (points, at.map(|at| moment(at, &*collection)).transpose()?) {
-        (Some(points), at) => Ok(collection.set_road(road, at, points)?),
+        (Some(points), at) => Ok(collection.set_directed_road(road, at, points, direction)?),
         (None, Some(at)) => Ok(collection.close_road(road, at)?),
         (None, None) => Err(Failure::input(format!(
             "the road {} has no geometry: to close it, say when with at=",

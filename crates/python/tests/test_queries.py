@@ -51,6 +51,20 @@ def test_two_collections_meet(db, boats):
     assert rows(boats.pairs(other=db.collection("boats"))) == rows(boats.pairs())
 
 
+def test_matching_keeps_to_one_way_roads(db):
+    with db.transaction() as transaction:
+        cars = transaction.create(shape="road", space="planar", clock="ticks")
+        cars.set_road("west", [(0, 0), (100, 0)])
+        cars.set_road("short", [(200, 0), (100, 0)], one_way=True)
+        cars.set_road("long", [(100, 0), (150, 50), (200, 0)])
+        cars.set_road("east", [(200, 0), (300, 0)])
+    fixes = pd.DataFrame({"id": "taxi", "t": [0, 30], "x": [10, 290], "y": [3, -2]})
+    with pytest.raises(sest.InputError, match="match=50"):
+        db.load(fixes, match=True)
+    db.load(fixes, match=20)
+    assert [road for road, *_ in rows(db.collection().route("taxi"))] == ["west", "long", "east"]
+
+
 def test_roads(db):
     with db.transaction() as transaction:
         cars = transaction.create(shape="road", space="planar", clock="ticks")

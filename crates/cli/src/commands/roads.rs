@@ -18,10 +18,11 @@ use crate::failure::{Failure, Result};
 #[command(after_help = "\
 Examples:
   sest roads import city.sest streets.geojson
+  sest roads import city.sest denmark.osm.pbf
   sest roads import city.sest works.geojson --at 2024-05-01
   sest roads list city.sest --bbox 12.5,55.6,12.6,55.7 --at 2024-05-02")]
 pub enum Roads {
-    /// Add GeoJSON LineStrings, named by their ids. A new collection is utc, and geographic unless the file or a flag says otherwise
+    /// Add GeoJSON LineStrings or OpenStreetMap's roads, named by their ids. A new collection is utc, and geographic unless the file or a flag says otherwise
     Import(Import),
     #[command(flatten)]
     Query(Query<UnderRoads>),
@@ -31,7 +32,7 @@ pub enum Roads {
 pub struct Import {
     #[command(flatten)]
     target: CollectionArgs,
-    /// The GeoJSON file. A null geometry closes its road
+    /// The GeoJSON or PBF file. A null geometry closes its road, and `oneway` makes it one-way
     #[arg(value_name = "FILE")]
     file: PathBuf,
     /// The property with the roads' ids [default: a feature's own id, else its property `id`]

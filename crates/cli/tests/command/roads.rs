@@ -57,6 +57,26 @@ fn points_snap_to_the_closest_open_road_or_are_counted() {
 }
 
 #[test]
+fn matching_takes_a_distance_or_in_geographic_space_none() {
+    let folder = town();
+    folder.write("gps.csv", "id,t,x,y\na,8,41,40\na,0,0,2\na,9,500,500\n");
+    folder.ends(1, "import db gps.csv --match", &["planar", "--match 50"]);
+    folder.ends(1, "import db gps.csv --match 5 --commit-every 1s", &["whole tracks"]);
+    folder.ends(2, "import db gps.csv --match 5 --snap 5", &["--snap"]);
+    folder.ends(0, "import db gps.csv --match 5 --dry-run", &["Matched 2 points", "Nothing was"]);
+    assert_eq!(folder.ok("route db --id a"), "road,from,until\n");
+    folder.ends(0, "import db gps.csv --match 5", &["Matched 2 points", "Skipped 1 point"]);
+    assert_eq!(folder.ok("route db --id a"), "road,from,until\nhigh,0,4\nlow,4,\n");
+
+    folder.write("roads.geojson", ROADS.replace("40", "0.004").replace("80", "0.008"));
+    folder.write("gps.csv", "id,time,lon,lat\na,2024-05-01,0.001,0.0004\n");
+    folder.ok("roads import globe roads.geojson");
+    folder.ends(0, "import globe gps.csv --match 40m", &["Skipped 1 point"]);
+    folder.ends(0, "import globe gps.csv --match --keep none", &["Matched 1 point"]);
+    folder.ends(1, "import new gps.csv --match", &["sest roads import"]);
+}
+
+#[test]
 fn generated_traffic_fits_the_generated_network() {
     let folder = Folder::new();
     folder.ok("generate traffic --size 5 --routes --objects 20 --reports 50 --routing compass --close 3 --output cars.csv");

@@ -62,13 +62,13 @@ impl Plan {
             return Ok(None);
         }
         let shape = existing.map(|settings| settings.shape);
-        let sought = if options.snap.is_some() { Some(ShapeKind::Point) } else { shape };
+        let sought = if options.puts_points_on_roads() { Some(ShapeKind::Point) } else { shape };
         let columns = choose_columns(&mut *source, &sample, options, sought)?;
         let declared = source.declared();
         drop(source);
 
         let found = columns.coordinates.kind();
-        check_shape(found, shape, options.snap.is_some())?;
+        check_shape(found, shape, options.puts_points_on_roads())?;
         let given_space = existing.map(|settings| settings.space).or(options.named_space());
         let space = given_space.unwrap_or(columns.space);
         let stated_clock = declared.stamp.map(|settings| settings.clock).or(declared.clock);
@@ -137,13 +137,13 @@ fn check_shape(found: ShapeKind, shape: Option<ShapeKind>, snaps: bool) -> Resul
     match (found, shape, snaps) {
         (ShapeKind::Point, Some(ShapeKind::OnRoad), true) => Ok(()),
         (ShapeKind::Point, Some(ShapeKind::OnRoad), false) => refuse(
-            "has coordinates, but the collection is on roads: say --snap DISTANCE, or name columns with --road and --fraction",
+            "has coordinates, but the collection is on roads: say --match DISTANCE or --snap DISTANCE, or name columns with --road and --fraction",
         ),
         (ShapeKind::OnRoad, None, _) => refuse(
             "has positions on roads: give the collection its network first, with `sest roads import`; or to store coordinates, say --x and --y",
         ),
         (.., true) => refuse(
-            "cannot be snapped: --snap takes points into a collection that `sest roads import` has made",
+            "cannot be put on roads: --match and --snap take points into a collection that `sest roads import` has made",
         ),
         (_, Some(shape), _) if shape != found => {
             refuse(format!("has {found}s, but the collection's shape is {shape}"))

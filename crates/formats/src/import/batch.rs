@@ -144,9 +144,10 @@ impl Batch {
     }
 
     /// Gives each row to the engine. Those that it refuses fail the batch, unless it `skips` them.
-    pub fn store(
+    /// Rows that are to be matched go to `staged` instead.
+    pub fn store<'t>(
         &self,
-        collection: &mut CollectionMut<'_>,
+        (collection, mut staged): (&mut CollectionMut<'t>, Option<&mut CollectionMut<'t>>),
         snap: Option<f64>,
         skips: bool,
         counts: &mut FileSummary,
@@ -154,16 +155,22 @@ impl Batch {
         let mut attributes = Vec::new();
         for name in &self.file.attributes {
             let column = collection.column(name).map_err(|error| self.bad_column(error))?;
+            let column = staged.as_mut().map_or(Ok(column), |staged| staged.column(name))?;
             attributes.push((column, Value::Null));
         }
         let mut values = self.values();
         for entry in &self.entries {
             let (id, time) = (self.id(entry, collection, counts)?, entry.time);
             let stored = match self.place(entry) {
-                None => collection.remove(id, time).map(|()| true),
+                None => staged.as_deref_mut().unwrap_or(collection).remove(id, time).map(|()| true),
                 Some(place) => {
                     attributes.iter_mut().zip(&mut values).for_each(|(slot, value)| slot.1 = value);
-                    insert(collection, (id, time, place), snap, &attributes)
+                    insert(
+                        (collection, staged.as_deref_mut()),
+                        (id, time, place),
+                        snap,
+                        &attributes,
+                    )
                 }
             };
             match stored {
@@ -206,7 +213,7 @@ impl Batch {
 /// False for a point with no road within the distance to `snap`.
 #[inline]
 fn insert(
-    collection: &mut CollectionMut<'_>,
+    (collection, staged): (&mut CollectionMut<'_>, Option<&mut CollectionMut<'_>>),
     (id, time, place): (&str, Tick, Place<&str>),
     snap: Option<f64>,
     attributes: &[(sest::Column, Value<'_>)],
@@ -217,6 +224,9 @@ fn insert(
         }
         (Place::Shape(Shape::Point(point)), Some(distance)) => {
             let Some(found) = collection.snap(point, time, distance)? else { return Ok(false) };
+            if let Some(staged) = staged {
+                return staged.insert_with(id, time, point, attributes).map(|()| true);
+            }
             let (road, at) = (found.road.to_owned(), found.fraction);
             collection.insert_on_road(id, time, &road, at, attributes)?;
         }

@@ -10,6 +10,7 @@ mod breaks;
 mod convert;
 mod doubts;
 mod feed;
+mod matching;
 mod place;
 mod preview;
 mod reader;
@@ -21,10 +22,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use sest::{Cancel, Collection, Settings, WriteTransaction};
+use sest::{Cancel, Collection, CollectionMut, Settings, WriteTransaction};
 
 use self::batch::Batch;
 pub use self::feed::Feed;
+use self::matching::Staging;
 pub use self::preview::Preview;
 use self::preview::Scratch;
 use self::reader::{Message, Reader};
@@ -92,15 +94,38 @@ impl<'a> Import<'a> {
         let snap = snap
             .map(|(text, settings)| crate::distance::parse(text, settings.space))
             .transpose()?;
+        let mut staging = Staging::new(&self.options, existing, &self.cancel)?;
+        let snap = staging.as_ref().map(|staging| staging.distance).or(snap);
         let (files, settings) = self.read(existing, inputs, |batch, refused| {
             let mut collection = transaction.create_collection(collection, batch.file.settings)?;
-            batch.store(&mut collection, snap, skips, refused)?;
+            let mut staged = staging.as_mut().map(Staging::collection).transpose()?;
+            batch.store((&mut collection, staged.as_mut()), snap, skips, refused)?;
             first.get_or_insert(batch);
             Ok(())
         })?;
+        let summary = Summary { files, settings, added: 0, replaced: 0, matched: None };
+        Ok((self.finish(&mut transaction.collection(collection)?, staging, summary)?, first))
+    }
+
+    /// Matches the rows that wait for that, and seals all.
+    fn finish(
+        &mut self,
+        collection: &mut CollectionMut<'_>,
+        staging: Option<Staging>,
+        mut summary: Summary,
+    ) -> Result<Summary> {
+        if let Some(staging) = staging {
+            (self.on_progress)(Progress::Matching);
+            let (matched, replaced) = staging.match_into(collection)?;
+            (summary.matched, summary.replaced) = (Some(matched), replaced);
+        }
         (self.on_progress)(Progress::Sealing);
-        let written = transaction.collection(collection)?.seal()?;
-        Ok((Summary { files, settings, added: written.added, replaced: written.replaced }, first))
+        let written = collection.seal()?;
+        Ok(Summary {
+            added: written.added,
+            replaced: summary.replaced + written.replaced,
+            ..summary
+        })
     }
 
     /// Does all that [`run`](Self::run) would, but to a temporary database that starts with the
@@ -117,11 +142,11 @@ impl<'a> Import<'a> {
         let scratch = Scratch::like(existing)?;
         let mut transaction = scratch.database.begin_write()?;
         transaction.cancel_on(self.cancel.clone());
-        let (Summary { files, settings, .. }, first) =
+        let (Summary { files, settings, matched, .. }, first) =
             self.store(&mut transaction, &scratch.name, inputs)?;
         transaction.commit()?;
         let review = Review::of(&scratch.database.begin_read()?.collection(&scratch.name)?)?;
-        Ok(Preview { files, settings, review: Some(review), first })
+        Ok(Preview { files, settings, review: Some(review), matched, first })
     }
 
     /// Reads the files as [`run`](Self::run) would, and stores nothing. `existing` are the settings
@@ -146,7 +171,7 @@ impl<'a> Import<'a> {
             first.get_or_insert(batch);
             Ok(())
         })?;
-        Ok(Preview { files, settings, review: None, first })
+        Ok(Preview { files, settings, review: None, matched: None, first })
     }
 
     /// Gives `take` each batch, with the place to count the rows that it refuses.

@@ -1,6 +1,6 @@
 //! What an import would do.
 
-use sest::{Collection, Database, Durability, Region, Settings, ShapeKind, Value};
+use sest::{Collection, Database, Durability, Matched, Region, Settings, ShapeKind, Value};
 use tempfile::TempDir;
 
 use super::batch::{Batch, Place};
@@ -19,6 +19,8 @@ pub struct Preview {
     pub settings: Settings,
     /// After a dry run, what the rows amount to.
     pub review: Option<Review>,
+    /// After a dry run with matching, what that did.
+    pub matched: Option<Matched>,
     pub(super) first: Option<Batch>,
 }
 
@@ -92,7 +94,12 @@ impl Scratch {
                 .flatten()
             {
                 let version = version?;
-                copy.set_road(version.road, version.from, version.points)?;
+                copy.set_directed_road(
+                    version.road,
+                    version.from,
+                    version.points,
+                    version.direction,
+                )?;
                 version.until.map(|until| copy.close_road(version.road, until)).transpose()?;
             }
             transaction.commit()?;

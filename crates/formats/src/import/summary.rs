@@ -1,6 +1,6 @@
 //! What an import understood and did.
 
-use sest::Settings;
+use sest::{Matched, Settings};
 
 use super::doubts::Doubts;
 use crate::guess::{Coordinates, ON_ROAD, Plan, Side};
@@ -28,6 +28,8 @@ pub enum Progress {
     },
     /// The engine is sorting and indexing what was read.
     Sealing,
+    /// The tracks that were read are being matched to the roads.
+    Matching,
 }
 
 /// The outcome of an import.
@@ -42,6 +44,8 @@ pub struct Summary {
     pub added: u64,
     /// Rows that replaced an earlier one, of this import or another.
     pub replaced: u64,
+    /// What matching did, if it was asked for. What it adds counts among the rows above.
+    pub matched: Option<Matched>,
 }
 
 impl Summary {
@@ -81,7 +85,7 @@ pub struct FileSummary {
     pub without_time: u64,
     /// Of those, the ones skipped because the file marks them as invalid or as outliers.
     pub invalid: u64,
-    /// Points skipped because no road was close enough to snap to.
+    /// Points skipped because no road was close enough to snap or match to.
     pub off_road: u64,
     /// Of those, the ones skipped for being unreadable.
     pub bad_rows: u64,

@@ -127,6 +127,9 @@ pub(crate) fn open<'a>(
         Body::Bytes(Container::Fit, bytes) => Box::new(devices::fit::open(bytes)?),
         #[cfg(feature = "devices")]
         Body::Bytes(Container::Gtfs, bytes) => Box::new(devices::gtfs::open(bytes)?),
+        Body::Bytes(Container::Osm, _) => {
+            return refuse("is a map from OpenStreetMap: `sest roads import` reads its roads");
+        }
         Body::Bytes(other, _) => return left_out(other),
     };
     Ok(keys::added(source, keys))
@@ -173,7 +176,19 @@ pub(crate) fn features<'a>(
 ) -> Result<Features<'a>, FileError> {
     match &mut content.body {
         Body::Bytes(Container::Text, bytes) => Ok(Features::new(Text::open(bytes, encoding)?)),
-        _ => refuse("is not GeoJSON"),
+        Body::Bytes(Container::Osm, _) => left_out(Container::Osm),
+        _ => refuse("is not GeoJSON, nor OpenStreetMap's PBF"),
+    }
+}
+
+/// The bytes of a file, if it is OpenStreetMap's PBF.
+#[cfg(feature = "devices")]
+pub(crate) fn osm<'a, 'b>(
+    content: &'a mut Content<'b>,
+) -> Option<impl std::io::Read + std::io::Seek + use<'a, 'b>> {
+    match &mut content.body {
+        Body::Bytes(Container::Osm, bytes) => Some(bytes),
+        _ => None,
     }
 }
 

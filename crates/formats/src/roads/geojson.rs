@@ -2,7 +2,7 @@
 
 use sest::Point;
 
-use super::{Each, Road};
+use super::{Each, Road, direction_of};
 use crate::error::{FileError, refuse};
 use crate::read::{Features, Json, Object};
 use crate::text::{listed, near_miss, quoted};
@@ -21,7 +21,8 @@ pub(super) fn each(
         let [own, property] = ["id", "properties.id"].map(|path| feature.at(path).text());
         differs |= !own.is_empty() && !property.is_empty() && own != property;
         let id = id_of(feature, options.id.as_deref(), count)?;
-        Ok(Road { points: line_of(feature.get("geometry"), &id)?, id })
+        let direction = direction_of(&feature.at("properties.oneway").text()).unwrap_or_default();
+        Ok(Road { points: line_of(feature.get("geometry"), &id)?, id, direction })
     };
     while let Some(road) = features.next(&mut read).map_err(|error| error.in_file(file))? {
         stated = features.crs();

@@ -1,12 +1,14 @@
-//! Road networks in GeoJSON.
+//! Road networks in GeoJSON and in OpenStreetMap's PBF.
 
 mod geojson;
+#[cfg(feature = "devices")]
+mod osm;
 
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use sest::{Clock, CollectionMut, Crs, Point, Settings, Space, Tick, WriteTransaction};
+use sest::{Clock, CollectionMut, Crs, Direction, Point, Settings, Space, Tick, WriteTransaction};
 
 use crate::error::FileError;
 use crate::read::{self, Opened};
@@ -18,10 +20,12 @@ use crate::{Error, ImportOptions, Input, Result, crs, guess};
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Road {
-    /// The feature's id, or else its property `id`.
+    /// The feature's id, or else its property `id`; or the id of OpenStreetMap's way.
     pub id: String,
     /// Its polyline; none if its geometry is null, which closes it.
     pub points: Option<Vec<Point>>,
+    /// Which way it may be driven, by its property or tag `oneway`.
+    pub direction: Direction,
 }
 
 /// The outcome of [`import`].
@@ -38,7 +42,8 @@ pub struct Imported {
     pub notes: Vec<String>,
 }
 
-/// Reads the features of a GeoJSON file, each a `LineString`. Heights are dropped.
+/// Reads the features of a GeoJSON file, each a `LineString`, or the roads for motor vehicles in
+/// OpenStreetMap's PBF. Heights are dropped.
 ///
 /// # Errors
 ///
@@ -126,11 +131,11 @@ fn store(
     from: Option<Tick>,
     file: &str,
 ) -> Result<()> {
-    let Road { id, points } = road;
+    let Road { id, points, direction } = road;
     let is_off_globe = collection.settings().space == Space::Geographic
         && points.iter().flatten().any(|it| it.y.abs() > 90.0);
     let stored = match (points, from) {
-        (Some(points), _) => collection.set_road(&id, from, points),
+        (Some(points), _) => collection.set_directed_road(&id, from, points, direction),
         (None, Some(from)) => collection.close_road(&id, from),
         (None, None) => {
             let id = quoted(&id);
@@ -152,6 +157,16 @@ fn store(
     })
 }
 
+/// What a value of `oneway` says, as OpenStreetMap and the tools that export it write one.
+fn direction_of(oneway: &str) -> Option<Direction> {
+    match oneway.to_ascii_lowercase().as_str() {
+        "yes" | "true" | "1" | "1.0" => Some(Direction::Forward),
+        "-1" | "-1.0" | "reverse" => Some(Direction::Backward),
+        "no" | "false" | "0" | "reversible" | "alternating" => Some(Direction::Both),
+        _ => None,
+    }
+}
+
 /// Takes a road, the name of its file, and the reference system that that has named.
 type Each<'a> = &'a mut dyn FnMut(Road, &str, Option<Crs>) -> Result<()>;
 
@@ -164,10 +179,15 @@ fn each(input: Input, options: &ImportOptions, take: Each<'_>) -> Result<Vec<Str
             .in_file(file)),
     };
     let mut read_file = |Opened { label, mut content }: Opened<'_>| {
+        notes.extend(label.notes);
+        #[cfg(feature = "devices")]
+        if let Some(bytes) = read::osm(&mut content) {
+            notes.extend(osm::each(bytes, &label.name, options, &mut take)?);
+            return Ok(());
+        }
         content.begin_last_pass();
         let features = read::features(&mut content, options.encoding.as_deref());
         let features = features.map_err(|error| error.in_file(&label.name))?;
-        notes.extend(label.notes);
         notes.extend(geojson::each(features, &label.name, options, &mut take)?);
         Ok(())
     };

@@ -1,7 +1,7 @@
 use std::io::{Cursor, Write};
 
-use sest::{Database, Durability, Region, Report};
-use sest_formats::{Format, Import, ImportOptions, Input, Record, Summary, Writer};
+use sest::{Collection, Database, Durability, Region, Report};
+use sest_formats::{Format, Import, ImportOptions, Input, Record, Summary, Writer, roads};
 use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
 
@@ -30,6 +30,24 @@ impl Store {
         let summary = summary.map_err(|error| error.to_string())?;
         transaction.commit().unwrap();
         Ok(summary)
+    }
+
+    pub fn import_roads(
+        &self,
+        file: impl AsRef<[u8]>,
+        options: &ImportOptions,
+        at: Option<&str>,
+    ) -> Result<roads::Imported, String> {
+        let input = Input::stream("streets", Cursor::new(file.as_ref().to_vec()));
+        let mut transaction = self.database.begin_write().unwrap();
+        let imported = roads::import(&mut transaction, NAME, input, options, at);
+        let imported = imported.map_err(|error| error.to_string())?;
+        transaction.commit().unwrap();
+        Ok(imported)
+    }
+
+    pub fn collection(&self) -> Collection {
+        self.database.begin_read().unwrap().collection(NAME).unwrap()
     }
 
     pub fn export(&self, format: Format) -> String {

@@ -47,6 +47,8 @@ class LoadOptions(Settings, total=False):
     road: str
     fraction: str
     snap: Distance
+    match: bool | Distance
+    """Stores each track as its likeliest way over the roads within this distance of its points; True is 50 m."""
     removed: str
     columns: Sequence[str]
     """Names for the columns of a file with no header."""

@@ -65,22 +65,28 @@ class Writer:
         """Deletes what is older, except the reports that still hold then, and returns how many went."""
         return self._native.expire(self._name, time_text(before))
 
-    def set_road(self, road: Id, line: Iterable[Point] | Geometry, *, at: Time | None = None) -> None:
-        """Gives a road a polyline from a time on, or one that has always been there."""
+    def set_road(
+        self, road: Id, line: Iterable[Point] | Geometry, *, at: Time | None = None, one_way: bool = False
+    ) -> None:
+        """Gives a road a polyline from a time on, or one that has always been there.
+
+        Matching follows a `one_way` road only from its first point to its last.
+        """
         geometry: Any = getattr(line, "__geo_interface__", {"type": "LineString", "coordinates": line})
         if geometry["type"] != "LineString":
             raise InputError(f"a road is a LineString, not a {geometry['type']}")
         points = [(x, y) for x, y, *_ in map(coordinates, geometry["coordinates"])]
-        self._native.set_road(self._name, id_text(road), points, optional_time(at))
+        self._native.set_road(self._name, id_text(road), points, optional_time(at), one_way)
 
     def close_road(self, road: Id, *, at: Time) -> None:
         """Closes a road from a time on. Objects on it are absent meanwhile."""
-        self._native.set_road(self._name, id_text(road), None, time_text(at))
+        self._native.set_road(self._name, id_text(road), None, time_text(at), False)
 
     def load_roads(self, path: Path, *, at: Time | None = None, id: str | None = None) -> int:
-        """Sets or closes the roads of a GeoJSON file, and returns how many. If it fails, the transaction ends.
+        """Sets or closes the roads of a file of GeoJSON or OpenStreetMap's PBF, and returns how many.
 
-        `id` names the property with the roads' ids; by default a feature's own id wins.
+        `id` names the property with the roads' ids; by default a feature's own id wins. If it fails, the
+        transaction ends.
         """
         count, notes = self._native.load_roads(self._name, path, optional_time(at), id)
         for note in notes:

@@ -3,7 +3,7 @@
 use clap::Args;
 use sest::{Clock, Crs, Motion, Space};
 use sest_formats::time::{DateOrder, Duration, TimeUnit};
-use sest_formats::{Delimiter, ImportOptions, Keep, ShapeColumns};
+use sest_formats::{Delimiter, ImportOptions, Keep, Matching, ShapeColumns};
 
 use crate::args::{MethodArgs, ZoneArgs, list, one_of};
 use crate::failure;
@@ -59,9 +59,12 @@ struct ColumnFlags {
     /// How far along the road, from 0 to 1
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["x", "y", "corners", "box_size", "geometry", "snap"])]
     fraction: Option<String>,
-    /// In a collection on roads: move each point to the closest road within this distance, or skip it. It is not map matching
+    /// In a collection on roads: move each point to the closest road within this distance, or skip it. Each is taken alone
     #[arg(long, value_name = "DISTANCE")]
     snap: Option<String>,
+    /// In a collection on roads: store each track as its likeliest way over the roads within this distance of its points [default: 50m]
+    #[arg(long = "match", value_name = "DISTANCE", conflicts_with_all = ["road", "fraction", "snap"])]
+    matching: Option<Option<String>>,
     /// True in the rows that say that the object is gone, or `none`
     #[arg(long, value_name = "COLUMN")]
     removed: Option<String>,
@@ -180,6 +183,9 @@ impl Flags {
             (.., names) => ShapeColumns::Point(names),
         };
         options.snap = columns.snap;
+        options.matching = columns
+            .matching
+            .map_or(Matching::Off, |distance| distance.map_or(Matching::On, Matching::Within));
         options.removed = columns.removed;
         options.columns = columns.columns;
         options.keep = match columns.keep {

@@ -31,6 +31,7 @@ Examples:
   sest import buses.sest mon.csv tue.csv --motion linear --max-gap 5m --timezone Europe/London
   sest import boats.sest log.csv --id Boat --time When --x East --y North --keep none
   sest import video.sest gt.txt --columns time,id,left,top,w,h --box-size left,top,w,h
+  sest import city.sest taxis.csv --match
   sest import walks.sest *.gpx --motion linear
   sest import harbour.sest ais-2024-05-01.zip --dry-run
   nc receiver 10110 | sest import ships.sest - --commit-every 1s --retain 30d --max-gap 10m")]

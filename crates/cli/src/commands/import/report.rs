@@ -1,7 +1,7 @@
 //! What an import says while it runs, and when it is done.
 
 use indicatif::ProgressBar;
-use sest::{Database, Settings};
+use sest::{Database, Matched, Settings};
 use sest_formats::text::{quoted, thousands};
 use sest_formats::{FileSummary, Preview, Progress, Review, Summary};
 
@@ -16,15 +16,16 @@ pub fn show(bar: &ProgressBar, progress: Progress) {
             bar.set_position(bytes);
             bar.set_message(count(rows, "row"));
         }
-        _ => {
+        other => {
             console::show_spinner(bar);
-            bar.set_message("Indexing");
+            bar.set_message(if other == Progress::Matching { "Matching" } else { "Indexing" });
         }
     }
 }
 
 pub fn summarise(summary: &Summary, collection: &str, database: &Database) {
     let stored = understood(&summary.files, summary.settings, collection);
+    summary.matched.into_iter().for_each(describe_matching);
     match summary.replaced {
         0 => say(format_args!("Stored {stored}.")),
         replaced => say(format_args!(
@@ -44,10 +45,24 @@ pub fn summarise(summary: &Summary, collection: &str, database: &Database) {
 
 pub fn summarise_preview(preview: &Preview, collection: &str) {
     let stored = understood(&preview.files, preview.settings, collection);
+    preview.matched.into_iter().for_each(describe_matching);
     conclude("The rows have", preview.review.as_ref(), preview.notes());
     say(format_args!(
         "Nothing was written. Without --dry-run, {stored} would be stored, starting with:"
     ));
+}
+
+fn describe_matching(matched: Matched) {
+    say(format_args!(
+        "Matched {} to the roads, with {} for the roads between them, and {} where no way is plausible.",
+        count(matched.points, "point"),
+        count(matched.between, "more report"),
+        count(matched.breaks, "break"),
+    ));
+    if matched.outliers > 0 {
+        let outliers = count(matched.outliers, "point");
+        say(format_args!("Moved {outliers} that no way leads to or from onto the way past."));
+    }
 }
 
 fn conclude(subject: &str, review: Option<&Review>, notes: Vec<String>) {

@@ -19,7 +19,7 @@ use self::parser::Parser;
 use self::retention::Retention;
 use super::batch::Batch;
 use super::{FileSummary, Summary, existing_settings, summary};
-use crate::{ImportOptions, Input, Result, time};
+use crate::{Error, ImportOptions, Input, Matching, Result, time};
 
 /// The first lines get so long to be joined by more, since they decide the columns.
 const FIRST_WAIT: Duration = Duration::from_millis(50);
@@ -77,6 +77,10 @@ impl<'a> Feed<'a> {
     /// If the input cannot be read or does not come in lines, its first rows cannot be understood, an
     /// option contradicts the collection, or the engine fails. What was committed stays.
     pub fn run(mut self, database: &Database, collection: &str, input: Input) -> Result<Summary> {
+        if self.options.matching != Matching::Off {
+            let why = "--match needs whole tracks, which --commit-every does not wait for: use --snap, or import files";
+            return Err(Error::Invalid(why.to_owned()));
+        }
         let (mut lines, label) = Lines::open(input)?;
         let existing = self.existing(database, collection)?;
         let mut parser = Parser::new(&label, self.options.clone(), existing);
@@ -144,7 +148,7 @@ impl<'a> Store<'a> {
             feed.options.snap.as_deref().map(|it| crate::distance::parse(it, settings.space));
         let ticks = feed.retain.as_ref().map(|it| it.ticks(settings.clock)).transpose()?;
         let retention = ticks.map(|ticks| Retention::new(ticks, settings.clock));
-        let summary = Summary { files: Vec::new(), settings, added: 0, replaced: 0 };
+        let summary = Summary { files: Vec::new(), settings, added: 0, replaced: 0, matched: None };
         Ok(Self { collection, snap: snap.transpose()?, retention, summary })
     }
 
@@ -167,7 +171,7 @@ impl<'a> Store<'a> {
                     }
                 };
             for batch in batches {
-                batch.store(&mut collection, self.snap, true, file)?;
+                batch.store((&mut collection, None), self.snap, true, file)?;
             }
             let written = collection.flush()?;
             before.map(|before| collection.expire(before)).transpose()?;

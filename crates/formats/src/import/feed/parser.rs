@@ -67,6 +67,7 @@ impl<'a> Parser<'a> {
             settings: self.existing?.0,
             added: 0,
             replaced: 0,
+            matched: None,
         })
     }
 

@@ -15,6 +15,7 @@ pub(crate) enum Container {
     Parquet,
     Fit,
     Gtfs,
+    Osm,
     Text,
 }
 
@@ -49,6 +50,7 @@ impl Container {
             _ if head.starts_with(b"SQLite format 3\0") => {
                 convert("an SQLite database or a GeoPackage", "save its table as CSV or GeoJSON")
             }
+            [0, 0, _, _, 0x0a, 9, kind @ ..] if kind.starts_with(b"OSMHeader") => Ok(Self::Osm),
             // A header that starts with a version.
             [0x0a, _, 0x0a, 1..9, b'0'..=b'9', ..] => Ok(Self::Gtfs),
             [12 | 14, _, _, _, _, _, _, _, b'.', b'F', b'I', b'T', ..] => Ok(Self::Fit),
