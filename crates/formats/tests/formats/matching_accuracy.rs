@@ -12,8 +12,23 @@ use crate::support::*;
 const SECOND: i64 = 1_000_000;
 /// Metres in a degree of latitude, and in one of longitude at the city's 60° north.
 const DEGREE: [f64; 2] = [111_195.08 / 2.0, 111_195.08];
-/// The standard deviation along each axis, in metres.
-const NOISE: f64 = 10.0;
+/// How long each vehicle drives.
+const SECONDS: i64 = 1800;
+
+#[derive(Debug, Clone, Copy)]
+struct Plan {
+    seed: u64,
+    /// Junctions along a side of the city.
+    size: u32,
+    vehicles: u32,
+    /// Seconds between reports.
+    interval: usize,
+    /// The standard deviation along each axis, in metres.
+    noise: f64,
+}
+
+const SPARSE: Plan = Plan { seed: 1, size: 80, vehicles: 50, interval: 30, noise: 10.0 };
+const DENSE: Plan = Plan { vehicles: 3, interval: 1, ..SPARSE };
 
 struct Trial {
     network: Network,
@@ -48,25 +63,28 @@ fn normal(random: &mut fastrand::Rng) -> f64 {
 }
 
 impl Trial {
-    /// Vehicles drive for `seconds`, and report at each `interval`.
-    fn new(size: u32, vehicles: u32, seconds: i64, interval: usize) -> Self {
-        let network = Network::city(size, 1);
-        let (truth, mut random) = (with_roads(&network), fastrand::Rng::with_seed(1));
+    fn new(Plan { seed, size, vehicles, interval, noise }: Plan) -> Self {
+        let network = Network::city(size, seed);
+        let (truth, mut random) = (with_roads(&network), fastrand::Rng::with_seed(seed));
         let mut transaction = truth.database.begin_write().unwrap();
         let mut cars = transaction.collection(NAME).unwrap();
-        for it in Traffic::on(&network).objects(vehicles).reports_each(seconds as u32 / 2).reports()
+        for it in Traffic::on(&network)
+            .seed(seed)
+            .objects(vehicles)
+            .reports_each(SECONDS as u32 / 2)
+            .reports()
         {
             let (id, road) = (it.object.to_string(), it.road.to_string());
             cars.insert_on_road(&id, (it.time - 10) * SECOND, &road, it.fraction, &[]).unwrap();
         }
         transaction.commit().unwrap();
         let (cars, mut rows) = (truth.collection(), Vec::new());
-        for second in (0..=seconds).step_by(interval) {
+        for second in (0..=SECONDS).step_by(interval) {
             for row in
                 cars.slice(&Region::everywhere(), second * SECOND).unwrap().map(Result::unwrap)
             {
                 let Shape::Point(at) = row.shape else { panic!() };
-                let [dx, dy] = DEGREE.map(|degree| NOISE * normal(&mut random) / degree);
+                let [dx, dy] = DEGREE.map(|degree| noise * normal(&mut random) / degree);
                 rows.push((row.id, second, at.x + dx, at.y + dy));
             }
         }
@@ -77,14 +95,14 @@ impl Trial {
         Self { network, truth, points }
     }
 
-    fn shares(&self, seconds: i64, mut options: ImportOptions) -> Shares {
+    fn shares(&self, mut options: ImportOptions) -> Shares {
         let store = with_roads(&self.network);
         options.time_unit = Some("s".parse().unwrap());
         let summary = store.import(&self.points, options).unwrap();
         // For each vehicle and road, where the count of passes rises and falls in truth and in store.
         let mut changes = HashMap::<_, Vec<(f64, usize, i32)>>::new();
         for (side, cars) in [&self.truth, &store].map(Store::collection).iter().enumerate() {
-            for it in cars.movements(&Region::everywhere(), 0..=seconds * SECOND).unwrap() {
+            for it in cars.movements(&Region::everywhere(), 0..=SECONDS * SECOND).unwrap() {
                 let it = it.unwrap();
                 let (a, b) = (it.first_fraction, it.last_fraction);
                 let own = changes.entry((it.id.to_owned(), it.road.parse().unwrap())).or_default();
@@ -134,8 +152,8 @@ fn snapping() -> ImportOptions {
 
 #[test]
 fn with_a_report_every_30_seconds_95_percent_of_the_length_is_on_the_right_road() {
-    let trial = Trial::new(80, 50, 1800, 30);
-    let [matched, snapped] = [matching(), snapping()].map(|options| trial.shares(1800, options));
+    let trial = Trial::new(SPARSE);
+    let [matched, snapped] = [matching(), snapping()].map(|options| trial.shares(options));
     assert!(matched.of_driven >= 0.95 && matched.of_stored >= 0.95, "{matched:?}");
     assert!(snapped.of_driven < 0.5, "{snapped:?}");
 }
@@ -143,20 +161,22 @@ fn with_a_report_every_30_seconds_95_percent_of_the_length_is_on_the_right_road(
 /// The tracks are longer than the matcher's window.
 #[test]
 fn noise_adds_little_length_to_a_report_every_second() {
-    let matched = Trial::new(80, 3, 1800, 1).shares(1800, matching());
+    let matched = Trial::new(DENSE).shares(matching());
     assert!(matched.of_driven >= 0.95 && matched.of_stored >= 0.95, "{matched:?}");
 }
 
 #[test]
 #[ignore = "it only measures"]
-fn other_intervals_and_a_smaller_city() {
-    for (size, vehicles, interval) in
-        [(80, 3, 1), (80, 50, 10), (80, 50, 30), (80, 50, 60), (20, 50, 30)]
-    {
-        println!("{size} junctions a side, every {interval} s, matched and snapped:");
-        let trial = Trial::new(size, vehicles, 1800, interval);
+fn other_seeds_intervals_and_cities() {
+    let seeds = (1..=5).map(|seed| Plan { seed, ..SPARSE });
+    let intervals = [10, 60].map(|interval| Plan { interval, ..SPARSE });
+    let town = Plan { size: 20, ..SPARSE };
+    let exact = [SPARSE, town].map(|plan| Plan { noise: 0.0, ..plan });
+    for plan in seeds.chain(intervals).chain([DENSE, town]).chain(exact) {
+        println!("{plan:?}, matched and snapped:");
+        let trial = Trial::new(plan);
         for options in [matching(), snapping()] {
-            trial.shares(1800, options);
+            trial.shares(options);
         }
     }
 }
