@@ -1,6 +1,7 @@
 //! Measures SEST beside its peers. `docs/benchmarks.md` has the method.
 
 mod checkout;
+mod comparison;
 mod dataset;
 mod engine;
 mod experiment;
@@ -11,6 +12,7 @@ mod process;
 mod report;
 mod roads;
 mod scratch;
+mod sealed;
 mod section;
 mod stopwatch;
 mod system;
@@ -36,6 +38,7 @@ Examples:
   cargo sest-bench --file ships.csv
   cargo sest-bench --sections sizes --sizes ships.csv geese.csv
   cargo sest-bench experiments
+  cargo sest-bench rivals hr-tree
   cargo sest-bench roads california.geojson"
 )]
 struct Cli {
@@ -49,6 +52,8 @@ struct Cli {
 enum Command {
     /// Rerun the publications' experiments on the access methods, and write tables and plots
     Experiments(experiment::Experiments),
+    /// Rerun the publications' comparisons with other structures, and check that answers agree
+    Rivals(comparison::Rivals),
     /// Drive vehicles over a network, and store them on its roads and as free points
     Roads(roads::Roads),
     /// Run a program, and print its seconds and its peak memory
@@ -61,6 +66,7 @@ fn main() -> ExitCode {
     let outcome = match command {
         None => section::run(plan),
         Some(Command::Experiments(experiments)) => experiments.run(),
+        Some(Command::Rivals(rivals)) => rivals.run(),
         Some(Command::Roads(roads)) => roads.run(),
         Some(Command::Watch { program, arguments }) => process::watch(&program, &arguments),
     };

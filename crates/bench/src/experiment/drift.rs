@@ -53,11 +53,11 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         "138%, 121%, 117%",
         &sizes,
     );
-    let reads = [1, 0].map(|at| percent(found[at].1 / found[4].1));
-    let ours = format!("{}; without, {}", reads[0], reads[1]);
+    let [strict, lax, none] = [1, 2, 0].map(|at| percent(found[at].1 / found[4].1));
+    let ours = format!("{strict}, {lax}; without, {none}");
     suite.compare(
-        "Drift: reads at ls = 1.3 over those on uniform data (5.4.3.4)",
-        "very similar",
+        "Drift: reads at ls = 1.3 and 1.6 over those on uniform data (5.4.3.4)",
+        "both very similar",
         &ours,
     );
     suite.show(&table);
@@ -65,13 +65,13 @@ pub fn run(suite: &mut Suite) -> Result<()> {
     on_uniform_data(suite)
 }
 
-/// As in the thesis, only a strict `ls` takes any here.
+/// The thesis's `ls` of 1.1 to 1.35 takes none here, so two stricter ones test the model.
 fn on_uniform_data(suite: &mut Suite) -> Result<()> {
     let header = ["ls", "MB", "Slice", "Interval of 40"];
     let mut table = Table::new("Global snapshots on uniform data (5.5.4)", header);
     let mut workload = suite.workload(23_268);
     workload.interval = 40;
-    for ls in [1.005, 1.01, 1.1] {
+    for ls in [1.005, 1.01, 1.1, 1.35] {
         let trial = Trial::new(&workload, Method::SestLOnline, with_ls(ls))?;
         let figures = [
             trial.size(suite)?,

@@ -16,7 +16,7 @@ use super::trial::{Trial, generator, pages};
 use super::{Suite, percent};
 use crate::report::table::{Table, number};
 
-const MOBILITIES: [f64; 3] = [0.02, 0.06, 0.1];
+const MOBILITIES: [f64; 5] = [0.02, 0.04, 0.06, 0.08, 0.1];
 const METHODS: [Method; 3] = [Method::SestLOnline, Method::SestL, Method::I3Rtree];
 
 pub fn run(suite: &mut Suite) -> Result<()> {

@@ -60,7 +60,7 @@ fn trajectories(trial: &Trial) -> Result<Vec<(f64, f64)>> {
 fn patterns(suite: &mut Suite, trial: &mut Trial) -> Result<()> {
     let header = ["Windows in order", "Side 1.5%", "Side 3%"];
     let mut table = Table::new("Page reads for patterns under sest-l-online (8.3.2)", header);
-    for steps in [1, 5, 30] {
+    for steps in [1, 5, 10, 15, 20, 25, 30] {
         trial.workload.steps = steps;
         let reads = trial.sweep(suite, Question::Pattern, &[0.015, 0.03])?;
         table.row([steps.to_string(), reads[0].to_string(), reads[1].to_string()]);

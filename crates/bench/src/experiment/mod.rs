@@ -6,8 +6,8 @@ mod drift;
 mod forecast;
 mod join;
 mod methods;
-mod rivals;
 mod scaling;
+mod trade_off;
 mod trial;
 
 use std::fs;
@@ -50,7 +50,7 @@ enum Experiment {
     /// Every method on the thesis's workload, trajectories and patterns included
     Methods,
     /// SEST_L against SEST-Index at equal storage (5.4.1)
-    Rivals,
+    TradeOff,
     /// Storage and reads as mobility and d vary (4.5.3 and 5.5.3)
     Mobility,
     /// Logs at each level (6.3)
@@ -72,7 +72,7 @@ impl Experiments {
         for experiment in Experiment::value_variants().iter().filter(wanted) {
             match experiment {
                 Experiment::Methods => methods::run(&mut suite),
-                Experiment::Rivals => rivals::run(&mut suite),
+                Experiment::TradeOff => trade_off::run(&mut suite),
                 Experiment::Mobility => scaling::mobility(&mut suite),
                 Experiment::Levels => scaling::levels(&mut suite),
                 Experiment::Drift => drift::run(&mut suite),
@@ -133,12 +133,12 @@ impl Suite {
     }
 }
 
-fn percent(share: f64) -> String {
+pub fn percent(share: f64) -> String {
     format!("{:.0}%", 100.0 * share)
 }
 
 /// The window from which the second series is the lower one, between those that were measured.
-fn crossing(windows: &[f64], first: &[f64], second: &[f64]) -> String {
+pub fn crossing(windows: &[f64], first: &[f64], second: &[f64]) -> String {
     let lead = |at: usize| second[at] - first[at];
     match (0..windows.len()).rfind(|&at| lead(at) >= 0.0) {
         None => "always".into(),

@@ -9,24 +9,29 @@ use super::trial::{Trial, measured};
 use super::{Suite, crossing, percent};
 use crate::report::table::Table;
 
-const MOBILITIES: [f64; 4] = [0.01, 0.05, 0.15, 0.25];
+const MOBILITIES: [f64; 6] = [0.01, 0.05, 0.1, 0.15, 0.2, 0.25];
 const WINDOWS: [f64; 8] = [0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8];
 
 pub fn mobility(suite: &mut Suite) -> Result<()> {
     let online = [2, 4, 8].map(|d| (Method::SestLOnline, Some(d)));
-    vary(suite, "sest-l", "5.5.3", 23_268, &[&online[..], &[(Method::SestL, None)]].concat())?;
-    vary(suite, "sest-index", "4.5.3", 3000, &[4, 8, 12].map(|d| (Method::SestIndex, Some(d))))
+    let layouts = [&online[..], &[(Method::SestL, None)]].concat();
+    vary(suite, "sest-l", "5.5.3", (23_268, 200), &layouts)?;
+    let layouts = [4, 8, 12].map(|d| (Method::SestIndex, Some(d)));
+    vary(suite, "sest-index", "4.5.3", (3000, 50), &layouts)
 }
 
 fn vary(
     suite: &mut Suite,
     file: &str,
     section: &str,
-    objects: u64,
+    (objects, ticks): (u64, u64),
     layouts: &[(Method, Option<u32>)],
 ) -> Result<()> {
     let mut workload = suite.workload(objects);
-    let title = |what: &str| format!("{what} by mobility and d, for {objects} objects ({section})");
+    workload.instants = ticks;
+    let title = |what: &str| {
+        format!("{what} by mobility and d, for {objects} objects and {ticks} ticks ({section})")
+    };
     let header = ["Method", "Mobility", "MB", "Slice", "Interval"];
     let mut table = Table::new(&title("Size and page reads"), header);
     let mut sizes = Chart::new(&title("Size"), "Mobility, %", "File, MB");
@@ -59,15 +64,21 @@ fn vary(
     suite.plot(&format!("mobility-{file}-reads"), &reads)
 }
 
-/// The third scenario of 6.3. The default `d` grows with the snapshot, so storage is about equal.
+/// The third scenario of 6.3, with the thesis's `d` for each level. Our default grows with the
+/// snapshot, so that is what gives our pages about equal storage.
 pub fn levels(suite: &mut Suite) -> Result<()> {
+    levels_with(suite, "levels", "d = 1, 5, 66", [1, 5, 66].map(Some))?;
+    levels_with(suite, "levels-default", "our default d", [None; 3])
+}
+
+fn levels_with(suite: &mut Suite, file: &str, label: &str, ds: [Option<u32>; 3]) -> Result<()> {
+    let title = |what: &str| format!("{what} with logs at each level, at {label} (6.3)");
     let header = ["Level", "MB", "Query"].map(String::from).into_iter().chain(WINDOWS.map(percent));
-    let mut table = Table::new("Page reads by window, with logs at each level (6.3)", header);
-    let mut chart =
-        Chart::new("Slices with logs at each level (6.3)", "Window, % of each axis", "Page reads");
+    let mut table = Table::new(&title("Page reads by window"), header);
+    let mut chart = Chart::new(&title("Slices"), "Window, % of each axis", "Page reads");
     let mut slices = Vec::new();
-    for level in 1..=3 {
-        let tuning = Tuning::new().with_level(level);
+    for (level, d) in (1..).zip(ds) {
+        let tuning = d.into_iter().fold(Tuning::new().with_level(level), Tuning::with_log_pages);
         let mut trial = Trial::new(&suite.workload(20_000), Method::SestIndex, tuning)?;
         let size = trial.size(suite)?;
         for question in [Question::Slice, Question::Interval] {
@@ -82,8 +93,10 @@ pub fn levels(suite: &mut Suite) -> Result<()> {
     }
     let ours =
         [(0, 1), (0, 2), (1, 2)].map(|(low, high)| crossing(&WINDOWS, &slices[low], &slices[high]));
-    let what = "Window from which level 2 beats 1, 3 beats 1, and 3 beats 2 for slices (6.3)";
-    suite.compare(what, "20%, 40%, 60% (modelled)", &ours.join(", "));
+    let what = format!(
+        "Window from which level 2 wins slices over 1, 3 over 1, 3 over 2, at {label} (6.3)"
+    );
+    suite.compare(&what, "20%, 40%, 60% (modelled)", &ours.join(", "));
     suite.show(&table);
-    suite.plot("levels", &chart)
+    suite.plot(file, &chart)
 }

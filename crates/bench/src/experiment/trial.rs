@@ -2,15 +2,12 @@
 
 use anyhow::Result;
 use sest::estimate::{Question, Workload};
-use sest::{
-    Clock, Collection, Database, Durability, Method, Pattern, Period, Region, Rows, Settings,
-    Space, Step, Tuning,
-};
+use sest::{Collection, Method, Pattern, Period, Region, Rows, Settings, Step, Tuning};
 use sest_workload::{Query, Thesis};
-use tempfile::TempDir;
 
 use super::Suite;
 use super::forecast::{Figure, Forecast};
+use crate::sealed::Sealed;
 
 /// As in the thesis, a figure is the mean of this many questions.
 const QUERIES: usize = 100;
@@ -19,7 +16,7 @@ pub struct Trial {
     pub workload: Workload,
     pub collection: Collection,
     pub megabytes: f64,
-    _folder: TempDir,
+    _file: Sealed,
 }
 
 pub fn generator(workload: &Workload) -> Thesis {
@@ -44,26 +41,9 @@ impl Trial {
 
     /// With other reports than the workload's own.
     pub fn of(thesis: Thesis, workload: &Workload, method: Method, tuning: Tuning) -> Result<Self> {
-        let folder = tempfile::tempdir()?;
-        let path = folder.path().join("trial.sest");
-        let options =
-            Database::options().page_size(workload.page_size).durability(Durability::Relaxed);
-        let (db, settings) = (options.create(&path)?, Settings::new(Space::Planar, Clock::Ticks));
-        let mut txn = db.begin_write()?;
-        let mut objects =
-            txn.create_collection("main", settings.with_method(method).with_tuning(tuning))?;
-        for report in thesis.reports() {
-            objects.insert(&report.object.to_string(), report.time, (report.x, report.y))?;
-        }
-        objects.seal()?;
-        txn.commit()?;
-        db.close()?;
-        Ok(Self {
-            workload: workload.clone(),
-            collection: options.open(&path)?.begin_read()?.collection("main")?,
-            megabytes: path.metadata()?.len() as f64 / 1e6,
-            _folder: folder,
-        })
+        let file = Sealed::new(thesis, workload.page_size, method, tuning)?;
+        let (collection, megabytes) = (file.collection()?, file.bytes as f64 / 1e6);
+        Ok(Self { workload: workload.clone(), collection, megabytes, _file: file })
     }
 
     pub fn size(&self, suite: &mut Suite) -> Result<Figure> {

@@ -10,14 +10,18 @@ use super::{Suite, crossing, percent};
 use crate::report::table::{Table, number};
 
 const WINDOWS: [f64; 11] = [0.02, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0];
+/// The `d` that gave the thesis equal storage. Our pages need another for that.
+const STATED_D: u32 = 816;
 
 pub fn run(suite: &mut Suite) -> Result<()> {
     let workload = suite.workload(23_268);
-    trade_off(suite, &workload)?;
+    vary_d(suite, &workload)?;
     let online = Trial::new(&workload, Method::SestLOnline, with_d(4))?;
     let d = d_for_size(&workload, online.megabytes)?;
     let index = Trial::new(&workload, Method::SestIndex, with_d(d))?;
-    let mut trials = [online, index, Trial::new(&workload, Method::SestL, Tuning::new())?];
+    let default = Trial::new(&workload, Method::SestL, Tuning::new())?;
+    let stated = Trial::new(&workload, Method::SestIndex, with_d(STATED_D))?;
+    let mut trials = [online, index, default, stated];
     let sizes = trials.each_ref().map(|trial| number(trial.megabytes));
     let intervals =
         [trials[0].reads(suite, Question::Interval)?, trials[1].reads(suite, Question::Interval)?];
@@ -28,8 +32,8 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         &ratio,
     );
     for (question, published) in [(Question::Events, "11%"), (Question::Slice, "60%")] {
-        let names =
-            ["sest-l-online, d = 4".into(), format!("sest-index, d = {d}"), "sest-l".into()];
+        let [equal, stated] = [d, STATED_D].map(|d| format!("sest-index, d = {d}"));
+        let names = ["sest-l-online, d = 4".into(), equal, "sest-l".into(), stated];
         let title = format!("Page reads for {question} queries, by window (5.4.1)");
         let mut table =
             Table::new(&title, ["Window"].into_iter().chain(names.iter().map(String::as_str)));
@@ -47,6 +51,8 @@ pub fn run(suite: &mut Suite) -> Result<()> {
         let [online, default] = [0, 2].map(|rival| crossing(&WINDOWS, &reads[rival], &reads[1]));
         let what = format!("Window from which SEST-Index wins {question} queries (5.4.1)");
         suite.compare(&what, published, &format!("{online}; against sest-l, {default}"));
+        let what = format!("The same for {question} queries at the thesis's d = {STATED_D}");
+        suite.compare(&what, published, &crossing(&WINDOWS, &reads[0], &reads[3]));
         suite.show(&table);
         suite.plot(&format!("windows-{question}"), &chart)?;
     }
@@ -68,7 +74,7 @@ fn d_for_size(workload: &Workload, megabytes: f64) -> Result<u32> {
     Ok(d)
 }
 
-fn trade_off(suite: &mut Suite, workload: &Workload) -> Result<()> {
+fn vary_d(suite: &mut Suite, workload: &Workload) -> Result<()> {
     let title = "Storage against the reads for an interval, as d varies (5.4.1)";
     let mut table = Table::new(title, ["Method", "d", "MB", "Interval"]);
     let mut chart = Chart::new(title, "File, MB", "Page reads");
