@@ -31,7 +31,7 @@ pub struct Rivals {
     /// Which to run [default: all]
     #[arg(conflicts_with = "write_docs")]
     only: Vec<Rival>,
-    /// A fiftieth of the objects, to see that it works
+    /// A hundredth of the objects, to see that it works
     #[arg(long, conflicts_with = "write_docs")]
     quick: bool,
     /// Rewrite docs/experiments/rivals.md and its summary in docs/methods.md
@@ -53,7 +53,7 @@ enum Rival {
 
 impl Rivals {
     pub fn run(self) -> Result<()> {
-        let (mut findings, shrink) = (Findings::new(), if self.quick { 50 } else { 1 });
+        let (mut findings, shrink) = (Findings::new(), if self.quick { 100 } else { 1 });
         let wanted = |rival: &&Rival| self.only.is_empty() || self.only.contains(rival);
         for rival in Rival::value_variants().iter().filter(wanted) {
             match rival {

@@ -37,7 +37,7 @@ fn events_are_the_objects_in_one_slice_alone() {
 #[test]
 fn two_page_sizes_enclose_a_capacity() {
     let around = |entries| page_sizes_around(entries, hr::capacity).unwrap();
-    assert_eq!([around(150), around(102), around(20)], [vec![2048, 4096], vec![2048], vec![1024]]);
+    assert_eq!([around(150), around(101), around(20)], [vec![2048, 4096], vec![2048], vec![1024]]);
 }
 
 #[test]
