@@ -1,6 +1,7 @@
 //! How a database is opened.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -36,10 +37,13 @@ pub struct Options {
     pub(crate) read_only: bool,
     pub(crate) create: bool,
     pub(crate) lock_timeout: Duration,
+    pub(crate) gives_up: Option<Arc<GivesUp>>,
     pub(crate) durability: Durability,
     pub(crate) checkpoint_pages: u32,
     pub(crate) vfs: Arc<dyn Vfs>,
 }
+
+pub(crate) type GivesUp = dyn Fn() -> bool + Send + Sync + RefUnwindSafe;
 
 impl Options {
     /// The defaults, which open an existing file for reading and writing.
@@ -51,6 +55,7 @@ impl Options {
             read_only: false,
             create: false,
             lock_timeout: Duration::from_secs(5),
+            gives_up: None,
             durability: Durability::Full,
             checkpoint_pages: 1000,
             vfs: Arc::new(OsVfs),
@@ -92,6 +97,14 @@ impl Options {
     /// for readers; 5 seconds by default.
     pub fn lock_timeout(self, lock_timeout: Duration) -> Options {
         Options { lock_timeout, ..self }
+    }
+
+    /// Ends a wait for a lock as its timeout would, once `test` is true.
+    pub fn stop_waiting_when(
+        self,
+        test: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Options {
+        Options { gives_up: Some(Arc::new(test)), ..self }
     }
 
     /// What a commit waits for.

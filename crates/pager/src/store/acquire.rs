@@ -12,7 +12,7 @@ use crate::error::Result;
 impl Writer {
     /// Takes the lock, and makes sure that a commit would have somewhere to go.
     pub fn acquire(store: &Arc<Store>) -> Result<Writer> {
-        let deadline = Deadline::after(store.options.lock_timeout);
+        let deadline = Deadline::of(&store.options);
         let writer = Writer::begin(store, deadline)?;
         store.ensure_named()?;
         if writer.view().wal.as_deref().map(identity::is_named).transpose()? == Some(false) {

@@ -43,10 +43,10 @@ impl Writer {
 
     /// Waits for readers of earlier commits, moves everything into the file and removes the WAL.
     pub fn checkpoint(&self) -> Result<()> {
-        self.checkpoint_fully(Deadline::after(self.store.options.lock_timeout))
+        self.checkpoint_fully(Deadline::of(&self.store.options))
     }
 
-    pub(super) fn checkpoint_fully(&self, deadline: Deadline) -> Result<()> {
+    pub(super) fn checkpoint_fully(&self, deadline: Deadline<'_>) -> Result<()> {
         let view = self.view();
         if let Some(wal) = &view.wal {
             let commits = self.commits_through(view.meta.commit);

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::disk::DiskFile;
 use crate::error::{Error, Result};
+use crate::options::{GivesUp, Options};
 use crate::vfs::Lock;
 
 /// Exclusive, for a write transaction or a checkpoint.
@@ -21,20 +22,32 @@ pub(super) const IN_FLIGHT: u64 = 1 << 61;
 /// Plus n: shared, while commit n is being read.
 pub(crate) const PINS: u64 = 1 << 62;
 
+/// A wait looks this often whether it is still wanted.
+pub(super) const LONGEST_PAUSE: Duration = Duration::from_millis(10);
+
 /// The end of a wait for other handles.
 #[derive(Clone, Copy)]
-pub(crate) struct Deadline {
+pub(crate) struct Deadline<'a> {
     start: Instant,
     timeout: Duration,
+    gives_up: Option<&'a GivesUp>,
 }
 
-impl Deadline {
-    pub fn after(timeout: Duration) -> Deadline {
-        Deadline { start: Instant::now(), timeout }
+impl<'a> Deadline<'a> {
+    pub fn after(timeout: Duration) -> Self {
+        Self { start: Instant::now(), timeout, gives_up: None }
+    }
+
+    pub fn of(options: &'a Options) -> Self {
+        Self { gives_up: options.gives_up.as_deref(), ..Self::after(options.lock_timeout) }
     }
 
     pub fn remaining(&self) -> Duration {
         self.timeout.saturating_sub(self.start.elapsed())
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.remaining().is_zero() || self.gives_up.is_some_and(|test| test())
     }
 
     /// Tries until `attempt` succeeds. The system has no lock call with a timeout.
@@ -45,11 +58,11 @@ impl Deadline {
         mut attempt: impl FnMut() -> Result<bool>,
     ) -> Result<()> {
         while !attempt()? {
-            if self.remaining().is_zero() {
+            if self.is_over() {
                 return Err(locked(file, holder));
             }
             let pause = self.start.elapsed() / 4;
-            let pause = pause.clamp(Duration::from_micros(50), Duration::from_millis(10));
+            let pause = pause.clamp(Duration::from_micros(50), LONGEST_PAUSE);
             thread::sleep(pause.min(self.remaining()));
         }
         Ok(())
@@ -62,7 +75,7 @@ pub(super) fn locked(file: &DiskFile, holder: &'static str) -> Error {
     Error::Locked { path: file.path.clone(), holder }
 }
 
-pub(super) fn lock_writer(file: &DiskFile, deadline: Deadline) -> Result<()> {
+pub(super) fn lock_writer(file: &DiskFile, deadline: Deadline<'_>) -> Result<()> {
     let take =
         |byte| deadline.wait_for(file, ANOTHER_WRITER, || file.try_lock(byte, Lock::Exclusive));
     take(QUEUE)?;

@@ -25,7 +25,7 @@ impl Store {
         let disk = Disk::new(options.vfs.clone());
         let (file, access) = open_file(&disk, path, &options)?;
         let path = disk.resolve(path)?;
-        let deadline = Deadline::after(options.lock_timeout);
+        let deadline = Deadline::of(&options);
         let presence =
             if access == Access::Write { locks::OPEN_TO_WRITE } else { locks::OPEN_TO_READ };
         deadline.wait_for(&file, "another handle", || file.try_lock(presence, Lock::Shared))?;

@@ -26,13 +26,20 @@ pub(crate) struct Writer {
 }
 
 impl Writer {
-    pub(super) fn begin(store: &Arc<Store>, deadline: Deadline) -> Result<Writer> {
+    pub(super) fn begin(store: &Arc<Store>, deadline: Deadline<'_>) -> Result<Writer> {
         store.ensure_own_process()?;
         if store.access == Access::Read {
             return Err(Error::ReadOnly);
         }
-        let Some(spills) = store.writer_lock.try_lock_arc_for(deadline.remaining()) else {
-            return Err(locks::locked(&store.file, locks::ANOTHER_WRITER));
+        let spills = loop {
+            match store.writer_lock.try_lock_arc_for(deadline.remaining().min(locks::LONGEST_PAUSE))
+            {
+                Some(spills) => break spills,
+                None if deadline.is_over() => {
+                    return Err(locks::locked(&store.file, locks::ANOTHER_WRITER));
+                }
+                None => {}
+            }
         };
         store.disk.ensure_healthy()?;
         locks::lock_writer(&store.file, deadline)?;

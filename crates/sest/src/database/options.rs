@@ -83,9 +83,11 @@ impl Options {
     }
 
     /// Lets `cancel` stop compaction, checks and backups, and the transactions and queries that
-    /// have no [`Cancel`] of their own.
+    /// have no [`Cancel`] of their own. It also ends a wait for a lock, as the timeout would.
     pub fn cancel_on(self, cancel: Cancel) -> Self {
-        Self { cancel: Some(cancel), ..self }
+        let token = cancel.clone();
+        let pager = self.pager.stop_waiting_when(move || token.is_cancelled());
+        Self { pager, cancel: Some(cancel), ..self }
     }
 
     /// Does all I/O through `vfs`, such as a simulated disk.
