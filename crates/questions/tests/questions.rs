@@ -160,7 +160,7 @@ fn careless_arguments_are_refused_by_name() {
         ("visits timezone=Mars", "timezone: \"Mars\""),
         ("nearest", "give point or of"),
         ("pairs k=-1", "k: \"-1\""),
-        ("pattern step=inside k=1", "k: it needs a near= step"),
+        ("pattern step=inside k=1", "k: it needs a near= or closest= step"),
         ("pattern step=within=1", "step: "),
         ("visits where=nothing>1", "where: there is no attribute \"nothing\""),
         ("visits where=(", "where: the condition ends"),

@@ -48,7 +48,7 @@ pub use cancel::Cancel;
 pub use check::CheckReport;
 pub use database::{
     Collection, CollectionMut, Database, InZones, Matched, Options, ReadTransaction, Selection,
-    Summary, Watch, Watcher, WriteTransaction, Written,
+    Shards, Summary, Watch, Watcher, WriteTransaction, Written,
 };
 pub use error::{Error, Refusal, Result};
 pub use model::{

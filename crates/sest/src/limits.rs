@@ -44,3 +44,6 @@ pub const RESAMPLED_ROWS: u64 = 100_000_000;
 
 /// The most cells of one `density`.
 pub const DENSITY_CELLS: usize = 4_000_000;
+
+/// The most bytes of a collection's metadata, keys included.
+pub const METADATA_BYTES: usize = 64 * 1024;

@@ -1,6 +1,6 @@
 //! The queries about distances and routes.
 
-use super::Collection;
+use super::{Collection, Shards};
 #[cfg(doc)]
 use crate::Error;
 use crate::Result;
@@ -94,7 +94,7 @@ impl Collection {
     /// [`Error::Invalid`] if the period ends before it starts. Otherwise only a [read
     /// error](Self#read-errors).
     pub fn pairs(&self, k: usize, period: impl Into<Period>) -> Result<Rows<'_, Pair<'_>>> {
-        self.scope()?.pairs(None, k, period.into().span()?)
+        Shards::from(self).pairs(None, k, period)
     }
 
     /// The [`pairs`](Self::pairs) of an object of this collection and one of `other`.
@@ -116,7 +116,7 @@ impl Collection {
         k: usize,
         period: impl Into<Period>,
     ) -> Result<Rows<'a, Pair<'a>>> {
-        self.scope()?.pairs(Some(other.scope()?), k, period.into().span()?)
+        Shards::from(self).pairs(Some(other.into()), k, period)
     }
 
     /// Each maximal span in which two objects are within `distance` of each other and both inside
@@ -192,8 +192,7 @@ impl Collection {
         period: impl Into<Period>,
         min_dwell: u64,
     ) -> Result<Rows<'a, Meeting<'a>>> {
-        let (other, span) = (other.map(Self::scope).transpose()?, period.into().span()?);
-        self.scope()?.join(other, distance, region, span, min_dwell)
+        Shards::from(self).join(other.map(Into::into), distance, region, period, min_dwell)
     }
 
     /// The objects that follow a pattern: by id, or best first if it is ranked.

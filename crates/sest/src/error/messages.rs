@@ -144,6 +144,7 @@ messages! {
         too_many_objects(limit: usize) = "a collection holds at most {limit} objects";
         too_many_columns(limit: usize) = "a collection has at most {limit} attribute columns";
         attributes_too_large(limit: usize) = "a report's attributes take more than {limit} bytes";
+        metadata_too_large(limit: usize) = "a collection's metadata takes at most {limit} bytes";
         too_many_vertices(limit: usize) = "a region has at most {limit} vertices";
         too_many_steps(limit: usize) = "a pattern has at most {limit} steps";
         too_many_points(limit: usize) = "a road has at most {limit} points";

@@ -8,7 +8,7 @@ use super::cost::CostModel;
 use super::epochs::SnapshotTree as LowerTree;
 use super::frame::Frame;
 use super::job::{BuildJob, Layout};
-use super::lower_trees::{LowerEntry, LowerTrees, area_of};
+use super::lower_trees::{Leaf, Lower, LowerEntry, LowerTrees, area_of};
 use super::moves::MoveWriter;
 use super::part::NoParts;
 use crate::codec::block::RUN_REPORTS;
@@ -19,12 +19,10 @@ use crate::{Result, kind};
 
 /// The most reports of a run on one road. Short ones have tight boxes.
 const TREE_RUN_REPORTS: usize = 16;
-/// A tree is given about so many pieces for each byte of a page, which makes some sixteen pages.
+/// Roads that share pages have about so many pieces for each byte of a page, which makes some sixteen pages.
 const PIECES_TO_A_BYTE: usize = 5;
 /// A stay that lasts more than one in so many parts of its tree's time would spoil a page's box.
 const LONG_STAY: u64 = 8;
-
-type Leaf = sest_rtree::Entry<f32, u32, 2>;
 
 pub struct ImonTree;
 
@@ -46,16 +44,12 @@ impl AccessMethod for ImonTree {
                 true => write_packed(txn, job, &mut writer, joined(job, group, TREE_RUN_REPORTS))?,
                 false => write_by_time(txn, job, &mut writer, group.to_vec())?,
             };
-            let is_tree = leaves.len() > 1;
-            let page = match &leaves[..] {
-                [only] => PageId::new(only.value),
-                _ => LowerTree::bulk_load(txn, leaves)?.root(),
+            let lower = match &leaves[..] {
+                [only] => Lower::Page(PageId::new(only.value)),
+                _ if first == last => Lower::Tree(LowerTree::bulk_load(txn, leaves)?.root()),
+                _ => Lower::ByTime(leaves),
             };
-            side.insert(
-                txn,
-                &LowerEntry::key(last),
-                &LowerEntry { first, last, is_tree, page }.encode(),
-            )?;
+            side.insert(txn, &LowerEntry::key(last), &LowerEntry { first, last, lower }.encode())?;
         }
         Ok(Layout { side, ..Layout::default() })
     }
@@ -73,51 +67,38 @@ impl AccessMethod for ImonTree {
     }
 }
 
-/// An object's pieces that start on one road without a break.
+/// A piece, by the road that it starts on and its run among the job's.
 #[derive(Clone, Copy)]
 struct RoadSpan {
     road: RoadNumber,
     run: usize,
     span: Span,
-    pieces: usize,
 }
 
-/// Every object's spans on roads, sorted by road.
+/// Every piece, sorted by road.
 fn road_spans(job: &BuildJob<'_>) -> Vec<RoadSpan> {
     let mut road_spans = Vec::new();
     for (index, run) in job.tracks.runs().enumerate() {
-        road_spans.extend(run.pieces(job.rules).map(|piece| RoadSpan {
-            road: piece.from.road(),
+        let pieces = run.pieces(job.rules);
+        road_spans.extend(pieces.map(|it| RoadSpan {
+            road: it.from.road(),
             run: index,
-            span: piece.span,
-            pieces: 1,
+            span: it.span,
         }));
     }
-    join(&mut road_spans, |a, b| a.road == b.road && a.pieces < TREE_RUN_REPORTS);
     road_spans.sort_by_key(|on_road| on_road.road);
     road_spans
 }
 
-fn join(road_spans: &mut Vec<RoadSpan>, belong: impl Fn(&RoadSpan, &RoadSpan) -> bool) {
-    road_spans.dedup_by(|next, kept| {
-        let goes_on = next.run == kept.run && kept.span.reaches(next.span) && belong(kept, next);
-        if goes_on {
-            (kept.span.last, kept.pieces) = (next.span.last, kept.pieces + next.pieces);
-        }
-        goes_on
-    });
-}
-
 /// A road with `enough` pieces is a group by itself, and neighbours with fewer gather that many.
 fn groups(all: &[RoadSpan], enough: usize) -> Vec<&[RoadSpan]> {
-    let (mut groups, mut start, mut end, mut pieces) = (Vec::new(), 0, 0, 0);
+    let (mut groups, mut start, mut end) = (Vec::new(), 0, 0);
     for road in all.chunk_by(|a, b| a.road == b.road) {
-        let own: usize = road.iter().map(|on_road| on_road.pieces).sum();
-        if start < end && pieces.max(own) >= enough {
+        if start < end && (end - start).max(road.len()) >= enough {
             groups.push(&all[start..end]);
-            (start, pieces) = (end, 0);
+            start = end;
         }
-        (end, pieces) = (end + road.len(), pieces + own);
+        end += road.len();
     }
     groups.extend((start < end).then(|| &all[start..end]));
     groups
@@ -127,7 +108,13 @@ fn groups(all: &[RoadSpan], enough: usize) -> Vec<&[RoadSpan]> {
 fn joined<'a>(job: &BuildJob<'a>, road_spans: &[RoadSpan], most_reports: usize) -> Vec<Run<'a>> {
     let mut road_spans = road_spans.to_vec();
     road_spans.sort_unstable_by_key(|on_road| (on_road.run, on_road.span));
-    join(&mut road_spans, |_, _| true);
+    road_spans.dedup_by(|next, kept| {
+        let goes_on = next.run == kept.run && kept.span.reaches(next.span);
+        if goes_on {
+            kept.span.last = next.span.last;
+        }
+        goes_on
+    });
     let runs = road_spans
         .iter()
         .filter_map(|on_road| job.tracks.get(on_road.run)?.clip(on_road.span, job.rules));

@@ -1,17 +1,22 @@
 //! The lower level of I+MON-Tree: for each road, the movements that start on it.
 //!
 //! A busy road has an R-tree in (fraction, time) over pages of its own. The tree of a road with
-//! little traffic would be a single leaf and index no time, so neighbours by number share one. A
-//! B+tree leads from a road to its tree, or to the page if there is just one. Nothing here knows the
-//! network, so no change to a road touches a segment.
+//! little traffic would be a single leaf and index no time, so neighbours by number share pages, which
+//! are cut by time alone. A B+tree leads from a road to its tree, or lists those pages with their
+//! times. Nothing here knows the network, so no change to a road touches a segment.
+
+use std::cell::Cell;
+use std::sync::Arc;
 
 use sest_pager::{BTree, PageId, ReadPages};
 
 use super::epochs::SnapshotTree as LowerTree;
-use super::frame::Frame;
+use super::frame::{Frame, Volume};
 use super::moves::MovePage;
+use super::road_ranges::RoadRanges;
 use crate::codec::block::{RunFilter, RunSink, Search};
-use crate::codec::{Decoded, OnPage, Put, Reader, ensure};
+use crate::codec::unpacked::Unpacked;
+use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
 use crate::model::road::RoadNumber;
 use crate::model::{Piece, Rect, Rules, Run, Span, Tick};
 use crate::{Result, kind};
@@ -20,20 +25,8 @@ use crate::{Result, kind};
 /// Every search includes it.
 const EXIT: f64 = 2.0;
 
-/// The ranges of fractions to search on each road. A road with no range is searched only for the
-/// movements that leave it.
-#[derive(Debug, Default)]
-pub struct RoadRanges(pub std::collections::BTreeMap<RoadNumber, Vec<[f64; 2]>>);
-
-impl RoadRanges {
-    pub fn want(&self, piece: &Piece<'_>) -> bool {
-        let [low, high] = fractions(piece);
-        let touches = |cuts: &Vec<[f64; 2]>| {
-            high == EXIT || cuts.iter().any(|cut| cut[0] <= high && low <= cut[1])
-        };
-        self.0.get(&piece.from.road()).is_some_and(touches)
-    }
-}
+/// A page of movements, with its box in fraction and time.
+pub(super) type Leaf = sest_rtree::Entry<f32, u32, 2>;
 
 fn fractions(piece: &Piece<'_>) -> [f64; 2] {
     let (from, to) = (piece.from, piece.to.unwrap_or(piece.from));
@@ -55,13 +48,22 @@ pub(super) fn area_of(frame: &Frame, run: Run<'_>, rules: Rules) -> sest_rtree::
     )
 }
 
-/// What the B+tree has for the roads `first..=last`: a page, or a tree of several.
-#[derive(Clone, Copy, Debug)]
+/// Where the movements of some roads are.
+#[derive(Clone, Debug)]
+pub enum Lower {
+    Page(PageId),
+    /// The root of one road's R-tree.
+    Tree(PageId),
+    /// Pages whose boxes have every fraction.
+    ByTime(Vec<Leaf>),
+}
+
+/// What the B+tree has for the roads `first..=last`.
+#[derive(Clone, Debug)]
 pub struct LowerEntry {
     pub first: RoadNumber,
     pub last: RoadNumber,
-    pub is_tree: bool,
-    pub page: PageId,
+    pub lower: Lower,
 }
 
 impl LowerEntry {
@@ -72,9 +74,16 @@ impl LowerEntry {
         if key.len() != 5 || key[0] != Self::TREE {
             return Ok(None);
         }
-        let Self { first, last, is_tree, page } = Self::decode(value)?;
-        let what = if is_tree { "R-tree" } else { "movements" };
-        Ok(Some(format!("the {what} of roads {first} to {last} on page {page}")))
+        let Self { first, last, lower } = Self::decode(value)?;
+        let (what, pages) = match lower {
+            Lower::Page(page) => ("movements", format!("page {page}")),
+            Lower::Tree(page) => ("R-tree", format!("page {page}")),
+            Lower::ByTime(leaves) => {
+                let pages: Vec<_> = leaves.iter().map(|leaf| leaf.value.to_string()).collect();
+                ("movements", format!("pages {}", pages.join(", ")))
+            }
+        };
+        Ok(Some(format!("the {what} of roads {first} to {last} on {pages}")))
     }
 
     pub(super) fn key(road: RoadNumber) -> [u8; 5] {
@@ -82,22 +91,47 @@ impl LowerEntry {
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        let mut out = vec![self.is_tree.into()];
+        let mut out = vec![match self.lower {
+            Lower::Page(_) => 0,
+            Lower::Tree(_) => 1,
+            Lower::ByTime(_) => 2,
+        }];
         [self.first, self.last].into_iter().for_each(|road| out.put_varint(road.into()));
-        out.put_page(self.page);
+        match &self.lower {
+            Lower::Page(page) | Lower::Tree(page) => out.put_page(*page),
+            Lower::ByTime(leaves) => {
+                for Leaf { rect, value } in leaves {
+                    let words = [rect.min[1].to_bits(), rect.max[1].to_bits(), *value];
+                    out.extend(words.into_iter().flat_map(u32::to_le_bytes));
+                }
+            }
+        }
         out
     }
 
     pub fn decode(bytes: &[u8]) -> Decoded<Self> {
         let reader = &mut Reader(bytes);
-        let lower = Self {
-            is_tree: reader.byte()? != 0,
-            first: reader.number()?,
-            last: reader.number()?,
-            page: reader.page()?,
+        let (kind, first, last) = (reader.byte()?, reader.number()?, reader.number()?);
+        let lower = match kind {
+            0 => Lower::Page(reader.page()?),
+            1 => Lower::Tree(reader.page()?),
+            2 => Lower::ByTime(decode_leaves(reader.0)?),
+            _ => return Err(Malformed("the index of a road is of an unknown kind")),
         };
-        ensure(lower.first <= lower.last, "a range of roads is empty").map(|()| lower)
+        ensure(first <= last, "a range of roads is empty").map(|()| Self { first, last, lower })
     }
+}
+
+fn decode_leaves(bytes: &[u8]) -> Decoded<Vec<Leaf>> {
+    let (leaves, rest) = bytes.as_chunks::<12>();
+    let leaf = |bytes: &[u8; 12]| {
+        let [from, to, value] = [0, 1, 2].map(|at| u32::from_le_bytes(bytes.as_chunks().0[at]));
+        let (min, max) = ([0.0, f32::from_bits(from)], [EXIT as f32, f32::from_bits(to)]);
+        Leaf { rect: sest_rtree::Rect { min, max }, value }
+    };
+    let leaves: Vec<_> = leaves.iter().map(leaf).collect();
+    let are_spans = leaves.iter().all(|leaf| leaf.rect.min[1] <= leaf.rect.max[1]);
+    ensure(rest.is_empty() && are_spans, "a list of pages by time is malformed").map(|()| leaves)
 }
 
 /// A segment's lower trees.
@@ -123,29 +157,47 @@ impl LowerTrees {
         })
     }
 
-    /// The pages with anything in some stretches of fractions, each with its box if it has one.
+    /// The pages at which a search of an entry starts, each with the ticks that it may have.
+    pub fn entry_pages(&self, lower: &Lower) -> Vec<(PageId, Span)> {
+        let with_span = |leaf: &Leaf| {
+            let (min, max) = ([0.0, 0.0, leaf.rect.min[1]], [0.0, 0.0, leaf.rect.max[1]]);
+            (PageId::new(leaf.value), self.frame.around(&Volume { min, max }).1)
+        };
+        match lower {
+            Lower::Page(page) | Lower::Tree(page) => vec![(*page, Span::ALL)],
+            Lower::ByTime(leaves) => leaves.iter().map(with_span).collect(),
+        }
+    }
+
+    /// The pages with anything in some ranges of fractions, or that leaves its road.
     fn leaves(
         &self,
         pages: &dyn ReadPages,
-        lower: &LowerEntry,
-        cuts: &[[f64; 2]],
+        lower: Lower,
+        cuts: impl Iterator<Item = [f64; 2]>,
         span: Span,
     ) -> Result<Vec<Leaf>> {
-        if !lower.is_tree {
-            return Ok(vec![(lower.page, None)]);
-        }
-        let mut leaves = Vec::new();
-        let own = cuts.iter().chain(&[[EXIT; 2]]);
-        let cuts: Vec<_> =
-            if lower.first == lower.last { own.copied().collect() } else { vec![[0.0, EXIT]] };
-        for cut in cuts {
-            for leaf in LowerTree::at(lower.page).search(pages, area(&self.frame, cut, span)) {
-                leaves.push(leaf.map(|leaf| (PageId::new(leaf.value), Some(leaf.rect)))?);
+        let whole = |span| area(&self.frame, [0.0, EXIT], span);
+        match lower {
+            Lower::Page(page) => Ok(vec![Leaf { rect: whole(Span::ALL), value: page.get() }]),
+            Lower::ByTime(mut leaves) => {
+                let wanted = whole(span);
+                leaves.retain(|leaf| leaf.rect.intersects(&wanted));
+                Ok(leaves)
+            }
+            Lower::Tree(root) => {
+                let areas = cuts.chain([[EXIT; 2]]).map(|cut| area(&self.frame, cut, span));
+                let found = areas.flat_map(|area| LowerTree::at(root).search(pages, area));
+                let mut leaves = found.collect::<Result<Vec<_>, _>>()?;
+                leaves.sort_by_key(|leaf| leaf.value);
+                leaves.dedup_by_key(|leaf| leaf.value);
+                Ok(leaves)
             }
         }
-        leaves.sort_by_key(|leaf| leaf.0);
-        leaves.dedup_by_key(|leaf| leaf.0);
-        Ok(leaves)
+    }
+
+    fn all_leaves(&self, pages: &dyn ReadPages, lower: Lower) -> Result<Vec<Leaf>> {
+        self.leaves(pages, lower, [[0.0, 1.0]].into_iter(), Span::ALL)
     }
 
     /// Yields a superset of the runs that `cuts` selects, clipped to `span`; all runs if it is
@@ -158,17 +210,23 @@ impl LowerTrees {
         rules: Rules,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
-        let wanted_from =
-            |road| cuts.map_or(Some(road), |cuts| cuts.0.range(road..).next().map(|cut| *cut.0));
-        let mut next = wanted_from(0);
-        while let Some(lower) = next.and_then(|road| self.since(pages, road).next()).transpose()? {
-            if let Some(road) = wanted_from(lower.first).filter(|&road| road <= lower.last) {
-                let own = cuts.map_or(&[[0.0, 1.0]][..], |cuts| &cuts.0[&road]);
-                for (id, _) in self.leaves(pages, &lower, own, span)? {
-                    read_page(pages, id, span, rules, found)?;
+        // A report is the point (road, fraction), so a box can rule out roads by their numbers.
+        let (first, last) =
+            cuts.and_then(RoadRanges::roads).unwrap_or(0..=RoadNumber::MAX).into_inner();
+        let window = Cell::new(Rect::new(first.into(), 0.0, last.into(), 1.0));
+        let (wanted, entries) = (RunFilter::runs(&window, span, rules), &mut Vec::new());
+        let next_start = |road| cuts.map_or(Some(road), |cuts| cuts.next_start(road));
+        let mut next = next_start(0);
+        while let Some(entry) = next.and_then(|road| self.since(pages, road).next()).transpose()? {
+            if let Some(road) = next_start(entry.first).filter(|&road| road <= entry.last) {
+                let all = cuts.is_none().then_some([0.0, 1.0]);
+                let own = cuts.into_iter().flat_map(|cuts| cuts.on(road)).chain(all);
+                for leaf in self.leaves(pages, entry.lower, own, span)? {
+                    let page = PageId::new(leaf.value);
+                    search_page(pages, Search { page, wanted, wraps: false, entries, found })?;
                 }
             }
-            next = lower.last.checked_add(1).and_then(wanted_from);
+            next = entry.last.checked_add(1).and_then(next_start);
         }
         Ok(())
     }
@@ -176,18 +234,14 @@ impl LowerTrees {
     /// Every page but those of the B+tree.
     pub(super) fn pages(&self, pages: &dyn ReadPages) -> Result<Vec<PageId>> {
         let mut all = Vec::new();
-        for lower in self.since(pages, 0) {
-            let lower = lower?;
-            all.extend(if lower.is_tree {
-                LowerTree::at(lower.page).check(pages)?
-            } else {
-                Vec::new()
-            });
-            all.extend(
-                self.leaves(pages, &lower, &[[0.0, 1.0]], Span::ALL)?.iter().map(|leaf| leaf.0),
-            );
+        for entry in self.since(pages, 0) {
+            let lower = entry?.lower;
+            if let Lower::Tree(root) = lower {
+                all.extend(LowerTree::at(root).check(pages)?);
+            }
+            all.extend(self.all_leaves(pages, lower)?.iter().map(|leaf| PageId::new(leaf.value)));
             ensure(all.len() <= pages.page_count() as usize, "its index lists pages twice")
-                .on_page(lower.page)?;
+                .on_page(self.roads.root())?;
         }
         Ok(all)
     }
@@ -200,51 +254,48 @@ impl LowerTrees {
         found: &mut impl FnMut(Run<'_>),
         failed: &mut impl FnMut(crate::Error),
     ) -> Result<()> {
-        for lower in self.since(pages, 0) {
-            let lower = lower?;
-            for (id, bounds) in self.leaves(pages, &lower, &[[0.0, 1.0]], Span::ALL)? {
-                let audited = read_page(pages, id, Span::ALL, rules, &mut |run| {
+        for entry in self.since(pages, 0) {
+            let LowerEntry { first, last, lower } = entry?;
+            for leaf in self.all_leaves(pages, lower)? {
+                let page = PageId::new(leaf.value);
+                let mut audit = |run: Run<'_>| {
                     found(run);
-                    let listed = run
-                        .pieces(rules)
-                        .all(|piece| (lower.first..=lower.last).contains(&piece.from.road()));
-                    let covered = bounds
-                        .is_none_or(|bounds| bounds.contains(&area_of(&self.frame, run, rules)));
+                    let listed =
+                        run.pieces(rules).all(|piece| (first..=last).contains(&piece.from.road()));
+                    let covered = leaf.rect.contains(&area_of(&self.frame, run, rules));
                     ensure(listed && covered, "a movement lies where it is not looked for")
-                        .on_page(id)
-                });
-                let in_order = || {
-                    with_block(pages, id, |block| {
-                        block.check_order(Tick::MIN).on_page(id).map(drop)
-                    })
+                        .on_page(page)
                 };
-                audited.and_then(|()| in_order()).unwrap_or_else(&mut *failed);
+                audit_page(pages, page, rules, &mut audit).unwrap_or_else(&mut *failed);
             }
         }
         Ok(())
     }
 }
 
-type Leaf = (PageId, Option<sest_rtree::Rect<f32, 2>>);
-
-fn with_block(
-    pages: &dyn ReadPages,
-    id: PageId,
-    visit: impl FnOnce(&crate::codec::block::Block<'_>) -> Result<()>,
-) -> Result<()> {
-    MovePage::parse(id, &pages.read(id, kind::MOVEMENTS)?)?.ins.as_ref().map_or(Ok(()), visit)
-}
-
-fn read_page(
+fn audit_page(
     pages: &dyn ReadPages,
     page: PageId,
-    span: Span,
     rules: Rules,
     found: &mut RunSink<'_>,
 ) -> Result<()> {
-    let window = Rect::EVERYWHERE.into();
-    let wanted = RunFilter::runs(&window, span, rules);
-    with_block(pages, page, |block| {
-        Search { page, wanted, wraps: false, entries: &mut Vec::new(), found }.run(block)
-    })
+    let (bytes, window) = (pages.read(page, kind::MOVEMENTS)?, Rect::EVERYWHERE.into());
+    let Some(block) = MovePage::parse(page, &bytes)?.ins else { return Ok(()) };
+    let wanted = RunFilter::runs(&window, Span::ALL, rules);
+    Search { page, wanted, wraps: false, entries: &mut Vec::new(), found }.run(&block)?;
+    block.check_order(Tick::MIN).on_page(page).map(drop)
+}
+
+fn search_page(pages: &dyn ReadPages, search: Search<'_, '_>) -> Result<()> {
+    let page = pages.read(search.page, kind::MOVEMENTS)?;
+    if let Some(unpacked) = page.decoded::<Unpacked>() {
+        return unpacked.search(search);
+    }
+    let Some(block) = MovePage::parse(search.page, &page)?.ins else { return Ok(()) };
+    if page.is_worth_decoding() {
+        let unpacked = Unpacked::new(&block, search.wanted.rules).on_page(search.page)?;
+        let bytes = unpacked.bytes();
+        pages.keep_decoded(search.page, Arc::new(unpacked), bytes);
+    }
+    search.run(&block)
 }

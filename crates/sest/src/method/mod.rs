@@ -30,6 +30,7 @@ pub mod moves;
 mod online;
 mod part;
 mod registry;
+pub mod road_ranges;
 mod sest_index;
 pub mod sest_l;
 mod settings;

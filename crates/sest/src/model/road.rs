@@ -45,6 +45,7 @@ pub struct Polyline {
     points: Vec<Point>,
     /// The length up to each point.
     along: Vec<f64>,
+    bounds: Rect,
     space: Space,
     pub direction: Direction,
 }
@@ -62,12 +63,11 @@ impl Polyline {
         for (pair, index) in points.windows(2).zip(0..) {
             along.push(along[index] + space.distance(&at(&pair[0]), &at(&pair[1])));
         }
-        (along.len() > 1 && along[along.len() - 1].is_finite()).then_some(Self {
-            points,
-            along,
-            space,
-            direction: Direction::Both,
-        })
+        if along.len() < 2 || !along[along.len() - 1].is_finite() {
+            return None;
+        }
+        let line = Self { points, along, bounds: Rect::NOWHERE, space, direction: Direction::Both };
+        Some(Self { bounds: line.bounds_among(line.edges()), ..line })
     }
 
     pub fn directed(self, direction: Direction) -> Self {
@@ -86,7 +86,7 @@ impl Polyline {
         0..self.points.len() - 1
     }
 
-    /// The fraction that lies a `share` of the way along a edge.
+    /// The fraction that lies a `share` of the way along an edge.
     fn fraction_at(&self, edge: usize, share: f64) -> f64 {
         let along = between(self.along[edge], self.along[edge + 1], share, 1.0);
         if along > 0.0 { along / self.length() } else { 0.0 }
@@ -131,7 +131,7 @@ impl Polyline {
 
     /// It does not cross the antimeridian.
     pub fn bounds(&self) -> Rect {
-        self.bounds_among(self.edges())
+        self.bounds
     }
 
     pub fn bounds_among(&self, edges: Range<usize>) -> Rect {
@@ -244,20 +244,34 @@ impl Road {
         }
     }
 
+    #[inline]
     pub fn at(&self, tick: Tick) -> Option<&Polyline> {
-        self.during(Span::at(tick)).next().map(|(_, line)| line)
+        self.versions[..self.begun(tick)].last()?.1.as_ref()
+    }
+
+    /// How many of its versions start no later than `tick`.
+    #[inline]
+    fn begun(&self, tick: Tick) -> usize {
+        match self.versions.last() {
+            Some(last) if last.0 <= tick => self.versions.len(),
+            _ => self.versions.partition_point(|version| version.0 <= tick),
+        }
+    }
+
+    /// The version that has no end yet, and its first tick.
+    pub fn open(&self) -> Option<(Tick, &Polyline)> {
+        self.versions.last().and_then(|(since, line)| Some((*since, line.as_ref()?)))
     }
 
     /// The polyline of a tick; while it is closed, the last one before, or else the first.
     pub fn around(&self, tick: Tick) -> Option<&Polyline> {
-        let last = self.during(Span { first: Tick::MIN, last: tick }).last();
-        last.or_else(|| self.during(Span::ALL).next()).map(|(_, line)| line)
+        let (before, after) = self.versions.split_at(self.begun(tick));
+        before.iter().rev().chain(after).find_map(|(_, line)| line.as_ref())
     }
 
     /// The polylines that it has at some tick of `span`, each with all of its ticks.
     pub fn during(&self, span: Span) -> impl Iterator<Item = (Span, &Polyline)> {
-        let begun = |tick| self.versions.partition_point(|version| version.0 <= tick);
-        (begun(span.first).saturating_sub(1)..begun(span.last)).filter_map(|at| {
+        (self.begun(span.first).saturating_sub(1)..self.begun(span.last)).filter_map(|at| {
             let (first, line) = &self.versions[at];
             let last = self.versions.get(at + 1).map_or(Tick::MAX, |next| next.0 - 1);
             Some((Span { first: *first, last }, line.as_ref()?))

@@ -37,7 +37,7 @@ impl<'a> Scope<'a> {
         Rows::collected(meter, parts.into_iter().map(row))
     }
 
-    /// A part for each lower tree, with a box around its roads.
+    /// A part for each lower tree or shared page, with a box around its roads.
     fn parts_on_roads(
         &self,
         pages: &dyn ReadPages,
@@ -52,7 +52,11 @@ impl<'a> Scope<'a> {
                 let road = roads.get(number)?;
                 bounds = road.during(span).fold(bounds, |all, (_, line)| all.union(&line.bounds()));
             }
-            parts.extend(area.may_touch(&bounds).then_some(Node::part(bounds, span, lower.page)));
+            let own =
+                trees.entry_pages(&lower.lower).into_iter().filter(|_| area.may_touch(&bounds));
+            parts.extend(
+                own.filter_map(|(page, own)| Some(Node::part(bounds, own.intersect(span)?, page))),
+            );
         }
         Ok(parts)
     }

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use super::spans::{Spans, until};
-use super::sweep::{PairKey, PairSink, Sweep};
+use super::sweep::{PairKey, PairSink, Sides, Sweep};
 use super::top_k::{Candidate, TopK};
-use super::{Meeting, Pair, Rows, Scope};
+use super::{Meeting, Pair, Rows};
 use crate::Result;
-use crate::model::{Approach, Area, Region, Span, check_distance};
+use crate::model::{Approach, Region, Span, check_distance};
 
 /// How many rows are made at a time.
 const BATCH: usize = 4096;
@@ -89,58 +89,51 @@ impl JoinPass {
     }
 }
 
-impl<'a> Scope<'a> {
-    pub fn pairs(self, other: Option<Self>, k: usize, span: Span) -> Result<Rows<'a, Pair<'a>>> {
-        let meter = self.meter();
-        let sweep = Sweep::new(self, other, Area::EVERYWHERE, span, &meter)?;
-        let mut best = TopK::new(k, |a: PairKey, b| a.cmp(&b));
-        if k > 0 {
-            sweep.run(&meter, &mut best)?;
-        }
-        let row = |Candidate { key, distance, time }| {
-            sweep.ids(key).map(|[a, b]| Pair { a, b, distance, time })
-        };
-        Rows::collected(meter, best.finish().into_iter().map(row))
+pub fn pairs(sides: Sides<'_>, k: usize, span: Span) -> Result<Rows<'_, Pair<'_>>> {
+    let (sweep, meter) = Sweep::new(sides, &Region::everywhere(), span)?;
+    let mut best = TopK::new(k, |a: PairKey, b| a.cmp(&b));
+    if k > 0 {
+        sweep.run(&meter, &mut best)?;
     }
+    let row = |Candidate { key, distance, time }| {
+        let [a, b] = sweep.ids(key);
+        Ok(Pair { a, b, distance, time })
+    };
+    Rows::collected(meter, best.finish().into_iter().map(row))
+}
 
-    pub fn join(
-        self,
-        other: Option<Self>,
-        distance: f64,
-        region: &Region,
-        span: Span,
-        min_dwell: u64,
-    ) -> Result<Rows<'a, Meeting<'a>>> {
-        let (distance, budget) = (check_distance(distance)?, 4 * self.budget);
-        let meter = self.meter();
-        let sweep = Sweep::new(self, other, self.area(region)?, span, &meter)?;
-        let (mut found, mut next) = (Vec::new().into_iter(), Some(0));
-        Ok(Rows::lazy(meter, move |meter| {
-            self.control.check()?;
-            if found.len() == 0 {
-                let Some(first) = next else { return Ok(None) };
-                found = Vec::new().into_iter();
-                let mut pass = JoinPass {
-                    distance,
-                    pairs: first..=PairKey::MAX,
-                    spans: Spans::new(),
-                    budget,
-                    limit: budget,
-                };
-                sweep.run(meter, &mut pass)?;
-                pass.spans.join();
-                pass.spans.0.retain(|(_, met)| met.ticks() >= min_dwell);
-                (found, next) = (pass.spans.0.into_iter(), pass.pairs.end().checked_add(1));
-            }
-            let row = |(pair, met): (PairKey, Span)| {
-                sweep.ids(pair).map(|[a, b]| Meeting {
-                    a,
-                    b,
-                    from: met.first,
-                    until: until(met, span),
-                })
+pub fn join<'a>(
+    sides: Sides<'a>,
+    distance: f64,
+    region: &Region,
+    span: Span,
+    min_dwell: u64,
+) -> Result<Rows<'a, Meeting<'a>>> {
+    let distance = check_distance(distance)?;
+    let (sweep, meter) = Sweep::new(sides, region, span)?;
+    let budget = 4 * sweep.scope().budget;
+    let (mut found, mut next) = (Vec::new().into_iter(), Some(0));
+    Ok(Rows::lazy(meter, move |meter| {
+        sweep.scope().control.check()?;
+        if found.len() == 0 {
+            let Some(first) = next else { return Ok(None) };
+            found = Vec::new().into_iter();
+            let mut pass = JoinPass {
+                distance,
+                pairs: first..=PairKey::MAX,
+                spans: Spans::new(),
+                budget,
+                limit: budget,
             };
-            found.by_ref().take(BATCH).map(row).collect::<Result<_>>().map(Some)
-        }))
-    }
+            sweep.run(meter, &mut pass)?;
+            pass.spans.join();
+            pass.spans.0.retain(|(_, met)| met.ticks() >= min_dwell);
+            (found, next) = (pass.spans.0.into_iter(), pass.pairs.end().checked_add(1));
+        }
+        let row = |(pair, met): (PairKey, Span)| {
+            let [a, b] = sweep.ids(pair);
+            Meeting { a, b, from: met.first, until: until(met, span) }
+        };
+        Ok(Some(found.by_ref().take(BATCH).map(row).collect()))
+    }))
 }

@@ -14,9 +14,11 @@ mod reports;
 mod roads;
 mod rows;
 mod shown;
+mod side;
 mod silences;
 mod spans;
 mod sweep;
+mod time_profile;
 mod top_k;
 mod visits;
 mod watch;
@@ -29,12 +31,14 @@ pub use answers::{
     Position, Report, RoadVersion, Visit, Zoned,
 };
 pub use events::EventFilter;
+pub(crate) use join::{join, pairs};
 pub(crate) use measures::Dwell;
 pub use measures::{Census, Density, Flow, Grid, Sample, Squares, Stop, Travel, Trip};
 pub use pattern::{Pattern, Step};
 pub use rows::Rows;
 pub use shown::Shown;
 pub use silences::Silences;
+pub(crate) use time_profile::TimeProfile;
 pub use watch::{Alert, AlertKind};
 pub(crate) use watch::{Criteria, Origin, WatchState};
 

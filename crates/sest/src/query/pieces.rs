@@ -1,6 +1,6 @@
 //! Pieces held in memory, to be found by place and time.
 
-use crate::model::{Area, BoxTree, Entry, Extent, Piece, Rules, Run, Span};
+use crate::model::{Area, BoxTree, Entry, Extent, Object, Piece, Rules, Run, Span};
 
 /// Where a piece's entries are.
 #[derive(Clone, Copy)]
@@ -26,6 +26,11 @@ impl PiecesBuilder {
 
     /// Adds a run's pieces for the ticks at which they are inside `area`.
     pub fn add(&mut self, run: Run<'_>, area: &Area) {
+        self.add_as(run.object(), run, area);
+    }
+
+    /// The same, with another number for its object.
+    pub fn add_as(&mut self, object: Object, run: Run<'_>, area: &Area) {
         for index in 0..run.entries.len() {
             let Some(piece) = run.piece(index, self.rules) else { continue };
             let handle = PieceRef {
@@ -36,7 +41,7 @@ impl PiecesBuilder {
                 self.items.push((Extent { rect: piece.bounds(), span }, handle))
             });
         }
-        self.entries.extend_from_slice(run.entries);
+        self.entries.extend(run.entries.iter().map(|entry| Entry { object, ..*entry }));
     }
 
     pub fn finish(self) -> Pieces {

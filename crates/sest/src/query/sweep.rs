@@ -8,17 +8,17 @@
 //! Threads share out a batch of parts at a time: first its decoding, and then its matching. Batches
 //! start small, so that closest pairs get a bound early, and do not depend on the threads.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use hashbrown::HashMap;
 use sest_pager::Meter;
 
 use super::Scope;
-use super::pieces::{PieceRef, Pieces, PiecesBuilder};
+use super::pieces::{PieceRef, Pieces};
+use super::side::{Part, Side};
 use crate::Result;
-use crate::model::{Approach, Area, Matcher, Object, Rect, Space, Span, Tick};
-use crate::store::SourceNode;
+use crate::error::refuse;
+use crate::model::{Approach, Area, Matcher, Rect, Region, Space, Span, Tick};
 use crate::threads::Threads;
 
 /// About how many entries a batch of parts has at most, and at least if threads are to share it.
@@ -39,32 +39,20 @@ pub trait PairSink: Send + Sync + Sized {
     fn absorb(&mut self, share: Self);
 }
 
-/// One of the joined collections.
-struct Side<'a> {
-    scope: Scope<'a>,
-    by_id: Vec<Object>,
-    /// Each object's place in `by_id`.
-    ranks: Vec<u32>,
-}
-
-impl<'a> Side<'a> {
-    fn new(scope: Scope<'a>, meter: &Meter<'_>) -> Result<Self> {
-        let pages = scope.meter();
-        let (by_id, ranks) = scope.history.dictionary.ranking(&pages)?;
-        meter.absorb(&pages);
-        Ok(Self { scope, by_id, ranks })
-    }
-}
+/// The shards of the objects, and those of their partners unless it is a self-join.
+pub type Sides<'a> = (Vec<Scope<'a>>, Option<Vec<Scope<'a>>>);
 
 /// A self-join, or a join of two collections.
 pub struct Sweep<'a> {
     sides: Vec<Side<'a>>,
+    /// Both sides have the same ids, so that equal ranks are one object.
+    shares_objects: bool,
     area: Area,
     span: Span,
 }
 
 /// A part, and the number of the side that has it.
-type SidePart<'a> = (usize, SourceNode<'a>);
+type SidePart<'a> = (usize, Part<'a>);
 /// The pieces of parts, by their places in the sweep.
 type Decoded = HashMap<usize, Pieces>;
 
@@ -84,30 +72,45 @@ impl Task {
 }
 
 impl<'a> Sweep<'a> {
+    /// It, and the meter for the counts of all collections.
     pub fn new(
-        first: Scope<'a>,
-        second: Option<Scope<'a>>,
-        area: Area,
+        (own, partners): Sides<'a>,
+        region: &Region,
         span: Span,
-        meter: &Meter<'_>,
-    ) -> Result<Self> {
-        first.check_meets(&second.unwrap_or(first))?;
-        let sides = [first].into_iter().chain(second).map(|scope| Side::new(scope, meter));
-        Ok(Self { sides: sides.collect::<Result<_>>()?, area, span })
+    ) -> Result<(Self, Meter<'a>)> {
+        let sides: Vec<_> = [own].into_iter().chain(partners).collect();
+        if sides.iter().any(Vec::is_empty) {
+            refuse!("a join needs at least one shard");
+        }
+        let first = sides[0][0];
+        sides.iter().flatten().try_for_each(|scope| first.check_meets(scope))?;
+        if sides.iter().any(|own| own.iter().any(|it| it.history.placed != own[0].history.placed)) {
+            refuse!("the shards of a join must have the same settings");
+        }
+        let (own, partners) = (&sides[0], &sides[sides.len() - 1]);
+        let shares_objects = own.len() == partners.len()
+            && own.iter().zip(partners).all(|(own, other)| own.shares_objects_with(other));
+        let (area, meter) = (first.area(region)?, first.meter());
+        let sides =
+            sides.into_iter().map(|shards| Side::new(shards, &meter)).collect::<Result<_>>()?;
+        Ok((Self { sides, shares_objects, area, span }, meter))
     }
 
-    pub fn ids(&self, pair: PairKey) -> Result<[&'a str; 2]> {
-        let id =
-            |side: &Side<'a>, rank: u32| side.scope.history.loaded_id(side.by_id[rank as usize]);
-        Ok([
-            id(&self.sides[0], (pair >> 32) as u32)?,
-            id(&self.sides[self.sides.len() - 1], pair as u32)?,
-        ])
+    /// That of the first collection, whose threads and cancellation apply.
+    pub fn scope(&self) -> Scope<'a> {
+        self.sides[0].shards[0]
     }
 
-    /// `meter` gets the counts of both collections.
+    fn partners(&self) -> &Side<'a> {
+        &self.sides[self.sides.len() - 1]
+    }
+
+    pub fn ids(&self, pair: PairKey) -> [&'a str; 2] {
+        [self.sides[0].ids[(pair >> 32) as usize], self.partners().ids[pair as u32 as usize]]
+    }
+
     pub fn run(&self, meter: &Meter<'_>, sink: &mut impl PairSink) -> Result<()> {
-        let (parts, scope) = (self.parts(meter)?, self.sides[0].scope);
+        let (parts, scope) = (self.parts(meter)?, self.scope());
         let (mut active, mut decoded) = ([Vec::new(), Vec::new()], Decoded::new());
         let (mut done, mut size, mut largest) = (0, 1, 1);
         while done < parts.len() {
@@ -130,8 +133,8 @@ impl<'a> Sweep<'a> {
             largest = decoded.values().map(Pieces::len).fold(largest, usize::max);
             (done, size) =
                 (batch.end, (BATCH_ENTRIES / largest).clamp(1, BATCH_PARTS.min(2 * size)));
-            let now = parts.get(done).map_or(Tick::MAX, |(_, next)| next.node.span.first);
-            decoded.retain(|&at, _| parts[at].1.node.span.last >= now);
+            let now = parts.get(done).map_or(Tick::MAX, |(_, next)| next.span.first);
+            decoded.retain(|&at, _| parts[at].1.span.last >= now);
         }
         scope.control.reach(1, 1)
     }
@@ -145,10 +148,10 @@ impl<'a> Sweep<'a> {
         active: &mut [Vec<usize>; 2],
         bound: f64,
     ) -> Option<Task> {
-        let ((side, new), space) = (&parts[at], self.sides[0].scope.space());
+        let ((side, new), space) = (&parts[at], self.scope().space());
         let others = &mut active[self.sides.len() - 1 - side];
-        others.retain(|&old| parts[old].1.node.span.last >= new.node.span.first);
-        let least = |old: usize| space.least_distance(&new.node.bounds, &parts[old].1.node.bounds);
+        others.retain(|&old| parts[old].1.span.last >= new.span.first);
+        let least = |old: usize| space.least_distance(&new.bounds, &parts[old].1.bounds);
         let mut partners: Vec<_> = others.iter().map(|&old| (least(old), old)).collect();
         partners.retain(|&(least, _)| least <= bound);
         partners.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -168,7 +171,10 @@ impl<'a> Sweep<'a> {
         let partners = tasks.iter().flat_map(|task| &task.partners).map(|&(_, at)| at);
         let needed = tasks.iter().map(|task| task.at).chain(partners);
         let missing: BTreeSet<_> = needed.filter(|at| !decoded.contains_key(at)).collect();
-        let load = |at: usize| self.load(&parts[at]).map(|loaded| (at, loaded));
+        let load = |at: usize| {
+            let (side, part) = &parts[at];
+            self.sides[*side].load(part, &self.area).map(|loaded| (at, loaded))
+        };
         for (at, (pieces, reads)) in threads.map(Vec::from_iter(missing), load)? {
             meter.absorb(&reads);
             decoded.insert(at, pieces);
@@ -177,7 +183,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn perform(&self, task: &Task, decoded: &Decoded, sink: &mut impl PairSink) -> Result<()> {
-        self.sides[0].scope.control.check()?;
+        self.scope().control.check()?;
         let pieces = &decoded[&task.at];
         if self.is_self_join() {
             pieces.tree.join_within(&mut self.matcher([pieces, pieces], sink));
@@ -199,52 +205,24 @@ impl<'a> Sweep<'a> {
     /// The parts of each side, by their first ticks.
     fn parts(&self, meter: &Meter<'_>) -> Result<Vec<SidePart<'a>>> {
         let mut parts = Vec::new();
-        for (side, Side { scope, .. }) in self.sides.iter().enumerate() {
-            let pages = scope.meter();
-            for source in scope.history.sources(self.span) {
-                scope.history.parts(source, &pages, &self.area, &mut |part| {
-                    parts.extend(part.slabs().into_iter().map(|slab| (side, slab)));
-                    Ok(())
-                })?;
-            }
-            meter.absorb(&pages);
+        for (number, side) in self.sides.iter().enumerate() {
+            parts.extend(
+                side.parts(&self.area, self.span, meter)?.into_iter().map(|it| (number, it)),
+            );
         }
-        parts.sort_by_key(|(_, part)| part.node.span.first);
+        parts.sort_by_key(|(_, part)| part.span.first);
         Ok(parts)
     }
 
-    /// A part's pieces, and what reading them took.
-    fn load(&self, (side, part): &SidePart<'_>) -> Result<(Pieces, Meter<'a>)> {
-        let Scope { history, .. } = self.sides[*side].scope;
-        let (mut builder, pages) =
-            (PiecesBuilder::new(history.placed), self.sides[*side].scope.meter());
-        self.sides[0].scope.control.check()?;
-        let window = Cell::new(self.area.window(&part.node.bounds));
-        history.read(&pages, part, history.filter(part, &window), &mut Vec::new(), &mut |run| {
-            history.loaded_id(run.object()).map(|_| builder.add(run, &self.area))
-        })?;
-        Ok((builder.finish(), pages))
-    }
-
     fn matcher<'m, J>(&'m self, pieces: [&'m Pieces; 2], sink: &'m mut J) -> PieceMatcher<'m, J> {
-        let ranks = [&self.sides[0].ranks[..], &self.sides[self.sides.len() - 1].ranks];
-        PieceMatcher {
-            pieces,
-            ranks,
-            within_one: self.is_self_join(),
-            shares_objects: self.sides[0]
-                .scope
-                .shares_objects_with(&self.sides[self.sides.len() - 1].scope),
-            space: self.sides[0].scope.space(),
-            sink,
-        }
+        let (within_one, space) = (self.is_self_join(), self.scope().space());
+        PieceMatcher { pieces, within_one, shares_objects: self.shares_objects, space, sink }
     }
 }
 
 /// The pieces of two parts, or of one with itself.
 struct PieceMatcher<'m, J> {
     pieces: [&'m Pieces; 2],
-    ranks: [&'m [u32]; 2],
     within_one: bool,
     shares_objects: bool,
     space: Space,
@@ -260,7 +238,7 @@ impl<J: PairSink> Matcher<PieceRef, PieceRef> for PieceMatcher<'_, J> {
     fn meet(&mut self, a: &PieceRef, b: &PieceRef, span: Span) {
         let mut sides = [(0, a), (1, b)].map(|(side, &handle)| {
             let piece = self.pieces[side].get(handle, span);
-            (u64::from(self.ranks[side][piece.from.object as usize]), piece)
+            (u64::from(piece.from.object), piece)
         });
         if self.within_one && sides[0].0 > sides[1].0 {
             sides.reverse();

@@ -43,6 +43,7 @@ pub fn rescue(
     for name in rescue.names.columns() {
         rescue.losses.note(rescue.target.column(name));
     }
+    found.record.iter().for_each(|record| rescue.target.copy_metadata(record));
     if found.settings.shape == ShapeKind::OnRoad {
         rescue.network();
     }

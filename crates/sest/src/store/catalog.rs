@@ -3,6 +3,7 @@
 use sest_pager::{BTree, Chain, PageId, ReadPages};
 
 use super::dictionary::IdTree;
+use super::metadata::Metadata;
 use super::network::Network;
 use super::table::Table;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
@@ -19,6 +20,8 @@ const LATEST: u8 = 2;
 const IDS: u8 = 3;
 const TYPES: u8 = 4;
 const LATE: u8 = 5;
+const ROAD_STAMP: u8 = 6;
+const METADATA: u8 = 7;
 
 /// The flags that end the settings. Format 1 has only the first.
 const IS_ADJUSTED: u8 = 1;
@@ -60,6 +63,8 @@ pub struct Record {
     pub dictionary_stamp: u64,
     /// The stamp of the segments and the head log together.
     pub seal_stamp: u64,
+    /// The last commit that changed the network. Format 1 does not tell, and has 0.
+    pub road_stamp: u64,
     pub next_segment: u64,
     pub tally: EntryCounts,
     /// How many entries have ever come after a newer one of their object.
@@ -70,6 +75,7 @@ pub struct Record {
     /// The ids that have left the dictionary's journal.
     pub ids: IdTree,
     pub types: ColumnTypes,
+    pub metadata: Metadata,
     pub head: Chain,
     pub segments: SegmentTable,
     pub latest: LatestTable,
@@ -85,6 +91,7 @@ impl Record {
             stamp,
             dictionary_stamp: stamp,
             seal_stamp: stamp,
+            road_stamp: if settings.shape == ShapeKind::OnRoad { stamp } else { 0 },
             next_segment: 0,
             tally: EntryCounts::default(),
             late: 0,
@@ -93,6 +100,7 @@ impl Record {
             head: Chain::EMPTY,
             ids: IdTree::default(),
             types: ColumnTypes::default(),
+            metadata: Metadata::default(),
             segments: Table::default(),
             latest: Table::default(),
             network: Network::EMPTY,
@@ -116,17 +124,21 @@ impl Record {
         if self.settings.shape == ShapeKind::OnRoad {
             self.network.encode(&mut out);
         }
-        let mut late = Vec::new();
-        Some(self.late)
-            .filter(|&count| count > 0)
-            .into_iter()
-            .for_each(|count| late.put_varint(count));
+        let unless_zero = |number: u64| {
+            let mut section = Vec::new();
+            if number > 0 {
+                section.put_varint(number);
+            }
+            section
+        };
         let sections = [
             (SEGMENTS, self.segments.encode_inline()),
             (LATEST, self.latest.encode_inline()),
             (IDS, self.ids.encode()),
             (TYPES, self.types.0.clone()),
-            (LATE, late),
+            (LATE, unless_zero(self.late)),
+            (ROAD_STAMP, unless_zero(self.road_stamp)),
+            (METADATA, self.metadata.encode()),
         ];
         for (tag, section) in sections.iter().filter(|(_, section)| !section.is_empty()) {
             out.push(*tag);
@@ -144,6 +156,7 @@ impl Record {
             stamp: reader.varint()?,
             dictionary_stamp: reader.varint()?,
             seal_stamp: reader.varint()?,
+            road_stamp: 0,
             next_segment: reader.varint()?,
             tally: EntryCounts { reports: reader.varint()?, removals: reader.varint()? },
             late: 0,
@@ -152,6 +165,7 @@ impl Record {
             head: reader.chain()?,
             ids: IdTree::default(),
             types: ColumnTypes::default(),
+            metadata: Metadata::default(),
             segments: Table::at(reader.page()?),
             latest: Table::at(reader.page()?),
             network: if settings.shape == ShapeKind::OnRoad {
@@ -168,6 +182,8 @@ impl Record {
                 IDS => record.ids = IdTree::decode(section)?,
                 TYPES => record.types = ColumnTypes(section.0.to_vec()),
                 LATE => record.late = section.varint()?,
+                METADATA => record.metadata = Metadata::decode(section)?,
+                ROAD_STAMP => record.road_stamp = section.varint()?,
                 _ => return Err(Malformed("a collection's record has an unknown section")),
             }
         }

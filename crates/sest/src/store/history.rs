@@ -10,6 +10,7 @@ use super::dictionary::journal::Change;
 use super::edit::MergeAhead;
 use super::head::Head;
 use super::latest::{self, LatestReader};
+use super::network::RoadList;
 
 use super::Patch;
 use super::segment::Segment;
@@ -32,6 +33,7 @@ pub struct History {
     /// By the start of their windows.
     pub segments: Arc<Vec<Arc<Segment>>>,
     pub head: Head,
+    pub road_list: Arc<RoadList>,
     /// The merge that is due next, if it is being prepared. Nothing depends on its being here.
     pub merge_ahead: Option<Arc<MergeAhead>>,
     /// What searches and track readers keep to. Only a query's own copy has one.
@@ -48,6 +50,7 @@ impl History {
             dictionary: Arc::new(Dictionary::default().with_ids(record.ids)),
             segments: Arc::default(),
             head: Head::default(),
+            road_list: Arc::default(),
             merge_ahead: None,
             selection: None,
             sampled_types: Arc::default(),
@@ -62,6 +65,11 @@ impl History {
         record.ids.check_count(pages)?;
         let mut history = Self::empty(record.clone());
         known.iter().for_each(|known| history.sampled_types = known.sampled_types.clone());
+        if let Some(known) = known
+            .filter(|known| record.road_stamp > 0 && known.record.road_stamp == record.road_stamp)
+        {
+            history.road_list = known.road_list.clone();
+        }
         let (mut dictionary, mut head) = (Chain::EMPTY, Chain::EMPTY);
         if let Some(known) = known.filter(|known| {
             (known.record.dictionary_stamp, known.record.ids)

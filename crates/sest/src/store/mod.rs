@@ -20,6 +20,8 @@ pub mod head;
 pub mod head_log;
 mod history;
 pub mod latest;
+mod lazy_array;
+mod metadata;
 pub mod network;
 mod page_cache;
 pub mod patch;

@@ -1,82 +1,87 @@
 //! Reading a network, and placing stored runs on it.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
-use hashbrown::HashMap;
 use sest_pager::ReadPages;
 
 use crate::Result;
-use crate::method::lower_trees::RoadRanges;
+use crate::method::road_ranges::RoadRanges;
 use crate::model::road::{Road, RoadNumber};
 use crate::model::{Area, Entry, Point, Rect, Run, Span, Stage, Tick};
+use crate::store::network::{STRETCH_ROADS, Stretch};
 use crate::store::{History, PageCache, TrackReader};
 
-const MAX_ROADS: usize = 1 << 16;
-
-/// A reader of the network, with a cache that lasts for one step of a query.
+/// A reader of the network, for one step of a query.
 pub struct Roads<'a> {
     history: &'a History,
     pub pages: PageCache<'a>,
-    decoded: RefCell<HashMap<RoadNumber, Rc<Road>>>,
 }
 
 impl<'a> Roads<'a> {
     pub fn new(history: &'a History, pages: &'a dyn ReadPages) -> Self {
-        Self { history, pages: PageCache::new(pages), decoded: RefCell::default() }
+        Self { history, pages: PageCache::new(pages) }
     }
 
-    pub fn get(&self, number: RoadNumber) -> Result<Rc<Road>> {
-        let (record, mut decoded) = (&self.history.record, self.decoded.borrow_mut());
-        if let Some(road) = decoded.get(&number) {
-            return Ok(road.clone());
-        }
-        if decoded.len() == MAX_ROADS {
-            decoded.clear();
-        }
-        let road = Rc::new(record.network.get(&self.pages, number, record.settings.space)?);
-        Ok(decoded.entry(number).or_insert(road).clone())
+    #[inline]
+    fn stretch_of(&self, number: RoadNumber) -> Result<&'a Stretch> {
+        let History { record, dictionary, road_list, .. } = self.history;
+        let network = (&record.network, dictionary.roads().numbers());
+        road_list.stretch_of(number, network, &self.pages, record.settings.space)
+    }
+
+    #[inline]
+    pub fn get(&self, number: RoadNumber) -> Result<&'a Road> {
+        Ok(&self.stretch_of(number)?.roads[(number % STRETCH_ROADS) as usize])
     }
 
     /// The roads that may have a version in some boxes during a span, by number.
     pub fn within(&self, boxes: &[Rect], span: Span, quiet_too: bool) -> Result<Vec<RoadNumber>> {
-        let mut found = Vec::new();
-        for versions in &self.history.record.network.versions[usize::from(!quiet_too)..] {
-            boxes
-                .iter()
-                .try_for_each(|rect| versions.search(&self.pages, rect, span, &mut found))?;
+        let (mut found, indexes) = (Vec::new(), &self.history.record.network.versions);
+        for (versions, used) in indexes.iter().zip([false, true]).skip(usize::from(!quiet_too)) {
+            for rect in boxes {
+                for first in versions.stretches(&self.pages, rect, span)? {
+                    let open =
+                        self.stretch_of(first)?.open.iter().zip(first..).filter(|(open, _)| {
+                            open.bounds.overlaps(rect)
+                                && open.used == used
+                                && open.since <= span.last
+                        });
+                    found.extend(open.map(|(_, number)| number));
+                }
+                versions.add_closed(&self.pages, rect, span, &mut found)?;
+            }
         }
         found.sort_unstable();
         found.dedup();
         Ok(found)
     }
 
-    /// The ranges of roads on which a movement that passes `window` during `span` can start; `None`
-    /// if that is all of them.
+    /// Which movements may pass `window` during `span`; `None` if that is all of them.
     ///
-    /// A movement is kept with the road that it starts on. So besides the ranges within the window,
-    /// every road that may ever have shared a vertex with one of those is searched for the
-    /// movements that leave it.
+    /// A movement is kept with the road that it starts on. So besides the roads in the window, every
+    /// road that may ever have shared a vertex with one of those is searched for the movements that
+    /// leave it.
     pub fn cuts(&self, window: &Rect, span: Span) -> Result<Option<RoadRanges>> {
         if window.contains(&self.history.record.network.extent) {
             return Ok(None);
         }
-        let mut cuts = RoadRanges::default();
+        let (mut cuts, mut reach) = (Vec::new(), Rect::NOWHERE);
+        let until_then = Span { first: Tick::MIN, ..span };
         for number in self.within(&[*window], span, false)? {
-            let road = self.get(number)?;
-            let own: Vec<_> = road.during(span).flat_map(|(_, line)| line.cut(window)).collect();
-            if !own.is_empty() {
-                cuts.0.entry(number).or_default().extend(own);
-                let until_then = Span { first: Tick::MIN, ..span };
-                let boxes: Vec<_> =
-                    road.during(until_then).map(|(_, line)| line.bounds()).collect();
-                for neighbour in self.within(&boxes, until_then, false)? {
-                    cuts.0.entry(neighbour).or_default();
+            let (road, before) = (self.get(number)?, cuts.len());
+            for (_, line) in road.during(span) {
+                match window.contains(&line.bounds()) {
+                    true => cuts.push((number, [0.0, 1.0])),
+                    false => cuts.extend(line.cut(window).map(|cut| (number, cut))),
                 }
             }
+            if cuts.len() > before {
+                reach = road.during(until_then).fold(reach, |all, (_, it)| all.union(&it.bounds()));
+            }
         }
-        Ok(Some(cuts))
+        let starts =
+            if cuts.is_empty() { Vec::new() } else { self.within(&[reach], until_then, false)? };
+        Ok(Some(RoadRanges::new(cuts, starts)))
     }
 
     /// Yields the legs of a stored run's movements, or of those that `cuts` selects.
@@ -91,8 +96,8 @@ impl<'a> Roads<'a> {
         {
             let (from, to) =
                 (self.get(piece.from.road())?, self.get(piece.to.unwrap_or(piece.from).road())?);
-            for stage in Stage::all(&piece, [&from, &to]) {
-                let road = if stage.road == piece.from.road() { &from } else { &to };
+            for stage in Stage::all(&piece, [from, to]) {
+                let road = if stage.road == piece.from.road() { from } else { to };
                 stage.legs(road, piece.span, self.history.placed, found)?;
             }
         }

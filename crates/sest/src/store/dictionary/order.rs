@@ -58,12 +58,9 @@ impl Dictionary {
         Ok(keys.into_iter().map(item))
     }
 
-    /// The objects in id order, and each object's rank in that order, indexed by number.
-    pub fn ranking(&self, pages: &dyn ReadPages) -> Result<(Vec<Object>, Vec<u32>)> {
+    /// Every object, in the order of the ids.
+    pub fn all_by_id(&self, pages: &dyn ReadPages) -> Result<Vec<Object>> {
         let all: Vec<_> = self.objects(pages)?.map(|(object, _)| object).collect();
-        let by_id: Vec<_> = self.by_id(pages, &all, |&object| object)?.collect();
-        let mut ranks = vec![0; self.numbers];
-        by_id.iter().zip(0..).for_each(|(&object, rank)| ranks[object as usize] = rank);
-        Ok((by_id, ranks))
+        Ok(self.by_id(pages, &all, |&object| object)?.collect())
     }
 }

@@ -47,7 +47,9 @@ impl Editor {
         sizes: Sizes,
         cancel: Cancel,
     ) -> Result<Self> {
-        let record = Record::new(old.record.number, settings, txn.commit_number());
+        let metadata = old.record.metadata.clone();
+        let record =
+            Record { metadata, ..Record::new(old.record.number, settings, txn.commit_number()) };
         let mut editor = Self::new(History::empty(record), txn, sizes, cancel);
         old.dictionary.names().try_for_each(|change| editor.change_dictionary(change))?;
         if old.is_on_roads() {

@@ -1,6 +1,7 @@
 //! Applying a transaction's road changes to the dictionary and the network.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use sest_pager::WriteTxn;
 
@@ -48,9 +49,14 @@ impl Editor {
                 .into_iter()
                 .flatten()
                 .for_each(|(from, line)| new.set(from, line));
-            changed.extend((new != old).then_some((number, old, new)));
+            changed.extend((new != old).then_some((number, new)));
+        }
+        if changed.is_empty() {
+            return Ok(());
         }
         let rebuild = changed.len() * REBUILD_AT > names.numbers();
+        (self.history.record.road_stamp, self.history.road_list) =
+            (txn.commit_number(), Arc::default());
         self.history.record.network.write(txn, &changed, rebuild, space)
     }
 

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use sest_pager::{ReadPages, WriteTxn};
 
-use super::Network;
 use super::versions::Listing;
+use super::{Network, STRETCH_ROADS, Stretch};
 use crate::Result;
 use crate::codec::road;
 use crate::method::keys::number_key;
@@ -13,27 +13,28 @@ use crate::model::road::{Road, RoadNumber};
 use crate::model::{Space, Span};
 
 impl Network {
-    /// Writes roads, each given as it was and as it is to be.
+    /// Writes roads, which come by number.
     pub fn write(
         &mut self,
         txn: &mut WriteTxn,
-        changed: &[(RoadNumber, Road, Road)],
+        changed: &[(RoadNumber, Road)],
         rebuild: bool,
         space: Space,
     ) -> Result<()> {
-        let [mut gone, mut added] = [0; 2].map(|_| [Listing::EMPTY, Listing::EMPTY]);
-        for (number, old, new) in changed {
-            self.put(txn, *number, new)?;
-            gone[usize::from(old.used)].add(*number, old);
-            added[usize::from(new.used)].add(*number, new);
-        }
         if rebuild {
+            changed.iter().try_for_each(|(number, road)| self.put(txn, *number, road))?;
             return self.rebuild(txn, space);
         }
-        let changes = self.versions.iter_mut().zip(gone.into_iter().zip(added));
-        changes
-            .into_iter()
-            .try_for_each(|(versions, (gone, added))| versions.change(txn, gone, added))
+        for roads in changed.chunk_by(|a, b| a.0 / STRETCH_ROADS == b.0 / STRETCH_ROADS) {
+            let stretch = roads[0].0 / STRETCH_ROADS;
+            let old = self.listings_of(txn, stretch, space)?;
+            roads.iter().try_for_each(|(number, road)| self.put(txn, *number, road))?;
+            let new = self.listings_of(txn, stretch, space)?;
+            for (versions, (old, new)) in self.versions.iter_mut().zip(old.iter().zip(&new)) {
+                versions.change(txn, old, new)?;
+            }
+        }
+        Ok(())
     }
 
     fn put(&mut self, txn: &mut WriteTxn, number: RoadNumber, road: &Road) -> Result<()> {
@@ -45,9 +46,24 @@ impl Network {
     /// The entries that the trees of quiet and of used roads should have.
     pub(super) fn listings(&self, pages: &dyn ReadPages, space: Space) -> Result<[Listing; 2]> {
         let mut listings = [Listing::EMPTY, Listing::EMPTY];
-        for road in self.scan(pages, space) {
-            road.map(|(number, road)| listings[usize::from(road.used)].add(number, &road))?;
+        for stretch in 0..RoadNumber::MAX / STRETCH_ROADS {
+            let roads = self.read_stretch(pages, stretch, space)?;
+            list(&mut listings, stretch, &roads);
+            if roads.roads.len() < STRETCH_ROADS as usize {
+                break;
+            }
         }
+        Ok(listings)
+    }
+
+    fn listings_of(
+        &self,
+        pages: &dyn ReadPages,
+        stretch: u32,
+        space: Space,
+    ) -> Result<[Listing; 2]> {
+        let mut listings = [Listing::EMPTY, Listing::EMPTY];
+        list(&mut listings, stretch, &self.read_stretch(pages, stretch, space)?);
         Ok(listings)
     }
 
@@ -74,4 +90,9 @@ impl Network {
         }
         copy.rebuild(txn, space).map(|()| copy)
     }
+}
+
+fn list([quiet, used]: &mut [Listing; 2], stretch: u32, roads: &Stretch) {
+    quiet.add(stretch * STRETCH_ROADS, roads, false);
+    used.add(stretch * STRETCH_ROADS, roads, true);
 }

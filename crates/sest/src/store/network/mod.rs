@@ -1,12 +1,12 @@
 //! A collection's road network: the upper level of I+MON-Tree and I+MON-Tree-RM.
 //!
-//! A B+tree has each road's versions by its number. The versions are also under two 2+3 R-trees: one
-//! for the roads that reports have named, and one for the rest, which queries about objects never
-//! read.
+//! It is an I+3 R-Tree. The *list* has every road by its number, with its open version and the ones
+//! before that (see `list`); on pages it is a B+tree. A 3D R-tree has the closed versions. Roads that
+//! reports have named are indexed apart from the rest, which queries about objects never search.
 
 mod check;
 mod edit;
-
+mod list;
 mod versions;
 
 use sest_pager::{BTree, PageId, ReadPages};
@@ -17,6 +17,7 @@ use crate::method::keys::number_key;
 use crate::model::road::{Road, RoadNumber};
 use crate::model::{Rect, Space};
 
+pub use list::{RoadList, STRETCH_ROADS, Stretch};
 use versions::Versions;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,7 +75,16 @@ impl Network {
         pages: &dyn ReadPages,
         space: Space,
     ) -> impl Iterator<Item = Result<(RoadNumber, Road)>> {
-        self.roads.scan(pages, &[]).map(move |entry| {
+        self.scan_from(pages, &[], space)
+    }
+
+    fn scan_from<'a>(
+        &self,
+        pages: &'a dyn ReadPages,
+        key: &[u8],
+        space: Space,
+    ) -> impl Iterator<Item = Result<(RoadNumber, Road)>> + use<'a> {
+        self.roads.scan(pages, key).map(move |entry| {
             let entry = entry?;
             let number =
                 Self::number_of(&entry.key).ok_or(crate::codec::Malformed("a road has no number"));

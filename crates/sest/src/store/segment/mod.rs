@@ -7,7 +7,7 @@
 mod directory;
 mod hidden;
 mod prepared;
-mod profile;
+pub mod profile;
 mod summaries;
 pub mod track_page;
 
@@ -15,7 +15,7 @@ use sest_pager::{Chain, PageId, ReadPages, WriteTxn};
 
 use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{Decoded, OnPage, Put, Reader};
-use crate::method::lower_trees::RoadRanges;
+use crate::method::road_ranges::RoadRanges;
 use crate::method::trails::Trails;
 use crate::method::{Node, SpaceIndex};
 use crate::model::{Entry, Object, Rect, Rules, Run, Span};

@@ -69,6 +69,20 @@ impl Profile {
         from_first.saturating_sub(after_last)
     }
 
+    /// An estimate of the weight after `tick`, taken to lie evenly between the marks.
+    pub fn weight_after(&self, tick: Tick) -> f64 {
+        let (before, after) =
+            self.marks.split_at(self.marks.partition_point(|mark| mark.0 <= tick));
+        match (before.last(), after.first()) {
+            (Some(&(from, most)), Some(&(to, least))) => {
+                let share = tick.abs_diff(from) as f64 / to.abs_diff(from) as f64;
+                most as f64 + (least as f64 - most as f64) * share
+            }
+            (None, _) => self.weight as f64,
+            (_, None) => 0.0,
+        }
+    }
+
     pub fn encode(&self, out: &mut Vec<u8>) {
         [self.weight, self.lasting, self.marks.len() as u64]
             .into_iter()

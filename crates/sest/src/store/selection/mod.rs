@@ -134,7 +134,7 @@ impl History {
     pub fn objects_by_id(&self, pages: &dyn ReadPages) -> Result<Vec<Object>> {
         match self.selection.as_ref().and_then(|selection| selection.objects.as_ref()) {
             Some(objects) => Ok(self.dictionary.by_id(pages, objects, |&object| object)?.collect()),
-            None => Ok(self.dictionary.ranking(pages)?.0),
+            None => self.dictionary.all_by_id(pages),
         }
     }
 }
