@@ -389,21 +389,33 @@ fn quiet_roads_share_pages_and_roads_without_movement_cost_nothing() {
 }
 
 #[test]
-fn light_traffic_is_indexed_by_time() {
-    let (folder, grid) = (tempfile::tempdir().unwrap(), Network::grid(60, false));
-    let db = options().create(folder.path().join("light")).unwrap();
-    on_roads(
-        &db,
-        &grid,
-        Traffic::on(&grid).objects(500).reports_each(300).routing(Routing::Greedy),
-    );
-    let (cars, everywhere) = (open(&db), Region::everywhere());
-    let own = |stats: sest::Stats| -> u64 {
-        stats.by_kind().filter(|(kind, _)| !kind.starts_with("btree")).map(|it| it.1).sum()
-    };
-    let instant = own(cars.slice(&everywhere, 1000).unwrap().stats());
-    let always = own(cars.interval(&everywhere, ..).unwrap().stats());
-    assert!(instant > 0 && instant * 4 <= always, "{instant} of {always}");
+fn a_window_on_roads_reads_at_most_twice_the_pages_of_free_points_and_its_roads() {
+    let (folder, grid) = (tempfile::tempdir().unwrap(), Network::grid(100, false));
+    let [db, copy] = ["roads", "free"].map(|name| options().create(folder.path().join(name)).unwrap());
+    on_roads(&db, &grid, Traffic::on(&grid).objects(1000).routing(Routing::Greedy));
+    let (cars, mut txn) = (open(&db), copy.begin_write().unwrap());
+    let mut free = txn.create_collection("main", planar().with_motion(sest::Motion::Linear)).unwrap();
+    let mut asked = Vec::new();
+    for (report, at) in cars.reports(&Region::everywhere(), ..).unwrap().flatten().zip(0..) {
+        let centre = report.shape.unwrap().centre();
+        free.insert(report.id, report.time, (centre.x.round(), centre.y.round())).unwrap();
+        asked.extend((at % 4999 == 0).then_some((centre, report.time)));
+    }
+    free.seal().unwrap();
+    txn.commit().unwrap();
+    let free = open(&copy);
+    for (reach, ticks) in [(1e3, 0), (1e3, 600), (1e4, 0), (1e4, 600), (1e6, 0), (1e6, 600)] {
+        let (mut on_roads, mut freely) = (0, 0);
+        for &(sest::Point { x, y }, at) in &asked {
+            let window = Region::bbox(x - reach, y - reach, x + reach, y + reach);
+            // Asking for the roads themselves reads their index, and loads their polylines.
+            let own = [0, 1].map(|_| pages(cars.roads(&window, at..=at + ticks)))[1];
+            on_roads += pages(cars.interval(&window, at..=at + ticks)).saturating_sub(own);
+            freely += pages(free.interval(&window, at..=at + ticks));
+        }
+        println!("{reach} for {ticks}: {on_roads} against {freely}");
+        assert!(on_roads > 0 && on_roads <= 2 * freely, "{reach} for {ticks}: {on_roads} against {freely}");
+    }
 }
 
 fn load_trips(options: &Options, path: &Path, settings: Settings, trips: Trips) -> u64 {

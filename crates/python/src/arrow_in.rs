@@ -6,36 +6,44 @@ use arrow_array::cast::AsArray;
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrayRef, ArrowPrimitiveType, RecordBatchReader, new_empty_array};
-use arrow_schema::{DataType, TimeUnit};
+use arrow_schema::{DataType, Fields, TimeUnit};
 use sest::Value;
 use sest_formats::{Input, Row};
 
+use crate::origin;
+
 /// Adds the value at an index of one array to a row.
 type Cells = Box<dyn Fn(usize, &mut Row) + Send>;
+
+/// The type of a column.
+#[derive(Clone)]
+pub struct Kind {
+    /// That of the attribute that it makes, as `pyarrow` names it.
+    pub stored: &'static str,
+    /// Its [origin].
+    pub origin: String,
+}
 
 /// A column that is no struct.
 struct Leaf {
     name: String,
     /// None if no cell can hold its values.
     cells: Option<Cells>,
-    /// The type of attribute that it makes, as `pyarrow` names it.
-    kind: &'static str,
+    kind: Kind,
 }
 
 pub struct Frame {
     pub input: Input,
     /// Each column's name and kind.
-    pub kinds: Vec<(String, &'static str)>,
+    pub kinds: Vec<(String, Kind)>,
     pub passed_over: Vec<String>,
 }
 
 pub fn frame(name: String, mut batches: RecordBatchStreamReader) -> Frame {
-    let schema = batches.schema();
-    let names: Vec<_> = schema.fields().iter().map(|field| field.name().clone()).collect();
-    let empty: Vec<_> =
-        schema.fields().iter().map(|field| new_empty_array(field.data_type())).collect();
+    let fields = batches.schema().fields().clone();
+    let empty: Vec<_> = fields.iter().map(|field| new_empty_array(field.data_type())).collect();
     let (read, unread): (Vec<_>, _) =
-        leaves(&names, &empty).into_iter().partition(|leaf| leaf.cells.is_some());
+        leaves("", &fields, &empty).into_iter().partition(|leaf| leaf.cells.is_some());
     let (mut columns, mut left) = (Vec::new(), 0..0);
     let next = move |row: &mut Row| loop {
         if let Some(at) = left.next() {
@@ -45,8 +53,7 @@ pub fn frame(name: String, mut batches: RecordBatchStreamReader) -> Frame {
         let Some(batch) = batches.next().transpose().map_err(io::Error::other)? else {
             return Ok(false);
         };
-        columns =
-            leaves(&names, batch.columns()).into_iter().filter_map(|leaf| leaf.cells).collect();
+        columns = leaves("", &fields, batch.columns()).into_iter().filter_map(|leaf| leaf.cells).collect();
         left = 0..batch.num_rows();
     };
     Frame {
@@ -57,24 +64,20 @@ pub fn frame(name: String, mut batches: RecordBatchStreamReader) -> Frame {
 }
 
 /// The fields of a struct get names like `position.latitude`. An index of pandas without a name is left out.
-fn leaves(names: &[String], arrays: &[ArrayRef]) -> Vec<Leaf> {
+fn leaves(prefix: &str, fields: &Fields, arrays: &[ArrayRef]) -> Vec<Leaf> {
     let mut all = Vec::new();
-    for (name, array) in
-        names.iter().zip(arrays).filter(|(name, _)| !name.starts_with("__index_level_"))
-    {
-        let Some(fields) = array.as_struct_opt() else {
-            let (cells, kind) =
-                cells_of(array).map_or((None, ""), |(cells, kind)| (Some(cells), kind));
-            all.push(Leaf { name: name.clone(), cells, kind });
-            continue;
-        };
-        let names: Vec<_> =
-            fields.column_names().iter().map(|field| format!("{name}.{field}")).collect();
-        let nested = leaves(&names, fields.columns()).into_iter();
-        all.extend(
-            nested
-                .map(|leaf| Leaf { cells: leaf.cells.map(|cells| nullable(array, cells)), ..leaf }),
-        );
+    for (field, array) in fields.iter().zip(arrays) {
+        let name = format!("{prefix}{}", field.name());
+        if let Some(inner) = array.as_struct_opt() {
+            let nested = leaves(&format!("{name}."), inner.fields(), inner.columns()).into_iter();
+            all.extend(nested.map(|leaf| Leaf { cells: leaf.cells.map(|cells| nullable(array, cells)), ..leaf }));
+        } else if !name.starts_with("__index_level_") {
+            // A period that the Python layer has not made text would be a bare ordinal.
+            let is_period = field.extension_type_name() == Some("pandas.period");
+            let (cells, stored) = cells_of(array).filter(|_| !is_period).unzip();
+            let kind = Kind { stored: stored.unwrap_or(""), origin: origin::of_field(field) };
+            all.push(Leaf { name, cells, kind });
+        }
     }
     all
 }
@@ -173,7 +176,14 @@ fn fractional(array: &ArrayRef) -> Option<Cells> {
     fn decimals<T: DecimalType>(array: &ArrayRef) -> Cells {
         each(array.as_primitive::<T>(), |all, at, row| row.push(by_digits(all.value_as_string(at))))
     }
+    fn seconds<T: ArrowPrimitiveType<Native = i64>>(array: &ArrayRef, per_second: f64) -> Cells {
+        numbers::<T>(array, move |count, row| row.push(Value::Float(count as f64 / per_second)))
+    }
     Some(match array.data_type() {
+        DataType::Duration(TimeUnit::Second) => seconds::<DurationSecondType>(array, 1.0),
+        DataType::Duration(TimeUnit::Millisecond) => seconds::<DurationMillisecondType>(array, 1e3),
+        DataType::Duration(TimeUnit::Microsecond) => seconds::<DurationMicrosecondType>(array, 1e6),
+        DataType::Duration(TimeUnit::Nanosecond) => seconds::<DurationNanosecondType>(array, 1e9),
         DataType::Float64 => {
             numbers::<Float64Type>(array, |value, row| row.push(Value::Float(value)))
         }

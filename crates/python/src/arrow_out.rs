@@ -4,18 +4,16 @@ use std::sync::Arc;
 
 use arrow_array::builder::{BooleanBuilder, Float64Builder, Int64Builder, LargeStringBuilder};
 use arrow_array::cast::AsArray;
-use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::types::{Float64Type, Int64Type, TimestampMicrosecondType};
-use arrow_array::{Array, ArrayRef, RecordBatch, RecordBatchIterator};
-use arrow_schema::{DataType, Field, TimeUnit};
-use pyo3::IntoPyObjectExt;
-use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
+use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_schema::{DataType, Field};
 use sest::{Clock, Settings, Space, Stats, Value, ValueType};
 use sest_formats::Cell;
-use sest_questions::{ColumnType, Query};
+use sest_questions::{Answer, ColumnType, Query};
 
 use crate::failure::{Failure, Result};
+use crate::origin;
+use crate::table::{Facts, Table};
 
 /// One column's values. Those that its type cannot hold widen it: integers to floats, and any other mixture to text.
 enum Values {
@@ -84,7 +82,7 @@ fn is_exact(as_float: i64) -> bool {
 }
 
 /// Of one of our own columns. A time is its tick.
-fn value_at(array: &ArrayRef, row: usize) -> Value<'_> {
+pub fn value_at(array: &ArrayRef, row: usize) -> Value<'_> {
     match array.data_type() {
         _ if array.is_null(row) => Value::Null,
         DataType::Boolean => Value::Bool(array.as_boolean().value(row)),
@@ -99,52 +97,86 @@ fn value_at(array: &ArrayRef, row: usize) -> Value<'_> {
 
 struct Column {
     name: String,
-    values: Values,
+    /// A value of its type, unless it is an attribute that has had none.
+    example: Option<Value<'static>>,
     is_utc: bool,
     is_nullable: bool,
 }
 
 impl Column {
-    /// It has its type even if there is no row, unless it is an attribute that has had no value.
     fn new(column: &sest_questions::Column, clock: Clock) -> Self {
         use ColumnType::{
             Attribute, Bool, Coordinate, Count, End, Float, Instant, Last, Seconds, Start,
         };
-        let values = match column.kind {
-            Attribute => match column.attribute.as_ref().and_then(|it| it.kind) {
-                None => Values::Null(0),
-                Some(ValueType::Bool) => Values::like(Value::Bool(false)),
-                Some(ValueType::Int) => Values::like(Value::Int(0)),
-                Some(ValueType::Float) => Values::like(Value::Float(0.0)),
-                Some(_) => Values::like(Value::Text("")),
-            },
-            Count | Instant | Start | End | Last => Values::like(Value::Int(0)),
-            Float | Coordinate | Seconds => Values::like(Value::Float(0.0)),
-            Bool => Values::like(Value::Bool(false)),
-            _ => Values::like(Value::Text("")),
+        let kind = match column.kind {
+            Attribute => column.attribute.as_ref().and_then(|it| it.kind),
+            Count | Instant | Start | End | Last => Some(ValueType::Int),
+            Float | Coordinate | Seconds => Some(ValueType::Float),
+            Bool => Some(ValueType::Bool),
+            _ => Some(ValueType::Text),
         };
+        let example = kind.map(|kind| match kind {
+            ValueType::Bool => Value::Bool(false),
+            ValueType::Int => Value::Int(0),
+            ValueType::Float => Value::Float(0.0),
+            _ => Value::Text(""),
+        });
         let is_utc = clock == Clock::Utc && matches!(column.kind, Instant | Start | End | Last);
-        Self { name: column.name.clone(), values, is_utc, is_nullable: column.is_nullable }
+        Self { name: column.name.clone(), example, is_utc, is_nullable: column.is_nullable }
+    }
+
+    fn empty(&self) -> Values {
+        self.example.map_or(Values::Null(0), Values::like)
+    }
+
+    fn finish(&self, values: Values) -> (Field, ArrayRef) {
+        let mut array = values.finish();
+        if self.is_utc {
+            let ticks = array.as_primitive::<Int64Type>();
+            array = Arc::new(ticks.reinterpret_cast::<TimestampMicrosecondType>().with_timezone("UTC"));
+        }
+        (Field::new(&self.name, array.data_type().clone(), self.is_nullable), array)
     }
 }
 
+/// Makes tables of one query's rows.
 pub struct Builder {
     columns: Vec<Column>,
-    shape: std::ops::Range<usize>,
-    settings: Settings,
+    facts: Facts,
 }
 
 impl Builder {
     pub fn new(query: &Query<'_>) -> Self {
-        let settings @ Settings { clock, .. } = query.collection().settings();
-        let columns = query.columns().iter().map(|column| Column::new(column, clock)).collect();
-        Self { columns, shape: query.schema().shape_columns(), settings }
+        let Settings { clock, space, crs, max_gap, .. } = query.collection().settings();
+        let shape = query.schema().shape_columns();
+        let facts = Facts {
+            shape: (shape.start, shape.end),
+            is_geographic: space == Space::Geographic,
+            crs: crs.map(|crs| crs.to_string()),
+            max_gap,
+            origins: origin::of_columns(query),
+            ..Facts::default()
+        };
+        Self { columns: query.columns().iter().map(|it| Column::new(it, clock)).collect(), facts }
     }
 
-    pub fn push<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
-        let mut columns = self.columns.iter_mut();
-        let mut push =
-            |value| columns.next().into_iter().for_each(|column| column.values.push(value));
+    pub fn empty(&self) -> Result<Table> {
+        self.finish(self.columns.iter().map(Column::empty).collect(), Stats::default())
+    }
+
+    /// The next `most` rows, or all that are left.
+    pub fn take(&self, answer: &mut Answer<'_>, most: usize) -> Result<Table> {
+        let mut values: Vec<_> = self.columns.iter().map(Column::empty).collect();
+        for _ in 0..most {
+            let Some(cells) = answer.next_row()? else { break };
+            self.push(&mut values, cells);
+        }
+        self.finish(values, answer.stats())
+    }
+
+    fn push<'a>(&self, values: &mut [Values], cells: impl Iterator<Item = Cell<'a>>) {
+        let (mut columns, coordinates) = (values.iter_mut(), self.facts.shape.1 - self.facts.shape.0);
+        let mut push = |value| columns.next().into_iter().for_each(|column| column.push(value));
         for cell in cells {
             match cell {
                 Cell::Value(value) => push(value),
@@ -152,90 +184,18 @@ impl Builder {
                 Cell::Shape(Some(shape)) => {
                     let rect = shape.bounds();
                     let edges = [rect.xmin, rect.ymin, rect.xmax, rect.ymax].map(Value::Float);
-                    edges.into_iter().take(self.shape.len()).for_each(&mut push);
+                    edges.into_iter().take(coordinates).for_each(&mut push);
                 }
                 Cell::Line(_) | Cell::Ring(_) => {}
-                _ => self.shape.clone().for_each(|_| push(Value::Null)),
+                _ => (0..coordinates).for_each(|_| push(Value::Null)),
             }
         }
     }
 
-    pub fn finish(self, stats: Stats) -> Result<Table> {
-        let finish = |Column { name, values, is_utc, is_nullable }| {
-            let mut array = values.finish();
-            if is_utc {
-                let ticks = array.as_primitive::<Int64Type>();
-                array = Arc::new(
-                    ticks.reinterpret_cast::<TimestampMicrosecondType>().with_timezone("UTC"),
-                );
-            }
-            (Field::new(name, array.data_type().clone(), is_nullable), array)
-        };
-        let (fields, arrays): (Vec<_>, _) = self.columns.into_iter().map(finish).unzip();
+    fn finish(&self, values: Vec<Values>, stats: Stats) -> Result<Table> {
+        let finished = self.columns.iter().zip(values).map(|(column, it)| column.finish(it));
+        let (fields, arrays): (Vec<_>, _) = finished.unzip();
         let batch = RecordBatch::try_new(Arc::new(arrow_schema::Schema::new(fields)), arrays);
-        let (shape, is_geographic) =
-            ((self.shape.start, self.shape.end), self.settings.space == Space::Geographic);
-        let crs = self.settings.crs.map(|crs| crs.to_string());
-        Ok(Table { batch: batch.map_err(Failure::input)?, shape, is_geographic, crs, stats })
-    }
-}
-
-#[pyclass(frozen, module = "sest._sest")]
-pub struct Table {
-    batch: RecordBatch,
-    /// The first column of the shape, and the first after it.
-    #[pyo3(get)]
-    shape: (usize, usize),
-    #[pyo3(get)]
-    is_geographic: bool,
-    #[pyo3(get)]
-    crs: Option<String>,
-    stats: Stats,
-}
-
-#[pymethods]
-impl Table {
-    /// Each one's name, and whether it holds instants.
-    fn columns(&self) -> Vec<(&str, bool)> {
-        let is_utc = |field: &Field| {
-            matches!(field.data_type(), DataType::Timestamp(TimeUnit::Microsecond, _))
-        };
-        self.batch
-            .schema_ref()
-            .fields()
-            .iter()
-            .map(|field| (field.name().as_str(), is_utc(field)))
-            .collect()
-    }
-
-    fn stats(&self) -> (u64, u64, Vec<(&'static str, u64)>) {
-        (self.stats.pages_read(), self.stats.disk_reads(), self.stats.by_kind().collect())
-    }
-
-    fn __len__(&self) -> usize {
-        self.batch.num_rows()
-    }
-
-    fn row<'py>(&self, py: Python<'py>, row: usize) -> PyResult<Vec<Bound<'py, PyAny>>> {
-        if row >= self.batch.num_rows() {
-            return Err(pyo3::exceptions::PyIndexError::new_err("there is no such row"));
-        }
-        let convert = |array| match value_at(array, row) {
-            Value::Bool(value) => value.into_bound_py_any(py),
-            Value::Int(value) => value.into_bound_py_any(py),
-            Value::Float(value) => value.into_bound_py_any(py),
-            Value::Text(text) => text.into_bound_py_any(py),
-            _ => Ok(py.None().into_bound(py)),
-        };
-        self.batch.columns().iter().map(convert).collect()
-    }
-
-    fn stream<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {
-        let batches = RecordBatchIterator::new([Ok(self.batch.clone())], self.batch.schema());
-        PyCapsule::new_with_value(
-            py,
-            FFI_ArrowArrayStream::new(Box::new(batches)),
-            c"arrow_array_stream",
-        )
+        Ok(Table { batch: batch.map_err(Failure::input)?, facts: self.facts.clone().costing(stats) })
     }
 }

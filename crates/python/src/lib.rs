@@ -8,14 +8,20 @@ mod arrow_out;
 mod database;
 mod failure;
 mod handle;
+mod load;
 mod options;
+mod origin;
 mod question;
 mod reading;
+mod stream;
+mod table;
 mod transaction;
 mod watch;
 mod work;
 
 use pyo3::prelude::*;
+// This library is the DuckDB extension too: `sest._sql` loads a copy of it.
+use sest_duckdb as _;
 
 #[pymodule]
 mod _sest {
@@ -23,10 +29,11 @@ mod _sest {
 
     #[pymodule_export]
     use crate::{
-        arrow_out::Table,
         database::{Database, Snapshot},
         question::parameters,
-        reading::{ask, describe, draw, reported_period, review, sharding},
+        reading::{ask, describe, draw, reported_period, review, sharding, slabs},
+        stream::Batches,
+        table::Table,
         transaction::Transaction,
         watch::Watcher,
     };

@@ -5,12 +5,22 @@ use std::collections::HashMap;
 use pyo3::prelude::*;
 use sest::{Clock, Collection, Period, Tick};
 use sest_formats::time::{self, Timeline, Zone};
-use sest_questions::{
-    Arguments, AttributeOf, Column, ColumnType, Kind, Merge, Parameter, Query, Request,
-};
+use sest_questions::{Arguments, Column, ColumnType, Kind, Merge, Parameter, Query, Request};
 
-use crate::arrow_out::{Builder, Table};
+use crate::arrow_out::Builder;
 use crate::failure::Result;
+use crate::table::Table;
+
+/// A period's first and last tick. An open end is the least or the greatest.
+pub type Ends = (Tick, Tick);
+
+pub fn ends(period: Period) -> Ends {
+    (period.first().unwrap_or(Tick::MIN), period.last().unwrap_or(Tick::MAX))
+}
+
+pub fn between((first, last): Ends) -> Period {
+    Period::new(Some(first).filter(|&it| it != Tick::MIN), Some(last).filter(|&it| it != Tick::MAX))
+}
 
 #[derive(FromPyObject)]
 pub struct Question {
@@ -19,7 +29,8 @@ pub struct Question {
     zones: Vec<(String, String, String)>,
     now: Tick,
     expects_removals: bool,
-    expected_period: Option<(Tick, Tick)>,
+    expected_period: Option<Ends>,
+    slab: Option<Ends>,
     expected_attributes: (Vec<String>, Vec<String>),
 }
 
@@ -40,23 +51,21 @@ impl Question {
         let (own, partners) = self.expected_attributes.clone();
         let arguments =
             arguments.spelled(keyword).as_of(self.now).expecting_attributes(own, partners);
-        let period = self.expected_period.map(|(first, last)| Period::from(first..=last));
-        let arguments = period.into_iter().fold(arguments, Arguments::expecting_period);
+        let arguments =
+            self.expected_period.map(between).into_iter().fold(arguments, Arguments::expecting_period);
+        let arguments = self.slab.map(between).into_iter().fold(arguments, Arguments::in_slab);
         if self.expects_removals { arguments.expecting_removals() } else { arguments }
     }
 
-    pub fn request(&self, own: &Collection, other: Option<&Collection>) -> Result<Request> {
-        Ok(sest_questions::Question::named(&self.name)?.request(self.arguments(), own, other)?)
+    pub fn request(&self, own: &[Collection], other: Option<&[Collection]>) -> Result<Request> {
+        let question = sest_questions::Question::named(&self.name)?;
+        Ok(question.request_of_shards(self.arguments(), own, other)?)
     }
 }
 
 pub fn answer(request: &Request) -> Result<Table> {
     let query = request.query()?.typed()?;
-    let (mut table, mut answer) = (Builder::new(&query), query.run()?);
-    while let Some(cells) = answer.next_row()? {
-        table.push(cells);
-    }
-    table.finish(answer.stats())
+    Builder::new(&query).take(&mut query.run()?, usize::MAX)
 }
 
 /// Each question's parameters: their kinds, and whether they are required.
@@ -83,10 +92,13 @@ pub struct Sharding {
     k: Option<usize>,
     /// Whether the sums are sorted by the other columns.
     is_sorted: bool,
+    /// If spans are joined across slabs, the fewest ticks of one.
+    min_ticks: Option<u64>,
+    period: Ends,
     needs_period: bool,
     has_attributes: bool,
-    /// Each column of an attribute: its name, the attribute's, its id's, and whether it is the partners'.
-    attributes: Vec<(String, String, String, bool)>,
+    /// Each column of an attribute: its name, the attribute's, and whether it is the partners'.
+    attributes: Vec<(String, String, bool)>,
 }
 
 impl Sharding {
@@ -102,12 +114,17 @@ impl Sharding {
             }
             _ => (Vec::new(), None, None),
         };
-        let attribute = |column: &Column| {
-            let AttributeOf { name, id_column, is_of_partners, .. } = column.attribute.clone()?;
-            Some((column.name.clone(), name, id_column, is_of_partners))
+        let min_ticks = match query.sharding().merge {
+            Merge::Spans { min_ticks } => Some(min_ticks),
+            _ => None,
+        };
+        let attribute = |it: &Column| {
+            Some((it.name.clone(), it.attribute.as_ref()?.name.clone(), it.is_of_partners))
         };
         Ok(Self {
-            empty: Builder::new(query).finish(Default::default())?,
+            empty: Builder::new(query).empty()?,
+            min_ticks,
+            period: ends(query.focus().period),
             shards: format!("{:?}", query.sharding().shards),
             subject: query.focus().subject.clone(),
             ids: named(&[ColumnType::Id]),

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use sest::{Collection, Period, ReadTransaction, Rect, Settings, Summary, Tick};
+use sest::{Collection, ReadTransaction, Rect, Settings, Shards, Summary, Tick};
 use sest_questions::{Group, Request};
 use sest_view::{Background, Map, Page};
 
-use crate::arrow_out::Table;
 use crate::database::{Database, Snapshot};
 use crate::failure::{Result, in_python};
-use crate::question::{Question, Sharding, answer};
+use crate::question::{Ends, Question, Sharding, answer, between, ends};
+use crate::table::Table;
 use crate::work::run;
 
 /// Python never holds a commit for a query, so no stale frame of a traceback can keep one.
@@ -55,43 +55,55 @@ impl Source {
     fn open(&self) -> Result<Collection> {
         Ok(self.0.transaction()?.collection(&self.1)?)
     }
+}
 
-    /// Two collections of one database are read at one commit.
-    fn request(&self, question: &Question, other: Option<&Self>) -> Result<Request> {
-        let transaction = self.0.transaction()?;
-        let other = other.map(|other| match other.0.is(&self.0) {
-            true => Ok(transaction.collection(&other.1)?),
-            false => other.open(),
-        });
-        question.request(&transaction.collection(&self.1)?, other.transpose()?.as_ref())
-    }
+/// Each side is a collection, or its shards. Two collections of one database are read at one commit.
+pub fn request(question: &Question, own: &[Source], other: Option<&[Source]>) -> Result<Request> {
+    let Some(Source(first, _)) = own.first() else { return question.request(&[], None) };
+    let transaction = first.transaction()?;
+    let open = |sources: &[Source]| -> Result<Vec<_>> {
+        let open = |it: &Source| match std::ptr::eq(&it.0, first) || it.0.is(first) {
+            true => Ok(transaction.collection(&it.1)?),
+            false => it.open(),
+        };
+        sources.iter().map(open).collect()
+    };
+    question.request(&open(own)?, other.map(open).transpose()?.as_deref())
 }
 
 #[pyfunction]
 pub fn ask(
     py: Python<'_>,
-    source: Source,
+    sources: Vec<Source>,
     question: Question,
-    other: Option<Source>,
+    others: Option<Vec<Source>>,
 ) -> PyResult<Table> {
-    run(py, || answer(&source.request(&question, other.as_ref())?))
+    run(py, || answer(&request(&question, &sources, others.as_deref())?))
 }
 
 /// Reads the question's arguments, and runs nothing.
 #[pyfunction]
 pub fn sharding(
     py: Python<'_>,
-    source: Source,
+    sources: Vec<Source>,
     question: Question,
-    other: Option<Source>,
+    others: Option<Vec<Source>>,
 ) -> PyResult<Sharding> {
-    run(py, || Sharding::of(&source.request(&question, other.as_ref())?.query()?))
+    run(py, || Sharding::of(&request(&question, &sources, others.as_deref())?.query()?))
+}
+
+/// Cuts a period into parts with about equally many of those shards' reports.
+#[pyfunction]
+pub fn slabs(py: Python<'_>, sources: Vec<Source>, period: Ends, count: usize) -> PyResult<Vec<Ends>> {
+    run(py, || {
+        let shards = sources.iter().map(Source::open).collect::<Result<Vec<_>>>()?;
+        Ok(Shards::new(&shards).cut(between(period), count)?.into_iter().map(ends).collect())
+    })
 }
 
 /// The ticks of its first and last report.
 #[pyfunction]
-pub fn reported_period(py: Python<'_>, source: Source) -> PyResult<Option<(Tick, Tick)>> {
-    let ends = |it: Period| (it.first().unwrap_or(Tick::MIN), it.last().unwrap_or(Tick::MAX));
+pub fn reported_period(py: Python<'_>, source: Source) -> PyResult<Option<Ends>> {
     run(py, || Ok(source.open()?.reported_period()?.map(ends)))
 }
 

@@ -1,29 +1,20 @@
 //! The one transaction that writes.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
-use arrow_array::ffi_stream::RecordBatchStreamReader;
-use arrow_pyarrow::PyArrowType;
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyBool;
-use sest::{CollectionMut, Rect, Shape, Space, Value, WriteTransaction};
+use sest::{CollectionMut, Rect, Shape, Value, WriteTransaction};
 use sest_formats::text::quoted;
-use sest_formats::{FileSummary, Import, ImportOptions, Input, Summary, crs, roads};
+use sest_formats::{ImportOptions, Input, roads};
 
-use crate::arrow_in::{self, Frame};
 use crate::failure::{Failure, Result, in_python};
 use crate::handle::{Handle, State};
+use crate::load::{Data, Load, Loaded};
 use crate::options::Keywords;
 use crate::question::{moment, period, tick};
-use crate::work::{interruption, run};
-
-#[derive(FromPyObject)]
-enum Data {
-    File(PathBuf),
-    Table(PyArrowType<RecordBatchStreamReader>),
-}
+use crate::work::run;
 
 #[derive(FromPyObject)]
 enum Place {
@@ -53,58 +44,6 @@ impl Attribute {
         match self {
             Self::Plain(value) => *value,
             Self::Text(text) => Value::Text(text),
-        }
-    }
-}
-
-/// The fields of `sest.Loaded`.
-#[derive(IntoPyObject)]
-struct Loaded {
-    added: u64,
-    replaced: u64,
-    skipped: u64,
-    roles: HashMap<&'static str, String>,
-    notes: Vec<String>,
-    /// Each one's name, its column, and its kind if it came from a table.
-    attributes: Vec<(String, String, Option<&'static str>)>,
-    date_order: Option<String>,
-    time_unit: Option<String>,
-}
-
-impl Loaded {
-    /// But for the counts and the notes, it tells of the first input.
-    fn new(
-        summary: Summary,
-        kinds: &HashMap<String, &'static str>,
-        mut notes: Vec<String>,
-    ) -> Self {
-        let doubts = summary.notes();
-        let Summary { files, added, replaced, .. } = summary;
-        for file in &files {
-            let bad_rows = file.first_bad_rows.iter().map(ToString::to_string);
-            notes.extend(file.notes.iter().cloned().chain(bad_rows).map(|note| in_python(&note)));
-        }
-        notes.extend(doubts.iter().map(|note| in_python(note)));
-        let invalid: u64 = files.iter().map(|file| file.invalid).sum();
-        let marked =
-            format!("skipped as invalid or as outliers: {invalid}; keep_invalid=True stores them");
-        notes.extend((invalid > 0).then_some(marked));
-        let skipped = files.iter().map(|file| file.rows - file.stored()).sum();
-        let FileSummary { roles, attributes, attribute_columns, date_order, time_unit, .. } =
-            files.into_iter().next().unwrap_or_default();
-        let attribute = |(name, column): (String, String)| {
-            let kind = kinds.get(&column).copied();
-            (name, column, kind)
-        };
-        Self {
-            added,
-            replaced,
-            skipped,
-            roles: roles.into_iter().collect(),
-            notes,
-            attributes: attributes.into_iter().zip(attribute_columns).map(attribute).collect(),
-            date_order: date_order.map(|order| order.to_string().replace(' ', "_")),
-            time_unit: time_unit.map(|unit| unit.to_string()),
         }
     }
 }
@@ -185,48 +124,8 @@ impl Transaction {
         data: Vec<Data>,
         keywords: Keywords,
     ) -> PyResult<Loaded> {
-        let (mut options, count) = (keywords.import_options()?, data.len());
-        let (mut inputs, mut all_kinds, mut notes) = (Vec::new(), HashMap::new(), Vec::new());
-        for (data, number) in data.into_iter().zip(1..) {
-            inputs.push(match data {
-                Data::File(path) => Input::path(path),
-                Data::Table(PyArrowType(batches)) => {
-                    let label =
-                        if count == 1 { "the table".to_owned() } else { format!("table {number}") };
-                    let Frame { input, kinds, passed_over } = arrow_in::frame(label, batches);
-                    all_kinds.extend(
-                        kinds.into_iter().map(|(name, kind)| (name.trim().to_owned(), kind)),
-                    );
-                    let note = |name| {
-                        format!(
-                            "the column {} was passed over: no attribute has its type",
-                            quoted(name)
-                        )
-                    };
-                    notes.extend(passed_over.iter().map(|name| note(name)));
-                    input
-                }
-            });
-        }
-        let import = |transaction: &mut WriteTransaction| {
-            // What a frame says of itself is no demand on a planar collection that has no system.
-            let known = transaction.collection(name).map(|it| it.settings()).ok();
-            if keywords.has("crs_is_stated")
-                && known.is_some_and(|it| it.crs.is_none() && it.space == Space::Planar)
-            {
-                options.space = options.crs.take().map(|crs| crs::space_of(crs.as_str()));
-            }
-            let import = Import::new(options).cancel_on(interruption());
-            import.run(transaction, name, inputs).map_err(|error| match error {
-                // A column that is missing may be one of those.
-                sest_formats::Error::File { .. } if !notes.is_empty() => {
-                    Failure::input(in_python(&format!("{error}; {}", notes.join("; "))))
-                }
-                other => other.into(),
-            })
-        };
-        let summary = self.wholly(py, import)?;
-        Ok(Loaded::new(summary, &all_kinds, notes))
+        let load = Load::new(data, &keywords)?;
+        self.wholly(py, |transaction| load.run(transaction, name))
     }
 
     fn load_roads(

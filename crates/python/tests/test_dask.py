@@ -10,16 +10,18 @@ from pathlib import Path
 import cloudpickle
 import dask
 import dask.dataframe as dd
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from conftest import START, wander
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import sest
 import sest.dask
 from sest import Circle, Near, Step
-from sest.dask import _manifest, _writing
+from sest.dask import _asking, _manifest, _spans, _writing
 
 BOX = (12.02, 55.02, 12.08, 55.08)
 NOON, LATER = START + timedelta(minutes=90, seconds=20), START + timedelta(minutes=110)
@@ -40,6 +42,8 @@ QUERIES = {
     "pairs that tie": lambda it: it.pairs(6),
     "all pairs": lambda it: it.pairs(10_000, start=NOON, end=LATER),
     "join": lambda it: it.join("700m", BOX, start=NOON),
+    "long meetings": lambda it: it.join("3km", min_dwell="9m", show="load"),
+    "meetings that outlast the period": lambda it: it.join("30km", min_dwell="100m", end=LATER),
     "selected slice": lambda it: it.slice(at=NOON, where="load > 2 or speed() > 5", show="load", zones=ZONES),
     "selected reports": lambda it: it.reports(ids=[7, "van-2"], show="load"),
     "shown pairs": lambda it: it.pairs(9, at=NOON, show="load"),
@@ -99,7 +103,7 @@ def test_every_query_equals_the_single_file_s(client, db, tmp_path, settings):
     dataset.extend(spread(more))
     db.load(more)
     assert_all_same(sest.dask.open(tmp_path / "set"), db.collection())
-    assert dataset.reports().npartitions == 3 and dataset.join(1).npartitions == 6
+    assert dataset.reports().npartitions == 3 and dataset.join(1).npartitions == 4
     for number, shard in enumerate(dataset.shards):
         with sest.open(shard, read_only=True) as file:
             assert {zlib.crc32(row["id"].encode()) % 3 for row in file.collection().interval()} == {number}
@@ -178,13 +182,15 @@ def despite_a_kill(client, marker, target, work):
 @pytest.mark.parametrize("is_after", [False, True])
 def test_a_worker_may_be_killed_during_a_build_an_extension_and_a_query(client, db, tmp_path, is_after):
     first, more, marker = wander(10), wander(11), tmp_path / "killed"
-    commit, query = (sest.Transaction, "commit", is_after), (sest.Collection, "_ask", is_after)
+    commit, query = (sest.Transaction, "commit", is_after), (_asking.Plan, "conformed", is_after)
     dataset = despite_a_kill(client, marker, commit, lambda: sest.dask.write(spread(first), tmp_path / "set", shards=3))
     despite_a_kill(client, marker, commit, lambda: dataset.extend(spread(more)))
     db.load(first, more)
-    for name in ["join", "pairs"]:
-        ask = QUERIES[name]
+    for ask in [QUERIES[name] for name in ["join", "pairs", "density"]]:
         despite_a_kill(client, marker, query, lambda ask=ask: assert_same(ask(dataset), ask(db.collection())))
+    despite_a_kill(client, marker, commit, lambda: dataset.delete([105, "van-4"]))
+    with db.transaction() as transaction:
+        assert transaction.collection().delete(105) and transaction.collection().delete("van-4")
     assert_all_same(dataset, db.collection())
     assert not list((tmp_path / "set").glob("[ds][rt]a*")), "drafts or staged rows are left"
 
@@ -245,8 +251,8 @@ def test_a_broken_extension_resumes_and_a_late_task_undoes_nothing(db, tmp_path,
     with pytest.raises(sest.Error, match="ask again"):
         stale.compute()
 
-    (folder / "manifest.json").write_text('{"format": 2}')
-    with pytest.raises(sest.StorageError, match="format version 2"):
+    (folder / "manifest.json").write_text('{"format": 3}')
+    with pytest.raises(sest.StorageError, match="format version 3"):
         sest.dask.open(folder)
 
 
@@ -275,3 +281,75 @@ def test_float_ids_and_huge_integers_come_back_as_from_one_file(db, tmp_path):
     db.load(first, more)
     assert_same(dataset.reports(), db.collection().reports())
     assert len(dataset.trajectory(1.0)) == len(db.collection().trajectory(1)) == 2
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_meetings_are_joined_across_many_slabs(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(_spans, "_FAN_IN", 2)
+    dataset = sest.dask.write(spread(frame := wander(16)), tmp_path / "set", shards=7)
+    db.load(frame)
+    assert dataset.join(1).npartitions == 7 + 4 + 2 + 1
+    for name in ["join", "long meetings", "meetings that outlast the period", "pairs that tie", "all pairs"]:
+        assert_same(QUERIES[name](dataset), QUERIES[name](db.collection()))
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_deletion_and_expiry_leave_no_byte_and_can_be_resumed(db, tmp_path, monkeypatch):
+    frame, folder = wander(17).replace({"id": {"van-4": "erase-me"}}), tmp_path / "set"
+    dataset = sest.dask.write(spread(frame), folder, shards=3)
+    db.load(frame)
+
+    def is_on_disk():
+        return any(b"erase-me" in file.read_bytes() for file in folder.rglob("*") if file.is_file())
+
+    def fails(_):
+        raise OSError("the disk is full")
+
+    assert is_on_disk()
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="disk is full"):
+        patch.setattr(sest.Database, "compact", fails)
+        dataset.delete("erase-me")
+    with pytest.raises(sest.DamagedError, match="resume"):
+        dataset.reports()
+    sest.dask.resume(folder)
+    assert not is_on_disk()
+    with db.transaction() as transaction:
+        (vans := transaction.collection()).delete("erase-me")
+        assert dataset.delete([7, 21], start=NOON) == vans.delete(7, start=NOON) + vans.delete(21, start=NOON) > 0
+        assert dataset.expire(NOON) == vans.expire(NOON) > 0
+    assert_same(dataset.reports(), db.collection().reports())
+    with pytest.raises(sest.InputError, match="soon"):
+        dataset.expire("soon")
+    assert dataset.delete([]) == 0
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_geodataframes_keep_their_reference_system(db, tmp_path):
+    rows = wander(18).drop(columns="removed")
+    frame = geopandas.GeoDataFrame(rows[["id", "time"]], geometry=shapely.points(rows.lon, rows.lat), crs=4326)
+    first, more = frame[:600].to_crs(32633), frame[600:].to_crs(32633)
+    dataset = sest.dask.write(first, tmp_path / "set", shards=2)
+    dataset.extend(spread(more))
+    db.load(first, more)
+    assert_same(dataset.reports(), db.collection().reports())
+    assert sest.open(dataset.shards[0]).collection().info().crs == "EPSG:32633"
+    with pytest.raises(sest.InputError, match="3857"):
+        dataset.extend(spread(frame.to_crs(3857)))
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_a_dataset_of_format_1_opens_and_changes(tmp_path):
+    fixture = Path(__file__).parents[3] / "tests/fixtures/v1/sest-l.sest"
+    for end in ["", "-wal"]:
+        shutil.copy(f"{fixture}{end}", tmp_path / f"shard-00000.sest{end}")
+    with sest.open(tmp_path / "shard-00000.sest", read_only=True) as file:
+        reports, info = file.collection("main").reports(), file.collection("main").info()
+    settings = {name: getattr(info, name) for name in ["space", "clock", "shape", "motion", "max_gap", "decimals"]}
+    kinds = {"integer": "int64", "float": "float64", "boolean": "bool", "text": "large_string"}
+    manifest = {"format": 1, "shards": 1, "state": "complete", "write": "0" * 32, "settings": settings, "reading": {}}
+    manifest |= {"attributes": {name: kinds[it] for name, it in info.attribute_types.items()}, "options": {}}
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest | {"reports": info.reports, "removals": info.removals}))
+    dataset = sest.dask.open(tmp_path)
+    assert_same(dataset.reports(), reports)
+    assert dataset.delete(id := reports[0]["id"]) == reports["id"].count(id)
+    assert len(dataset.reports()) == len(reports) - reports["id"].count(id)

@@ -122,3 +122,29 @@ def test_everything_public_has_a_docstring():
         for thing in (getattr(module, name) for name in module.__all__ if name != "__version__"):
             members = inspect.getmembers(thing, lambda it: inspect.isfunction(it) or isinstance(it, property))
             assert thing.__doc__ and all(it.__doc__ for name, it in members if not name.startswith("_")), thing
+
+
+@pytest.mark.usefixtures("interruptible")
+def test_ctrl_c_ends_the_wait_for_a_lock(tmp_path):
+    patient = sest.open(tmp_path / "db.sest", lock_timeout=10**6)
+    with sest.open(tmp_path / "db.sest") as other:
+        for holder in [other, patient]:
+            with holder.transaction(), pytest.raises(KeyboardInterrupt):
+                threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+                patient.transaction()
+    patient.transaction().rollback()
+
+
+def test_open_can_be_told_not_to_create(tmp_path):
+    with pytest.raises(sest.StorageError):
+        sest.open(tmp_path / "typo.sest", create=False)
+    assert not os.listdir(tmp_path)
+
+
+def test_help_has_short_signatures_and_explains_every_option():
+    for owner in [sest.Collection, sest.Database, sest.Transaction, sest.Writer, sest.Table, sest.dask.Dataset]:
+        for name, method in inspect.getmembers(owner, inspect.isfunction):
+            assert all(len(str(it)) < 60 for it in inspect.signature(method).parameters.values()), name
+    for load in [sest.Database.load, sest.Transaction.load, sest.dask.write]:
+        explained = {name for line in load.__doc__.splitlines() for name in line.partition(": ")[0].split(", ")}
+        assert sest.LoadOptions.__optional_keys__ <= explained

@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 from datetime import UTC, date, datetime, time, timedelta
@@ -70,12 +71,13 @@ def test_attributes_keep_their_types_and_mixtures_widen(db):
         "unnamed": (pa.array([None], pa.string()).dictionary_encode(), None),
     }
     place = {"id": [1], "t": [0], "place": [{"x": 1.0, "y": 2.0}], "tags": [["a"]]}
-    loaded = db.load(pa.table(place | {name: array for name, (array, _) in columns.items()}))
+    with pytest.warns(UserWarning, match='"tags" was passed over'):
+        loaded = db.load(pa.table(place | {name: array for name, (array, _) in columns.items()}))
     assert ["tags" in note for note in loaded.notes] == [True]
     expected = {"id": "1", "time": 0, "x": 1, "y": 2} | {name: value for name, (_, value) in columns.items()}
     assert list(db.collection().reports()) == [expected]
     with pytest.raises(sest.InputError, match='"t" was passed over'):
-        db.load(pa.table(place | {"t": [timedelta(1)]}))
+        db.load(pa.table(place | {"t": [[0]]}))
     with db.transaction() as transaction:
         transaction.collection().insert(2, 0, (0, 0), {"tiny": 0.5, "flag": 1, "money": 2**60 + 1})
     mixed = db.collection().reports().to_arrow().select(["tiny", "flag", "money"]).to_pydict()
@@ -160,3 +162,95 @@ def test_a_folder_and_the_flags_for_odd_files_reach_python(tmp_path):
         assert list(db.collection().reports().to_pandas()["v"]) == ["1.10", "1.20"]
         with pytest.raises(ValueError, match="2023-01-01"):
             db.collection().reports(start="2023")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_trajectory_ends_at_a_silence_or_a_removal(db):
+    with db.transaction() as transaction:
+        boats = transaction.create(space="planar", clock="ticks", motion="linear", max_gap=10)
+        for id, ticks in {"a": [0, 10, 21, 22, 50, 70, 71, 73, 74], "b": [75, 76]}.items():
+            for tick in ticks:
+                boats.insert(id, tick, (tick, 0))
+        boats.remove("a", 72)
+    tracks = db.collection().reports().to_movingpandas(crs=25832)
+    found = [(it.id, it.obj_id, it.get_length()) for it in tracks]
+    assert found == [("a_0", "a", 10), ("a_1", "a", 1), ("a_2", "a", 1), ("a_3", "a", 1), ("b", "b", 1)]
+    assert sum(db.collection().travel()["distance"]) == 14
+    assert len(db.collection().reports(at=50).to_movingpandas(crs=25832)) == 0
+
+
+def test_polars_columns_of_nulls_load(db):
+    frame = pl.DataFrame({"id": [1], "t": [0], "x": [1.0], "y": [2.0], "none": [None], "in": [{"a": None, "b": 3}]})
+    with pytest.warns(UserWarning, match='"empty" was passed over'):
+        db.load(frame.with_columns(empty=pl.Series([[]])))
+    assert db.collection().reports()[0] == {"id": "1", "time": 0, "x": 1, "y": 2, "none": None, "in.a": None, "in.b": 3}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_that_is_lost_warns_its_caller_unless_others_are_chosen(db):
+    table = pa.table({"id": [1], "t": [0], "x": [1.0], "y": [2.0], "span": [pa.MonthDayNano([1, 2, 3])]})
+    with pytest.warns(UserWarning, match='"span" was passed over') as warned:
+        db.load(table)
+    assert [it.filename for it in warned] == [__file__]
+    db.load(table, keep=[])
+
+
+def test_ids_and_attributes_come_back_as_they_were_loaded(db):
+    frame = pd.DataFrame({"id": [5, 2**40], "time": [0, 1], "x": 1.0, "y": 2.0}).assign(
+        eta=pd.to_datetime(["2024-05-01 12:00:00.25", None]).as_unit("us"),
+        seen=lambda it: it.eta.dt.tz_localize("Europe/Vienna"),
+        due=[date(2024, 5, 1), None],
+        opens=[time(9, 30, 0, 5), None],
+        late=pd.to_timedelta(["90.000001s", None]).as_unit("us"),
+        month=pd.PeriodIndex(["2024-05", None], freq="M"),
+    )
+    db.load(frame)
+    ships = db.collection()
+    stored = {"id": "5", "eta": "2024-05-01T12:00:00.25", "late": 90.000001, "month": "2024-05"}
+    assert stored.items() <= ships.reports()[0].items()
+    db.compact()
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(ships.reports())).to_pandas(as_loaded=True), frame)
+    assert len(ships.interval().to_pandas(as_loaded=True).merge(frame, on="id")) == 2
+    met = ships.join(1, show="late").to_polars(as_loaded=True)
+    assert (met["b"].to_list(), met["a_late"].to_list()) == ([2**40], [timedelta(seconds=90, microseconds=1)])
+
+    with db.transaction() as transaction:
+        transaction.collection().insert("007", 2, (0, 0), {"late": timedelta(seconds=3), "month": frame.month[0]})
+    assert (ships.trajectory("007")["late"], ships.trajectory("007")["month"]) == ([3], ["2024-05"])
+    with pytest.raises(sest.InputError, match="'id' was loaded as int64"):
+        ships.reports().to_arrow(as_loaded=True)
+    db.load(frame.assign(id=["a", "b"], eta="soon"))
+    assert ships.latest().to_arrow(as_loaded=True).select(["id", "eta"]).schema.types == [pa.large_string()] * 2
+
+
+def test_a_table_is_indexed_and_pickled_and_its_frame_can_be_changed(db):
+    db.load(wander(5))
+    answer = db.collection().reports()
+    rows, copy = list(answer), pickle.loads(pickle.dumps(answer))
+    assert all(answer[name] == [row[name] for row in rows] for name in answer.columns) and answer[-1] == rows[-1]
+    assert (list(copy), copy.stats, copy.to_geopandas().crs) == (rows, answer.stats, "EPSG:4326")
+    assert len(pickle.loads(pickle.dumps(db.collection().reports(ids=[])))) == 0
+    for key, error in [("nothing", KeyError), (len(rows), IndexError)]:
+        with pytest.raises(error):
+            answer[key]
+    frame = answer.to_pandas()
+    pd.testing.assert_frame_equal(frame, answer.to_arrow().to_pandas().astype({"load": "Int64"}))
+    frame.iloc[0] = frame.iloc[1]
+    assert frame.iloc[0].equals(frame.iloc[1]) and list(answer) == rows
+
+
+def test_an_answer_streams_from_one_commit(db):
+    db.load(wander(6))
+    vans = db.collection()
+    whole, stream = vans.reports().to_arrow(), vans.stream(100).reports()
+    assert [len(batch) for batch in pa.RecordBatchReader.from_stream(stream)][:-1] == [100] * (len(whole) // 100)
+    assert pa.table(stream) == whole and len(pl.DataFrame(stream)) == len(whole)
+    assert duckdb.sql("select count(*) from stream").fetchall() == [(len(whole),)]
+    first = next(batches := iter(stream))
+    db.load(wander(7))
+    assert pa.concat_tables(it.to_arrow() for it in [first, *batches]) == whole != pa.table(stream)
+    assert len(next(iter(vans.stream(10).resample("10ms")))) == 10
+    with pytest.raises(sest.InputError, match="within"):
+        vans.stream().join("far")
+    with pytest.raises(pa.ArrowException, match="roads"):
+        pa.table(vans.stream().route(7))

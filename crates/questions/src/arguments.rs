@@ -32,6 +32,7 @@ pub struct Arguments {
     pub(crate) expects_removals: bool,
     pub(crate) expected_period: Option<Period>,
     pub(crate) expected_attributes: [Vec<String>; 2],
+    pub(crate) slab: Option<Period>,
     /// Each one's name, the form of a region, and its text.
     zones: Vec<[String; 3]>,
     now: Tick,
@@ -54,6 +55,7 @@ impl Arguments {
             expects_removals: false,
             expected_period: None,
             expected_attributes: Default::default(),
+            slab: None,
             zones: Vec::new(),
             now: time::now(),
         }
@@ -103,6 +105,11 @@ impl Arguments {
     /// shard needs that of all shards.
     pub fn expecting_period(self, period: Period) -> Self {
         Self { expected_period: Some(period), ..self }
+    }
+
+    /// Asks about one of the period's [slabs](sest::Shards::cut) in its place.
+    pub fn in_slab(self, slab: Period) -> Self {
+        Self { slab: Some(slab), ..self }
     }
 
     /// Checks that these are arguments for those parameters, without reading their text.

@@ -47,6 +47,7 @@ mod question;
 mod request;
 mod sharding;
 mod shown;
+mod stream;
 mod watch;
 
 pub use answer::Answer;
@@ -58,4 +59,5 @@ pub use query::{Figure, Focus, Query};
 pub use question::Question;
 pub use request::Request;
 pub use sharding::{Merge, Sharding, Shards};
+pub use stream::Stream;
 pub use watch::Watching;

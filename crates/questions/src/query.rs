@@ -10,7 +10,7 @@ use crate::arguments::Arguments;
 use crate::columns::{Column, Columns, Layout};
 use crate::error::{Error, Result};
 use crate::outline::{Outliner, WKT};
-use crate::parameter::{Parameter, SHOW, WITH_IDS, WITH_WHERE};
+use crate::parameter::{Parameter, SHOW};
 use crate::request::Request;
 use crate::sharding::{Merge, Sharding, Shards};
 
@@ -91,20 +91,11 @@ impl<'a> Given<'a> {
         + Send
         + 'a,
     ) -> Result<Query<'a>> {
-        let Self {
-            request,
-            arguments,
-            collection,
-            partners,
-            region,
-            period,
-            sharding,
-            undrawable,
-            ..
-        } = self;
+        let Self { request, arguments, collection, region, period, sharding, undrawable, .. } =
+            self;
         let shown = arguments.has(&SHOW).then(|| arguments.list(&SHOW).collect());
         let columns =
-            columns.ending(shown, partners).map_err(|error| arguments.blaming(&SHOW, error))?;
+            columns.ending(shown, request).map_err(|error| arguments.blaming(&SHOW, error))?;
         let regions = Some(region.clone()).filter(|it| *it != Region::everywhere());
         let (landmarks, subject, figure) = (Vec::new(), None, Figure::Objects);
         let focus = Focus {
@@ -140,9 +131,10 @@ impl<'a> Given<'a> {
         }
     }
 
-    /// Whether the partners have a selection of their own, so that a pair may come in both orders.
-    pub fn has_two_selections(&self) -> bool {
-        self.arguments.has(&WITH_WHERE) || self.arguments.has(&WITH_IDS)
+    /// All shards of the collection, and of its partners.
+    pub fn sides(&self) -> (sest::Shards<'a>, Option<sest::Shards<'a>>) {
+        let Request { shards, partners, .. } = self.request;
+        (sest::Shards::new(shards), partners.as_deref().map(sest::Shards::new))
     }
 
     /// A query that the shard of one object answers. `ask` gets the collection, its id and the period.
@@ -208,7 +200,12 @@ pub struct Query<'a> {
 impl<'a> Query<'a> {
     /// The collection that it asks, narrowed unless its rows come from two selections of it.
     pub fn collection(&self) -> &'a Collection {
-        self.request.whole.as_ref().unwrap_or(&self.request.collection)
+        self.request.whole.as_ref().unwrap_or(&self.request.shards[0])
+    }
+
+    /// The collection that a column's ids or attribute come from.
+    pub fn collection_of(&self, column: &Column) -> &'a Collection {
+        &self.request.side(column.is_of_partners)[0]
     }
 
     /// Gives the columns of attributes their types, for a typed output.
@@ -216,17 +213,12 @@ impl<'a> Query<'a> {
     /// # Errors
     /// The engine's.
     pub fn typed(mut self) -> Result<Self> {
-        let (Request { collection, partners, .. }, Layout { schema, columns, .. }) =
-            (self.request, &mut self.layout);
-        for (is_of_partners, of) in
-            [(false, collection), (true, partners.as_ref().unwrap_or(collection))]
-        {
-            let attributes = columns
-                .iter_mut()
-                .enumerate()
-                .filter_map(|(at, it)| Some((at, it.attribute.as_mut()?)));
-            let own: Vec<_> =
-                attributes.filter(|(_, it)| it.is_of_partners == is_of_partners).collect();
+        let Layout { schema, columns, .. } = &mut self.layout;
+        for is_of_partners in [false, true] {
+            let own = columns.iter_mut().enumerate();
+            let own = own.filter(|(_, it)| it.is_of_partners == is_of_partners);
+            let own: Vec<_> = own.filter_map(|(at, it)| Some((at, it.attribute.as_mut()?))).collect();
+            let of = &self.request.side(is_of_partners)[0];
             let types = if own.is_empty() { Vec::new() } else { of.column_types()? };
             for (at, attribute) in own {
                 attribute.kind = types[of.find_column(&attribute.name)?];

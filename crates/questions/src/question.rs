@@ -1,5 +1,7 @@
 //! The description of one query.
 
+use std::slice::from_ref;
+
 use sest::Collection;
 
 use crate::arguments::Arguments;
@@ -109,10 +111,24 @@ impl Question {
         collection: &Collection,
         partners: Option<&Collection>,
     ) -> Result<Request> {
+        self.request_of_shards(arguments, from_ref(collection), partners.map(from_ref))
+    }
+
+    /// The same for all the shards of a collection at once, if it is
+    /// [shared out by time](crate::Shards::ByTime).
+    ///
+    /// # Errors
+    /// As [`request`](Self::request).
+    pub fn request_of_shards(
+        &self,
+        arguments: Arguments,
+        shards: &[Collection],
+        partners: Option<&[Collection]>,
+    ) -> Result<Request> {
         arguments.check(&self.groups())?;
         if partners.is_some() && !self.takes_partners {
             return Err(Error::Usage(format!("{} asks about one collection, not two", self.name)));
         }
-        Request::new(*self, arguments, collection, partners)
+        Request::new(*self, arguments, shards, partners)
     }
 }

@@ -26,10 +26,8 @@ pub enum Shards {
     Subject,
     /// The one that has the subject, with each one as its partners.
     SubjectWithEach,
-    /// Each pair of them. Within one collection, the smaller of a row's two ids goes first.
-    Pairs,
-    /// Each one with each as its partners, which have a selection of their own.
-    OrderedPairs,
+    /// All of them at once, for each of the period's [slabs](sest::Shards::cut).
+    ByTime,
 }
 
 /// How the shards' rows become the answer.
@@ -39,7 +37,8 @@ pub enum Merge {
     /// All of them.
     #[default]
     Union,
-    /// Those with the least in a column, in that order. Ties go by their ids.
+    /// Those with the least in a column, in that order. Ties go by their ids, and of rows with the
+    /// same ids only the first counts.
     Best {
         /// The column's name.
         by: &'static str,
@@ -50,4 +49,9 @@ pub enum Merge {
     Sum,
     /// Likewise with counts and seconds, and then they are sorted by their other columns.
     SortedSum,
+    /// Spans of the same ids that touch at the border of two slabs become one.
+    Spans {
+        /// The fewest ticks that a span must then have. A slab's own answer leaves none out.
+        min_ticks: u64,
+    },
 }

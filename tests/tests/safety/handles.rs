@@ -110,3 +110,37 @@ fn every_handle_gives_the_same_extent_after_a_correction() {
         assert_eq!(summary.extent, Some(sest::Rect::new(0.0, 0.0, 0.0, 0.0)));
     }
 }
+
+#[test]
+fn a_cancellation_ends_the_wait_for_another_writer() {
+    let dir = tempfile::tempdir().unwrap();
+    let (holder, cancel) = (Database::create(dir.path().join("db")).unwrap(), sest::Cancel::new());
+    let patient = Options::new().lock_timeout(std::time::Duration::from_secs(3600));
+    let waiter = patient.cancel_on(cancel.clone()).open(dir.path().join("db")).unwrap();
+    let _writing = holder.begin_write().unwrap();
+    std::thread::scope(|threads| {
+        let waiting = threads.spawn(|| waiter.begin_write().map(drop));
+        cancel.cancel();
+        assert!(matches!(waiting.join().unwrap(), Err(Error::Cancelled)));
+    });
+}
+
+#[test]
+fn metadata_follows_its_transaction_and_outlives_compaction() {
+    let dir = tempfile::tempdir().unwrap();
+    let db = Database::create(dir.path().join("db")).unwrap();
+    report(&db, "a");
+    let set = |value: &str, is_kept: bool| {
+        let mut txn = db.begin_write()?;
+        txn.collection("main")?.set_metadata("source", value)?;
+        if is_kept { txn.commit() } else { Ok(()) }
+    };
+    let source = || db.begin_read().unwrap().collection("main").unwrap().metadata("source").map(String::from);
+    set("radar", true).unwrap();
+    set("rolled back", false).unwrap();
+    assert!(matches!(set(&"x".repeat(sest::limits::METADATA_BYTES), true), Err(Error::Invalid(_))));
+    db.compact().unwrap();
+    assert_eq!(source().as_deref(), Some("radar"));
+    set("", true).unwrap();
+    assert_eq!(source(), None);
+}

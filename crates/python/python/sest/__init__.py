@@ -5,7 +5,8 @@
         ships = db.collection()
         ships.slice((-74.06, 40.64, -73.99, 40.72), at="2020-06-30T00:30:00Z").to_pandas()
 
-Start at `open`. `Collection` has the queries, and `sest.dask` spreads them over many machines.
+Start at `open`. `Collection` has the queries, `duckdb` puts them in SQL, and `sest.dask` spreads them over
+many machines.
 """
 
 from ._collection import Collection, Info, Map
@@ -14,7 +15,9 @@ from ._errors import DamagedError, Error, InputError, LockedError, NotFoundError
 from ._options import LoadOptions, Settings
 from ._selections import InZones, Selection, Shown, WithPartners
 from ._sest import VERSION as __version__
+from ._sql import duckdb
 from ._steps import Near, Step
+from ._stream import Stream, Streaming
 from ._table import Stats, Table
 from ._transaction import Loaded, Transaction, Writer
 from ._values import Circle
@@ -43,11 +46,14 @@ __all__ = [
     "Stats",
     "Step",
     "StorageError",
+    "Stream",
+    "Streaming",
     "Table",
     "Transaction",
     "Watcher",
     "WithPartners",
     "Writer",
     "__version__",
+    "duckdb",
     "open",
 ]

@@ -8,7 +8,6 @@ from typing import Any
 
 from . import _sest
 from ._errors import InputError
-from ._table import Table
 from ._values import duration_text, id_text, point_text, region_words, time_text, zone_words
 
 
@@ -22,6 +21,7 @@ class Question:
     now: int = field(default_factory=lambda: time.time_ns() // 1000)
     expects_removals: bool = False
     expected_period: tuple[int, int] | None = None
+    slab: tuple[int, int] | None = None
     expected_attributes: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))
 
 
@@ -31,11 +31,9 @@ def _count_text(count: int) -> str:
     return str(min(operator.index(count), 2**62))
 
 
-def _items(values: Any, text: Callable[[Any], str]) -> list[str]:
+def items(values: Any, text: Callable[[Any], str]) -> list[str]:
     """One value stands for a list of it. An empty text marks a list as given."""
-    if isinstance(values, Table):
-        values = [row["id"] for row in values]
-    elif hasattr(values, "columns"):
+    if hasattr(values, "columns"):
         values = values["id"]
     if hasattr(values, "to_pylist"):
         values = values.to_pylist()
@@ -69,7 +67,7 @@ def question(name: str, /, **values: Any) -> Question:
         elif value is None and not is_required:
             continue
         elif kind in ("Ids", "Attributes"):
-            arguments[keyword] = _items(value, id_text if kind == "Ids" else str)
+            arguments[keyword] = items(value, id_text if kind == "Ids" else str)
         elif kind != "Zones":
             arguments[keyword] = [_TEXT.get(kind, str)(value)]
         elif isinstance(words := zone_words(value), str):

@@ -1,7 +1,11 @@
 """A collection to ask about."""
 
+from __future__ import annotations
+
 import html
+import operator
 import pathlib
+import sys
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Self, Unpack
@@ -12,6 +16,7 @@ from ._errors import InputError, NotFoundError
 from ._files import write_text
 from ._question import Queries
 from ._selections import InZones, Selection
+from ._stream import Streaming, partners_of
 from ._table import Table
 from ._values import Distance, Duration, Features, Path, Region, Time, geojson_text, instant
 from ._watcher import Watcher
@@ -148,11 +153,15 @@ class Collection(Queries[Table]):
         )
         return Watcher(_sest.Watcher(database, self.name, asked, cursor), once=once)
 
+    def stream(self, rows: int = 65_536) -> Streaming:
+        """The same queries, for answers too large for memory: `ships.stream().reports()` comes in batches of `rows`."""
+        if operator.index(rows) < 1:
+            raise InputError("a batch has at least one row")
+        return Streaming(self._source, min(rows, sys.maxsize))
+
     def _ask(self, question: Question, other: Self | None = None) -> Table:
-        if other is not None and not isinstance(other, Collection):
-            raise TypeError(f"other must be a Collection, not {type(other).__name__}")
-        partners = other._source if other is not None and other._source != self._source else None
-        return Table(_sest.ask(self._source, question, partners))
+        partners = partners_of(self._source, other)
+        return Table(_sest.ask([self._source], question, partners and [partners]))
 
     def __repr__(self) -> str:
         return f"<sest.Collection {self.name!r}>"

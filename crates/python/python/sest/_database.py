@@ -1,14 +1,16 @@
 """An open file."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass, replace
 from typing import Self, Unpack
 
 from . import _sest
 from ._collection import Collection, choose
-from ._options import Data, LoadOptions, Settings, keywords
+from ._options import Data, LoadOptions, Settings, explaining, keywords
 from ._processes import connect, tracked
-from ._transaction import Loaded, Transaction
+from ._transaction import Loaded, Transaction, warned
 from ._values import Path
 
 
@@ -72,13 +74,14 @@ class Database(_Reader):
         """Starts writing, once any other writer is done. Readers go on meanwhile."""
         return Transaction(tracked(self._native.begin()))
 
+    @explaining(LoadOptions, Settings)
     def load(self, *data: Data, collection: str | None = None, **options: Unpack[LoadOptions]) -> Loaded:
-        """`Transaction.load` in a transaction of its own: all of the rows, or none.
+        """Adds the rows of files and tables in a transaction of its own: all of them, or none. See `Transaction.load`.
 
         Its notes also tell if each object has just one report, or objects fall silent while nothing limits their hold.
         """
         with self.transaction() as transaction:
-            loaded = transaction.load(*data, collection=collection, **options)
+            loaded = warned(transaction._load(data, keywords(options, LoadOptions.__optional_keys__), collection))
             name = choose(transaction._native.names(), collection)
         return replace(loaded, notes=[*loaded.notes, *_sest.review((self._native, name))])
 
@@ -119,7 +122,8 @@ def open(
 ) -> Database:
     """Opens a database, and makes it first if there is none.
 
-    With `read_only` it never makes or changes a file. `lock_timeout` is how many seconds to wait for another writer.
+    With `create=False` a missing file is an error, and with `read_only` it never makes or changes one.
+    `lock_timeout` is how many seconds to wait for another writer.
     Unless `durable`, a commit does not wait for the disk, and a power cut may lose the last ones. `page_size` is for
     a new file, by default 4,096; `cache_bytes` is by default 64 MiB. A load, a join, a long interval or a check uses
     up to `threads`, by default one for each core.

@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from . import _sest
 
-_Native = TypeVar("_Native", _sest.Database, _sest.Snapshot, _sest.Transaction)
-_live: weakref.WeakSet[_sest.Database | _sest.Snapshot | _sest.Transaction] = weakref.WeakSet()
+_Handle = _sest.Database | _sest.Snapshot | _sest.Transaction | _sest.Batches
+_Native = TypeVar("_Native", bound=_Handle)
+_live: weakref.WeakSet[_Handle] = weakref.WeakSet()
 
 
 def tracked(native: _Native) -> _Native:

@@ -1,5 +1,7 @@
 """Every query, once, for a collection and for a dataset. Each is only a typed signature."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from typing import Generic, Self, TypeVar, Unpack
 

@@ -1,5 +1,7 @@
 """The steps of a pattern. Each prints as the words that the command takes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal

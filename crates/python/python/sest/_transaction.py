@@ -1,15 +1,18 @@
 """Changing history."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any, Literal, Self, Unpack
 
 from . import _sest
 from ._collection import choose
 from ._errors import InputError
-from ._options import Data, LoadOptions, Settings, keywords, source
-from ._values import Geometry, Id, Path, Point, Time, coordinates, id_text, optional_time, time_text
+from ._options import Data, LoadOptions, Settings, Words, explaining, keywords, source
+from ._values import Geometry, Id, Path, Point, Time, coordinates, duration_text, id_text, optional_time, time_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +29,18 @@ class Loaded:
     attributes: list[str]
     """The first input's attributes, by their names in the collection."""
     notes: list[str]
+    _warnings: list[str] = field(repr=False)
     _sources: list[tuple[str, str, str]] = field(repr=False)
     """Each attribute, its column and that one's Arrow type."""
     _times: dict[str, str | None] = field(repr=False)
     """The order of day and month, and the unit of numbers, that times were read with."""
+
+
+def warned(loaded: Loaded) -> Loaded:
+    """Warns the caller of `load` of the columns that were lost."""
+    for warning in loaded._warnings:
+        warnings.warn(f"{warning}; keep= names the attributes to store", stacklevel=3)
+    return loaded
 
 
 class Writer:
@@ -95,9 +106,13 @@ class Writer:
 
 
 def _plain(value: Any) -> object:
-    """A NumPy value as Python's own, a missing one as None, and a time as text."""
+    """A NumPy value as Python's own, a missing one as None, a time or a period as text, and a duration as seconds."""
     if str(value) in ("<NA>", "NaT") and not isinstance(value, str):
         return None
+    if hasattr(value, "freqstr") and not hasattr(value, "isoformat"):
+        return str(value)
+    if isinstance(value, timedelta) or getattr(getattr(value, "dtype", None), "kind", None) == "m":
+        return int(duration_text(value).removesuffix("us")) / 1e6
     value = value.item() if hasattr(value, "item") and value.dtype.kind != "M" else value
     return time_text(value) if hasattr(value, "isoformat") or hasattr(value, "dtype") else value
 
@@ -112,6 +127,7 @@ class Transaction:
         """A collection to change. The name may be left out if there is only one."""
         return Writer(self._native, choose(self._native.names(), name))
 
+    @explaining(Settings)
     def create(
         self,
         name: str = "main",
@@ -123,19 +139,23 @@ class Transaction:
         self._native.create(name, keywords({"shape": shape, **settings}, Settings.__optional_keys__ | {"shape"}))
         return Writer(self._native, name)
 
+    @explaining(LoadOptions, Settings)
     def load(self, *data: Data, collection: str | None = None, **options: Unpack[LoadOptions]) -> Loaded:
         """Adds the rows of files and tables, in any order, and makes the collection if it is missing.
 
         A file may be anything that `sest import` reads. A table is anything with `__arrow_c_stream__`, or a
         GeoDataFrame. If a row is refused, the transaction ends with nothing changed.
         """
+        return warned(self._load(data, keywords(options, LoadOptions.__optional_keys__), collection))
+
+    def _load(self, data: Sequence[Data], words: Words, collection: str | None = None) -> Loaded:
         if not data:
             raise TypeError("load needs a file or a table")
-        words = keywords(options, LoadOptions.__optional_keys__)
         sources = [source(each, words) for each in data]
         fields = self._native.load(choose(self._native.names(), collection, may_be_new=True), sources, words)
         columns, times = fields.pop("attributes"), {name: fields.pop(name) for name in ("date_order", "time_unit")}
-        return Loaded(**fields, attributes=[name for name, *_ in columns], _sources=columns, _times=times)
+        names, lost = [name for name, *_ in columns], fields.pop("warnings")
+        return Loaded(**fields, attributes=names, _warnings=lost, _sources=columns, _times=times)
 
     def commit(self) -> None:
         """Keeps all changes. They are on the disk when it returns."""

@@ -1,5 +1,7 @@
 """Python's values as the words that the engine reads, and ticks as Python's values."""
 
+from __future__ import annotations
+
 import json
 import math
 import operator

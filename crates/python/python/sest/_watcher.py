@@ -1,5 +1,7 @@
 """Events as they settle."""
 
+from __future__ import annotations
+
 import time
 from types import TracebackType
 from typing import Any, Self

@@ -9,7 +9,8 @@ use sest::{
 };
 use sest_formats::{Cell, Quantity, Schema};
 
-use crate::shown::{Lookup, Moment, picked};
+use crate::request::Request;
+use crate::shown::{IdReader, Lookup, Moment, picked, places};
 
 /// What a column holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,6 +52,8 @@ pub struct Column {
     pub kind: ColumnType,
     /// Whether a typed output must leave room for nulls.
     pub is_nullable: bool,
+    /// Whether its ids or its attribute are the partners', if there are any.
+    pub is_of_partners: bool,
     /// The attribute that it holds, if it holds one.
     pub attribute: Option<AttributeOf>,
 }
@@ -61,10 +64,6 @@ pub struct Column {
 pub struct AttributeOf {
     /// Its name in its collection.
     pub name: String,
-    /// The column of the id whose attribute it is.
-    pub id_column: String,
-    /// Whether that collection is the partners'.
-    pub is_of_partners: bool,
     /// Its type, once the query is [typed](crate::Query::typed), if it has one.
     pub kind: Option<ValueType>,
 }
@@ -90,7 +89,7 @@ pub(crate) struct Readers<'a, T> {
 /// A column of ids.
 struct IdColumn<'a, T> {
     name: &'static str,
-    read: Box<dyn for<'r> Fn(&'r T) -> &'r str + Send + 'a>,
+    read: IdReader<'a, T>,
     is_of_partners: bool,
 }
 
@@ -157,7 +156,7 @@ impl<'a, T: 'a> Columns<'a, T> {
     pub fn ending(
         mut self,
         names: Option<Vec<&str>>,
-        partners: Option<&'a Collection>,
+        request: &'a Request,
     ) -> sest::Result<Self> {
         let (collection, ids) = (self.collection, std::mem::take(&mut self.ids));
         let Some(names) = names else {
@@ -166,49 +165,39 @@ impl<'a, T: 'a> Columns<'a, T> {
             return Ok(all
                 .collect::<Vec<_>>()
                 .into_iter()
-                .fold(self, |it, name| it.attribute(name, name, ("id", false))));
+                .fold(self, |it, name| it.attribute(name, name, false)));
         };
         if let Some(read) = self.readers.attributes.take() {
             return places(collection, &names)?.into_iter().try_fold(self, |columns, at| {
                 let name = &collection.columns()[at];
-                let columns = columns.attribute(name, name, ("id", false));
+                let columns = columns.attribute(name, name, false);
                 Ok(columns.read_by(move |row| Cell::Value(picked(Some(read(row)), at))))
             });
         }
         let is_pair = ids.len() > 1;
         for IdColumn { name: side, read: id, is_of_partners } in ids {
-            let collection = partners.filter(|_| is_of_partners).unwrap_or(collection);
-            let (columns, shown) = (places(collection, &names)?, collection.show(&names)?);
-            for name in columns.iter().map(|&at| &collection.columns()[at]) {
+            let lookup = Lookup::new(id, request.side(is_of_partners), &names)?;
+            for name in lookup.names() {
                 let heading = if is_pair { format!("{side}_{name}") } else { name.clone() };
-                self = self.attribute(&heading, name, (side, is_of_partners));
+                self = self.attribute(&heading, name, is_of_partners);
             }
-            let (found, stats) = (None, Default::default());
-            self.readers.lookups.push(Lookup { id, collection, shown, columns, found, stats });
+            self.readers.lookups.push(lookup);
         }
         Ok(self)
     }
 
-    fn attribute(
-        self,
-        heading: &str,
-        name: &str,
-        (id_column, is_of_partners): (&str, bool),
-    ) -> Self {
-        let mut columns = self.named(heading, ColumnType::Attribute, NULLABLE);
-        let attribute = AttributeOf {
-            name: name.into(),
-            id_column: id_column.into(),
-            is_of_partners,
-            kind: None,
-        };
-        columns
-            .layout
-            .columns
-            .last_mut()
-            .into_iter()
-            .for_each(|it| it.attribute = Some(attribute.clone()));
-        columns
+    fn attribute(self, heading: &str, name: &str, is_of_partners: bool) -> Self {
+        self.named(heading, ColumnType::Attribute, NULLABLE).amending_last(|column| {
+            column.attribute = Some(AttributeOf { name: name.into(), kind: None });
+            column.is_of_partners = is_of_partners;
+        })
+    }
+
+    fn amending_last(mut self, amend: impl FnOnce(&mut Column)) -> Self {
+        if let Some(column) = self.layout.columns.last_mut() {
+            amend(column);
+        }
+        self
     }
 
     /// Gives a type to each column that `add` adds to the schema.
@@ -223,6 +212,7 @@ impl<'a, T: 'a> Columns<'a, T> {
             name,
             kind,
             is_nullable,
+            is_of_partners: false,
             attribute: None,
         }));
         self
@@ -253,7 +243,8 @@ impl<'a, T: 'a> Columns<'a, T> {
 
     fn id_of(mut self, name: &'static str, read: fn(&T) -> &str, is_of_partners: bool) -> Self {
         self.ids.push(IdColumn { name, read: Box::new(read), is_of_partners });
-        self.named(name, ColumnType::Id, REQUIRED).read_by(move |row| read(row).into())
+        let columns = self.named(name, ColumnType::Id, REQUIRED);
+        columns.amending_last(|it| it.is_of_partners = is_of_partners).read_by(move |row| read(row).into())
     }
 
     /// Sets the tick whose attributes are shown. By default it is the row's time, or its span's start.
@@ -341,14 +332,4 @@ impl<'a, T: 'a> Columns<'a, T> {
         self.readers.attributes = Some(read);
         self
     }
-}
-
-/// The places of some attributes among a collection's columns, each once.
-fn places(collection: &Collection, names: &[&str]) -> sest::Result<Vec<usize>> {
-    let mut places = Vec::new();
-    for name in names {
-        let at = collection.find_column(name)?;
-        places.extend((!places.contains(&at)).then_some(at));
-    }
-    Ok(places)
 }

@@ -62,18 +62,11 @@ Distances are metres in geographic space.",
         );
 
 fn pairs<'a>(given: Given<'a>) -> Result<Query<'a>> {
-    let (k, partners, shards) = (given.arguments.count(&K)?, given.partners, paired(&given));
+    let (k, (own, partners)) = (given.arguments.count(&K)?, given.sides());
     let columns = given.columns::<Pair>().id("a", |row| row.a).partner_id("b", |row| row.b);
     let columns = columns.distance(|row| row.distance).time(|row| row.time);
-    let query = given.query(columns, move |collection, _, period| match partners {
-        Some(partners) => collection.pairs_with(partners, k, period),
-        None => collection.pairs(k, period),
-    })?;
-    Ok(query.asking(shards).merging(closest(k)))
-}
-
-fn paired(given: &Given<'_>) -> Shards {
-    if given.has_two_selections() { Shards::OrderedPairs } else { Shards::Pairs }
+    let query = given.query(columns, move |_, _, period| own.pairs(partners, k, period))?;
+    Ok(query.asking(Shards::ByTime).merging(closest(k)))
 }
 
 fn closest(k: usize) -> Merge {
@@ -98,12 +91,13 @@ Examples:
         );
 
 fn join<'a>(given: Given<'a>) -> Result<Query<'a>> {
-    let (within, partners) = (given.arguments.distance(&WITHIN, given.space)?, given.partners);
+    let (within, (own, partners)) = (given.arguments.distance(&WITHIN, given.space)?, given.sides());
     let columns = given.columns::<Meeting>().id("a", |row| row.a).partner_id("b", |row| row.b);
     let columns = columns.span(|row| (Some(row.from), row.until));
-    let (min_dwell, shards) = (given.arguments.min_dwell(given.clock)?, paired(&given));
-    let query = given.query(columns, move |collection, region, period| {
-        collection.join_of_at_least(partners, within, region, period, min_dwell)
+    let min_ticks = given.arguments.min_dwell(given.clock)?;
+    let min_dwell = if given.arguments.slab.is_some() { 0 } else { min_ticks };
+    let query = given.query(columns, move |_, region, period| {
+        own.join(partners, within, region, period, min_dwell)
     })?;
-    Ok(query.asking(shards))
+    Ok(query.asking(Shards::ByTime).merging(Merge::Spans { min_ticks }))
 }

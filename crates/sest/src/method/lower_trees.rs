@@ -18,7 +18,7 @@ use crate::codec::block::{RunFilter, RunSink, Search};
 use crate::codec::unpacked::Unpacked;
 use crate::codec::{Decoded, Malformed, OnPage, Put, Reader, ensure};
 use crate::model::road::RoadNumber;
-use crate::model::{Piece, Rect, Rules, Run, Span, Tick};
+use crate::model::{ObjectSet, Piece, Rect, Rules, Run, Span, Tick};
 use crate::{Result, kind};
 
 /// The fraction assigned to a movement that leaves its road, since its path depends on the network.
@@ -201,11 +201,11 @@ impl LowerTrees {
     }
 
     /// Yields a superset of the runs that `cuts` selects, clipped to `span`; all runs if it is
-    /// `None`.
+    /// `None`. Those of `known` objects may be left out.
     pub fn read(
         &self,
         pages: &dyn ReadPages,
-        cuts: Option<&RoadRanges>,
+        (cuts, known): (Option<&RoadRanges>, Option<&ObjectSet>),
         span: Span,
         rules: Rules,
         found: &mut RunSink<'_>,
@@ -214,7 +214,7 @@ impl LowerTrees {
         let (first, last) =
             cuts.and_then(RoadRanges::roads).unwrap_or(0..=RoadNumber::MAX).into_inner();
         let window = Cell::new(Rect::new(first.into(), 0.0, last.into(), 1.0));
-        let (wanted, entries) = (RunFilter::runs(&window, span, rules), &mut Vec::new());
+        let (wanted, entries) = (RunFilter { known, ..RunFilter::runs(&window, span, rules) }, &mut Vec::new());
         let next_start = |road| cuts.map_or(Some(road), |cuts| cuts.next_start(road));
         let mut next = next_start(0);
         while let Some(entry) = next.and_then(|road| self.since(pages, road).next()).transpose()? {

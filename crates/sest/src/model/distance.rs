@@ -83,6 +83,17 @@ fn between_meridians(longitudes: f64, a: [f64; 2], b: [f64; 2]) -> f64 {
 }
 
 impl Space {
+    /// The least distance between two shapes, as queries measure it: in metres on the globe.
+    ///
+    /// ```
+    /// use sest::{Rect, Space};
+    ///
+    /// assert_eq!(Space::Planar.between((0.0, 0.0), Rect::new(3.0, 4.0, 9.0, 9.0)), 5.0);
+    /// ```
+    pub fn between(self, a: impl Into<super::Shape>, b: impl Into<super::Shape>) -> f64 {
+        self.distance(&a.into().bounds(), &b.into().bounds())
+    }
+
     /// Either shape may cross the antimeridian.
     #[inline]
     pub(crate) fn distance(self, a: &Rect, b: &Rect) -> f64 {

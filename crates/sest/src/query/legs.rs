@@ -17,7 +17,7 @@ impl<'a> Scope<'a> {
             let Some(run) = run.flatten() else { return Ok(None) };
             match roads {
                 None => legs.extend(self.legs_of(run, None)),
-                Some(roads) => roads.place(run, None, &mut |stage, run| {
+                Some(roads) => roads.place(run, |_| true, &mut |stage, run| {
                     legs.extend(self.legs_of(run, Some(stage)));
                     Ok(())
                 })?,

@@ -40,7 +40,7 @@ impl<'a> Scope<'a> {
                 self.history.read_legs(
                     pages,
                     &part,
-                    &area.window(&part.node.bounds),
+                    (&area.window(&part.node.bounds), None),
                     &mut |stage, leg| self.control.check().and_then(|()| found(stage, leg)),
                 )
             })
@@ -61,7 +61,7 @@ impl<'a> Scope<'a> {
             self.control.check()?;
             match &roads {
                 None => found(None, run),
-                Some(roads) => roads.place(run, None, &mut |stage, leg| found(Some(stage), leg)),
+                Some(roads) => roads.place(run, |_| true, &mut |stage, leg| found(Some(stage), leg)),
             }?;
         }
         Ok(())

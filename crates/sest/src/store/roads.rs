@@ -7,7 +7,7 @@ use sest_pager::ReadPages;
 use crate::Result;
 use crate::method::road_ranges::RoadRanges;
 use crate::model::road::{Road, RoadNumber};
-use crate::model::{Area, Entry, Point, Rect, Run, Span, Stage, Tick};
+use crate::model::{Area, Entry, Piece, Point, Rect, Run, Span, Stage, Tick};
 use crate::store::network::{STRETCH_ROADS, Stretch};
 use crate::store::{History, PageCache, TrackReader};
 
@@ -84,15 +84,15 @@ impl<'a> Roads<'a> {
         Ok(Some(RoadRanges::new(cuts, starts)))
     }
 
-    /// Yields the legs of a stored run's movements, or of those that `cuts` selects.
+    /// Yields the legs of those of a stored run's movements that are wanted.
     pub fn place(
         &self,
         run: Run<'_>,
-        cuts: Option<&RoadRanges>,
+        is_wanted: impl Fn(&Piece<'_>) -> bool,
         found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
     ) -> Result<()> {
         for piece in
-            run.pieces(self.history.rules).filter(|piece| cuts.is_none_or(|cuts| cuts.want(piece)))
+            run.pieces(self.history.rules).filter(is_wanted)
         {
             let (from, to) =
                 (self.get(piece.from.road())?, self.get(piece.to.unwrap_or(piece.from).road())?);

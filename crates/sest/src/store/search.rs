@@ -13,7 +13,7 @@ use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
 use crate::method::time_array::TimeArray;
-use crate::model::{Area, Entry, Rect, Run, Span, Stage};
+use crate::model::{ObjectSet, Piece, Area, Entry, Rect, Run, Span, Stage};
 
 /// Where runs are.
 #[derive(Clone, Copy)]
@@ -194,23 +194,27 @@ impl History {
         (bounds != Rect::NOWHERE).then_some(Node::part(bounds, span, PageId::HEADER))
     }
 
-    /// Yields a superset of the legs of a part on roads that touch `window`.
+    /// Yields a superset of the legs of a part on roads that touch `window`. Those of `known` objects
+    /// may be left out.
     pub fn read_legs(
         &self,
         pages: &dyn ReadPages,
         part: &SourceNode<'_>,
-        window: &Rect,
+        (window, known): (&Rect, Option<&ObjectSet>),
         found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
     ) -> Result<()> {
         let (roads, span, rules) = (Roads::new(self, pages), part.node.span, self.rules);
         let cuts = roads.cuts(window, span)?;
-        let mut place = |run: Run<'_>| roads.place(run, cuts.as_ref(), found);
+        let is_wanted = |object, piece: &Piece<'_>| {
+            cuts.as_ref().is_none_or(|cuts| cuts.want(piece)) && !known.is_some_and(|it| it.contains(object))
+        };
+        let mut place = |run: Run<'_>| roads.place(run, |piece| is_wanted(run.object(), piece), found);
         self.selected(pages, part, &mut place, |found| match part.source {
             Source::Head => {
                 self.head.search(RunFilter::runs(&Rect::EVERYWHERE.into(), span, rules), found)
             }
             Source::Segment(segment) => {
-                segment.read_roads(&roads.pages, cuts.as_ref(), span, &mut |run| {
+                segment.read_roads(&roads.pages, (cuts.as_ref(), known), span, &mut |run| {
                     self.head.each_unclaimed(0, run, rules, found)
                 })
             }
@@ -264,7 +268,7 @@ impl History {
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         if self.is_on_roads() {
-            return self.read_legs(pages, part, &wanted.window.get(), &mut |_, leg| found(leg));
+            return self.read_legs(pages, part, (&wanted.window.get(), wanted.known), &mut |_, leg| found(leg));
         }
         let wanted = if self.has_condition() { wanted.despite_holes() } else { wanted };
         self.selected(pages, part, found, |found| match part.source {

@@ -1,50 +1,28 @@
 """Puts a question to the shards, and combines their answers, as its description says."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
-from itertools import combinations_with_replacement, product
-from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 import sest
 
 from .. import _sest
 from .._arguments import Question
-from .._table import as_pandas
+from .._frames import as_pandas
 from ._loading import ARROW_TYPES
-from ._manifest import COLLECTION, Manifest, shard_of, shard_path
+from ._manifest import shard_of
+from ._spans import Ends, Spans
+from ._version import Version
 
-
-@dataclass(frozen=True)
-class Version:
-    """A dataset as one write left it."""
-
-    folder: Path
-    manifest: Manifest
-
-    @contextmanager
-    def shard(self, number: int) -> Iterator[sest.Collection]:
-        """The manifest changes before any shard does, so a snapshot that is older than this look at it is right."""
-        # Dask spreads the work over the cores already.
-        database = sest.open(shard_path(self.folder, number), read_only=True, threads=1)
-        with database, database.snapshot() as snapshot:
-            if not self.manifest.is_current(self.folder):
-                raise sest.Error(f"{self.folder} has been written since this was asked: ask again")
-            yield snapshot.collection(COLLECTION)
-
-    def reported_period(self) -> tuple[int, int] | None:
-        """The ticks of the first and the last report of all shards."""
-        ends: list[int] = []
-        for number in range(self.manifest.shards):
-            with self.shard(number) as shard:
-                ends += _sest.reported_period(shard._source) or ()
-        return (min(ends), max(ends)) if ends else None
+# So many shards tell how the reports of all are spread over time.
+_SAMPLED_SHARDS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,23 +36,34 @@ class Sharding:
     rank: str | None
     k: int | None
     is_sorted: bool
+    min_ticks: int | None
+    period: Ends
     needs_period: bool
     has_attributes: bool
-    attributes: list[tuple[str, str, str, bool]]
+    attributes: list[tuple[str, str, bool]]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Some shards, those of the partners unless they are the same, and perhaps a slab of the period."""
+
+    shards: range
+    partners: range | None = None
+    slab: Ends | None = None
 
 
 def ask(question: Question, own: Version, other: Version | None) -> dd.DataFrame:
     """Arguments that make no sense are refused here, before anything is scheduled."""
-    attributes = list(own.manifest.attributes), list((other or own).manifest.attributes)
-    question = replace(question, expects_removals=own.manifest.removals > 0, expected_attributes=attributes)
-    with own.shard(0) as shard, other.shard(0) if other else nullcontext() as partners:
-        fields = _sest.sharding(shard._source, question, None if partners is None else partners._source)
-    empty = sest.Table(fields.pop("empty"))
-    if (sharding := Sharding(**fields)).needs_period:
-        question = replace(question, expected_period=own.reported_period())
-    plan = Plan(question, sharding, own, other)
-    meta, label = plan.conformed(empty), f"sest-{question.name}"
-    answers = dd.from_map(_answer, plan.tasks(), args=[plan], meta=meta, label=label, enforce_metadata=False)
+    plan, empty = Plan.of(question, own, other)
+    meta, tasks, sharding = as_pandas(plan.conformed(empty)), plan.tasks(), plan.sharding
+    if sharding.min_ticks is not None:
+        # Dask would take a dataclass apart, for each task.
+        shared = dask.delayed(plan, traverse=False)
+        slabs = [(dask.delayed(Plan.answer)(shared, task), task.slab or sharding.period) for task in tasks]
+        tables = Spans(sharding.ids, sharding.period, sharding.min_ticks).whole(slabs)
+        frames = [dask.delayed(as_pandas)(table) for table in tables]
+        return dd.from_delayed(frames, meta=meta, prefix=f"sest-{question.name}", verify_meta=False)
+    answers = dd.from_map(_answer, tasks, args=[plan], meta=meta, label=f"sest-{question.name}", enforce_metadata=False)
     if merge := _best if sharding.rank else _summed if sharding.sums else None:
         return answers.repartition(npartitions=1).map_partitions(merge, sharding, meta=answers._meta)
     return answers
@@ -89,57 +78,62 @@ class Plan:
     own: Version
     other: Version | None
 
-    def tasks(self) -> list[tuple[int, int | None]]:
-        """Each is a shard, and one of partners unless those are its own."""
-        shards, partners = range(self.own.manifest.shards), range((self.other or self.own).manifest.shards)
-        home = [shard_of(self.sharding.subject or "", len(shards))]
-        pairs: Any
+    @classmethod
+    def of(cls, question: Question, own: Version, other: Version | None) -> tuple[Self, sest.Table]:
+        """It, and an answer with no rows."""
+        attributes = list(own.manifest.attributes), list((other or own).manifest.attributes)
+        question = replace(question, expects_removals=own.manifest.removals > 0, expected_attributes=attributes)
+        with own.open([0]) as shard, other.open([0]) if other else nullcontext() as partners:
+            fields = _sest.sharding(shard, question, partners)
+        empty = sest.Table(fields.pop("empty"))
+        if (sharding := Sharding(**fields)).needs_period:
+            question = replace(question, expected_period=own.reported_period())
+        return cls(question, sharding, own, other), empty
+
+    def tasks(self) -> list[Task]:
+        """Together they have all rows."""
+        shards, partners = self.own.shards, (self.other or self.own).shards
+        home = _only(shard_of(self.sharding.subject or "", len(shards)))
         match self.sharding.shards:
+            case "ByTime":
+                slabs = self._slabs(max(len(shards), len(partners)))
+                return [Task(shards, partners if self.other else None, slab) for slab in slabs]
             case "SubjectWithEach":
-                pairs = product(home, partners)
-            case "OrderedPairs":
-                pairs = product(shards, partners)
-            case "Pairs":
-                pairs = product(shards, partners) if self.other else combinations_with_replacement(shards, 2)
+                return [Task(home, None if it == home and not self.other else it) for it in map(_only, partners)]
+            case "Each":
+                return [Task(_only(shard)) for shard in shards]
             case alone:
-                return [(shard, None) for shard in {"Each": shards, "Any": [0], "Subject": home}[alone]]
-        return [(shard, None if shard == partner and not self.other else partner) for shard, partner in pairs]
+                return [Task({"Any": _only(0), "Subject": home}[alone])]
 
-    def answer(self, shard: int, partner: int | None) -> pd.DataFrame:
+    def _slabs(self, count: int) -> list[Ends]:
+        """Those of the side with more reports."""
+        larger = max(self.own, self.other or self.own, key=lambda it: it.manifest.reports)
+        with larger.open(larger.shards[:_SAMPLED_SHARDS]) as sample:
+            return _sest.slabs(sample, self.sharding.period, count)
+
+    def answer(self, task: Task) -> pa.Table:
         """One task's rows."""
-        partners = nullcontext() if partner is None else (self.other or self.own).shard(partner)
-        with self.own.shard(shard) as own, partners as other:
-            if other is None or self.other or self.sharding.shards != "Pairs":
-                return self.conformed(own._ask(self.question, other))
-            return _smaller_first(self._pairs_across(own, other), self.sharding)
+        partners = nullcontext() if task.partners is None else (self.other or self.own).open(task.partners)
+        with self.own.open(task.shards) as own, partners as other:
+            return self.conformed(sest.Table(_sest.ask(own, replace(self.question, slab=task.slab), other)))
 
-    def _pairs_across(self, own: sest.Collection, other: sest.Collection) -> pd.DataFrame:
-        """Ties go by the smaller id, which may be in either shard. If one straddles the `k`th place, both are asked."""
-        rank, k = self.sharding.rank, self.sharding.k
-        if not (rank and k):
-            return self.conformed(own._ask(self.question, other))
-        one_more = replace(self.question, arguments=self.question.arguments | {"k": [str(k + 1)]})
-        found = self.conformed(own._ask(one_more, other))
-        if len(found) <= k or found[rank].iloc[k] > found[rank].iloc[k - 1]:
-            return found
-        both = pd.concat([found, self.conformed(other._ask(self.question, own))], ignore_index=True)
-        return _smaller_first(both, self.sharding).drop_duplicates(self.sharding.ids)
-
-    def conformed(self, answer: sest.Table) -> pd.DataFrame:
+    def conformed(self, answer: sest.Table) -> pa.Table:
         """With the attributes in the order and of the types that the whole dataset has."""
         table, kinds = answer.to_arrow(), [it.manifest.attributes for it in (self.own, self.other or self.own)]
-        attributes = {
-            column: kinds[is_of_partners].get(name) for column, name, _, is_of_partners in self.sharding.attributes
-        }
+        attributes = {column: kinds[side].get(name) for column, name, side in self.sharding.attributes}
         fixed = table.drop_columns(list(attributes))
         for column in self.own.manifest.attributes if self.sharding.has_attributes else attributes:
             kind = attributes[column] or "null"
             fixed = fixed.append_column(column, table[column].cast(ARROW_TYPES.get(kind, kind)))
-        return as_pandas(fixed)
+        return fixed
 
 
-def _answer(task: tuple[int, int | None], plan: Plan) -> pd.DataFrame:
-    return plan.answer(*task)
+def _only(shard: int) -> range:
+    return range(shard, shard + 1)
+
+
+def _answer(task: Task, plan: Plan) -> pd.DataFrame:
+    return as_pandas(plan.answer(task))
 
 
 def _ranks(*columns: "pd.Series[str]") -> list[Any]:
@@ -150,18 +144,10 @@ def _ranks(*columns: "pd.Series[str]") -> list[Any]:
     return np.split(ranks[codes], len(columns))
 
 
-def _smaller_first(pairs: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
-    """Each id takes its attributes along."""
-    is_in_order = np.less(*_ranks(*(pairs[side] for side in sharding.ids)))
-    a, b = ([side, *(column for column, _, of, _ in sharding.attributes if of == side)] for side in sharding.ids)
-    swapped = zip(a + b, b + a, strict=True)
-    return pairs.assign(**{own: pairs[own].where(is_in_order, pairs[other]) for own, other in swapped})
-
-
 def _best(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:
     ranks = _ranks(*(found[name] for name in sharding.ids))
     order = np.lexsort([*reversed(ranks), found[sharding.rank].to_numpy()])
-    return found.take(order[: sharding.k]).reset_index(drop=True)
+    return found.take(order).drop_duplicates(sharding.ids).iloc[: sharding.k].reset_index(drop=True)
 
 
 def _summed(found: pd.DataFrame, sharding: Sharding) -> pd.DataFrame:

@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 import sest
 
 from .._errors import InputError
-from .._options import PLACES, keywords
+from .._frames import need
+from .._options import PLACES, Words, keywords, note_geometry
 from . import _shuffle
 
 Options = dict[str, Any]
@@ -33,9 +34,9 @@ class Outcome:
     times: dict[str, str | None] = field(default_factory=dict)
 
 
-def words(options: Options) -> Options:
-    """In a form that JSON holds, and that `load` still takes."""
-    return keywords(options, sest.LoadOptions.__optional_keys__)
+def words(options: Options) -> Words:
+    """In a form that JSON holds, and that a load takes."""
+    return keywords(options, sest.LoadOptions.__optional_keys__ | {"crs_is_stated"})
 
 
 def lasting(options: Options) -> Options:
@@ -50,13 +51,26 @@ def with_defaults(options: Options, defaults: Options) -> Options:
     return {name: value for name, value in defaults.items() if name not in replaced} | options
 
 
-def prepared(frame: dd.DataFrame) -> dd.DataFrame:
-    """With a named index as a column."""
-    if not isinstance(frame, dd.DataFrame):
-        raise TypeError(f"a Dask DataFrame is needed, not a {type(frame).__name__}")
-    if any(str(kind) == "geometry" for kind in frame.dtypes):
-        raise InputError("a dataset takes no Shapely objects: give columns of coordinates, or of WKB with space=")
-    return frame.reset_index(drop=frame.index.name in (None, *frame.columns))
+def prepared(frame: Any, options: Options) -> tuple[dd.DataFrame, Options]:
+    """With a named index as a column, and geometries as WKB. What those know of themselves goes into the options."""
+    if not isinstance(frame, dd.DataFrame | pd.DataFrame):
+        raise TypeError(f"a data frame of Dask, pandas or GeoPandas is needed, not a {type(frame).__name__}")
+    meta = frame._meta if isinstance(frame, dd.DataFrame) else frame
+    if geometries := [name for name, kind in meta.dtypes.items() if str(kind) == "geometry"]:
+        noted = words(options)
+        active = noted.get("geometry", [getattr(meta, "active_geometry_name", None) or geometries[0]])[0]
+        note_geometry(active, meta[active].array.crs if active in geometries else None, noted)
+        options = {name: ",".join(noted[name]) if name == "crs" else noted[name] for name in noted} | options
+        frame = _as_wkb(frame) if meta is frame else frame.map_partitions(_as_wkb, meta=_as_wkb(meta))
+    spread = dd.from_pandas(frame, npartitions=1, sort=False) if isinstance(frame, pd.DataFrame) else frame
+    return spread.reset_index(drop=spread.index.name in (None, *spread.columns)), options
+
+
+def _as_wkb(rows: Any) -> pd.DataFrame:
+    plain, binary = pd.DataFrame(rows).copy(), pd.ArrowDtype(pa.binary())
+    for name in plain.columns[plain.dtypes.map(str) == "geometry"]:
+        plain[name] = pd.array(need("shapely").to_wkb(plain[name].to_numpy()), dtype=binary)
+    return plain
 
 
 def trial(frame: dd.DataFrame, load: Callable[[pa.Table], sest.Loaded]) -> sest.Loaded | None:
@@ -87,12 +101,12 @@ def plan(frame: dd.DataFrame, tried: sest.Loaded, shards: int, options: Options)
     return words(options | pinned), _shuffle.by_shard(frame, column, shards)
 
 
-def load(transaction: sest.Transaction, partition: pd.DataFrame, rows: pa.Table, options: Options) -> Outcome:
+def load(transaction: sest.Transaction, partition: pd.DataFrame, rows: pa.Table, options: Words) -> Outcome:
     """`rows` are those of the partition."""
     if partition.empty:
         return Outcome()
     with _shuffle.naming_origins(partition):
-        loaded = transaction.load(rows, **options)
+        loaded = transaction._load([rows], dict(options))
     columns = dict(zip(map(str.strip, (flat := rows.flatten()).column_names), flat.columns, strict=True))
     return Outcome({name: _kind(kind, columns.get(column)) for name, column, kind in loaded._sources}, loaded._times)
 

@@ -1,6 +1,6 @@
 """`manifest.json`, which alone says whether a folder is a dataset.
 
-    building  ->  complete  <->  extending
+    building  ->  complete  <->  extending, deleting
 
 Only a complete one answers. It is replaced in one step, after all that it speaks of is on the disk.
 """
@@ -14,7 +14,7 @@ from typing import Any, Literal, Self
 from .._errors import DamagedError, NotFoundError, StorageError
 from .._files import replacing
 
-FORMAT = 1
+FORMAT = 2
 COLLECTION = "main"
 _NAME = "manifest.json"
 
@@ -29,7 +29,7 @@ class Manifest:
     """What a dataset is, and how far its last write has come."""
 
     shards: int
-    state: Literal["building", "complete", "extending"]
+    state: Literal["building", "complete", "extending", "deleting"]
     write: str
     """Names the last write. A task that finds another is out of date."""
     settings: dict[str, Any] = field(default_factory=dict)
@@ -41,6 +41,8 @@ class Manifest:
     removals: int = 0
     options: dict[str, list[str]] = field(default_factory=dict)
     """While it is being extended, how to read the staged rows."""
+    deletion: dict[str, Any] = field(default_factory=dict)
+    """While it is deleting, the `ids` with their `start` and `end`, or the time to expire `before`."""
 
     @classmethod
     def read(cls, folder: Path) -> Self:

@@ -1,8 +1,9 @@
-"""Building and extending. Any task may run twice, at once or late, without harm.
+"""Building, extending and deleting. Any task may run twice, at once or late, without harm.
 
 A new shard is made under another name and then moved into place. An extension has two steps: each shard's rows are
 tried and *staged* in a file, while the dataset stays as it is; then they are applied. So bad rows never leave it
-incomplete, and the second step can be run again without the frame.
+incomplete, and the second step can be run again without the frame. A deletion is written into the manifest, and then
+applied likewise.
 """
 
 import shutil
@@ -16,7 +17,6 @@ from pathlib import Path
 from typing import Any
 
 import dask
-import dask.dataframe as dd
 import locket
 import pandas as pd
 import pyarrow as pa
@@ -28,7 +28,7 @@ from .._files import replacing
 from .._values import duration_text
 from . import _loading, _shuffle
 from ._loading import Options, Outcome
-from ._manifest import COLLECTION, Manifest, shard_path
+from ._manifest import COLLECTION, Manifest, shard_of, shard_path
 
 _LOCK = "writer.lock"
 _STAGE = "staged"
@@ -38,11 +38,12 @@ _PATIENCE = 3600
 Counts = tuple[int, int]
 
 
-def build(frame: dd.DataFrame, folder: Path, shards: int, roads: Path | None, options: Options) -> None:
+def build(frame: Any, folder: Path, shards: int, roads: Path | None, options: Options) -> None:
     """A failed build may be started again. A complete dataset, or anyone else's files, are left alone."""
     if shards < 1:
         raise InputError("a dataset has at least one shard")
-    frame, settings = _loading.prepared(frame), {}
+    reading, settings = _loading.lasting(options), {}
+    frame, options = _loading.prepared(frame, options)
 
     def try_alone(rows: pa.Table) -> sest.Loaded:
         with tempfile.TemporaryDirectory() as scratch, sest.open(Path(scratch, "trial"), durable=False) as database:
@@ -50,14 +51,13 @@ def build(frame: dd.DataFrame, folder: Path, shards: int, roads: Path | None, op
                 if roads is not None:
                     chosen: Any = {name: options[name] for name in sest.Settings.__optional_keys__ & options.keys()}
                     transaction.create(shape="road", **chosen).load_roads(roads)
-                loaded = transaction.load(rows, **options)
+                loaded = transaction._load([rows], _loading.words(options))
             settings.update(_settings(database.collection().info()))
         return loaded
 
     if (tried := _loading.trial(frame, try_alone)) is None:
         raise InputError("the frame has no rows")
     pinned, parts = _loading.plan(frame, tried, shards, options)
-    reading = _loading.lasting(options)
     manifest = Manifest(shards=shards, state="building", write=uuid.uuid4().hex, settings=settings, reading=reading)
     with _new_dataset(folder, manifest):
         task = dask.delayed(_build_shard)
@@ -66,15 +66,16 @@ def build(frame: dd.DataFrame, folder: Path, shards: int, roads: Path | None, op
         _complete(folder, replace(manifest, attributes=attributes), [counts for _, counts in done])
 
 
-def extend(frame: dd.DataFrame, folder: Path, options: Options) -> None:
+def extend(frame: Any, folder: Path, options: Options) -> None:
     """Until every shard has accepted its rows, the dataset is unchanged and answers."""
     with _sole_writer(folder):
         before = Manifest.read_complete(folder)
-        frame, options = _loading.prepared(frame), _loading.with_defaults(options, before.reading)
+        frame, options = _loading.prepared(frame, options)
+        options = _loading.with_defaults(options, before.reading)
 
         def try_in_a_shard(rows: pa.Table) -> sest.Loaded:
             with _rolled_back(shard_path(folder, 0)) as transaction:
-                return transaction.load(rows, **options)
+                return transaction._load([rows], _loading.words(options))
 
         if (tried := _loading.trial(frame, try_in_a_shard)) is None:
             return
@@ -92,11 +93,21 @@ def extend(frame: dd.DataFrame, folder: Path, options: Options) -> None:
         _apply(folder, after)
 
 
+def delete(folder: Path, deletion: dict[str, Any]) -> int:
+    """Returns how many reports and removals went."""
+    with _sole_writer(folder):
+        before = Manifest.read_complete(folder)
+        (pending := replace(before, state="deleting", write=uuid.uuid4().hex, deletion=deletion)).save(folder)
+        _apply(folder, pending)
+        after = Manifest.read(folder)
+    return before.reports + before.removals - after.reports - after.removals
+
+
 def resume(folder: Path) -> None:
-    """Finishes an extension that broke off while its rows were being applied."""
+    """Finishes an extension or a deletion that broke off while it was being applied."""
     Manifest.read(folder)
     with _sole_writer(folder):
-        if (manifest := Manifest.read(folder)).state == "extending":
+        if (manifest := Manifest.read(folder)).state in ("extending", "deleting"):
             _apply(folder, manifest)
 
 
@@ -184,26 +195,46 @@ def _stage_shard(part: pd.DataFrame, folder: Path, manifest: Manifest, shard: in
 
 
 def _apply(folder: Path, manifest: Manifest) -> None:
-    counts = dask.compute(*(dask.delayed(_apply_shard)(folder, manifest, at) for at in range(manifest.shards)))
+    task = dask.delayed(_apply_shard if manifest.state == "extending" else _delete_from_shard)
+    counts = dask.compute(*(task(folder, manifest, at) for at in range(manifest.shards)))
     _complete(folder, manifest, list(counts))
 
 
 def _apply_shard(folder: Path, manifest: Manifest, shard: int) -> Counts:
     """Rows replace themselves, so applying them twice changes nothing."""
-    options: Options = manifest.options
     with sest.open(shard_path(folder, shard), create=False, lock_timeout=_PATIENCE) as database:
         with database.transaction() as transaction:
             # Under the shard's lock: a late twin must not undo what a later extension has written.
             if manifest.is_current(folder):
                 with pa.memory_map(str(_staged(folder, manifest, shard))) as file:
                     if rows := pa.ipc.open_file(file).read_all():
-                        transaction.load(rows, **options)
+                        transaction._load([rows], dict(manifest.options))
         return _counts(database)
+
+
+def _delete_from_shard(folder: Path, manifest: Manifest, shard: int) -> Counts:
+    """It compacts even if nothing is left to delete, since an earlier try may have ended between the two."""
+    deletion = manifest.deletion
+    ids = [id for id in deletion.get("ids", []) if shard_of(id, manifest.shards) == shard]
+    with sest.open(shard_path(folder, shard), create=False, lock_timeout=_PATIENCE) as database:
+        if ids or "before" in deletion:
+            with database.transaction() as transaction:
+                if manifest.is_current(folder):
+                    _delete(transaction.collection(COLLECTION), ids, deletion)
+            database.compact()
+        return _counts(database)
+
+
+def _delete(collection: sest.Writer, ids: list[str], deletion: dict[str, Any]) -> None:
+    if "before" in deletion:
+        collection.expire(deletion["before"])
+    for id in ids:
+        collection.delete(id, start=deletion["start"], end=deletion["end"])
 
 
 def _complete(folder: Path, manifest: Manifest, counts: list[Counts]) -> None:
     reports, removals = map(sum, zip(*counts, strict=True))
-    replace(manifest, state="complete", reports=reports, removals=removals, options={}).save(folder)
+    replace(manifest, state="complete", reports=reports, removals=removals, options={}, deletion={}).save(folder)
     _tidy(folder)
 
 

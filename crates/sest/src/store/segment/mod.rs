@@ -18,7 +18,7 @@ use crate::codec::{Decoded, OnPage, Put, Reader};
 use crate::method::road_ranges::RoadRanges;
 use crate::method::trails::Trails;
 use crate::method::{Node, SpaceIndex};
-use crate::model::{Entry, Object, Rect, Rules, Run, Span};
+use crate::model::{ObjectSet, Entry, Object, Rect, Rules, Run, Span};
 use crate::{Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
 pub use hidden::{Hidden, decode as decode_hidden};
@@ -126,7 +126,7 @@ impl Segment {
     pub fn read_roads(
         &self,
         pages: &dyn ReadPages,
-        cuts: Option<&RoadRanges>,
+        wanted: (Option<&RoadRanges>, Option<&ObjectSet>),
         span: Span,
         found: &mut RunSink<'_>,
     ) -> Result<()> {
@@ -135,7 +135,7 @@ impl Segment {
             return Ok(());
         };
         let hidden = self.hidden.spans(pages)?;
-        trees.read(pages, cuts, span, self.rules, &mut |run| {
+        trees.read(pages, wanted, span, self.rules, &mut |run| {
             run.each_outside(hidden.of(run.object()), self.rules, &mut *found)
         })
     }
