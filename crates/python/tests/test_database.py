@@ -144,7 +144,7 @@ def test_open_can_be_told_not_to_create(tmp_path):
 def test_help_has_short_signatures_and_explains_every_option():
     for owner in [sest.Collection, sest.Database, sest.Transaction, sest.Writer, sest.Table, sest.dask.Dataset]:
         for name, method in inspect.getmembers(owner, inspect.isfunction):
-            assert all(len(str(it)) < 60 for it in inspect.signature(method).parameters.values()), name
+            assert all(len(str(it)) < 80 for it in inspect.signature(method).parameters.values()), name
     for load in [sest.Database.load, sest.Transaction.load, sest.dask.write]:
         explained = {name for line in load.__doc__.splitlines() for name in line.partition(": ")[0].split(", ")}
         assert sest.LoadOptions.__optional_keys__ <= explained

@@ -71,10 +71,21 @@ impl Approach<'_> {
         let points =
             a.iter().chain(&b).all(|shape| shape.xmin == shape.xmax && shape.ymin == shape.ymax);
         let mut cuts = if points { Vec::new() } else { self.passings(span) };
+        let legs = if points && span.first < span.last { self.straight_legs() } else { None };
         for smooth in span.cut_at(&mut cuts) {
-            let mut turn = self.turning_point(smooth);
+            let mut turn = self.turning_point(legs.unwrap_or(smooth));
             smooth.cut_at(turn.as_mut_slice()).for_each(&mut *found);
         }
+    }
+
+    /// On the globe, all the ticks that the two legs share, if both are straight then. An estimate
+    /// from those does not depend on where pages, shards or the period have cut the pieces.
+    fn straight_legs(&self) -> Option<Span> {
+        let pieces = [self.a, self.b].into_iter().filter(|_| self.space == Space::Geographic);
+        let legs = pieces.filter_map(|it| Span::new(it.from.time, it.to?.time - 1));
+        let shared = legs.reduce(|a, b| a.intersect(b).unwrap_or(a))?;
+        let ends = |piece: Piece<'_>| [piece.at(shared.first), piece.at(shared.last)];
+        (is_straight(ends(self.a)) && is_straight(ends(self.b))).then_some(shared)
     }
 
     /// Where an edge of one shape passes one of the other, so that other points become closest.
