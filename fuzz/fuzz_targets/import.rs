@@ -56,7 +56,7 @@ fn ids_and_times(preview: &Preview) -> Vec<[Cell<'_>; 2]> {
 
 /// A workbook that is not compressed, so that a change reaches its cells.
 fn workbook() -> Vec<u8> {
-    let cell = |text| {
+    let cell = |text: &str| {
         format!(
             "<table:table-cell office:value-type='string'><text:p>{text}</text:p></table:table-cell>"
         )

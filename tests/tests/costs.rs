@@ -391,10 +391,12 @@ fn quiet_roads_share_pages_and_roads_without_movement_cost_nothing() {
 #[test]
 fn a_window_on_roads_reads_at_most_twice_the_pages_of_free_points_and_its_roads() {
     let (folder, grid) = (tempfile::tempdir().unwrap(), Network::grid(100, false));
-    let [db, copy] = ["roads", "free"].map(|name| options().create(folder.path().join(name)).unwrap());
+    let [db, copy] =
+        ["roads", "free"].map(|name| options().create(folder.path().join(name)).unwrap());
     on_roads(&db, &grid, Traffic::on(&grid).objects(1000).routing(Routing::Greedy));
     let (cars, mut txn) = (open(&db), copy.begin_write().unwrap());
-    let mut free = txn.create_collection("main", planar().with_motion(sest::Motion::Linear)).unwrap();
+    let mut free =
+        txn.create_collection("main", planar().with_motion(sest::Motion::Linear)).unwrap();
     let mut asked = Vec::new();
     for (report, at) in cars.reports(&Region::everywhere(), ..).unwrap().flatten().zip(0..) {
         let centre = report.shape.unwrap().centre();
@@ -414,7 +416,10 @@ fn a_window_on_roads_reads_at_most_twice_the_pages_of_free_points_and_its_roads(
             freely += pages(free.interval(&window, at..=at + ticks));
         }
         println!("{reach} for {ticks}: {on_roads} against {freely}");
-        assert!(on_roads > 0 && on_roads <= 2 * freely, "{reach} for {ticks}: {on_roads} against {freely}");
+        assert!(
+            on_roads > 0 && on_roads <= 2 * freely,
+            "{reach} for {ticks}: {on_roads} against {freely}"
+        );
     }
 }
 

@@ -19,9 +19,8 @@ class BruteForce:
         self.listed = [self.licence.index(it) for it in tables["licences"]["licence"]]
         self.first, self.second, self.all = self.listed[:10], self.listed[10:20], range(len(self.places))
         self.instants = list(enumerate(tables["instants"]["t"][:10]))
-        self.periods, self.points, self.regions = (
-            list(tables[it].itertuples()) for it in ("periods", "points", "regions")
-        )
+        rows: list[list[Any]] = [list(tables[it].itertuples()) for it in ("periods", "points", "regions")]
+        self.periods, self.points, self.regions = rows
         self.reported = [it.to_numpy() for _, it in tables["reports"]["time"].groupby(tables["reports"]["id"].map(int))]
 
     def inside(self, box: Any) -> Any:

@@ -8,7 +8,7 @@ use sest_formats::Cell;
 use sest_questions::{Answer, Arguments, Column, ColumnType, Query, Question, Request, Stream};
 
 use crate::host::{Bound, Call, Datum, Output, Scan, TableFunction, Type};
-use crate::statement::{Execution, Statement};
+use crate::statement::{Execution, Statement, real_path};
 use crate::{Result, arguments};
 
 pub const COLLECTION: &str = "collection";
@@ -52,10 +52,14 @@ impl Asked {
 
     fn request(&self, execution: &Execution) -> Result<Request> {
         let collection = execution.collection(&self.file, self.source(COLLECTION))?;
-        let partners = match (self.source(WITH_FILE), self.source(WITH_COLLECTION)) {
-            (None, name) if name.is_none_or(|it| it == collection.name()) => None,
-            (file, name) => Some(execution.collection(file.unwrap_or(&self.file), name)?),
-        };
+        let (file, name) = (self.source(WITH_FILE), self.source(WITH_COLLECTION));
+        let is_asked = file.is_some() || name.is_some();
+        let file = file.unwrap_or(&self.file);
+        let partners = is_asked.then(|| execution.collection(file, name)).transpose()?;
+        // Naming the collection itself is the same as naming none.
+        let partners = partners.filter(|it| {
+            it.name() != collection.name() || real_path(file) != real_path(&self.file)
+        });
         let arguments = self.arguments.clone().as_of(execution.now);
         Ok(self.question.request(arguments, &collection, partners.as_ref())?)
     }
@@ -70,7 +74,10 @@ fn bind(asked: Asked) -> Result<Bound> {
         let request = asked.request(&execution)?;
         let query = request.query()?.typed()?;
         if columns_of(&query) != bound {
-            return Err("the columns have changed since the statement was prepared: prepare it again".into());
+            return Err(
+                "the columns have changed since the statement was prepared: prepare it again"
+                    .into(),
+            );
         }
         let coordinates = query.schema().shape_columns().len();
         drop(query);
@@ -122,7 +129,10 @@ fn columns_of(query: &Query<'_>) -> Vec<(String, Type)> {
     let column = |it: &Column| {
         let numbered = (1..).map(|number| format!("{}_{number}", it.name));
         let mut names = [it.name.clone()].into_iter().chain(numbered);
-        (names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default(), type_of(it, clock))
+        (
+            names.find(|name| taken.insert(name.to_lowercase())).unwrap_or_default(),
+            type_of(it, clock),
+        )
     };
     query.columns().iter().map(column).collect()
 }

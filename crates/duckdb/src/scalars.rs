@@ -8,7 +8,7 @@ use sest_formats::region;
 use sest_formats::time::{self, Timeline, Zone};
 
 use crate::host::Type::{Any, Float, Text};
-use crate::host::{Datum, Output, ScalarFunction, Type};
+use crate::host::{Datum, Output, Rows, ScalarFunction, Type};
 use crate::{Result, snapshot};
 
 pub static ALL: [ScalarFunction; 4] = [
@@ -42,7 +42,7 @@ type Found = Result<Option<Datum<'static>>>;
 
 /// The first argument names the collection, and `find` gets the others.
 fn each(
-    rows: &mut dyn Iterator<Item = Result<Vec<Datum<'_>>>>,
+    rows: &mut Rows<'_>,
     output: &mut Output,
     find: fn(&Collection, &[Datum<'_>]) -> Found,
 ) -> Result<()> {
@@ -118,7 +118,9 @@ fn point(x: Datum<'_>, y: Datum<'_>, space: Space) -> Result<Point> {
 
 fn tick(given: Datum<'_>, collection: &Collection) -> Result<Tick> {
     match (given, collection.settings().clock) {
-        (Datum::Instant(tick), Clock::Utc) | (Datum::Plain(Value::Int(tick)), Clock::Ticks) => Ok(tick),
+        (Datum::Instant(tick), Clock::Utc) | (Datum::Plain(Value::Int(tick)), Clock::Ticks) => {
+            Ok(tick)
+        }
         _ => Ok(Timeline::from(collection).parse(&text(given), &Zone::default(), time::now())?),
     }
 }

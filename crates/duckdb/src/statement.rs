@@ -70,9 +70,8 @@ impl Execution {
 
     /// Without a name it is the file's only one.
     pub fn collection(&self, file: &str, name: Option<&str>) -> Result<Collection> {
-        let path = Path::new(file).canonicalize().unwrap_or_else(|_| file.into());
         let mut commits = self.commits.lock();
-        let commit = match commits.entry(path) {
+        let commit = match commits.entry(real_path(file)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let commit = self.files.open(new.key())?.begin_read()?;
@@ -86,10 +85,17 @@ impl Execution {
             (None, names) => {
                 let names: Vec<_> = names.iter().map(|it| quoted(it).to_string()).collect();
                 let names = names.join(", ");
-                Err(format!("{file} has several collections: name one of {names} with collection :=").into())
+                Err(format!(
+                    "{file} has several collections: name one of {names} with collection :="
+                )
+                .into())
             }
         }
     }
+}
+
+pub fn real_path(file: &str) -> PathBuf {
+    Path::new(file).canonicalize().unwrap_or_else(|_| file.into())
 }
 
 impl Files {

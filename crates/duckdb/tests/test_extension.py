@@ -30,6 +30,7 @@ QUESTIONS = [
     ("latest: ids := [7, 21], \"show\" := ['name']", "latest --ids 7,21 --show name"),
     ("nearest: point := [12.05, 55.05], k := 3", "nearest --point 12.05,55.05 -k 3"),
     ("nearest: \"of\" := 7, with_file := 'vans.sest'", "nearest --of 7 --with-file vans.sest"),
+    ("pairs: with_file := 'copy.sest'", "pairs --with-file copy.sest"),
     ("pairs: k := 5, with_where := 'load > 4'", "pairs -k 5 --with-where load>4"),
     ("join: within := 700, \"show\" := ['load']", "join --within 700 --show load"),
     (
@@ -68,6 +69,7 @@ def folder(tmp_path_factory, command):
     )
     with sest.open(folder / "vans.sest") as db:
         db.load(vans, motion="linear")
+        db.backup(folder / "copy.sest")
     rings = [[[x, 55], [x + 0.03, 55], [x + 0.03, 55.2], [x, 55.2], [x, 55]] for x in (12, 12.06)]
     shapes = [{"type": "Polygon", "coordinates": [ring]} for ring in rings]
     features = [{"type": "Feature", "id": at, "properties": {}, "geometry": it} for at, it in enumerate(shapes)]
@@ -91,7 +93,7 @@ def in_folder(folder, monkeypatch):
 def test_each_function_gives_the_rows_of_the_command(sql, command, call, line):
     name, arguments = call.split(": ", 1)
     file = "cars.sest" if name in ("route", "movements", "roads") else "vans.sest"
-    found = sql.sql(f"from sest_{name}('{file}'{arguments and ', '}{arguments})").arrow().read_all()
+    found = sql.sql(f"from sest_{name}('{file}'{arguments and ', '}{arguments})").to_arrow_table()
     subprocess.run([command, *line.split(), file, "--output", "rows.parquet"], check=True)
     expected = pq.read_table("rows.parquet")
     expected = expected.drop_columns([it for it in expected.column_names if it == "geometry"])
@@ -181,7 +183,7 @@ def test_a_statement_sees_one_commit_and_the_next_sees_a_later_one(sql, tmp_path
 
     query = f"""select (select max(time) from sest_reports('{path}')) from range(1)
                 union all select (select max(time) from sest_latest('{path}'), range(100000))
-                union all select sest_position_at(snapshot, 'a', 2 << 40).x from sest_snapshot('{path}')"""
+                union all select sest_position_at(snapshot, 'a', 10_000_000_000).x from sest_snapshot('{path}')"""
     commit(1)
     sql.execute(f"prepare last as {query}")
     (writer := threading.Thread(target=write)).start()

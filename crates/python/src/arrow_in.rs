@@ -53,7 +53,10 @@ pub fn frame(name: String, mut batches: RecordBatchStreamReader) -> Frame {
         let Some(batch) = batches.next().transpose().map_err(io::Error::other)? else {
             return Ok(false);
         };
-        columns = leaves("", &fields, batch.columns()).into_iter().filter_map(|leaf| leaf.cells).collect();
+        columns = leaves("", &fields, batch.columns())
+            .into_iter()
+            .filter_map(|leaf| leaf.cells)
+            .collect();
         left = 0..batch.num_rows();
     };
     Frame {
@@ -70,7 +73,10 @@ fn leaves(prefix: &str, fields: &Fields, arrays: &[ArrayRef]) -> Vec<Leaf> {
         let name = format!("{prefix}{}", field.name());
         if let Some(inner) = array.as_struct_opt() {
             let nested = leaves(&format!("{name}."), inner.fields(), inner.columns()).into_iter();
-            all.extend(nested.map(|leaf| Leaf { cells: leaf.cells.map(|cells| nullable(array, cells)), ..leaf }));
+            all.extend(nested.map(|leaf| Leaf {
+                cells: leaf.cells.map(|cells| nullable(array, cells)),
+                ..leaf
+            }));
         } else if !name.starts_with("__index_level_") {
             // A period that the Python layer has not made text would be a bare ordinal.
             let is_period = field.extension_type_name() == Some("pandas.period");

@@ -133,7 +133,8 @@ impl Column {
         let mut array = values.finish();
         if self.is_utc {
             let ticks = array.as_primitive::<Int64Type>();
-            array = Arc::new(ticks.reinterpret_cast::<TimestampMicrosecondType>().with_timezone("UTC"));
+            array =
+                Arc::new(ticks.reinterpret_cast::<TimestampMicrosecondType>().with_timezone("UTC"));
         }
         (Field::new(&self.name, array.data_type().clone(), self.is_nullable), array)
     }
@@ -175,7 +176,8 @@ impl Builder {
     }
 
     fn push<'a>(&self, values: &mut [Values], cells: impl Iterator<Item = Cell<'a>>) {
-        let (mut columns, coordinates) = (values.iter_mut(), self.facts.shape.1 - self.facts.shape.0);
+        let (mut columns, coordinates) =
+            (values.iter_mut(), self.facts.shape.1 - self.facts.shape.0);
         let mut push = |value| columns.next().into_iter().for_each(|column| column.push(value));
         for cell in cells {
             match cell {
@@ -196,6 +198,9 @@ impl Builder {
         let finished = self.columns.iter().zip(values).map(|(column, it)| column.finish(it));
         let (fields, arrays): (Vec<_>, _) = finished.unzip();
         let batch = RecordBatch::try_new(Arc::new(arrow_schema::Schema::new(fields)), arrays);
-        Ok(Table { batch: batch.map_err(Failure::input)?, facts: self.facts.clone().costing(stats) })
+        Ok(Table {
+            batch: batch.map_err(Failure::input)?,
+            facts: self.facts.clone().costing(stats),
+        })
     }
 }

@@ -39,7 +39,8 @@ impl Load {
     pub fn new(data: Vec<Data>, keywords: &Keywords) -> Result<Self> {
         let (options, is_crs_stated) = (keywords.import_options()?, keywords.has("crs_is_stated"));
         let (inputs, tables, passed_over) = Default::default();
-        let (mut load, count) = (Self { options, is_crs_stated, inputs, tables, passed_over }, data.len());
+        let (mut load, count) =
+            (Self { options, is_crs_stated, inputs, tables, passed_over }, data.len());
         for (data, number) in data.into_iter().zip(1..) {
             match data {
                 Data::File(path) => load.inputs.push(Input::path(path)),
@@ -64,7 +65,9 @@ impl Load {
         let Self { mut options, is_crs_stated, inputs, tables, passed_over } = self;
         let before = transaction.collection(name).map(|it| (it.settings(), it.first_time())).ok();
         // What a frame says of itself is no demand on a planar collection that has no system.
-        if is_crs_stated && before.is_some_and(|(it, _)| it.crs.is_none() && it.space == Space::Planar) {
+        if is_crs_stated
+            && before.is_some_and(|(it, _)| it.crs.is_none() && it.space == Space::Planar)
+        {
             options.space = options.crs.take().map(|crs| crs::space_of(crs.as_str()));
         }
         let keeps_all = matches!(options.keep, Keep::Others);
@@ -99,7 +102,11 @@ fn keep_origins(
     origin::keep_of_ids(collection, id.map_or("", |it| &it.origin), is_first);
     for (name, column) in file.attributes.iter().zip(&file.attribute_columns) {
         if kind_of(column).is_none_or(|it| it.stored != "null") {
-            origin::keep_of_attribute(collection, name, kind_of(column).map_or("", |it| &it.origin));
+            origin::keep_of_attribute(
+                collection,
+                name,
+                kind_of(column).map_or("", |it| &it.origin),
+            );
         }
     }
 }
@@ -146,7 +153,12 @@ impl Loaded {
             roles: first.roles.into_iter().collect(),
             notes,
             warnings: Vec::new(),
-            attributes: first.attributes.into_iter().zip(first.attribute_columns).map(attribute).collect(),
+            attributes: first
+                .attributes
+                .into_iter()
+                .zip(first.attribute_columns)
+                .map(attribute)
+                .collect(),
             date_order: first.date_order.map(|order| order.to_string().replace(' ', "_")),
             time_unit: first.time_unit.map(|unit| unit.to_string()),
         }

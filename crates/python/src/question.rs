@@ -51,8 +51,11 @@ impl Question {
         let (own, partners) = self.expected_attributes.clone();
         let arguments =
             arguments.spelled(keyword).as_of(self.now).expecting_attributes(own, partners);
-        let arguments =
-            self.expected_period.map(between).into_iter().fold(arguments, Arguments::expecting_period);
+        let arguments = self
+            .expected_period
+            .map(between)
+            .into_iter()
+            .fold(arguments, Arguments::expecting_period);
         let arguments = self.slab.map(between).into_iter().fold(arguments, Arguments::in_slab);
         if self.expects_removals { arguments.expecting_removals() } else { arguments }
     }

@@ -94,7 +94,12 @@ pub fn sharding(
 
 /// Cuts a period into parts with about equally many of those shards' reports.
 #[pyfunction]
-pub fn slabs(py: Python<'_>, sources: Vec<Source>, period: Ends, count: usize) -> PyResult<Vec<Ends>> {
+pub fn slabs(
+    py: Python<'_>,
+    sources: Vec<Source>,
+    period: Ends,
+    count: usize,
+) -> PyResult<Vec<Ends>> {
     run(py, || {
         let shards = sources.iter().map(Source::open).collect::<Result<Vec<_>>>()?;
         Ok(Shards::new(&shards).cut(between(period), count)?.into_iter().map(ends).collect())

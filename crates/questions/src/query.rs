@@ -217,7 +217,8 @@ impl<'a> Query<'a> {
         for is_of_partners in [false, true] {
             let own = columns.iter_mut().enumerate();
             let own = own.filter(|(_, it)| it.is_of_partners == is_of_partners);
-            let own: Vec<_> = own.filter_map(|(at, it)| Some((at, it.attribute.as_mut()?))).collect();
+            let own: Vec<_> =
+                own.filter_map(|(at, it)| Some((at, it.attribute.as_mut()?))).collect();
             let of = &self.request.side(is_of_partners)[0];
             let types = if own.is_empty() { Vec::new() } else { of.column_types()? };
             for (at, attribute) in own {

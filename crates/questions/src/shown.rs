@@ -35,9 +35,17 @@ pub(crate) struct Lookup<'a, T> {
 
 impl<'a, T> Lookup<'a, T> {
     /// There is at least one shard.
-    pub fn new(id: IdReader<'a, T>, shards: &'a [Collection], names: &[&str]) -> sest::Result<Self> {
+    pub fn new(
+        id: IdReader<'a, T>,
+        shards: &'a [Collection],
+        names: &[&str],
+    ) -> sest::Result<Self> {
         let home = |collection| {
-            Ok(Home { collection, columns: places(collection, names)?, shown: collection.show(names)? })
+            Ok(Home {
+                collection,
+                columns: places(collection, names)?,
+                shown: collection.show(names)?,
+            })
         };
         let homes = shards.iter().map(home).collect::<sest::Result<_>>()?;
         Ok(Self { id, homes, known: HashMap::new(), found: (0, None), stats: Stats::default() })

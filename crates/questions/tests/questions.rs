@@ -184,11 +184,13 @@ fn careless_arguments_are_refused_by_name() {
 #[test]
 fn only_what_is_shared_out_by_time_takes_several_shards() {
     let shards = collections();
-    let asked = |name, arguments| Question::named(name)?.request_of_shards(arguments, &shards, None);
+    let asked =
+        |name, arguments| Question::named(name)?.request_of_shards(arguments, &shards, None);
     let refused = asked("visits", Arguments::new()).unwrap().query().map(drop);
     assert!(matches!(refused, Err(Error::Usage(why)) if why.contains("one shard at a time")));
 
-    let long = Arguments::new().with("within", "0.5").with("min_dwell", "100").in_slab((3..=4).into());
+    let long =
+        Arguments::new().with("within", "0.5").with("min_dwell", "100").in_slab((3..=4).into());
     let join = Question::named("join").unwrap().request(long, &shards[0], None).unwrap();
     let query = join.query().unwrap();
     assert_eq!(query.sharding().merge, Merge::Spans { min_ticks: 100 });

@@ -135,7 +135,9 @@ fn metadata_follows_its_transaction_and_outlives_compaction() {
         txn.collection("main")?.set_metadata("source", value)?;
         if is_kept { txn.commit() } else { Ok(()) }
     };
-    let source = || db.begin_read().unwrap().collection("main").unwrap().metadata("source").map(String::from);
+    let source = || {
+        db.begin_read().unwrap().collection("main").unwrap().metadata("source").map(String::from)
+    };
     set("radar", true).unwrap();
     set("rolled back", false).unwrap();
     assert!(matches!(set(&"x".repeat(sest::limits::METADATA_BYTES), true), Err(Error::Invalid(_))));

@@ -10,7 +10,7 @@ use quack_rs::connection::Connection;
 use quack_rs::error::ExtensionError;
 use quack_rs::types::{LogicalType, TypeId};
 
-pub use self::scalar::ScalarFunction;
+pub use self::scalar::{Rows, ScalarFunction};
 pub use self::table::{Bound, Call, Constant, Scan, TableFunction};
 pub use self::vectors::{Datum, Output};
 
@@ -46,7 +46,9 @@ impl Type {
             Self::Instant => LogicalType::new(TypeId::TimestampTz),
             Self::Floats => LogicalType::list(TypeId::Double),
             Self::Texts => LogicalType::list(TypeId::Varchar),
-            Self::Point => LogicalType::struct_type(&[("x", TypeId::Double), ("y", TypeId::Double)]),
+            Self::Point => {
+                LogicalType::struct_type(&[("x", TypeId::Double), ("y", TypeId::Double)])
+            }
             Self::Any => LogicalType::new(TypeId::Any),
         }
     }

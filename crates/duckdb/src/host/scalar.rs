@@ -9,12 +9,15 @@ use super::vectors::Input;
 use super::{Datum, Host, Output, Type};
 use crate::Result;
 
+/// The arguments of each row.
+pub type Rows<'a> = dyn Iterator<Item = Result<Vec<Datum<'a>>>> + 'a;
+
 pub struct ScalarFunction {
     pub name: &'static str,
     pub parameters: &'static [Type],
     pub result: Type,
-    /// Takes each row's arguments, and adds its result.
-    pub call: fn(&mut dyn Iterator<Item = Result<Vec<Datum<'_>>>>, &mut Output) -> Result<()>,
+    /// Adds a result for each row.
+    pub call: fn(&mut Rows<'_>, &mut Output) -> Result<()>,
 }
 
 impl ScalarFunction {
@@ -23,10 +26,13 @@ impl ScalarFunction {
     unsafe fn run(&self, chunk: &DataChunk, result: duckdb_vector) -> Result<()> {
         // SAFETY: the chunk has that column, which DuckDB has made flat.
         let columns = (0..chunk.column_count()).map(|at| unsafe { Input::new(chunk, at) });
-        let (columns, rows) = (columns.collect::<Vec<_>>(), chunk.size());
+        let (columns, rows) = (&columns.collect::<Vec<_>>(), chunk.size());
         // SAFETY: the vector has the type that was registered, and room for each row.
         let mut output = unsafe { Output::new([(result, self.result)].into_iter(), rows) };
-        (self.call)(&mut (0..rows).map(|row| columns.iter().map(|it| it.at(row)).collect()), &mut output)?;
+        (self.call)(
+            &mut (0..rows).map(move |row| columns.iter().map(|it| it.at(row)).collect()),
+            &mut output,
+        )?;
         if output.is_full() { Ok(()) } else { Err(format!("{} left a row out", self.name).into()) }
     }
 }
@@ -46,7 +52,8 @@ impl Host<'_> {
     pub fn add_scalar_function(&self, function: &'static ScalarFunction) -> Result<()> {
         // Volatile, so that a prepared statement keeps no answer from an earlier commit.
         let builder = ScalarFunctionBuilder::new(function.name).function(call).volatile();
-        let builder = function.parameters.iter().fold(builder, |all, it| all.param_logical(it.logical()));
+        let builder =
+            function.parameters.iter().fold(builder, |all, it| all.param_logical(it.logical()));
         let builder = builder.returns_logical(function.result.logical());
         let description = std::ptr::from_ref(function).cast_mut().cast();
         // SAFETY: the description is static and only read, and the connection is open while DuckDB

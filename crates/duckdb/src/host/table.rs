@@ -14,7 +14,10 @@ pub enum Constant {
     Bool(bool),
     /// Microseconds since 1970.
     Instant(i64),
-    Interval { months: i32, micros: i128 },
+    Interval {
+        months: i32,
+        micros: i128,
+    },
     List(Vec<Option<Constant>>),
     /// Anything else, as SQL prints it.
     Text(String),
@@ -65,7 +68,8 @@ pub struct TableFunction {
 impl TableFunction {
     fn bind(&self, info: &BindInfo) -> Result<Bound> {
         // SAFETY: DuckDB is binding this function, which has one positional parameter.
-        let Some(Constant::Text(file)) = Constant::of(&unsafe { info.get_parameter_value(0) })? else {
+        let Some(Constant::Text(file)) = Constant::of(&unsafe { info.get_parameter_value(0) })?
+        else {
             return Err(format!("{} needs the path of a file, not null", self.name).into());
         };
         let mut named = Vec::new();
@@ -88,7 +92,8 @@ struct Running(Scan, Vec<Type>);
 impl Running {
     fn fill(&mut self, chunk: &DataChunk) -> Result<()> {
         // SAFETY: with no projection pushed down, the chunk has the columns that were bound.
-        let vectors = self.1.iter().enumerate().map(|(at, &kind)| (unsafe { chunk.vector(at) }, kind));
+        let vectors =
+            self.1.iter().enumerate().map(|(at, &kind)| (unsafe { chunk.vector(at) }, kind));
         // SAFETY: so those are their types, and DuckDB lends them with room for its vector size.
         let mut output = unsafe { Output::new(vectors, quack_rs::vector::vector_size() as usize) };
         (self.0)(&mut output)?;
@@ -102,12 +107,15 @@ impl Host<'_> {
     pub fn add_table_function(&self, function: TableFunction) -> Result<()> {
         let builder = TableFunctionBuilder::new(&function.name).param(TypeId::Varchar);
         let named = function.parameters.iter();
-        let builder = named.fold(builder, |all, (name, kind)| all.named_param_logical(name, kind.logical()));
+        let builder =
+            named.fold(builder, |all, (name, kind)| all.named_param_logical(name, kind.logical()));
         let start = |Bound { columns, start }: &Bound| {
             Ok(Running(start().map_err(refusal)?, columns.iter().map(|it| it.1).collect()))
         };
-        let builder = builder.with_bind_init(move |info| function.bind(info).map_err(refusal), start);
-        let builder = builder.scan(|running, chunk| running.fill(chunk).map_err(refusal)).build()?;
+        let builder =
+            builder.with_bind_init(move |info| function.bind(info).map_err(refusal), start);
+        let builder =
+            builder.scan(|running, chunk| running.fill(chunk).map_err(refusal)).build()?;
         // SAFETY: the connection is open while DuckDB loads the extension.
         Ok(unsafe { self.0.register_table(builder) }?)
     }

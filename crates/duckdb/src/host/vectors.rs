@@ -64,7 +64,11 @@ impl<'a> Input<'a> {
                 Some(TypeId::TimestampMs) => instant(reader.read_i64(row), 1_000),
                 Some(TypeId::Timestamp | TypeId::TimestampTz) => instant(reader.read_i64(row), 1),
                 Some(TypeId::TimestampNs) => instant(reader.read_i64(row).div_euclid(1_000), 1),
-                _ => return Err("an id or a time is text, a whole number or a timestamp: cast it".into()),
+                _ => {
+                    return Err(
+                        "an id or a time is text, a whole number or a timestamp: cast it".into()
+                    );
+                }
             }
         })
     }
@@ -85,7 +89,10 @@ pub struct Output {
 impl Output {
     /// # Safety
     /// Each vector is flat, has its type and room for `capacity` rows, and outlives this.
-    pub(super) unsafe fn new(vectors: impl Iterator<Item = (duckdb_vector, Type)>, capacity: usize) -> Self {
+    pub(super) unsafe fn new(
+        vectors: impl Iterator<Item = (duckdb_vector, Type)>,
+        capacity: usize,
+    ) -> Self {
         // SAFETY: the caller's promise. A point has two fields.
         let columns = vectors.map(|(vector, kind)| unsafe {
             match kind {

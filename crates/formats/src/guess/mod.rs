@@ -90,6 +90,15 @@ impl Plan {
         if matches!(columns.coordinates, Coordinates::Geometry(_, ShapeKind::Rectangle)) {
             notes.push("each polygon is stored as the rectangle around it".to_owned());
         }
+        let is_a_value = |&column: &usize| {
+            let name = &columns.names[column];
+            name.contains('.') && name.parse::<f64>().is_ok()
+        };
+        if columns.coordinates.columns().iter().any(is_a_value) {
+            notes.push(
+                "its first row is taken as a header; if it has none, say --columns".to_owned(),
+            );
+        }
         if columns.ids.have_thousands {
             notes.push("its ids have marks between their thousands, and are kept so".to_owned());
         }

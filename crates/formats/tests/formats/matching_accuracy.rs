@@ -30,6 +30,9 @@ struct Plan {
 const SPARSE: Plan = Plan { seed: 1, size: 80, vehicles: 50, interval: 30, noise: 10.0 };
 const DENSE: Plan = Plan { vehicles: 3, interval: 1, ..SPARSE };
 
+/// For each vehicle and road, where the count of passes rises and falls in truth and in store.
+type Changes = HashMap<(String, usize), Vec<(f64, usize, i32)>>;
+
 struct Trial {
     network: Network,
     truth: Store,
@@ -99,8 +102,7 @@ impl Trial {
         let store = with_roads(&self.network);
         options.time_unit = Some("s".parse().unwrap());
         let summary = store.import(&self.points, options).unwrap();
-        // For each vehicle and road, where the count of passes rises and falls in truth and in store.
-        let mut changes = HashMap::<_, Vec<(f64, usize, i32)>>::new();
+        let mut changes = Changes::new();
         for (side, cars) in [&self.truth, &store].map(Store::collection).iter().enumerate() {
             for it in cars.movements(&Region::everywhere(), 0..=SECONDS * SECOND).unwrap() {
                 let it = it.unwrap();
@@ -121,7 +123,7 @@ impl Trial {
     }
 
     /// What was driven, what is stored, and what is both. Each pass over a stretch counts.
-    fn lengths(&self, changes: HashMap<(String, usize), Vec<(f64, usize, i32)>>) -> [f64; 3] {
+    fn lengths(&self, changes: Changes) -> [f64; 3] {
         let mut sums = [0.0; 3];
         for ((_, road), mut own) in changes {
             let edges = self.network.roads()[road].windows(2);

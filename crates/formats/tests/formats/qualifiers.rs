@@ -161,3 +161,13 @@ fn the_guesses_of_the_delimiter_and_the_preamble_can_be_overruled() {
     let json = "HTTP 200\n\n[{\"id\":1,\"t\":2,\"x\":3,\"y\":4}]";
     assert!(read_with(json, options(|it| it.skip_lines = Some(1))).ends_with("1,2,3,4\n"));
 }
+
+#[test]
+fn a_header_that_looks_like_a_row_is_noted() {
+    let by_number = options(|it| {
+        (it.id, it.time) = (Some("1".into()), Some("2".into()));
+        it.shape = sest_formats::ShapeColumns::Point(["3", "4"].map(|it| Some(it.into())));
+    });
+    let summary = Store::new().import("a,7,12.5,55.5\na,8,12.6,55.6\n", by_number).unwrap();
+    assert!(summary.files[0].notes.iter().any(|note| note.contains("--columns")));
+}

@@ -39,9 +39,14 @@ def duckdb(
 def _extension(platform: str, process: int) -> str:
     """Each process has a copy of its own, in a private folder, until it ends."""
     folder = tempfile.mkdtemp(prefix="sest-")
-    atexit.register(lambda: os.getpid() == process and shutil.rmtree(folder, ignore_errors=True))
+    atexit.register(_remove, folder, process)
     path = shutil.copyfile(_sest.__file__, os.path.join(folder, "sest.duckdb_extension"))
     fields = ["", "", "", "C_STRUCT", f"v{_sest.VERSION}", _C_API, platform, "4"]
     with open(path, "ab") as file:
         file.write(b"".join(it.encode().ljust(_FIELD_BYTES, b"\0") for it in fields) + bytes(_SIGNATURE_BYTES))
     return path
+
+
+def _remove(folder: str, owner: int) -> None:
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)

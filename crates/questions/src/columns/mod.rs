@@ -153,11 +153,7 @@ impl<'a, T: 'a> Columns<'a, T> {
 
     /// Ends the rows with their attributes: those that `names` lists, or if it is none, all that a
     /// report has.
-    pub fn ending(
-        mut self,
-        names: Option<Vec<&str>>,
-        request: &'a Request,
-    ) -> sest::Result<Self> {
+    pub fn ending(mut self, names: Option<Vec<&str>>, request: &'a Request) -> sest::Result<Self> {
         let (collection, ids) = (self.collection, std::mem::take(&mut self.ids));
         let Some(names) = names else {
             self.layout.has_attributes = self.readers.attributes.is_some();
@@ -244,7 +240,9 @@ impl<'a, T: 'a> Columns<'a, T> {
     fn id_of(mut self, name: &'static str, read: fn(&T) -> &str, is_of_partners: bool) -> Self {
         self.ids.push(IdColumn { name, read: Box::new(read), is_of_partners });
         let columns = self.named(name, ColumnType::Id, REQUIRED);
-        columns.amending_last(|it| it.is_of_partners = is_of_partners).read_by(move |row| read(row).into())
+        columns
+            .amending_last(|it| it.is_of_partners = is_of_partners)
+            .read_by(move |row| read(row).into())
     }
 
     /// Sets the tick whose attributes are shown. By default it is the row's time, or its span's start.

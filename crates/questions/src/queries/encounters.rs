@@ -91,7 +91,8 @@ Examples:
         );
 
 fn join<'a>(given: Given<'a>) -> Result<Query<'a>> {
-    let (within, (own, partners)) = (given.arguments.distance(&WITHIN, given.space)?, given.sides());
+    let (within, (own, partners)) =
+        (given.arguments.distance(&WITHIN, given.space)?, given.sides());
     let columns = given.columns::<Meeting>().id("a", |row| row.a).partner_id("b", |row| row.b);
     let columns = columns.span(|row| (Some(row.from), row.until));
     let min_ticks = given.arguments.min_dwell(given.clock)?;

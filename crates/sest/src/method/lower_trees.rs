@@ -214,7 +214,8 @@ impl LowerTrees {
         let (first, last) =
             cuts.and_then(RoadRanges::roads).unwrap_or(0..=RoadNumber::MAX).into_inner();
         let window = Cell::new(Rect::new(first.into(), 0.0, last.into(), 1.0));
-        let (wanted, entries) = (RunFilter { known, ..RunFilter::runs(&window, span, rules) }, &mut Vec::new());
+        let (wanted, entries) =
+            (RunFilter { known, ..RunFilter::runs(&window, span, rules) }, &mut Vec::new());
         let next_start = |road| cuts.map_or(Some(road), |cuts| cuts.next_start(road));
         let mut next = next_start(0);
         while let Some(entry) = next.and_then(|road| self.since(pages, road).next()).transpose()? {

@@ -61,7 +61,9 @@ impl<'a> Scope<'a> {
             self.control.check()?;
             match &roads {
                 None => found(None, run),
-                Some(roads) => roads.place(run, |_| true, &mut |stage, leg| found(Some(stage), leg)),
+                Some(roads) => {
+                    roads.place(run, |_| true, &mut |stage, leg| found(Some(stage), leg))
+                }
             }?;
         }
         Ok(())

@@ -91,9 +91,7 @@ impl<'a> Roads<'a> {
         is_wanted: impl Fn(&Piece<'_>) -> bool,
         found: &mut impl FnMut(&Stage, Run<'_>) -> Result<()>,
     ) -> Result<()> {
-        for piece in
-            run.pieces(self.history.rules).filter(is_wanted)
-        {
+        for piece in run.pieces(self.history.rules).filter(is_wanted) {
             let (from, to) =
                 (self.get(piece.from.road())?, self.get(piece.to.unwrap_or(piece.from).road())?);
             for stage in Stage::all(&piece, [from, to]) {

@@ -13,7 +13,7 @@ use crate::codec::block::{RunFilter, RunSink};
 use crate::codec::{OnPage, ensure};
 use crate::method::Node;
 use crate::method::time_array::TimeArray;
-use crate::model::{ObjectSet, Piece, Area, Entry, Rect, Run, Span, Stage};
+use crate::model::{Area, Entry, ObjectSet, Piece, Rect, Run, Span, Stage};
 
 /// Where runs are.
 #[derive(Clone, Copy)]
@@ -206,9 +206,11 @@ impl History {
         let (roads, span, rules) = (Roads::new(self, pages), part.node.span, self.rules);
         let cuts = roads.cuts(window, span)?;
         let is_wanted = |object, piece: &Piece<'_>| {
-            cuts.as_ref().is_none_or(|cuts| cuts.want(piece)) && !known.is_some_and(|it| it.contains(object))
+            cuts.as_ref().is_none_or(|cuts| cuts.want(piece))
+                && !known.is_some_and(|it| it.contains(object))
         };
-        let mut place = |run: Run<'_>| roads.place(run, |piece| is_wanted(run.object(), piece), found);
+        let mut place =
+            |run: Run<'_>| roads.place(run, |piece| is_wanted(run.object(), piece), found);
         self.selected(pages, part, &mut place, |found| match part.source {
             Source::Head => {
                 self.head.search(RunFilter::runs(&Rect::EVERYWHERE.into(), span, rules), found)
@@ -268,7 +270,12 @@ impl History {
         found: &mut RunSink<'_>,
     ) -> Result<()> {
         if self.is_on_roads() {
-            return self.read_legs(pages, part, (&wanted.window.get(), wanted.known), &mut |_, leg| found(leg));
+            return self.read_legs(
+                pages,
+                part,
+                (&wanted.window.get(), wanted.known),
+                &mut |_, leg| found(leg),
+            );
         }
         let wanted = if self.has_condition() { wanted.despite_holes() } else { wanted };
         self.selected(pages, part, found, |found| match part.source {

@@ -44,10 +44,15 @@ fn the_nearest_to_an_object_may_be_sought_in_another_collection() {
 #[test]
 fn shards_join_as_one_collection_does_and_their_period_is_cut_evenly() {
     let mut random = fastrand::Rng::with_seed(7);
-    let mut report = |at: i64| (at % 30, at / 30 * 3 + random.i64(0..3), (random.f64() * 40.0, random.f64() * 40.0));
+    let mut report = |at: i64| {
+        (at % 30, at / 30 * 3 + random.i64(0..3), (random.f64() * 40.0, random.f64() * 40.0))
+    };
     let reports: Vec<_> = (0..9000).map(&mut report).collect();
     let of = |is_own: &dyn Fn(i64) -> bool| {
-        let own = reports.iter().filter(|it| is_own(it.0)).map(|&(id, time, at)| (id.to_string(), time, at));
+        let own = reports
+            .iter()
+            .filter(|it| is_own(it.0))
+            .map(|&(id, time, at)| (id.to_string(), time, at));
         store(on_ticks(Space::Planar).with_motion(Motion::Linear), own)
     };
     let (whole, parts) = (of(&|_| true), [0, 1, 2].map(|shard| of(&|id| id % 3 == shard)));
@@ -60,7 +65,9 @@ fn shards_join_as_one_collection_does_and_their_period_is_cut_evenly() {
 
     let slabs = shards.cut(0..=899, 3).unwrap();
     let ends: Vec<_> = slabs.iter().map(|it| (it.first().unwrap(), it.last().unwrap())).collect();
-    assert!(ends.windows(2).all(|two| two[0].1 + 1 == two[1].0) && (ends[0].0, ends[2].1) == (0, 899));
+    assert!(
+        ends.windows(2).all(|two| two[0].1 + 1 == two[1].0) && (ends[0].0, ends[2].1) == (0, 899)
+    );
     assert!(ends.iter().all(|(first, last)| (250..350).contains(&(last - first))), "{ends:?}");
 
     for wrong in [&[][..], &[parts[0].clone(), whole.clone()]] {

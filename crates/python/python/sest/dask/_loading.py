@@ -55,20 +55,30 @@ def prepared(frame: Any, options: Options) -> tuple[dd.DataFrame, Options]:
     """With a named index as a column, and geometries as WKB. What those know of themselves goes into the options."""
     if not isinstance(frame, dd.DataFrame | pd.DataFrame):
         raise TypeError(f"a data frame of Dask, pandas or GeoPandas is needed, not a {type(frame).__name__}")
-    meta = frame._meta if isinstance(frame, dd.DataFrame) else frame
-    if geometries := [name for name, kind in meta.dtypes.items() if str(kind) == "geometry"]:
-        noted = words(options)
-        active = noted.get("geometry", [getattr(meta, "active_geometry_name", None) or geometries[0]])[0]
-        note_geometry(active, meta[active].array.crs if active in geometries else None, noted)
-        options = {name: ",".join(noted[name]) if name == "crs" else noted[name] for name in noted} | options
-        frame = _as_wkb(frame) if meta is frame else frame.map_partitions(_as_wkb, meta=_as_wkb(meta))
-    spread = dd.from_pandas(frame, npartitions=1, sort=False) if isinstance(frame, pd.DataFrame) else frame
-    return spread.reset_index(drop=spread.index.name in (None, *spread.columns)), options
+    if isinstance(frame, pd.DataFrame):
+        spread, meta = dd.from_pandas(_as_wkb(frame), npartitions=1, sort=False), frame
+    else:
+        meta = frame._meta
+        spread = frame.map_partitions(_as_wkb, meta=_as_wkb(meta)) if _geometries(meta) else frame
+    return spread.reset_index(drop=spread.index.name in (None, *spread.columns)), _noted(meta, options)
+
+
+def _geometries(frame: Any) -> list[str]:
+    return [name for name, kind in frame.dtypes.items() if str(kind) == "geometry"]
+
+
+def _noted(frame: Any, options: Options) -> Options:
+    if not (geometries := _geometries(frame)):
+        return options
+    noted = words(options)
+    (active,) = noted.get("geometry", [getattr(frame, "active_geometry_name", None) or geometries[0]])
+    note_geometry(active, frame[active].array.crs if active in geometries else None, noted)
+    return noted | options
 
 
 def _as_wkb(rows: Any) -> pd.DataFrame:
-    plain, binary = pd.DataFrame(rows).copy(), pd.ArrowDtype(pa.binary())
-    for name in plain.columns[plain.dtypes.map(str) == "geometry"]:
+    plain, binary = pd.DataFrame(rows).copy(deep=False), pd.ArrowDtype(pa.binary())
+    for name in _geometries(plain):
         plain[name] = pd.array(need("shapely").to_wkb(plain[name].to_numpy()), dtype=binary)
     return plain
 

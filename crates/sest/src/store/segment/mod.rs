@@ -18,7 +18,7 @@ use crate::codec::{Decoded, OnPage, Put, Reader};
 use crate::method::road_ranges::RoadRanges;
 use crate::method::trails::Trails;
 use crate::method::{Node, SpaceIndex};
-use crate::model::{ObjectSet, Entry, Object, Rect, Rules, Run, Span};
+use crate::model::{Entry, Object, ObjectSet, Rect, Rules, Run, Span};
 use crate::{Result, kind};
 pub use directory::{Directory, decode_page as decode_directory_page};
 pub use hidden::{Hidden, decode as decode_hidden};
