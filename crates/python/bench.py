@@ -27,6 +27,7 @@ QUERIES: dict[str, Callable[[Any], Any]] = {
     "`nearest`": lambda it: it.nearest(BOX[:2], at=AT),
     "`visits` everywhere, at all times": lambda it: it.visits(),
     "`pairs`, ten minutes": lambda it: it.pairs(start=AT, end=UNTIL),
+    "`pairs`, at all times": lambda it: it.pairs(),
     "`join` within 50 m, at all times": lambda it: it.join(50),
 }
 
@@ -52,7 +53,7 @@ def fresh(folder: str) -> Path:
 
 
 def one_file(fleet: Path, folder: str) -> list[float]:
-    """The load from a table in memory to a closed file, and then each query."""
+    """The load from a table in memory to a closed file, and then each query on one thread."""
     table, paths = pq.read_table(fleet), []
 
     def load() -> None:
@@ -64,7 +65,9 @@ def one_file(fleet: Path, folder: str) -> list[float]:
     rust = cargo("sest-bench --sections queries --engines sest --workloads fleet --motions step")
     rate = float(re.findall(r"\| SEST +\| +([\d,]+)", rust)[0].replace(",", ""))
     print(f"From Arrow {loading:.2f} s, from Rust {len(table) / rate:.2f} s: {loading * rate / len(table):.2f} times")
-    with sest.open(paths[-1]) as database:
+    with sest.open(paths[-1], threads=1) as database:
+        tiny = database.collection().slice(BOX, at=AT)
+        print(f"to_pandas of {len(tiny)} rows takes {1e3 * seconds(tiny.to_pandas, 101):.2f} ms")
         asks = [partial(ask, database.collection()) for ask in QUERIES.values()]
         return [loading, *(seconds(ask, 101 if seconds(ask, 1) < 0.05 else PASSES) for ask in asks)]
 

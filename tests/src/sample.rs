@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use sest::{
-    Clock, Database, Error, Method, Motion, Options, Rect, Result, Settings, ShapeKind, Space, Tick,
+    Clock, Database, Direction, Error, Method, Motion, Options, Rect, Result, Settings, ShapeKind, Space, Tick,
 };
 use sest_pager::sim::SimDisk;
 
@@ -55,7 +55,7 @@ impl Sample {
     }
 
     /// As [`full`](Self::full). Between them, those of all methods have every kind of page.
-    pub fn fixture(method: Method) -> Self {
+    fn fixture(method: Method) -> Self {
         let mut author = Author::new(method);
         if method == Method::SestIndex {
             // A snapshot that is large enough for an R-tree of two levels.
@@ -107,6 +107,32 @@ impl Sample {
         author.commit(main, planar, &trips.collect::<Vec<_>>());
         author.revise(main, planar);
         author.finish(main, planar, 12)
+    }
+
+    /// One with a hold, a reference system, metadata and one-way roads, which format 1 lacks.
+    pub fn of_one_way_roads() -> Self {
+        let mut author = Author::new(Method::ImonTree);
+        let crs = "EPSG:32631".parse().expect("it is a name");
+        let (main, settings) = ("main", author.planar().with_max_gap(9).with_hold(2).with_crs(crs));
+        author.commit(main, settings, &[reports(0..8, 0..24), vec![Change::Seal]].concat());
+        let mut txn = author.database.begin_write().expect("it is free");
+        let mut cars = txn.collection(main).expect("it is there");
+        cars.set_metadata("source", "a recipe").expect("it fits");
+        for (road, direction) in [(3, Direction::Forward), (4, Direction::Backward)] {
+            let line = author.models[main].roads.0[&road][&Tick::MIN].clone().expect("it is open");
+            cars.set_directed_road(&road.to_string(), None, line, direction).expect("it is taken");
+        }
+        txn.commit().expect("it commits");
+        author.finish(main, settings, 3)
+    }
+
+    /// The fixtures of a format version, by name.
+    pub fn fixtures(version: u32) -> Vec<(String, Self)> {
+        let mut all: Vec<_> = Method::ALL.iter().map(|&it| (it.to_string(), Self::fixture(it))).collect();
+        if version >= 2 {
+            all.extend([("trips".into(), Self::of_trips()), ("one-way".into(), Self::of_one_way_roads())]);
+        }
+        all
     }
 
     /// The same after a clean close.

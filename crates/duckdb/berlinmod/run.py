@@ -44,7 +44,7 @@ class Engine:
         times = []
         for _ in range(PASSES):
             start = time.perf_counter()
-            found: Any = self._connection.execute(self._queries[number - 1]).to_arrow_table()
+            found: Any = self._connection.sql(self._queries[number - 1]).to_arrow_table()
             times.append(time.perf_counter() - start)
         rows = _ordered(zip(*(column.to_pylist() for column in found.columns), strict=True))
         pd.testing.assert_frame_equal(rows, expected, check_dtype=False, rtol=1e-9, atol=1e-6, obj=f"query {number}")

@@ -4,24 +4,24 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use sest::{Method, Options};
+use sest::{Direction, Options, Region};
 use sest_pager::inspect::RawFile;
 use sest_pager::sim::SimDisk;
 use sest_pager::{FORMAT_VERSION, PageId, ReadPages};
 use sest_tests::{DB, Dice, Sample, WAL, contents, exercise, inspect, open};
 
-/// The fixture of each method, with what it should hold.
-fn fixtures() -> impl Iterator<Item = Sample> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/v1");
-    Method::ALL.iter().map(move |&method| {
-        let read = |end| fs::read(folder.join(format!("{method}.{end}"))).unwrap();
-        Sample { file: read("sest"), wal: read("sest-wal"), ..Sample::fixture(method) }
+/// The fixtures of a format version, with what they should hold.
+fn fixtures(version: u32) -> impl Iterator<Item = Sample> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/v{version}"));
+    Sample::fixtures(version).into_iter().map(move |(name, sample)| {
+        let read = |end| fs::read(folder.join(format!("{name}.{end}"))).unwrap();
+        Sample { file: read("sest"), wal: read("sest-wal"), ..sample }
     })
 }
 
 #[test]
 fn the_fixtures_open_answer_and_take_changes() {
-    for fixture in fixtures() {
+    for fixture in (1..=FORMAT_VERSION).flat_map(fixtures) {
         let database = open(&fixture.disk()).unwrap();
         assert!(contents(&database).unwrap() == fixture.models);
         (0..6).for_each(|seed| fixture.question(&database, &mut Dice::seeded(seed)).unwrap());
@@ -30,9 +30,24 @@ fn the_fixtures_open_answer_and_take_changes() {
 }
 
 #[test]
+fn format_2_keeps_metadata_and_directions() {
+    let fixture = fixtures(2).last().unwrap();
+    assert_eq!(version(&fixture.disk()), 2);
+    let cars = open(&fixture.disk()).unwrap().begin_read().unwrap().collection("main").unwrap();
+    let roads = cars.roads(&Region::everywhere(), ..).unwrap().map(Result::unwrap);
+    let one_way = roads.map(|it| (it.road, it.direction)).filter(|it| it.1 != Direction::Both);
+    assert_eq!(Vec::from_iter(one_way), [("3", Direction::Forward), ("4", Direction::Backward)]);
+    assert_eq!(cars.metadata("source"), Some("a recipe"));
+}
+
+#[test]
 fn the_fixtures_have_every_kind_of_page_and_an_unapplied_wal() {
+    (1..=FORMAT_VERSION).for_each(has_every_kind_of_page);
+}
+
+fn has_every_kind_of_page(version: u32) {
     let (mut numbers, mut names) = (BTreeSet::new(), BTreeSet::new());
-    for disk in fixtures().map(|fixture| fixture.disk()) {
+    for disk in fixtures(version).map(|fixture| fixture.disk()) {
         let file = RawFile::open_in(disk.vfs(), DB).unwrap();
         assert!(file.commit_number() > file.header().commit + 1);
         let kind = |page| file.raw_page(PageId::new(page)).unwrap().kind.get();
@@ -54,7 +69,7 @@ fn version(disk: &SimDisk) -> u32 {
 
 #[test]
 fn reading_changes_no_byte_and_only_writing_changes_the_version() {
-    for fixture in fixtures() {
+    for fixture in fixtures(1) {
         let disk = fixture.disk();
         let database = Options::new().vfs(disk.vfs()).read_only(true).open(DB).unwrap();
         assert!(contents(&database).unwrap() == fixture.models);
@@ -84,7 +99,7 @@ fn upgrade(disk: &SimDisk) -> sest::Result<()> {
 #[test]
 fn a_power_cut_at_any_step_of_the_upgrade_leaves_a_whole_file() {
     let mut seen = BTreeSet::new();
-    for fixture in fixtures().flat_map(|fixture| [fixture.clone(), fixture.closed()]) {
+    for fixture in fixtures(1).flat_map(|fixture| [fixture.clone(), fixture.closed()]) {
         let disk = fixture.disk();
         let (outcome, moments) = disk.moments_of(|| upgrade(&disk));
         outcome.unwrap();

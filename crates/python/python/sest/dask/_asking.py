@@ -23,6 +23,7 @@ from ._version import Version
 
 # So many shards tell how the reports of all are spread over time.
 _SAMPLED_SHARDS = 8
+_ALL_TIME = (-(2**63), 2**63 - 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,10 +107,11 @@ class Plan:
                 return [Task({"Any": _only(0), "Subject": home}[alone])]
 
     def _slabs(self, count: int) -> list[Ends]:
-        """Those of the side with more reports."""
+        """Each has about as many reports as a shard, by the side that has more. So a short period has few."""
         larger = max(self.own, self.other or self.own, key=lambda it: it.manifest.reports)
         with larger.open(larger.shards[:_SAMPLED_SHARDS]) as sample:
-            return _sest.slabs(sample, self.sharding.period, count)
+            slabs, (start, end) = _sest.slabs(sample, _ALL_TIME, count), self.sharding.period
+        return [(max(first, start), min(last, end)) for first, last in slabs if first <= end and start <= last]
 
     def answer(self, task: Task) -> pa.Table:
         """One task's rows."""
