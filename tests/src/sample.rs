@@ -6,7 +6,8 @@
 use std::collections::BTreeMap;
 
 use sest::{
-    Clock, Database, Direction, Error, Method, Motion, Options, Rect, Result, Settings, ShapeKind, Space, Tick,
+    Clock, Database, Direction, Error, Method, Motion, Options, Rect, Result, Settings, ShapeKind,
+    Space, Tick,
 };
 use sest_pager::sim::SimDisk;
 
@@ -128,9 +129,13 @@ impl Sample {
 
     /// The fixtures of a format version, by name.
     pub fn fixtures(version: u32) -> Vec<(String, Self)> {
-        let mut all: Vec<_> = Method::ALL.iter().map(|&it| (it.to_string(), Self::fixture(it))).collect();
+        let mut all: Vec<_> =
+            Method::ALL.iter().map(|&it| (it.to_string(), Self::fixture(it))).collect();
         if version >= 2 {
-            all.extend([("trips".into(), Self::of_trips()), ("one-way".into(), Self::of_one_way_roads())]);
+            all.extend([
+                ("trips".into(), Self::of_trips()),
+                ("one-way".into(), Self::of_one_way_roads()),
+            ]);
         }
         all
     }

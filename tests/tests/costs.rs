@@ -406,16 +406,18 @@ fn a_window_on_roads_reads_at_most_twice_the_pages_of_free_points_and_its_roads(
     free.seal().unwrap();
     txn.commit().unwrap();
     let free = open(&copy);
+    // A handle reads each polyline once.
+    pages(cars.roads(&Region::everywhere(), ..));
     for (reach, ticks) in [(1e3, 0), (1e3, 600), (1e4, 0), (1e4, 600), (1e6, 0), (1e6, 600)] {
         let (mut on_roads, mut freely) = (0, 0);
         for &(sest::Point { x, y }, at) in &asked {
             let window = Region::bbox(x - reach, y - reach, x + reach, y + reach);
-            // Asking for the roads themselves reads their index, and loads their polylines.
-            let own = [0, 1].map(|_| pages(cars.roads(&window, at..=at + ticks)))[1];
-            on_roads += pages(cars.interval(&window, at..=at + ticks)).saturating_sub(own);
+            let stats = cars.interval(&window, at..=at + ticks).unwrap().stats();
+            // The traffic is light, so the only R-tree is the network's.
+            let others = stats.by_kind().filter(|(kind, _)| !kind.starts_with("rtree"));
+            on_roads += others.map(|(_, pages)| pages).sum::<u64>();
             freely += pages(free.interval(&window, at..=at + ticks));
         }
-        println!("{reach} for {ticks}: {on_roads} against {freely}");
         assert!(
             on_roads > 0 && on_roads <= 2 * freely,
             "{reach} for {ticks}: {on_roads} against {freely}"

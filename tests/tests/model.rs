@@ -5,9 +5,19 @@
 use sest::Durability;
 use sest_tests::{Dice, run_feed, run_script, seeds};
 
+// These take longest, so two cores share them.
 #[test]
-fn random_histories_answer_as_the_model_does() {
-    for seed in seeds(0..48) {
+fn random_histories_of_even_seeds_answer_as_the_model_does() {
+    run_histories(0);
+}
+
+#[test]
+fn random_histories_of_odd_seeds_answer_as_the_model_does() {
+    run_histories(1);
+}
+
+fn run_histories(parity: u64) {
+    for seed in seeds(0..48).filter(|seed| seed % 2 == parity) {
         println!("seed {seed}");
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("model.sest");

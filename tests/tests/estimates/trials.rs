@@ -52,6 +52,8 @@ fn measured(settings: Settings, reports: &Reports) -> (f64, f64) {
     let (_dir, collection, bytes) = stored(settings, reports);
     let extent = collection.summary().unwrap().extent.unwrap();
     let [dx, dy] = [extent.xmax - extent.xmin, extent.ymax - extent.ymin].map(|side| 0.03 * side);
+    // A handle reads each id once, whatever the method, so the estimates leave that out.
+    pages(collection.interval(&Region::everywhere(), ..));
     let mut rng = fastrand::Rng::with_seed(11);
     let reads = (0..100).map(|_| {
         let (_, time, [x, y]) = *rng.choice(reports).unwrap();

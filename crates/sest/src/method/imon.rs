@@ -19,8 +19,8 @@ use crate::{Result, kind};
 
 /// The most reports of a run on one road. Short ones have tight boxes.
 const TREE_RUN_REPORTS: usize = 16;
-/// Roads that share pages have about so many pieces for each byte of a page, which makes some sixteen pages.
-const PIECES_TO_A_BYTE: usize = 5;
+/// Roads that share pages have about so many pieces for each byte of a page, which makes some ten pages.
+const PIECES_TO_A_BYTE: usize = 3;
 /// A stay that lasts more than one in so many parts of its tree's time would spoil a page's box.
 const LONG_STAY: u64 = 8;
 
