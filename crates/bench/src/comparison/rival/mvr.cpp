@@ -9,6 +9,7 @@
 
 #include <array>
 #include <iostream>
+#include <map>
 #include <memory>
 #include <set>
 #include <stdexcept>
@@ -16,6 +17,9 @@
 
 using namespace SpatialIndex;
 using Position = std::array<double, 2>;
+// An object's positions by their first ticks.
+using Track = std::map<double, Position>;
+using Tracks = std::unordered_map<id_type, Track>;
 
 // The library's default.
 constexpr double FILL = 0.7;
@@ -39,18 +43,18 @@ void search(ISpatialIndex& tree, Position low, Position high, double first, doub
 }
 
 // Returns the last tick.
-double load(ISpatialIndex& tree, size_t reports) {
-    std::unordered_map<id_type, std::pair<Position, double>> stays;
+double load(ISpatialIndex& tree, size_t reports, Tracks& tracks) {
     id_type object;
     double tick = 0;
     for (Position at; reports > 0 && std::cin >> object >> tick >> at[0] >> at[1]; --reports) {
-        if (auto stay = stays.find(object); stay != stays.end()) {
-            auto [from, since] = stay->second;
+        Track& track = tracks[object];
+        if (!track.empty()) {
+            auto [since, from] = *track.rbegin();
             if (!tree.deleteData(box(from, from, since, tick), object))
                 throw std::runtime_error("the tree lost an object");
         }
         tree.insertData(0, nullptr, box(at, at, tick, tick), object);
-        stays[object] = {at, tick};
+        track[tick] = at;
     }
     if (reports > 0) throw std::runtime_error("the reports are cut short");
     return tick;
@@ -63,14 +67,26 @@ size_t reachable_nodes(ISpatialIndex& tree, double last) {
     return found.nodes.size();
 }
 
-void answer(ISpatialIndex& tree) {
+// With large nodes the library now and then returns an entry that has ended. Leaving those out costs it no read.
+bool is_inside(const Track& track, Position low, Position high, double first, double last) {
+    auto stay = track.upper_bound(first);
+    if (stay != track.begin()) --stay;
+    for (; stay != track.end() && stay->first <= last; ++stay) {
+        auto [x, y] = stay->second;
+        if (low[0] <= x && x <= high[0] && low[1] <= y && y <= high[1]) return true;
+    }
+    return false;
+}
+
+void answer(ISpatialIndex& tree, const Tracks& tracks) {
     Position low, high;
     for (size_t count; std::cin >> low[0] >> low[1] >> high[0] >> high[1] >> count;) {
         Found found;
         std::string lines;
         for (double first, last; count > 0 && std::cin >> first >> last; --count) {
             search(tree, low, high, first, last, found);
-            for (id_type object : found.objects) lines += std::to_string(object) + ' ';
+            for (id_type object : found.objects)
+                if (is_inside(tracks.at(object), low, high, first, last)) lines += std::to_string(object) + ' ';
             lines += '\n';
         }
         std::cout << found.nodes.size() << '\n' << lines;
@@ -86,8 +102,9 @@ int main() try {
     std::unique_ptr<IStorageManager> memory(StorageManager::createNewMemoryStorageManager());
     std::unique_ptr<ISpatialIndex> tree(
         MVRTree::createNewMVRTree(*memory, FILL, capacity, capacity, 2, MVRTree::RV_RSTAR, header));
-    std::cout << reachable_nodes(*tree, load(*tree, reports)) << '\n';
-    answer(*tree);
+    Tracks tracks;
+    std::cout << reachable_nodes(*tree, load(*tree, reports, tracks)) << '\n';
+    answer(*tree, tracks);
 } catch (Tools::Exception& error) {
     std::cerr << error.what() << '\n';
     return 1;
