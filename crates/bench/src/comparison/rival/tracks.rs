@@ -11,7 +11,6 @@ use crate::comparison::query::{Answer, Window};
 /// An entry is a tick and the bits of a position.
 pub struct Tracks {
     lists: Lists<3>,
-    last_tick: u32,
 }
 
 impl Tracks {
@@ -19,13 +18,11 @@ impl Tracks {
 
     pub fn write(thesis: Thesis, capacity: usize) -> Result<Self> {
         let mut tracks = vec![Vec::new(); thesis.ticks(1).report_count() as usize];
-        let mut last_tick = 0;
         for report in thesis.reports() {
-            last_tick = report.time as u32;
             let [x, y] = [report.x, report.y].map(|it| (it as f32).to_bits());
-            tracks[report.object as usize].push([last_tick, x, y]);
+            tracks[report.object as usize].push([report.time as u32, x, y]);
         }
-        Ok(Self { lists: Lists::write(&tracks, capacity)?, last_tick })
+        Ok(Self { lists: Lists::write(&tracks, capacity)? })
     }
 
     pub fn pages(&self) -> u64 {
@@ -47,10 +44,10 @@ impl Tracks {
         Ok(Answer::new(matches, reads + reader.reads()))
     }
 
-    /// Each step takes the earliest tick that it can, so one stay may serve several.
+    /// Each step takes the earliest tick that it can, so one stay may serve several. The last never ends.
     fn passes(&self, track: &[[u32; 3]], mut windows: &[Window]) -> bool {
         for (at, &[since, x, y]) in track.iter().enumerate() {
-            let until = track.get(at + 1).map_or(self.last_tick + 1, |next| next[0]);
+            let until = track.get(at + 1).map_or(u32::MAX, |next| next[0]);
             let position = Rect::point([x, y].map(f32::from_bits));
             let ahead = windows.iter().take((until - since) as usize);
             windows = &windows[ahead.take_while(|&&it| rect(it).contains(&position)).count()..];
